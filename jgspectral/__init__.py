@@ -1,0 +1,26 @@
+"""The jump-growth model of marine size spectra."""
+
+from ._errors import AccuracyWarning, InputError, SolverError
+from ._model.fishing import EffortTable, Fishing, KnifeEdge, Sigmoid
+from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
+from ._model.model import Model
+from ._model.profiles import PowerLaw, Senescence
+from ._version import __version__
+
+__all__ = [
+    "AccuracyWarning",
+    "BoxKernel",
+    "CustomKernel",
+    "DeltaKernel",
+    "EffortTable",
+    "Fishing",
+    "GaussianKernel",
+    "InputError",
+    "KnifeEdge",
+    "Model",
+    "PowerLaw",
+    "Senescence",
+    "Sigmoid",
+    "SolverError",
+    "__version__",
+]

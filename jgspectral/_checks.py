@@ -1,0 +1,139 @@
+"""Checks on user input. Each returns the cleaned value or raises an InputError."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+from ._errors import InputError
+from ._types import Array
+
+
+def finite(name: str, value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, got {value!r}. Write one, without quotes.")
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be finite, got {value}. Give an ordinary number.")
+    return float(value)
+
+
+def positive(name: str, value: Any, remedy: str = "Give a number above 0.") -> float:
+    number = finite(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be positive, got {number:g}. {remedy}")
+    return number
+
+
+def non_negative(name: str, value: Any, remedy: str = "Use 0 for none.") -> float:
+    number = finite(name, value)
+    if number < 0:
+        raise InputError(f"{name} must not be negative, got {number:g}. {remedy}")
+    return number
+
+
+def whole(name: str, value: Any, minimum: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
+        raise InputError(f"{name} must be a whole number of at least {minimum}, got {value!r}.")
+    return int(value)
+
+
+def efficiency(value: Any) -> float:
+    number = finite("efficiency", value)
+    if not 0 < number <= 1:
+        remedy = "It is the share of a prey's mass that becomes predator; 0.1 is typical."
+        if 1 < number <= 100:
+            remedy = f"For {number:g}%, write {number / 100:g}."
+        raise InputError(f"efficiency must lie in (0, 1], got {number:g}. {remedy}")
+    return number
+
+
+def suggestion(word: Any, known: Collection[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    nearest = difflib.get_close_matches(str(word).lower(), list(known), n=1)
+    if nearest:
+        return f"Did you mean {nearest[0]!r}?"
+    return f"Choose from: {', '.join(known)}."
+
+
+def one_of(name: str, value: Any, known: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise InputError(f"Unknown {name} {value!r}. {suggestion(value, known)}")
+    return value
+
+
+def real_array(name: str, values: Any) -> Array:
+    """``values`` as float64, without a copy where none is needed."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must consist of real numbers: {error}.") from None
+
+
+def increasing(name: str, values: Any) -> Array:
+    """A fresh one-dimensional array of finite, strictly increasing numbers."""
+    array = np.array(real_array(name, values), ndmin=1)
+    if array.ndim != 1 or array.size == 0 or not np.isfinite(array).all():
+        raise InputError(
+            f"{name} must be a list of finite numbers such as [0, 0.5, 1], got {values!r:.80}."
+        )
+    stalls = np.flatnonzero(np.diff(array) <= 0)
+    if stalls.size:
+        before, after = array[stalls[0] : stalls[0] + 2]
+        raise InputError(
+            f"{name} must increase, but {after:g} follows {before:g}. Sort them and drop repeats."
+        )
+    return array
+
+
+def density(name: str, values: Array, x: Array, *, signed: bool = False) -> Array:
+    """Values on the cells ``x`` that are finite and, unless ``signed``, not negative."""
+    if values.shape != x.shape:
+        raise InputError(
+            f"{name} has shape {values.shape}, but the grid has {x.size} cells. "
+            "Give one value for each entry of system.x."
+        )
+    bad = ~np.isfinite(values) if signed else ~(np.isfinite(values) & (values >= 0))
+    if bad.any():
+        cell = int(bad.argmax())
+        raise InputError(
+            f"{name} is {values[cell]:g} in cell {cell} (x = {x[cell]:.6g}). "
+            f"Make it finite{'' if signed else ' and not negative'} everywhere."
+        )
+    return values
+
+
+def byte_size(count: float) -> str:
+    for unit, size in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if count >= size:
+            return f"{count / size:.3g} {unit}"
+    return f"{count / 1e3:.3g} kB"
+
+
+def available_memory() -> float:
+    """Bytes that can still be allocated, within a container's limit where there is one."""
+    free = float(psutil.virtual_memory().available)
+    try:
+        return min(free, float(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free
+
+
+def fits_in_memory(what: str, needed: float, remedy: str) -> None:
+    """Refuse, before anything is allocated, work that needs more bytes than are free."""
+    if needed < 5e7:  # too little to be worth asking the operating system
+        return
+    free = available_memory()
+    if needed > 0.8 * free:
+        raise InputError(
+            f"{what} needs about {byte_size(needed)} of memory, and {byte_size(free)} is free. "
+            f"{remedy}"
+        )

@@ -1,0 +1,102 @@
+"""The base of a model's parts, and their translation to and from plain tables.
+
+A table is a dict of numbers, strings, lists and tables. Scenario files and the ``model`` attribute
+of a saved result both hold one, so neither ever contains code.
+"""
+
+import dataclasses
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NoReturn
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError
+
+_TYPES: dict[str, type["Component"]] = {}
+
+
+@dataclass(frozen=True)
+class Component:
+    """A frozen dataclass that can be written as a table.
+
+    A subclass that sets ``type_name`` can be built from a table under any of the keys in
+    ``roles``. Type and field names are part of the file format.
+    """
+
+    type_name: ClassVar[str]
+    roles: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "type_name" in vars(cls):
+            _TYPES[cls.type_name] = cls
+
+    def _clean(self, name: str, check: Callable[..., Any], *details: Any) -> None:
+        """Replace a field by what ``check(name, value, *details)`` returns."""
+        object.__setattr__(self, name, check(name, getattr(self, name), *details))
+
+
+@dataclass(frozen=True)
+class UnsavedFunction(Component):
+    """Stands, in a loaded model, where the original had a Python function."""
+
+    type_name = "function"
+    name: str
+
+    def __call__(self, *arguments: Any) -> NoReturn:
+        raise InputError(
+            f"This model was read from a file, and files hold no code: its function {self.name} "
+            "is missing. Build the model again in Python, or put the function back with "
+            "model.replace(...)."
+        )
+
+
+def to_table(value: Any) -> Any:
+    """``value`` as plain data. Of a Python function only the name is kept."""
+    if isinstance(value, Component) and hasattr(value, "type_name"):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        table = {name: to_table(item) for name, item in fields.items() if item is not None}
+        return {"type": value.type_name, **table}
+    if callable(value):
+        return to_table(UnsavedFunction(getattr(value, "__name__", type(value).__name__)))
+    if isinstance(value, tuple | np.ndarray):
+        return np.asarray(value).tolist()
+    return value
+
+
+def from_table(role: str, table: Any) -> Any:
+    """The component that ``table`` describes under the key ``role``; other values pass through.
+
+    Without a ``type`` entry, the type is the one whose fields best match the keys.
+    """
+    if not isinstance(table, Mapping):
+        return table
+    entries = dict(table)
+    name = entries.pop("type", None)
+    candidates = {key: cls for key, cls in _TYPES.items() if role in cls.roles}
+    if name == UnsavedFunction.type_name:
+        cls = _TYPES[name]
+    elif not candidates:
+        raise InputError(f"{role} takes a single value, got the table {entries!r:.80}.")
+    elif name is None:
+        cls = min(candidates.values(), key=lambda cls: len(set(entries) ^ set(_required(cls))))
+    else:
+        cls = candidates[_checks.one_of(f"{role} type", name, candidates)]
+    check_keys(role, entries, [field.name for field in dataclasses.fields(cls)], _required(cls))
+    return cls(**{key: from_table(key, value) for key, value in entries.items()})
+
+
+def check_keys(
+    where: str, given: Collection[str], known: Collection[str], required: Collection[str] = ()
+) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(f"Unknown key {key!r} in {where}. {_checks.suggestion(key, known)}")
+    missing = [key for key in required if key not in given]
+    if missing:
+        raise InputError(f"Missing from {where}: {', '.join(missing)}. Give a value for each.")
+
+
+def _required(cls: type[Component]) -> list[str]:
+    return [f.name for f in dataclasses.fields(cls) if f.default is dataclasses.MISSING]

@@ -1,0 +1,215 @@
+"""Feeding kernels s(z), where z is the log of the predator:prey mass ratio.
+
+All are zero for z ≤ 0: predators are larger than their prey.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError
+from .._types import Array, Profile
+from .component import Component
+from .profiles import evaluate
+from .quadrature import hat_integrals
+
+STEEPEST_SLOPE = 6.0
+"""Kernel tails and transforms are accurate for spectra up to this steep, in d log u / dx."""
+
+
+@dataclass(frozen=True)
+class Kernel(Component):
+    """A feeding preference. ``kernel(z)`` gives s on an array."""
+
+    def __call__(self, z: Any) -> Array:
+        z = np.asarray(z, dtype=float)
+        values = np.zeros(z.shape)
+        above = z > 0
+        values[above] = self._values(z[above])
+        return values
+
+    def _values(self, z: Array) -> Array:
+        raise NotImplementedError
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The range of z outside which s is zero or negligible. The upper end may be infinite."""
+        return 0.0, math.inf
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        """Values of z at which to split an integral: jumps, kinks and the flanks of peaks."""
+        return ()
+
+    def node_weights(self, spacing: float, count: int) -> Array:
+        """∫ s(z) hat_j(z) dz for the nodes z_j = j·spacing, j < count, less trailing zeros."""
+        lower, upper = self.support
+        upper = min(upper, count * spacing)
+        return hat_integrals(self, lower, upper, self.knots, spacing)[:count]
+
+    def spread(self, span: float) -> float:
+        """The width in z that a grid must resolve: σ for a Gaussian, the like for others."""
+        spacing = span / 20_000
+        weights = self.node_weights(spacing, 20_000)
+        if not weights.any():
+            return span
+        weights = weights / weights.max()
+        # The second estimate sees a narrow peak that stands on a broad base.
+        by_area = weights.sum() / math.sqrt(2 * math.pi)
+        rises = np.abs(np.diff(weights[1:])).sum()
+        return float(spacing * by_area / max(1.0, rises / 2))
+
+
+def _ratio(name: str, value: Any) -> float:
+    ratio = _checks.finite(name, value)
+    if ratio <= 1:
+        raise InputError(
+            f"{name} must exceed 1, got {ratio:g}. It is predator mass over prey mass, "
+            "not its logarithm or its inverse: for prey of 1% of the predator, write 100."
+        )
+    return ratio
+
+
+@dataclass(frozen=True)
+class GaussianKernel(Kernel):
+    """s(z) = exp(−(z − log B)² / 2σ²) / (σ√2π) for z > 0, not renormalised after the cut.
+
+    ``mass_ratio`` is the preferred predator:prey mass ratio B, and ``width`` is σ, in natural
+    logarithms of mass.
+    """
+
+    type_name = "gaussian"
+    roles = ("kernel",)
+    mass_ratio: float
+    width: float
+
+    def __post_init__(self) -> None:
+        if self.mass_ratio != 1:  # half a Gaussian is still a kernel
+            self._clean("mass_ratio", _ratio)
+        self._clean("mass_ratio", _checks.finite)
+        self._clean("width", _checks.positive, "For a single prey size, use DeltaKernel.")
+
+    def _values(self, z: Array) -> Array:
+        distance = (z - math.log(self.mass_ratio)) / self.width
+        return np.exp(-0.5 * distance**2) / (self.width * math.sqrt(2 * math.pi))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        # On a spectrum of slope −θ the integrand s e^{θz} peaks θσ² away from log B.
+        reach = self.width * (9 + STEEPEST_SLOPE * self.width)
+        centre = math.log(self.mass_ratio)
+        return max(0.0, centre - reach), centre + reach
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        flanks = math.log(self.mass_ratio) + self.width * np.arange(-6, 7, 2)
+        return tuple(flanks[flanks > 0].tolist())
+
+    def spread(self, span: float) -> float:
+        return self.width
+
+
+@dataclass(frozen=True)
+class BoxKernel(Kernel):
+    """Equal preference for mass ratios from ``min_ratio`` to ``max_ratio``, of unit area in z."""
+
+    type_name = "box"
+    roles = ("kernel",)
+    min_ratio: float
+    max_ratio: float
+
+    def __post_init__(self) -> None:
+        if self.min_ratio != 1:  # a box may start at the predator's own size
+            self._clean("min_ratio", _ratio)
+        self._clean("min_ratio", _checks.finite)
+        self._clean("max_ratio", _checks.finite)
+        if self.max_ratio <= self.min_ratio:
+            raise InputError(
+                f"max_ratio must exceed min_ratio = {self.min_ratio:g}, got {self.max_ratio:g}. "
+                "Swap them, or use DeltaKernel for a single ratio."
+            )
+
+    def _values(self, z: Array) -> Array:
+        lower, upper = self.support
+        return ((z >= lower) & (z <= upper)) / (upper - lower)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return math.log(self.min_ratio), math.log(self.max_ratio)
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        return self.support
+
+    def spread(self, span: float) -> float:
+        return math.log(self.max_ratio / self.min_ratio) / math.sqrt(12)
+
+
+@dataclass(frozen=True)
+class DeltaKernel(Kernel):
+    """s(z) = δ(z − log B): all prey are ``mass_ratio`` times lighter than their predator."""
+
+    type_name = "delta"
+    roles = ("kernel",)
+    mass_ratio: float
+
+    def __post_init__(self) -> None:
+        self._clean("mass_ratio", _ratio)
+
+    def _values(self, z: Array) -> Array:
+        raise InputError(
+            "A DeltaKernel has no values at points, only an integral. "
+            "Use a narrow GaussianKernel or BoxKernel here."
+        )
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return math.log(self.mass_ratio), math.log(self.mass_ratio)
+
+    def node_weights(self, spacing: float, count: int) -> Array:
+        position = math.log(self.mass_ratio) / spacing
+        nodes = np.arange(min(count, math.floor(position) + 2))
+        return np.maximum(0.0, 1 - np.abs(nodes - position))
+
+    def spread(self, span: float) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class CustomKernel(Kernel):
+    """Any preference: ``function`` maps an array of z > 0 to s(z) ≥ 0. It need not decay.
+
+    Jumps in s are found by adaptive quadrature. List in ``breakpoints`` the edges of any feature
+    narrower than a grid cell, which the quadrature could step over.
+    """
+
+    type_name = "custom"
+    roles = ("kernel",)
+    function: Profile
+    breakpoints: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputError(
+                f"function must be a Python function of z, got {self.function!r}. "
+                "In a scenario file, use a gaussian, box or delta kernel."
+            )
+        points = sorted(_checks.finite("breakpoints", z) for z in np.ravel(self.breakpoints))
+        object.__setattr__(self, "breakpoints", tuple(points))
+
+    def _values(self, z: Array) -> Array:
+        values = evaluate("The kernel function", self.function, z)
+        bad = ~(np.isfinite(values) & (values >= 0))
+        if bad.any():
+            raise InputError(
+                f"The kernel is {values[bad][0]:g} at z = {z[bad][0]:.6g}. "
+                "Make it finite and not negative for every z > 0."
+            )
+        return values
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        return self.breakpoints

@@ -1,0 +1,165 @@
+"""The model: every biological parameter, and no numerical one."""
+
+import dataclasses
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError
+from .._types import Array, Profile
+from .component import Component, check_keys
+from .fishing import Fishing
+from .kernels import Kernel
+from .profiles import evaluate
+
+_WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass overflow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Component):
+    """A size-structured community on the log masses x_min ≤ x < x_max.
+
+    A predator at x eats each prey at x′ at the rate A e^{αx} s(x − x′) per unit prey density, and
+    gains the share K of the prey's mass.
+
+    kernel
+        The preference s.
+    efficiency
+        K, in (0, 1].
+    search_volume, search_exponent
+        A (volume per unit time, at x = 0) and α.
+    x_birth, x_recruit
+        Plankton, below x_birth, is held and does not feed. The renewal range, from x_birth to
+        x_recruit, is held, feeds and is eaten. With only x_birth there is no renewal range, with
+        only x_recruit no plankton, and with neither the system is closed.
+    held
+        The density u(x) below x_recruit, in individuals per volume per unit x.
+    mortality
+        The death rate d(x) from causes other than predation and fishing: a function or a number.
+    fishing
+        A further death rate, whose catch is reported as yield.
+    """
+
+    type_name = "model"
+    roles = ("model",)
+    kernel: Kernel
+    efficiency: float
+    search_volume: float
+    search_exponent: float
+    x_min: float
+    x_birth: float | None = None
+    x_recruit: float | None = None
+    x_max: float
+    held: Profile | None = None
+    mortality: Profile | float | None = None
+    fishing: Fishing | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.kernel, Kernel):
+            raise InputError(
+                f"kernel must be a GaussianKernel, BoxKernel, DeltaKernel or CustomKernel, got "
+                f"{self.kernel!r}. Wrap a function of z in CustomKernel(function)."
+            )
+        object.__setattr__(self, "efficiency", _checks.efficiency(self.efficiency))
+        self._clean("search_volume", _checks.positive)
+        self._clean("search_exponent", _checks.finite)
+        self._check_ranges()
+        self._check_held()
+        if self.mortality is not None and not callable(self.mortality):
+            self._clean("mortality", _checks.non_negative)
+        if self.fishing is not None and not isinstance(self.fishing, Fishing):
+            raise InputError(
+                f"fishing must be a Fishing, got {self.fishing!r}. "
+                "Write Fishing(selectivity, effort)."
+            )
+
+    def _check_ranges(self) -> None:
+        inner = [name for name in ("x_birth", "x_recruit") if getattr(self, name) is not None]
+        names = ["x_min", *inner, "x_max"]
+        for name in names:
+            self._clean(name, _checks.finite)
+        for below, above in itertools.pairwise(names):
+            low, high = getattr(self, below), getattr(self, above)
+            if high < low or (high == low and above == "x_max"):
+                raise InputError(
+                    f"{above} = {high:g} must lie above {below} = {low:g}. "
+                    "Order the log masses as x_min ≤ x_birth ≤ x_recruit < x_max."
+                )
+        if self.x_max - self.x_min > _WIDEST_SPAN:
+            raise InputError(
+                f"x_max − x_min must be at most {_WIDEST_SPAN:g}, got {self.x_max - self.x_min:g}. "
+                "They are natural logarithms of mass: ten decades are a span of 23."
+            )
+        for x in (self.x_min, self.x_max):
+            if abs(np.log(self.search_volume) + self.search_exponent * x) > 400:
+                raise InputError(
+                    f"search_volume = {self.search_volume:g} and search_exponent = "
+                    f"{self.search_exponent:g} put A e^(αx) out of floating-point range at "
+                    f"x = {x:g}. Choose a unit of mass that brings x closer to 0."
+                )
+
+    def _check_held(self) -> None:
+        if self.held is None and self.free_from > self.x_min:
+            raise InputError(
+                f"held is missing, but sizes below x = {self.free_from:g} are held. Give their "
+                "density, such as PowerLaw(1, -1.1), or leave out x_birth and x_recruit."
+            )
+        if self.held is not None and self.x_birth is None and self.x_recruit is None:
+            raise InputError(
+                "held is given, but no sizes are held. Give x_birth and x_recruit, or leave out "
+                "held for a closed system."
+            )
+        if self.held is not None and not callable(self.held):
+            raise InputError(
+                f"held must be a function of x, got {self.held!r:.80}. "
+                "Use PowerLaw(amplitude, slope), a measured spectrum or your own function."
+            )
+
+    @property
+    def feeds_from(self) -> float:
+        """The smallest log mass that feeds."""
+        return self.x_min if self.x_birth is None else self.x_birth
+
+    @property
+    def free_from(self) -> float:
+        """The smallest log mass whose density is not held."""
+        return self.feeds_from if self.x_recruit is None else self.x_recruit
+
+    def search_rate(self, x: Any) -> Array:
+        """A e^{αx}: the volume that one predator searches in unit time."""
+        return np.exp(np.log(self.search_volume) + self.search_exponent * np.asarray(x))
+
+    def death_rate(self, x: Array) -> Array:
+        """d(x), without predation and fishing."""
+        if callable(self.mortality):
+            return evaluate("mortality", self.mortality, x)
+        return np.full(x.shape, self.mortality or 0.0)
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> "Model":
+        """A copy with other values: ``model.replace({"kernel.width": 0.4}, efficiency=0.2)``."""
+        return _replaced(self, {**(changes or {}), **more}, "the model")
+
+
+def _replaced(part: Any, changes: Mapping[str, Any], where: str) -> Any:
+    """Apply all changes at once, so that only the final combination has to be valid."""
+    if not dataclasses.is_dataclass(part) or isinstance(part, type):
+        raise InputError(
+            f"Cannot set {next(iter(changes))!r} in {where}, which is {part!r:.60} and has no "
+            "parameters. Give the model that part first, or replace it whole."
+        )
+    direct: dict[str, Any] = {}
+    nested: dict[str, dict[str, Any]] = {}
+    for path, value in changes.items():
+        name, _, rest = path.partition(".")
+        if rest:
+            nested.setdefault(name, {})[rest] = value
+        else:
+            direct[name] = value
+    check_keys(where, [*direct, *nested], [field.name for field in dataclasses.fields(part)])
+    for name, inner in nested.items():
+        direct[name] = _replaced(direct.get(name, getattr(part, name)), inner, name)
+    return dataclasses.replace(part, **direct)

@@ -1,0 +1,106 @@
+"""Functions of log mass: densities and death rates, and how any such function meets a grid.
+
+A profile is any callable of x. One with a jump can also offer ``on_cells(x, dx)``, its values for
+the cells of width dx centred on x, so that a cell cut by the jump gets its proper share.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError
+from .._types import Array, Profile
+from .component import Component
+
+
+def evaluate(name: str, function: Profile, x: Array) -> Array:
+    """``function(x)`` as a new array shaped like x. Functions of one number are accepted too."""
+    with np.errstate(all="ignore"):  # the caller names any value that is not finite
+        try:
+            result = function(x.copy())
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            result = np.reshape([function(point) for point in x.ravel()], x.shape)
+    values = _checks.real_array(name, result)
+    if values.shape not in ((), x.shape):
+        raise InputError(
+            f"{name} returned shape {values.shape} for an argument of shape {x.shape}. "
+            "Return one value for each point."
+        )
+    return np.broadcast_to(values, x.shape).copy()
+
+
+def sample(name: str, profile: Any, x: Array, dx: float, cells: slice = slice(None)) -> Array:
+    """A profile, or an array on ``x``, as checked values on ``cells`` and zero on the others."""
+    values = np.zeros(x.shape)
+    if hasattr(profile, "on_cells"):
+        values[cells] = profile.on_cells(x[cells], dx)
+    elif callable(profile):
+        values[cells] = evaluate(name, profile, x[cells])
+    else:
+        given = _checks.real_array(name, profile)
+        if given.shape != x.shape:
+            return _checks.density(name, given, x)
+        values[cells] = given[cells]
+    return _checks.density(name, values, x)
+
+
+def share_above(edge: float, x: Array, dx: float) -> Array:
+    """The share of each cell that lies above ``edge``; exactly 0 or 1 when the edge is a face."""
+    share = np.clip((x - edge) / dx + 0.5, 0, 1)
+    nearest = np.round(share)
+    return np.where(np.abs(share - nearest) < 1e-7, nearest, share)
+
+
+@dataclass(frozen=True)
+class PowerLaw(Component):
+    """The density u(x) = amplitude · e^{slope·x}, and zero from x = ``cutoff`` up if given.
+
+    Per unit mass this is φ ∝ w^{−γ} with γ = 1 − slope.
+    """
+
+    type_name = "power_law"
+    roles = ("held", "initial", "mortality", "selectivity")
+    amplitude: float
+    slope: float
+    cutoff: float | None = None
+
+    def __post_init__(self) -> None:
+        self._clean("amplitude", _checks.non_negative, "It is the value at x = 0.")
+        self._clean("slope", _checks.finite)
+        if self.cutoff is not None:
+            self._clean("cutoff", _checks.finite)
+
+    def __call__(self, x: Any) -> Array:
+        x = np.asarray(x, dtype=float)
+        return self._uncut(x) * (1.0 if self.cutoff is None else x < self.cutoff)
+
+    def on_cells(self, x: Array, dx: float) -> Array:
+        return self._uncut(x) * (1 if self.cutoff is None else 1 - share_above(self.cutoff, x, dx))
+
+    def _uncut(self, x: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return self.amplitude * np.exp(self.slope * x)
+
+
+@dataclass(frozen=True)
+class Senescence(Component):
+    """The death rate d(x) = rate · exp(steepness · max(0, x − onset)), per unit time."""
+
+    type_name = "senescence"
+    roles = ("mortality",)
+    rate: float
+    onset: float
+    steepness: float
+
+    def __post_init__(self) -> None:
+        self._clean("rate", _checks.non_negative)
+        self._clean("onset", _checks.finite)
+        self._clean("steepness", _checks.non_negative, "Use 0 for a constant death rate.")
+
+    def __call__(self, x: Any) -> Array:
+        beyond = np.maximum(0.0, np.asarray(x, dtype=float) - self.onset)
+        return self.rate * np.exp(self.steepness * beyond)

@@ -1,0 +1,1 @@
+"""The model on a grid: rates, right-hand side, budget and Jacobian."""

@@ -1,0 +1,1 @@
+"""Figures, drawn from xarray Datasets. Imported only when something is plotted."""
