@@ -1,0 +1,17 @@
+"""A function of one number, offered to users for arrays as well."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+
+
+def elementwise(name: str, function: Callable[[float], Any], values: Any, dtype: type) -> Any:
+    """``function`` of each finite value: an array shaped like ``values``, or else a number."""
+    if isinstance(values, str | bool) or values is None:
+        _checks.finite(name, values)  # NumPy would turn these into numbers
+    points = _checks.real_array(name, values)
+    results = [function(_checks.finite(name, point)) for point in points.flat]
+    return np.array(results, dtype).reshape(points.shape) if points.ndim else results[0]
