@@ -5,6 +5,7 @@ from ._model.fishing import EffortTable, Fishing, KnifeEdge, Sigmoid
 from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
 from ._model.model import Model
 from ._model.profiles import PowerLaw, Senescence
+from ._operator.system import discretize
 from ._version import __version__
 
 __all__ = [
@@ -23,4 +24,5 @@ __all__ = [
     "Sigmoid",
     "SolverError",
     "__version__",
+    "discretize",
 ]

@@ -1,0 +1,132 @@
+"""Tilted FFT convolution of one operand with many kernels."""
+
+import math
+import threading
+from typing import NamedTuple
+
+import numpy as np
+import pyfftw
+
+from .._compile import compiled
+from .._model.kernels import STEEPEST_SLOPE
+from .._types import Array
+from .tilt import best_tilt, block_logs
+
+_BLOCKS = 32
+_BATCH_VALUES = 2**15  # transforms go in batches that stay in the processor's cache
+_KEPT_BYTES = 1e8  # of kernel spectra, beyond those in use
+_ROUND_OFF = 4 * np.finfo(float).eps
+
+
+class _Tilted(NamedTuple):
+    factor: Array  # e^{θx} on the nodes
+    spectra: Array  # of the tilted kernels
+    norms: Array  # their sums and their largest magnitudes
+
+
+class Convolution:
+    """result[row, i] = Σ_j kernels[row, j] · operand[i − j], for ``first`` ≤ i < ``size``.
+
+    ``shape`` is the kernel that guides the choice of tilt. Plans are single-threaded, since
+    threaded ones can hang after a fork, and estimated, since measuring costs more than it saves.
+    """
+
+    def __init__(self, kernels: Array, shape: Array, size: int, first: int, spacing: float) -> None:
+        self._kernels, self._size, self._first, self._spacing = kernels, size, first, spacing
+        # Wrapped-around terms may fall on the outputs below `first`, which nobody reads.
+        length = _fast_length(max(size, size + kernels.shape[1] - 1 - first))
+        batches = math.ceil(len(kernels) * length / _BATCH_VALUES)
+        batch = math.ceil(len(kernels) / batches) if batches else 1
+        self._forward = _plan(1, length, "FFTW_FORWARD")
+        self._backward = _plan(batch, length, "FFTW_BACKWARD")
+        self._lock = threading.Lock()  # the plans own their buffers
+        self._tilted: dict[int, _Tilted] = {}
+
+        span = size * spacing
+        steps = math.ceil(min(STEEPEST_SLOPE, 300 / span) * span / 4)
+        self._tilts = np.array(sorted(range(-steps, steps + 1), key=abs)) * 4 / span
+        self._block = math.ceil(size / _BLOCKS)
+        self._shape = block_logs(shape, self._block)
+        self._slopes = self._tilts * self._block * spacing
+        self._peaks = (self._shape + np.outer(self._slopes, np.arange(self._shape.size))).max(1)
+
+    def choose_tilt(self, operand: Array, receiver: Array) -> int:
+        """The tilt for a result that is going to multiply ``receiver``."""
+        return best_tilt(operand, receiver, self._shape, self._block, self._slopes, self._peaks)
+
+    def __call__(self, operand: Array, tilt: int, denoise: bool = True) -> Array:
+        """The convolutions. With ``denoise``, what cannot be told from round-off becomes zero."""
+        result = np.empty((len(self._kernels), self._size - self._first))
+        with self._lock:
+            factor, spectra, norms = self._under_tilt(tilt)
+            largest, total = _load(operand, factor, self._forward.input_array[0])
+            self._forward.execute()
+            spectrum = self._forward.output_array
+            product, values = self._backward.input_array, self._backward.output_array
+            level = _ROUND_OFF if denoise else 0.0
+            for start in range(0, len(result), len(product)):
+                rows = slice(start, start + len(product))
+                part = result[rows]
+                np.multiply(spectra[rows], spectrum, out=product[: len(part)])
+                self._backward.execute()
+                _unload(values, factor, norms[rows], level * largest, level * total, part)
+        return result
+
+    def _under_tilt(self, tilt: int) -> _Tilted:
+        tilted = self._tilted.pop(tilt, None)
+        if tilted is None:
+            while sum(kept.spectra.nbytes for kept in self._tilted.values()) > _KEPT_BYTES:
+                del self._tilted[next(iter(self._tilted))]
+            tilted = self._transform_kernels(self._tilts[tilt] * self._spacing)
+        self._tilted[tilt] = tilted  # last in the dict is last used
+        return tilted
+
+    def _transform_kernels(self, slope: float) -> _Tilted:
+        buffer, spectrum = self._forward.input_array[0], self._forward.output_array[0]
+        growth = np.exp(slope * np.arange(self._kernels.shape[1]))
+        spectra = np.empty((len(self._kernels), spectrum.size), dtype=complex)
+        norms = np.empty((len(self._kernels), 2))
+        for row, kernel in enumerate(self._kernels):
+            norms[row, ::-1] = _load(kernel, growth, buffer)
+            self._forward.execute()
+            np.multiply(spectrum, 1 / buffer.size, out=spectra[row])
+        return _Tilted(np.exp(slope * (np.arange(self._size) - self._size // 2)), spectra, norms)
+
+
+def _fast_length(least: int) -> int:
+    """The next length of the form 2^k, 3·2^k or 5·2^k, for which estimated plans are fast."""
+    return min(odd * 2 ** max(1, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5))
+
+
+def _plan(batch: int, length: int, direction: str) -> pyfftw.FFTW:
+    real = pyfftw.zeros_aligned((batch, length))
+    spectral = pyfftw.zeros_aligned((batch, length // 2 + 1), dtype=complex)
+    arrays = (real, spectral) if direction == "FFTW_FORWARD" else (spectral, real)
+    return pyfftw.FFTW(*arrays, direction=direction, flags=("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT"))
+
+
+@compiled
+def _load(values: Array, factor: Array, buffer: Array) -> tuple[float, float]:
+    """Tilt and pad ``values`` into ``buffer``; return the largest and the summed magnitude."""
+    largest = total = 0.0
+    for i in range(values.size):
+        buffer[i] = values[i] * factor[i]
+        size = abs(buffer[i])
+        largest = size if size > largest else largest
+        total += size
+    buffer[values.size :] = 0
+    return largest, total
+
+
+@compiled
+def _unload(
+    values: Array, factor: Array, norms: Array, largest: float, total: float, out: Array
+) -> None:
+    """Undo the tilt on the last outputs, and zero those within the bound on round-off."""
+    first = factor.size - out.shape[1]
+    tilt = factor[first:]
+    for row in range(out.shape[0]):
+        noise = min(largest * norms[row, 0], total * norms[row, 1])
+        source, target = values[row, first:], out[row]
+        for i in range(target.size):
+            target[i] = 0.0 if abs(source[i]) < noise else source[i] / tilt[i]

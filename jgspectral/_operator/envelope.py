@@ -1,0 +1,55 @@
+"""The local scale of a spectrum, against which errors are measured."""
+
+import numpy as np
+
+from .._compile import compiled
+from .._types import Array
+
+_BLOCKS = 128
+_STEEPEST = 4.0
+FLOOR = 1e-3
+"""Errors are relative to the density itself, down to this share of the envelope."""
+
+
+@compiled
+def envelope(u: Array, dx: float) -> Array:
+    """The lowest log-concave curve above |u| that falls no faster than e^{−4|x|}, in steps.
+
+    It follows a power law, bridges troughs and empty cells, and scales with u, so that tolerances
+    need no absolute threshold. For an empty spectrum it is 1.
+    """
+    block = (u.size + _BLOCKS - 1) // _BLOCKS
+    count = (u.size + block - 1) // block
+    logs = np.full(count, -np.inf)
+    hull = np.empty(count, dtype=np.int64)
+    corners = 0
+    for b in range(count):
+        part, largest = u[b * block : (b + 1) * block], 0.0
+        for i in range(part.size):
+            size = abs(part[i])
+            largest = size if size > largest else largest
+        if largest == 0:
+            continue
+        logs[b] = np.log(largest)
+        while corners >= 2:
+            i, j = hull[corners - 2], hull[corners - 1]
+            if (logs[j] - logs[i]) * (b - i) > (logs[b] - logs[i]) * (j - i):
+                break
+            corners -= 1
+        hull[corners] = b
+        corners += 1
+    if corners == 0:
+        return np.ones(u.size)
+    for corner in range(corners - 1):
+        i, j = hull[corner], hull[corner + 1]
+        for b in range(i + 1, j):
+            logs[b] = logs[i] + (logs[j] - logs[i]) * (b - i) / (j - i)
+    drop = _STEEPEST * block * dx
+    for b in range(1, count):
+        logs[b] = max(logs[b], logs[b - 1] - drop)
+    for b in range(count - 2, -1, -1):
+        logs[b] = max(logs[b], logs[b + 1] - drop)
+    values = np.empty(u.size)
+    for b in range(count):
+        values[b * block : (b + 1) * block] = np.exp(max(logs[b], -650.0))
+    return values

@@ -1,0 +1,65 @@
+"""The exponential tilt under which a convolution is most accurate.
+
+The error of an FFT is a fixed share of its largest value, and densities span many decades.
+Convolving a e^{θx} with k e^{θz} gives the same result times e^{θx}, so θ decides where that error
+falls. It is chosen from rough estimates on a few blocks, and depends on nothing but the operands.
+"""
+
+import numpy as np
+
+from .._compile import compiled
+from .._types import Array
+
+_NOTHING = -1e9  # the logarithm of zero
+# Logarithms of the factor by which a tilt may amplify round-off: harmless, and hopeless.
+_HARMLESS, _HOPELESS = 5.0, 23.0
+
+
+@compiled
+def block_logs(values: Array, block: int) -> Array:
+    """The logarithm of the largest magnitude in each run of ``block`` values."""
+    logs = np.empty((values.size + block - 1) // block)
+    for index in range(logs.size):
+        part = values[index * block : (index + 1) * block]
+        largest = 0.0
+        for i in range(part.size):
+            size = abs(part[i])
+            largest = size if size > largest else largest
+        logs[index] = np.log(largest) if largest > 0 else _NOTHING
+    return logs
+
+
+@compiled
+def best_tilt(
+    operand: Array, receiver: Array, kernel: Array, block: int, slopes: Array, peaks: Array
+) -> int:
+    """The index of the best of ``slopes``, the tilts per block in order of preference.
+
+    ``receiver`` is the density that the result will multiply, ``kernel`` the block logs of the
+    kernel and ``peaks`` its largest log under each tilt. The best tilt keeps the total flow exact
+    and, subject to that, gives the most occupied blocks an accurate rate.
+    """
+    source, weight = block_logs(operand, block), block_logs(receiver, block)
+    result = np.full(source.size, _NOTHING)
+    for lag in range(min(kernel.size, source.size)):
+        for i in range(lag, source.size):
+            result[i] = max(result[i], source[i - lag] + kernel[lag])
+    flow = (result + weight).max()
+    if flow < _NOTHING / 2:
+        return 0
+    best, lowest = 0, np.inf
+    for index in range(slopes.size):
+        slope, noise, worst, cost = slopes[index], _NOTHING, _NOTHING, 0.0
+        for i in range(source.size):
+            noise = max(noise, source[i] + slope * i)
+        for i in range(source.size):
+            error = noise + peaks[index] - slope * i
+            worst = max(worst, error + weight[i])
+            if result[i] + weight[i] > _NOTHING / 2:
+                cost += min(max(error - result[i], _HARMLESS), _HOPELESS) - _HARMLESS
+        cost += 10 * source.size * max(0.0, worst - flow - _HARMLESS)
+        if cost < lowest:
+            best, lowest = index, cost
+            if cost == 0:
+                break
+    return best
