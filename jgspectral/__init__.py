@@ -6,6 +6,7 @@ from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
 from ._model.model import Model
 from ._model.profiles import PowerLaw, Senescence
 from ._operator.system import discretize
+from ._solvers.solve import solve
 from ._version import __version__
 
 __all__ = [
@@ -25,4 +26,5 @@ __all__ = [
     "SolverError",
     "__version__",
     "discretize",
+    "solve",
 ]

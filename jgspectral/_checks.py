@@ -94,6 +94,12 @@ def increasing(name: str, values: Any) -> Array:
     return array
 
 
+def time_span(times: Any) -> tuple[float, Array]:
+    """The start of a run and its output times. A single later time is reached from t = 0."""
+    checked = increasing("times", times)
+    return (float(checked[0]) if checked.size > 1 else min(0.0, float(checked[0]))), checked
+
+
 def density(name: str, values: Array, x: Array, *, signed: bool = False) -> Array:
     """Values on the cells ``x`` that are finite and, unless ``signed``, not negative."""
     if values.shape != x.shape:

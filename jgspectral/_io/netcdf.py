@@ -49,6 +49,11 @@ def stored_settings(dataset: xr.Dataset) -> dict[str, Any]:
     return json.loads(dataset.attrs["settings"])
 
 
+def stored_arrays(dataset: xr.Dataset, *names: str) -> dict[str, Any]:
+    """Those of the named variables that the dataset has."""
+    return {name: dataset[name].values for name in names if name in dataset.variables}
+
+
 def check_writable(path: PathLike, needed: float = 0) -> Path:
     """Find out, before the work is done, that ``needed`` bytes can go to ``path``."""
     target = Path(path)

@@ -129,6 +129,12 @@ class Model(Component):
         """The smallest log mass whose density is not held."""
         return self.feeds_from if self.x_recruit is None else self.x_recruit
 
+    @property
+    def senescent_from(self) -> float:
+        """Where senescence sets in and the spectrum falls away, or else x_max."""
+        onset = getattr(self.mortality, "onset", self.x_max)
+        return onset if self.free_from < onset < self.x_max else self.x_max
+
     def search_rate(self, x: Any) -> Array:
         """A e^{αx}: the volume that one predator searches in unit time."""
         return np.exp(np.log(self.search_volume) + self.search_exponent * np.asarray(x))
@@ -142,6 +148,12 @@ class Model(Component):
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> "Model":
         """A copy with other values: ``model.replace({"kernel.width": 0.4}, efficiency=0.2)``."""
         return _replaced(self, {**(changes or {}), **more}, "the model")
+
+
+def check_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a jgspectral.Model, got {model!r:.80}.")
+    return model
 
 
 def _replaced(part: Any, changes: Mapping[str, Any], where: str) -> Any:

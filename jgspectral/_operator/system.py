@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from .. import _checks
 from .._errors import AccuracyWarning, InputError
-from .._model.model import Model
+from .._model.model import Model, check_model
 from .._model.profiles import sample
 from .._types import Array
 from .budget import REAL_SHARE, Budget, budget
@@ -171,17 +171,23 @@ def discretize(
         The spacing of the mesh on which rates are convolved: by default 0.001, or a hundredth of
         the kernel's width, but never less than dx. With 0 they are convolved on the cells.
     """
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a jgspectral.Model, got {model!r:.80}.")
-    system = System(model, Settings(dx, equation, scheme, panel_width, rate_spacing))
+    system = System(check_model(model), Settings(dx, equation, scheme, panel_width, rate_spacing))
     if scheme == "bracket":
         _warn_if_jumps_are_lost(system)
     return system
 
 
+def check_system(system: Any) -> System:
+    if not isinstance(system, System):
+        raise InputError(
+            f"system must come from jgspectral.discretize(model, dx), got {type(system).__name__}."
+        )
+    return system
+
+
 def warn_of_outflow(amount: str, model: Model) -> None:
     warnings.warn(
-        f"{amount} leaves through x_max = {model.x_max:g}, so the result depends on that edge. "
+        f"{amount} goes out through x_max = {model.x_max:g}, so the result depends on that edge. "
         "Raise x_max, or let mortality rise below it.",
         AccuracyWarning,
         stacklevel=3,

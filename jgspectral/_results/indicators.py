@@ -1,0 +1,94 @@
+"""The summary figures of a spectrum that fisheries science reports."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError
+from .._model.model import Model
+from .._types import Array
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+DESCRIPTIONS = {
+    "yield": "biomass caught per unit volume and time",
+    "biomass": "biomass per unit volume",
+    "abundance": "individuals per unit volume",
+    "mean_mass": "biomass over abundance",
+    "large_fish_share": "share of the biomass in large individuals",
+    "slope": "least-squares slope of log u against x",
+}
+
+
+def size_range(model: Model, lower: float | None, upper: float | None) -> tuple[float, float]:
+    """A checked range of x: by default from x_recruit to the onset of senescence."""
+    lower = model.free_from if lower is None else _checks.finite("lower", lower)
+    default = model.senescent_from if model.senescent_from > lower else model.x_max
+    upper = default if upper is None else _checks.finite("upper", upper)
+    if not model.x_min <= lower < upper <= model.x_max:
+        raise InputError(
+            f"The size range from lower = {lower:g} to upper = {upper:g} must rise and lie within "
+            f"the model's, {model.x_min:g} to {model.x_max:g}. Give both as natural logarithms."
+        )
+    return lower, upper
+
+
+def overlap(x: Array, width: Array | float, lower: float, upper: float) -> Array:
+    """The length of each bin that lies between ``lower`` and ``upper``."""
+    length = np.minimum(x + width / 2, upper) - np.maximum(x - width / 2, lower)
+    return np.where(length > 1e-7 * width, length, 0.0)
+
+
+def fitted_slope(x: Array, length: Array, u: Array) -> Array:
+    """The slope of log u over the occupied bins, weighted by ``length``; NaN with fewer than two."""
+    inside = length > 0
+    x, u = x[inside], u[..., inside]
+    weight = length[inside] * (u > 0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        centred = x - (weight @ x / weight.sum(axis=-1))[..., None]
+        logs = np.log(np.where(u > 0, u, 1))
+        slope = (weight * centred * logs).sum(axis=-1) / (weight * centred**2).sum(axis=-1)
+    return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
+
+
+def indicators(
+    model: Model,
+    u: xr.DataArray,
+    width: Array | float,
+    fishing: tuple[Array, Array | float] | None,
+    sizes: tuple[float | None, float | None, float | None],
+) -> xr.Dataset:
+    """The indicators of a density whose last dimension is x.
+
+    ``fishing`` is the selectivity on x and the effort at each time. ``sizes`` is (lower, upper,
+    large), as users give them.
+    """
+    import xarray as xr
+
+    lower, fit_upper = size_range(model, *sizes[:2])
+    upper = model.x_max if sizes[1] is None else fit_upper
+    large = (lower + fit_upper) / 2 if sizes[2] is None else _checks.finite("large", sizes[2])
+    x, density = u["x"].values, u.values
+    length, mass = overlap(x, width, lower, upper), np.exp(x)
+    abundance, biomass = density @ length, density @ (length * mass)
+    large_biomass = density @ (overlap(x, width, max(lower, large), upper) * mass)
+    selectivity, effort = fishing or (0.0, 0.0)
+    with np.errstate(invalid="ignore"):
+        values = {
+            "yield": effort * (density @ (selectivity * length * mass)),
+            "biomass": biomass,
+            "abundance": abundance,
+            "mean_mass": biomass / abundance,
+            "large_fish_share": large_biomass / biomass,
+            "slope": fitted_slope(x, overlap(x, width, lower, fit_upper), density),
+        }
+    dims = u.dims[:-1]
+    return xr.Dataset(
+        {name: (dims, value, {"long_name": DESCRIPTIONS[name]}) for name, value in values.items()},
+        coords={dim: u[dim] for dim in dims},
+        attrs={"lower": lower, "upper": upper, "large": large, "slope_upper": fit_upper},
+    )

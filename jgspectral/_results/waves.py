@@ -1,0 +1,122 @@
+"""Travelling waves, measured from the snapshots of a run."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import minimize_scalar
+
+from .. import _checks
+from .._errors import InputError
+from .._model.model import Model
+from .._operator.envelope import FLOOR, envelope
+from .._types import Array
+from .indicators import size_range
+
+_STILL = 1e-3  # a path shorter than this relative change is no motion
+_FEWEST_A_PERIOD = 6
+_MOST_SIZES = 400
+
+
+@dataclass(frozen=True)
+class Waves:
+    """What a run settles on.
+
+    steady
+        Whether the spectrum stands still. If so, period and speed are NaN.
+    period
+        The time after which the spectrum repeats.
+    amplitude
+        Half the range of log u over the last period, at the size where that is largest.
+    speed
+        The mean speed of the crests in x per unit time; positive toward larger sizes.
+    trend
+        The factor by which the oscillation grows in one period: 1 once the waves have settled.
+    """
+
+    steady: bool
+    period: float
+    amplitude: float
+    speed: float
+    trend: float
+
+
+def measure_waves(
+    model: Model,
+    t: Array,
+    x: Array,
+    u: Array,
+    distance: Array,
+    sizes: tuple[float | None, float | None],
+    after: float | None,
+) -> Waves:
+    lower, upper = size_range(model, *sizes)
+    after = (t[0] + t[-1]) / 2 if after is None else _checks.finite("after", after)
+    late = t >= after - 1e-12 * abs(after)
+    inside = np.flatnonzero((x >= lower) & (x < upper))
+    if late.sum() < 2 or inside.size < 2:
+        raise InputError(
+            f"The run has {late.sum()} snapshots from t = {after:g} on and {inside.size} sizes "
+            f"between {lower:g} and {upper:g}. Waves need several of each."
+        )
+    t, u, path = t[late], u[late], np.ptp(distance[late])
+    inside = inside[:: math.ceil(inside.size / _MOST_SIZES)]
+    floor = FLOOR * envelope(u.max(axis=0), x[2] - x[1])
+    # The offset keeps round-off in nearly empty cells out of the logarithm.
+    logs = np.log(u[:, inside] + 1e-6 * floor[inside])
+    if path < _STILL:
+        return Waves(True, math.nan, float(np.ptp(logs, axis=0).max() / 2), math.nan, math.nan)
+
+    free = x > model.free_from
+    steps = np.diff(u[:, free], axis=0) / (np.maximum(u[1:], u[:-1]) + floor)[:, free]
+    seen = np.sqrt((steps**2).mean(axis=1)).sum()
+    too_sparse = InputError(
+        f"The snapshots, up to {np.diff(t).max():g} apart, are too sparse for the motion between "
+        f"them (they show {min(seen / path, 1):.0%} of it). The spectrum is not steady. Save at "
+        "least ten times a period."
+    )
+    if seen < 0.6 * path:
+        raise too_sparse
+    signal = CubicSpline(t, logs - logs.mean(axis=0))
+    period = _period(signal, t)
+    if period < _FEWEST_A_PERIOD * np.diff(t).max():
+        raise too_sparse
+
+    phases = np.linspace(0, 1, 128, endpoint=False)
+    first, last = signal(t[0] + period * phases), signal(t[-1] - period * phases[::-1])
+    growth = last.std(axis=0).mean() / first.std(axis=0).mean()
+    fundamental = np.exp(-2j * np.pi * phases) @ last
+    wavenumber = -np.polyfit(x[inside], np.unwrap(np.angle(fundamental)), 1, w=abs(fundamental))[0]
+    return Waves(
+        steady=False,
+        period=period,
+        amplitude=float(np.ptp(last, axis=0).max() / 2),
+        speed=float(2 * np.pi / period / wavenumber),
+        trend=float(growth ** (period / (t[-1] - t[0] - period))),
+    )
+
+
+def _period(signal: CubicSpline, t: Array) -> float:
+    """The first lag at which the signal is much like itself again, up to a factor."""
+    samples = min(4 * t.size, 600)
+
+    def unlikeness(lag: float) -> float:
+        times = np.linspace(t[0], t[-1] - lag, samples)
+        early, late = (part - part.mean(axis=0) for part in (signal(times), signal(times + lag)))
+        return 1 - (early * late).sum() / np.sqrt((early**2).sum() * (late**2).sum())
+
+    step = max(np.median(np.diff(t)), (t[-1] - t[0]) / 4000)
+    before, here = 0.0, unlikeness(step)
+    unlike = False  # a repeat counts only after the signal has been unlike itself
+    for lag in np.arange(step, 0.55 * (t[-1] - t[0]), step):
+        following = unlikeness(lag + step)
+        unlike |= here > 1
+        if unlike and here < 0.3 and here <= min(before, following):
+            bounds = (lag - step, lag + step)
+            return float(minimize_scalar(unlikeness, bounds=bounds, options={"xatol": 1e-6 * lag}).x)
+        before, here = here, following
+    raise InputError(
+        f"The spectrum is still changing between t = {t[0]:g} and {t[-1]:g} but does not repeat "
+        "in that time. Run for longer: two periods or more must lie after the transient."
+    )

@@ -1,0 +1,30 @@
+"""Averaging output onto bins of several cells."""
+
+import numpy as np
+
+from .. import _checks
+from .._operator.system import System
+from .._types import Array
+
+
+class Bins:
+    """Runs of whole cells, as near to ``bin_width`` as possible, with a face at x_recruit."""
+
+    def __init__(self, system: System, bin_width: float | None) -> None:
+        cells = system.x.size
+        self.size = 1
+        if bin_width is not None:
+            width = _checks.non_negative("bin_width", bin_width, "Use 0 to keep every cell.")
+            self.size = int(np.clip(np.round(width / system.dx), 1, cells))
+        self._starts = np.arange(system.free.start % self.size, cells, self.size)
+        if self._starts.size == 0 or self._starts[0] > 0:
+            self._starts = np.concatenate([[0], self._starts])
+        self._counts = np.diff(self._starts, append=cells)
+        self.x = self.average(system.x)
+        self.width = self._counts * system.dx
+
+    def average(self, values: Array) -> Array:
+        """A new array whose total, Σ value · width, is that of ``values``."""
+        if self.size == 1:
+            return values.copy()
+        return np.add.reduceat(values, self._starts) / self._counts

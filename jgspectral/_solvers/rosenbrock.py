@@ -1,0 +1,186 @@
+"""Adaptive, stiffly stable time steps for densities.
+
+The method is ROS34PW2 of Rang and Angermann (2005): four stages, L-stable, third order with an
+embedded second-order estimate. As a W-method it keeps its order with any approximation to the
+Jacobian, here the operator at frozen rates.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from .. import _checks
+from .._compile import compiled
+from .._errors import InputError, SolverError
+from .._operator.envelope import FLOOR
+from .._results.statistics import Statistics
+from .._types import Array
+
+GAMMA = 0.435866521508459
+ALPHA = np.array(
+    [
+        [0, 0, 0, 0],
+        [0.87173304301691801, 0, 0, 0],
+        [0.84457060015369423, -0.11299064236484185, 0, 0],
+        [0, 0, 1, 0],
+    ]
+)
+COUPLING = np.array(
+    [
+        [GAMMA, 0, 0, 0],
+        [-0.87173304301691801, GAMMA, 0, 0],
+        [-0.90338057013044082, 0.054180672388095326, GAMMA, 0],
+        [0.24212380706095346, -1.2232505839045147, 0.54526025533510214, GAMMA],
+    ]
+)
+WEIGHTS = ALPHA[3] + COUPLING[3]
+EMBEDDED = np.array([0.37810903145819369, -0.096042292212423178, 0.5, 0.2179332607542295])
+
+# In the variables COUPLING · k the stages need no products with the Jacobian.
+_INVERSE = np.linalg.inv(COUPLING)
+_ARGUMENT, _MEMORY, _TIMES = ALPHA @ _INVERSE, -_INVERSE, ALPHA.sum(axis=1)
+_SOLUTION, _ERROR = WEIGHTS @ _INVERSE, (WEIGHTS - EMBEDDED) @ _INVERSE
+
+
+class Point(Protocol):
+    """The equations at one state."""
+
+    change: Array
+
+    def resolvent(self, sigma: float) -> Callable[[Array], Array]:
+        """b ↦ (σ − J)⁻¹ b for an approximate Jacobian J."""
+
+
+class Problem(Protocol):
+    """Equations for a vector of densities, each of whose ``parts`` must meet the tolerance."""
+
+    parts: list[slice]
+
+    def evaluate(self, t: float, y: Array) -> Point: ...
+
+    def envelope(self, y: Array) -> Array: ...
+
+
+class Stepper:
+    """Holds the time ``t`` and the state ``y``, and advances them."""
+
+    def __init__(
+        self, problem: Problem, t: float, y: Array, rtol: float, max_step: float | None
+    ) -> None:
+        self.rtol = _checks.finite("rtol", rtol)
+        if not 1e-12 <= self.rtol <= 0.1:
+            raise InputError(
+                f"rtol must lie between 1e-12 and 0.1, got {self.rtol:g}. 1e-4 suits most runs."
+            )
+        self.max_step = math.inf if max_step is None else _checks.positive("max_step", max_step)
+        self.problem, self.t, self.y = problem, t, y
+        self.statistics = Statistics()
+        self.distance = 0.0
+        """The length of the path so far, in root-mean-square relative changes of the first part."""
+        self._stages = np.zeros((4, y.size))
+        self._wish: float | None = None
+        self._last_error = 1.0
+
+    def step(self, stop: float) -> Point:
+        """Take one accepted step toward ``stop``. Returns the equations at its start."""
+        point = self._evaluate(self.t, self.y)
+        envelope = self.problem.envelope(self.y)
+        if self._wish is None:
+            speed = np.abs(point.change / envelope).mean()
+            self._wish = min(0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t)
+        growth = 5.0
+        for _ in range(60):
+            # Equal steps to the stop avoid a sliver at the end.
+            pieces = math.ceil((stop - self.t) / min(self._wish, self.max_step) - 0.05)
+            h = (stop - self.t) / max(1, pieces)
+            end = stop if pieces <= 1 else self.t + h
+            if end == self.t:
+                break
+            self._fill_stages(point, h, end)
+            y = np.empty(self.y.size)
+            measures = np.array(
+                [_conclude(self.y, self._stages, envelope, p.start, p.stop, y) for p in self.problem.parts]
+            )
+            error, undershoot = measures[:, :2].max(axis=0) / self.rtol
+            if error <= 1 and undershoot <= 1:
+                self._accept(h, max(error, undershoot, 1e-9), growth)
+                self.t, self.y = end, y
+                self.distance += measures[0, 2]
+                self.statistics.record_clipping(int(measures[:, 3].sum()), undershoot * self.rtol)
+                return point
+            self.statistics.rejected_steps += 1
+            worst = max(error, undershoot)
+            self._wish = h * (max(0.1, 0.8 * worst ** (-1 / 3)) if math.isfinite(worst) else 0.1)
+            growth = 1.0
+        raise SolverError(
+            f"No time step from t = {self.t:.6g} meets rtol = {self.rtol:g}, down to a length of "
+            f"{self._wish:.2g}. The solution may be blowing up: check the parameters and their "
+            "units, or try a larger rtol or another dx."
+        )
+
+    def _evaluate(self, t: float, y: Array) -> Point:
+        self.statistics.evaluations += 1
+        return self.problem.evaluate(t, y)
+
+    def _fill_stages(self, point: Point, h: float, end: float) -> None:
+        solve, stages = point.resolvent(1 / (GAMMA * h)), self._stages
+        # Fishing effort may jump at the end of a step; the step feels the value before the jump.
+        latest = math.nextafter(end, -math.inf)
+        stages[0] = solve(point.change)
+        for i in range(1, 4):
+            _combine(self.y, stages, _ARGUMENT[i, :i], stages[i])
+            change = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i]).change
+            _combine(change, stages, _MEMORY[i, :i] / h, stages[i])
+            stages[i] = solve(stages[i])
+
+    def _accept(self, h: float, error: float, growth: float) -> None:
+        """Choose the next step from this error and its trend."""
+        assert self._wish is not None
+        factor = 0.9 * error ** (-1 / 3) * min(1.0, self._last_error / error) ** 0.1
+        # A step that was cut short to land on a stop does not hold back the next one.
+        self._wish = min(h * factor, growth * max(h, self._wish))
+        self._last_error = max(error, 0.1)
+        self.statistics.steps += 1
+
+
+@compiled
+def _combine(base: Array, stages: Array, factors: Array, out: Array) -> None:
+    """out = base + Σ factors[j] · stages[j], in pieces that stay in the cache."""
+    for start in range(0, base.size, 1024):
+        piece, source = out[start : start + 1024], base[start:]
+        for i in range(piece.size):
+            piece[i] = source[i]
+        for j in range(factors.size):
+            source, factor = stages[j, start:], factors[j]
+            for i in range(piece.size):
+                piece[i] += factor * source[i]
+
+
+@compiled
+def _conclude(
+    old: Array, stages: Array, envelope: Array, start: int, stop: int, new: Array
+) -> tuple[float, float, float, float]:
+    """Write one part of the new state, with negative values set to zero.
+
+    Returns its relative error, the deepest undershoot as a share of the envelope, its relative
+    change, and the number of values clipped.
+    """
+    errors = changes = deepest = clipped = 0.0
+    for i in range(np.uint64(start), np.uint64(stop)):
+        change = error = 0.0
+        for j in range(4):
+            change += _SOLUTION[j] * stages[j, i]
+            error += _ERROR[j] * stages[j, i]
+        value = old[i] + change
+        weight = 1 / (max(old[i], value) + FLOOR * envelope[i])
+        errors += (error * weight) ** 2
+        changes += (change * weight) ** 2
+        if value < 0:
+            deepest = max(deepest, -value / envelope[i])
+            clipped += 1
+            value = 0.0
+        new[i] = value
+    count = stop - start
+    return np.sqrt(errors / count), deepest, np.sqrt(changes / count), clipped

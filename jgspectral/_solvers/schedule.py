@@ -1,0 +1,66 @@
+"""Where a run starts, and how it gets from one requested time to the next."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError
+from .._interrupts import uninterrupted
+from .._operator.system import System
+from .._progress import progress_bar
+from .._results.run import Run
+from .._results.steady import SteadyState
+from .._types import Array
+from .rosenbrock import Stepper
+
+
+def starting_point(system: System, initial: Any, times: Any) -> tuple[float, Array, Array]:
+    """The starting time, the starting spectrum and the checked times."""
+    start, times = _checks.time_span(times)
+    if isinstance(initial, Run | SteadyState):
+        if isinstance(initial, Run):
+            start, (x, u) = float(initial.t[-1]), initial.final
+            if times[0] < start - 1e-12 * abs(start):
+                raise InputError(
+                    f"times begin at {times[0]:g}, but the run to continue ended at t = {start:g}. "
+                    "Ask for later times, or pass run.u[-1] to restart the clock."
+                )
+            start = min(start, times[0])
+        else:
+            x, u = initial.x, initial.u
+        if x.shape != system.x.shape or not np.allclose(x, system.x, rtol=0, atol=1e-6 * system.dx):
+            raise InputError(
+                f"initial is a result on another grid ({x.size:,} cells) than the system's "
+                f"({system.x.size:,}). Use the same dx and size ranges, or interpolate: "
+                "numpy.interp(system.x, result.x, u)."
+            )
+        initial = u
+    return start, system.state(initial), times
+
+
+def march(
+    system: System,
+    stepper: Stepper,
+    times: Array,
+    progress: bool | None,
+    watch: Callable[[Any, float], None] | None = None,
+) -> Iterator[int]:
+    """Advance the stepper exactly to each time and yield its index.
+
+    Steps also end at every tabulated change of fishing effort. ``watch`` is called after each
+    step with the equations at its start and its length.
+    """
+    fishing = system.model.fishing
+    with progress_bar(times[-1] - stepper.t, "solve", progress) as bar:
+        for index, time in enumerate(times.tolist()):
+            for stop in [*(fishing.changes(stepper.t, time) if fishing else []), time]:
+                while stepper.t < stop:
+                    before = stepper.t
+                    with uninterrupted(), np.errstate(all="ignore"):  # bad steps are rejected
+                        point = stepper.step(stop)
+                    if watch is not None:
+                        watch(point, stepper.t - before)
+                    bar.update(min(stepper.t - before, bar.total - bar.n))
+            yield index

@@ -1,0 +1,168 @@
+"""The spectrum through time."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._errors import Interrupted, SolverError
+from .._operator.budget import REAL_SHARE
+from .._operator.envelope import envelope
+from .._operator.linearization import Linearization
+from .._operator.system import System, check_system, warn_of_outflow
+from .._results.run import Run
+from .._types import Array
+from .binning import Bins
+from .rosenbrock import Stepper
+from .schedule import march, starting_point
+
+
+class SpectrumProblem:
+    """The equations for the free cells, with the held ones as they are in ``u``."""
+
+    def __init__(self, system: System, u: Array) -> None:
+        self.system = system
+        self._u = u.copy()
+        self.parts = [slice(0, u[system.free].size)]
+
+    def whole(self, y: Array) -> Array:
+        """The spectrum on all cells, valid until the next call of any method."""
+        self._u[self.system.free] = y
+        return self._u
+
+    def evaluate(self, t: float, y: Array) -> Linearization:
+        return Linearization(self.system._operator, self.whole(y), t)
+
+    def envelope(self, y: Array) -> Array:
+        # Plankton is left out: it may be on a far higher level than the consumers.
+        feeding = self.whole(y)[self.system._operator.feeding.first_growing :]
+        return envelope(feeding, self.system.dx)[-y.size :]
+
+
+class Integration:
+    """A run that has been checked and can begin. Iterating gives a one-snapshot Run a time."""
+
+    def __init__(
+        self,
+        system: System,
+        initial: Any,
+        times: Any,
+        rtol: float,
+        bin_width: float | None,
+        max_step: float | None,
+        progress: bool | None,
+    ) -> None:
+        self.system = check_system(system)
+        start, u, self.times = starting_point(system, initial, times)
+        self.bins = Bins(system, bin_width)
+        self.bytes = 8.0 * self.times.size * self.bins.x.size
+        self._problem = SpectrumProblem(system, u)
+        self._stepper = Stepper(self._problem, start, u[system.free], rtol, max_step)
+        self._progress = progress
+        self._settings = system.settings | {
+            "rtol": self._stepper.rtol,
+            "max_step": None if max_step is None else self._stepper.max_step,
+            "bin_width": self.bins.size * system.dx,
+        }
+        self._mass = np.exp(system.dx * np.arange(u[system.free].size + system._operator.reach))
+        self._outflow = 0.0
+
+    def __iter__(self) -> Iterator[Run]:
+        system, stepper, bins = self.system, self._stepper, self.bins
+        fishing, selectivity = system.model.fishing, system._operator.selectivity
+        if selectivity is not None:
+            selectivity = bins.average(selectivity)
+        for index in march(system, stepper, self.times, self._progress, self._watch_outflow):
+            u = self._problem.whole(stepper.y)
+            yield Run(
+                t=self.times[index : index + 1],
+                x=bins.x,
+                width=bins.width,
+                u=bins.average(u)[None],
+                model=system.model,
+                settings=self._settings,
+                statistics=dataclasses.replace(stepper.statistics),
+                distance=np.array([stepper.distance]),
+                selectivity=selectivity,
+                effort=np.array([fishing.effort_at(stepper.t)]) if fishing else None,
+                unbinned=(system.x, u.copy()) if bins.size > 1 else None,
+            )
+
+    def _watch_outflow(self, point: Linearization, h: float) -> None:
+        """Add up the biomass that leaves, each step's as a share of the biomass then."""
+        if self._outflow > REAL_SHARE:
+            return
+        y = self._stepper.y
+        leaving = point.evaluation.beyond @ self._mass[y.size :]
+        if leaving > 0:
+            self._outflow += h * leaving / (np.einsum("i,i", y, self._mass[: y.size]) + h * leaving)
+        if self._outflow > REAL_SHARE:
+            amount = f"By t = {self._stepper.t:.3g}, more than {REAL_SHARE:.1%} of the biomass"
+            warn_of_outflow(amount, self.system.model)
+
+
+def solve(
+    system: System,
+    initial: Any,
+    times: Any,
+    *,
+    rtol: float = 1e-4,
+    bin_width: float | None = None,
+    max_step: float | None = None,
+    progress: bool | None = None,
+) -> Run:
+    """Follow the spectrum through time, and return it at exactly the ``times``.
+
+    initial
+        The density at ``times[0]`` (at t = 0 if there is only one time): a function of x, an
+        array on ``system.x`` or a steady state. An earlier Run is continued from its last time.
+        The model's ``held`` overrides it below x_recruit.
+    rtol
+        The root-mean-square relative error allowed in one step.
+    bin_width
+        Average the output onto bins of about this width in x.
+    max_step
+        The longest time step. Set it where effort is a function with short pulses.
+    progress
+        Show a progress bar; by default, on a terminal only.
+
+    A failed step raises SolverError, and Ctrl-C a KeyboardInterrupt. Both carry the snapshots
+    reached as ``error.partial``.
+    """
+    integration = Integration(system, initial, times, rtol, bin_width, max_step, progress)
+    times, bins = integration.times, integration.bins
+    _checks.fits_in_memory(
+        f"The output of {times.size:,} times × {bins.x.size:,} values",
+        integration.bytes,
+        "Ask for fewer times, set bin_width, or let the command line stream it to a file.",
+    )
+    u, distance, effort = np.empty((times.size, bins.x.size)), *np.empty((2, times.size))
+    last, count = None, 0
+
+    def reached(status: str) -> Any:
+        return last and dataclasses.replace(
+            last,
+            t=times[:count],
+            u=u[:count],
+            distance=distance[:count],
+            effort=None if last.effort is None else effort[:count],
+            status=status,
+        )
+
+    kept = "The {} snapshots reached are in this error's .partial."
+    try:
+        for snapshot in integration:
+            u[count], distance[count] = snapshot.u[0], snapshot.distance[0]
+            effort[count] = 0 if snapshot.effort is None else snapshot.effort[0]
+            last, count = snapshot, count + 1
+    except KeyboardInterrupt:
+        interrupted = Interrupted(kept.format(count))
+        interrupted.partial = reached("interrupted")
+        raise interrupted from None
+    except SolverError as error:
+        error.partial = reached("failed")
+        error.add_note(kept.format(count))
+        raise
+    return reached("complete")
