@@ -1,0 +1,36 @@
+"""The three equations for u(x), each as one integral over z."""
+
+from typing import Any
+
+import sympy as sp
+
+from .. import _checks
+from ._change_of_variable import to_log_mass
+from ._input import function_of
+from ._jump_growth import jump_growth_terms
+from ._kramers_moyal import log_mass_integrand
+from .notation import s, u, x, z
+
+_LAST_ORDER = {"jump": None, "mvf": 1, "diffusion": 2}
+
+
+def log_mass_equation(
+    density: Any = None, preference: Any = None, *, equation: str = "jump"
+) -> sp.Integral:
+    """∂u/∂t from feeding and predation, as an integral over z > 0 whose integrand is ``.function``.
+
+    ``density`` is an expression in x and ``preference`` one in z; they default to the undefined
+    u(x) and s(z). For ``equation="mvf"`` or ``"diffusion"`` the gain term is replaced by its
+    Kramers–Moyal expansion to first or second order.
+    """
+    last = _LAST_ORDER[_checks.one_of("equation", equation, _LAST_ORDER)]
+    given = {
+        u: function_of("density", u(x) if density is None else density, x),
+        s: function_of("preference", s(z) if preference is None else preference, z),
+    }
+    gain, feeding, predation = (to_log_mass(term.function) for term in jump_growth_terms())
+    if last is not None:
+        gain = sum(log_mass_integrand(order) for order in range(last + 1))
+    # The preference goes in last, so that doit() cannot touch what the user wrote.
+    integrand = (gain + feeding + predation).replace(u, given[u]).doit(integrals=False)
+    return sp.Integral(sp.collect(integrand, s(z)).replace(s, given[s]), (z, 0, sp.oo))
