@@ -44,7 +44,7 @@ def _latex_prose(text: str) -> str:
             return f"$\\{words[-1].lower() if 'SMALL' in words else words[-1].title()}$"
         return _SIGNS.get(character, character)
 
-    return _wrapped("".join(map(spelled, text)))
+    return _wrapped("".join(map(spelled, text)).replace("$$", ""))
 
 
 def _pretty(formula: Any) -> str:
