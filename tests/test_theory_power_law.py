@@ -231,6 +231,7 @@ def condition_at(gamma, width=1):
         (lambda: exponent(jg.DeltaKernel(10), equation="jumps"), "Did you mean 'jump'"),
         (lambda: exponent(jg.CustomKernel(np.sin)), "not negative"),
         (lambda: condition_at([2, math.inf]), "gamma must be finite"),
+        (lambda: condition_at(2, width=1e100), "width must be at most"),
         (lambda: condition_at("2"), "gamma must be a number"),
         (lambda: condition_at(1000), "floating-point range"),
         (lambda: condition_at(3, width=100), "floating-point range"),

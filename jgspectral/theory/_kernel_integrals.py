@@ -19,6 +19,7 @@ KernelIntegral = Callable[[float, Profile], Integral]
 
 _NEAR_CUTS = np.linspace(0, 40, 801)
 _FAR_CUTS = np.geomspace(40, 1e5, 161)[1:]
+_WIDEST = 1e6  # in units of a wider Gaussian, the prey near z = 0 cannot be told apart
 _SMALLEST = 1e-290  # closer to underflow, a kernel's values lose digits
 
 
@@ -61,6 +62,11 @@ def _box(kernel: BoxKernel, rate: float, factor: Profile) -> Integral:
 def _gaussian(kernel: GaussianKernel, rate: float, factor: Profile) -> Integral:
     """Integrate in t = (z − log B)/σ, which keeps its digits however narrow the kernel is."""
     centre, width = math.log(kernel.mass_ratio), kernel.width
+    if width > _WIDEST:
+        raise InputError(
+            f"width must be at most {_WIDEST:g} here, got {width:g}. It is in logarithms of mass; "
+            "for no preference at all, use CustomKernel(numpy.ones_like)."
+        )
 
     def integrand(t: Array) -> tuple[Array, Array]:
         z = np.maximum(centre + width * t, 0)
