@@ -6,8 +6,14 @@ from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
 from ._model.model import Model
 from ._model.profiles import PowerLaw, Senescence
 from ._operator.system import discretize
+from ._solvers.bifurcation import find_bifurcation
+from ._solvers.cohort import track_cohort
 from ._solvers.solve import solve
+from ._solvers.stability import stability
+from ._solvers.steady import steady_state
 from ._version import __version__
+from .stochastic import simulate
+from .theory import power_law_exponent
 
 __all__ = [
     "AccuracyWarning",
@@ -26,5 +32,11 @@ __all__ = [
     "SolverError",
     "__version__",
     "discretize",
+    "find_bifurcation",
+    "power_law_exponent",
+    "simulate",
     "solve",
+    "stability",
+    "steady_state",
+    "track_cohort",
 ]

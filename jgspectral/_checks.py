@@ -94,6 +94,13 @@ def increasing(name: str, values: Any) -> Array:
     return array
 
 
+def interval(name: str, values: Any) -> tuple[float, float]:
+    ends = real_array(name, values)
+    if ends.shape != (2,) or not np.isfinite(ends).all() or ends[0] >= ends[1]:
+        raise InputError(f"{name} must be two numbers, the lower one first, got {values!r:.80}.")
+    return float(ends[0]), float(ends[1])
+
+
 def time_span(times: Any) -> tuple[float, Array]:
     """The start of a run and its output times. A single later time is reached from t = 0."""
     checked = increasing("times", times)

@@ -16,7 +16,9 @@ class SolverError(RuntimeError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a run. ``partial`` is the result so far, where there is one."""
 
-    partial: Any = None
+    def __init__(self, message: str, partial: Any = None) -> None:
+        super().__init__(message)
+        self.partial = partial
 
 
 class AccuracyWarning(UserWarning):

@@ -15,7 +15,7 @@ from .. import _checks
 from .._errors import InputError
 from .._model.component import from_table, to_table
 from .._model.model import Model
-from .._types import PathLike
+from .._types import Array, PathLike
 from .._version import __version__
 
 if TYPE_CHECKING:
@@ -26,6 +26,10 @@ FORMAT_VERSION = 1
 T_ATTRIBUTES = {"long_name": "time"}
 X_ATTRIBUTES = {"long_name": "natural logarithm of body mass"}
 U_ATTRIBUTES = {"long_name": "individuals per unit volume per unit x"}
+
+
+def coordinates(t: Array, x: Array) -> dict[str, Any]:
+    return {"t": ("t", t, T_ATTRIBUTES), "x": ("x", x, X_ATTRIBUTES)}
 
 
 def file_attributes(kind: str, model: Model | None, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -75,6 +79,16 @@ def check_writable(path: PathLike, needed: float = 0) -> Path:
 def scratch_beside(target: Path) -> Path:
     """An unused name in the folder of ``target``, from where a rename is atomic."""
     return target.with_name(f"{target.stem}.{uuid.uuid4().hex[:8]}.tmp{target.suffix}")
+
+
+def name_for_partial(target: Path) -> Path:
+    """``target`` if it is free. An incomplete result never replaces a file."""
+    path, attempt = target, 0
+    while path.exists():
+        attempt += 1
+        number = f"-{attempt}" if attempt > 1 else ""
+        path = target.with_name(f"{target.stem}.partial{number}{target.suffix}")
+    return path
 
 
 @contextmanager

@@ -43,21 +43,21 @@ class Feeding:
             )
         self.map = shift_map(
             self.gain,
-            self.preference > 0,
+            self.preference,
             grid.dx,
             settings.equation,
             settings.scheme,
             settings.panel_width,
         )
 
-        growing = grid.growing_share(self._stencil(grid, settings))
-        self.first_growing = int(np.argmax(growing > 0))
+        self.growing = grid.growing_share(self._stencil(grid, settings))
+        self.first_growing = int(np.argmax(self.growing > 0))
         self.start = self.first_growing - self.first_growing % mesh.stride
         mass = np.exp(grid.dx * np.arange(grid.x.size))
         search = model.search_rate(grid.x[self.start :])
         self._prey_weight = grid.prey_share() * mass
         self._predator_weight = grid.hunting_share()[self.start :] * search
-        self.weight = growing[self.start :] * search / mass[self.start :]
+        self.weight = self.growing[self.start :] * search / mass[self.start :]
 
         # e^z turns a prey's biomass back into numbers, up to the predator's mass in `weight`.
         self._encounters = self.preference * model.efficiency / self.gain

@@ -42,7 +42,7 @@ class Linearization:
         rate_change = operator.feeding.weight[source] * loops.end_deficits(
             rates.moves, operator.mesh.basis, operator.map.panels, operator.map.balance, places
         )
-        excess_change = v[source] - loops.LIMITER_RATIO * v[target] * (u[target] >= 0)
+        excess_change = v[source] - loops.LIMITER_RATIO * v[target] * (u[target] > 0)
         flows = rate_change * excess + rate * excess_change
 
         out = operator.movement([(at.moves, v), (rates.moves, u)], places, flows)[: u.size]

@@ -107,6 +107,11 @@ class Operator:
         returned = flows / u[limiter.places[:, 0]]
         return Evaluation(out[: self.size], out[self.size :], moves, loss, limiter, returned)
 
+    def speed(self, moves: Array) -> Array:
+        """G / w on the active cells: the mean relative growth of one individual in unit time."""
+        gains = np.expm1(self.map.shifts * self.grid.dx)
+        return self.feeding.weight * self.mesh.expand(gains @ moves[: gains.size], self.size)
+
     def resolvent(self, at: Evaluation, sigma: complex, first: int) -> Callable[[Array], Array]:
         """b ↦ (σ − L)⁻¹ b on the active cells from ``first`` up.
 

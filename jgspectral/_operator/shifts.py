@@ -13,6 +13,9 @@ from .._types import Array
 
 EQUATIONS = ("jump", "mvf", "diffusion")
 SCHEMES = ("panel", "pivot", "bracket")
+_SHARE_A_WIDTH = 7.0  # the default panel_width, 0.02, allows a panel 14% of all growth
+_FINEST = 0.4  # of that share, for the narrowest kernels
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,20 @@ class ShiftMap:
 
 
 def shift_map(
-    gain: Array, used: Array, dx: float, equation: str, scheme: str, panel_width: float
+    gain: Array, preference: Array, dx: float, equation: str, scheme: str, panel_width: float
 ) -> ShiftMap:
-    """The map for the relative gains r_j = ``gain``; only the nodes in ``used`` get weights."""
-    nodes = np.flatnonzero(used)
+    """The map for the relative gains r_j = ``gain``; nodes of no ``preference`` stay out."""
+    nodes = np.flatnonzero(preference)
     r = gain[nodes]
     if scheme != "panel":
         shifts, weights = lattice_weights(r, dx, scheme)
         return ShiftMap(*_gathered(shifts, weights, nodes, gain.size))
     if equation == "jump":
-        edges = _panel_edges(np.log1p(r.max(initial=0)) / dx, dx, panel_width)
-        panel = np.searchsorted(edges, np.log1p(r) / dx, side="right") - 1
+        # On a spectrum of equal biomass at all sizes, growth is shared out as the preference is.
+        lengths, growth = np.log1p(r) / dx, preference[nodes]
+        limits = panel_width / dx, _SHARE_A_WIDTH * panel_width
+        edges = _panel_edges(lengths[::-1], growth[::-1], *limits)
+        panel = np.searchsorted(edges, lengths, side="right") - 1
         shifts = np.stack([edges[panel], (edges[panel] + edges[panel + 1]) // 2, edges[panel + 1]])
         weights = _lagrange(np.expm1(shifts * dx), r)
     else:
@@ -67,24 +73,36 @@ def lattice_weights(gain: Array, dx: float, scheme: str) -> tuple[Array, Array]:
 
 
 def row_count(efficiency: float, dx: float, equation: str, scheme: str, panel_width: float) -> int:
-    """An upper bound on the rows of the map, known before it is built."""
+    """Roughly the most rows that the map can have, known before it is built."""
     longest = np.log1p(efficiency) / dx
     if equation != "jump":
         return 3
     if scheme != "panel":
         return int(longest) + 2
-    return int(3 * (np.log2(longest + 2) + longest / _widest_panel(dx, panel_width) + 1))
+    panels = np.log2(longest + 2) + (1.3 * longest * dx + 1.3 / (_SHARE_A_WIDTH * _FINEST)) / panel_width
+    return int(3 * min(panels, longest / 2) + 3)
 
 
-def _widest_panel(dx: float, panel_width: float) -> int:
-    return max(2, 2 * int(panel_width / dx / 2 + 1e-9))
+def _panel_edges(lengths: Array, growth: Array, widest: float, share: float) -> Array:
+    """Edges, in cells, of panels for jumps of ascending ``lengths`` that carry this ``growth``.
 
-
-def _panel_edges(longest: float, dx: float, panel_width: float) -> Array:
-    """0, 2, 4, 8, … doubling until a panel is ``panel_width`` wide, and evenly from there."""
-    edges = [0, 2]
-    while edges[-1] <= longest:
-        edges.append(edges[-1] + min(edges[-1], _widest_panel(dx, panel_width)))
+    Panels double from [0, 2], but none is wider than ``widest`` or has more than ``share`` of the
+    growth. Their widths are uneven on purpose: if all common shifts had a common divisor, a ripple
+    of that wavelength, set off by any edge in the spectrum, would never be smoothed out.
+    """
+    below = np.concatenate([[0], np.cumsum(growth)]) / growth.sum()
+    # Where jumps differ little in length they smooth little, and the panels must be finer.
+    spread = np.sqrt(np.cov(np.log(lengths), aweights=growth, ddof=0))
+    share *= np.clip(spread / 2, _FINEST, 1)
+    edges, half = [0], 0
+    while edges[-1] <= lengths[-1]:
+        lower = edges[-1]
+        uneven = 1 - 0.4 * (len(edges) * _GOLDEN % 1)
+        full = np.searchsorted(below, below[np.searchsorted(lengths, lower)] + share * uneven) - 1
+        room = lengths[full] - lower if full < lengths.size else np.inf
+        wanted = int(min(lower, widest * uneven + 1, room) / 2)
+        half = max(1, wanted - (wanted == half))
+        edges.append(lower + 2 * half)
     return np.array(edges, dtype=np.int64)
 
 

@@ -1,20 +1,38 @@
 """What all figures share: size, labels, colours, axis limits and saving."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from .._errors import InputError
 from .._io.netcdf import replacing
+from .._model.model import Model
 from .._types import Array, PathLike
 
 X_LABEL = r"log body mass, $x = \ln(w/w_0)$"
 T_LABEL = "time, $t$ (model units)"
 U_LABEL = "density, $u$ (per volume per unit $x$)"
-BIOMASS_LABEL = r"biomass density, $u\,e^x$ ($w_0$ per volume per unit $x$)"
+BIOMASS_LABEL = r"biomass, $u\,e^x$ ($w_0$ per volume per unit $x$)"
+GROWTH_LABEL = r"growth rate, Re $\lambda$ (per unit time)"
+EQUATION_NAMES = {
+    "jump": "jump-growth equation",
+    "mvf": "McKendrick–von Foerster equation",
+    "diffusion": "diffusion approximation",
+}
+_PARAMETER_LABELS = {
+    "kernel.width": r"diet breadth, $\sigma$ (log mass)",
+    "kernel.mass_ratio": "predator:prey mass ratio, $B$",
+    "efficiency": "efficiency, $K$",
+    "search_exponent": r"search exponent, $\alpha$",
+    "search_volume": "search volume, $A$ (volume per unit time)",
+    "fishing.effort": "fishing effort (per unit time)",
+}
 
 # Okabe and Ito's palette, and two maps that also stay distinct with colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -29,6 +47,58 @@ def new_figure(rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure,
     for panel in np.ravel(axes):
         panel.set_prop_cycle(color=COLOURS)
     return figure, axes
+
+
+def caption(settings: Mapping[str, Any]) -> str:
+    return f"{EQUATION_NAMES[settings['equation']]}, Δ = {settings['dx']:g}"
+
+
+def parameter_label(name: str) -> str:
+    return _PARAMETER_LABELS.get(name, name)
+
+
+def ordered_colours(count: int) -> Array:
+    return plt.get_cmap(SEQUENTIAL)(np.linspace(0.88, 0, count))
+
+
+def positive(values: Array) -> Array:
+    """Zeros as gaps, for a log axis."""
+    return np.where(values > 0, values, np.nan)
+
+
+def shade_held(panel: Axes, model: Model) -> None:
+    if model.free_from > model.x_min:
+        panel.axvspan(model.x_min, model.free_from, color="0.92", label="held", zorder=0)
+    panel.set_xlim(model.x_min, model.x_max)
+
+
+def spectrum_axes(panel: Axes, model: Model, x: Array, u: Array) -> None:
+    """Label a plot of u against x, shade the held sizes, and cut off the vanishing tail."""
+    shade_held(panel, model)
+    # The tail begins where biomass, rather than u, has fallen far below its peak.
+    biomass = u * np.exp(x)
+    body = u[biomass > 1e-6 * biomass.max()]
+    panel.set(yscale="log", ylim=log_limits(body, 40))
+    panel.set(xlabel=X_LABEL, ylabel=U_LABEL)
+
+
+def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades: float) -> Any:
+    """Colour values[time, size] on a log scale that spans at most ``decades``."""
+    low, high = log_limits(values, decades)
+    mesh = panel.pcolormesh(
+        _edges(t), _edges(x), np.maximum(values.T, low), norm=LogNorm(low, high / 2),
+        cmap=SEQUENTIAL, rasterized=True,
+    )
+    panel.set(xlabel=T_LABEL, ylabel=X_LABEL)
+    if label:
+        panel.figure.colorbar(mesh, ax=panel, label=label, extend="min")
+    return mesh
+
+
+def _edges(centres: Array) -> Array:
+    if centres.size == 1:
+        return centres + np.array([-0.5, 0.5])
+    return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])
 
 
 def log_limits(values: Array, decades: float) -> tuple[float, float]:

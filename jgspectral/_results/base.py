@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from .._io.netcdf import write_dataset
+from .._io import netcdf
+from .._model.model import Model
 from .._types import PathLike
 
 if TYPE_CHECKING:
@@ -33,10 +34,37 @@ class Result(ABC):
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file. An existing one is replaced only once the new one is whole."""
-        write_dataset(self.to_xarray(), path)
+        netcdf.write_dataset(self.to_xarray(), path)
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Draw the result and return the figure; with ``path``, write it there too."""
         from .._plots.style import finish
 
         return finish(self._draw(), path)
+
+
+class ArrayResult(Result):
+    """A dataclass of a ``model``, ``settings`` and arrays or numbers, stored as ``layout`` says."""
+
+    layout: ClassVar[tuple[tuple[str, tuple[str, ...], str], ...]]
+    """Each field's name, dimensions and description. A field that is None is left out."""
+    model: Model
+    settings: dict[str, Any]
+
+    def to_xarray(self) -> xr.Dataset:
+        import xarray as xr
+
+        variables = {
+            name: (dims, getattr(self, name), {"long_name": description})
+            for name, dims, description in self.layout
+            if getattr(self, name) is not None
+        }
+        attributes = netcdf.file_attributes(self.kind, self.model, self.settings)
+        return xr.Dataset(variables, attrs=attributes)
+
+    @classmethod
+    def from_xarray(cls, dataset: xr.Dataset) -> Self:
+        arrays = netcdf.stored_arrays(dataset, *(name for name, _, _ in cls.layout))
+        fields = {name: array if array.ndim else array.item() for name, array in arrays.items()}
+        fields |= {"model": netcdf.stored_model(dataset), "settings": netcdf.stored_settings(dataset)}
+        return cls(**fields)

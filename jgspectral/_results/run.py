@@ -98,7 +98,7 @@ class Run(Result):
                 "width": ("x", self.width, {"long_name": "width in x of the cell or bin"}),
                 "distance": ("t", self.distance, {"long_name": "summed relative change of u"}),
             },
-            coords={"t": ("t", self.t, netcdf.T_ATTRIBUTES), "x": ("x", self.x, netcdf.X_ATTRIBUTES)},
+            coords=netcdf.coordinates(self.t, self.x),
             attrs=netcdf.file_attributes(self.kind, self.model, self.settings)
             | {"status": self.status, "statistics": json.dumps(dataclasses.asdict(self.statistics))},
         )

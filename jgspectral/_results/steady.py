@@ -1,1 +1,167 @@
-class SteadyState: ...
+"""The results of ``steady_state`` and ``stability``."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from .._errors import InputError
+from .._io import netcdf
+from .._model.model import Model
+from .._operator.system import System, discretize
+from .._types import Array
+from .base import Result
+from .indicators import fitted_slope, indicators, overlap, size_range
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SteadyState(Result):
+    """A density ``u`` on the cells ``x`` for which du/dt = 0.
+
+    ``residual`` is the largest relative change in u that would balance the equations at the
+    present rates. Unlike du/dt itself, it depends on neither the units nor dx.
+    """
+
+    kind = "steady_state"
+    x: Array
+    u: Array
+    residual: float
+    model: Model
+    settings: dict[str, Any]
+    selectivity: Array | None = None
+    _system: System | None = None
+
+    def __repr__(self) -> str:
+        return f"SteadyState({self._grid_words()}, residual={self.residual:.1e})"
+
+    def _grid_words(self) -> str:
+        return f"{self.settings['equation']} equation, dx={self.settings['dx']:g}"
+
+    @property
+    def system(self) -> System:
+        """The system that this state belongs to. That of a loaded state is built anew."""
+        return self._system or discretize(self.model, **self.settings)
+
+    def slope(self, lower: float | None = None, upper: float | None = None) -> float:
+        """The least-squares slope of log u over lower ≤ x < upper. The exponent γ is 1 − slope.
+
+        The default range is from x_recruit to the onset of senescence.
+        """
+        length = overlap(self.x, self.settings["dx"], *size_range(self.model, lower, upper))
+        return float(fitted_slope(self.x, length, self.u))
+
+    def indicators(
+        self, lower: float | None = None, upper: float | None = None, large: float | None = None
+    ) -> xr.Dataset:
+        """Yield, biomass, abundance, mean mass, large-fish share and slope, as for a Run."""
+        gear = self.model.fishing
+        fishing: Any = gear and (self.selectivity, gear.effort_at(0))
+        u = SteadyState.to_xarray(self)["u"]
+        return indicators(self.model, u, self.settings["dx"], fishing, (lower, upper, large))
+
+    def to_xarray(self) -> xr.Dataset:
+        import xarray as xr
+
+        dataset = xr.Dataset(
+            {"u": ("x", self.u, netcdf.U_ATTRIBUTES), "residual": self.residual},
+            coords={"x": ("x", self.x, netcdf.X_ATTRIBUTES)},
+            attrs=netcdf.file_attributes(self.kind, self.model, self.settings),
+        )
+        if self.selectivity is not None:
+            dataset["selectivity"] = ("x", self.selectivity, {"long_name": "fishing selectivity"})
+        return dataset
+
+    @classmethod
+    def from_xarray(cls, dataset: xr.Dataset) -> Self:
+        return cls(**cls._stored_fields(dataset))
+
+    @classmethod
+    def _stored_fields(cls, dataset: xr.Dataset) -> dict[str, Any]:
+        return netcdf.stored_arrays(dataset, "x", "u", "selectivity") | {
+            "residual": float(dataset["residual"]),
+            "model": netcdf.stored_model(dataset),
+            "settings": netcdf.stored_settings(dataset),
+        }
+
+    def _draw(self) -> Figure:
+        from .._plots.steady import draw_steady
+
+        return draw_steady(self.to_xarray(), self.slope())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Stability(SteadyState):
+    """A steady state with the leading modes of its Jacobian: u + ε Re(v e^{λt}).
+
+    eigenvalues
+        λ by falling real part. Of a complex pair, the one with positive imaginary part is first.
+    eigenvectors
+        v[mode, cell], zero on held cells, and 1 times the local scale of u where it is largest.
+    error
+        The estimated distance of the leading eigenvalue from its limit as dx → 0.
+    converged
+        Whether that error is small: below 1% of the slowest mode's rate, or of the growth rate.
+    """
+
+    kind = "stability"
+    eigenvalues: Array
+    eigenvectors: Array
+    error: float
+    converged: bool
+
+    def __repr__(self) -> str:
+        doubt = "" if self.converged else ", not converged in dx"
+        return (
+            f"Stability({self._grid_words()}, leading eigenvalue {self.eigenvalues[0]:.4g}, "
+            f"{'stable' if self.stable else 'unstable'}{doubt})"
+        )
+
+    @property
+    def growth_rate(self) -> float:
+        """The real part of the leading eigenvalue."""
+        return float(self.eigenvalues[0].real)
+
+    @property
+    def period(self) -> float:
+        """The period of the leading mode; infinite if it does not oscillate."""
+        frequency = abs(self.eigenvalues[0].imag)
+        return float(2 * math.pi / frequency) if frequency else math.inf
+
+    @property
+    def stable(self) -> bool:
+        return self.growth_rate < 0
+
+    def to_xarray(self) -> xr.Dataset:
+        # NetCDF has no complex numbers.
+        return super().to_xarray().assign(
+            eigenvalue_real=("mode", self.eigenvalues.real),
+            eigenvalue_imag=("mode", self.eigenvalues.imag),
+            eigenvector_real=(("mode", "x"), self.eigenvectors.real),
+            eigenvector_imag=(("mode", "x"), self.eigenvectors.imag),
+            error=self.error,
+            converged=np.int8(self.converged),
+        )
+
+    @classmethod
+    def _stored_fields(cls, dataset: xr.Dataset) -> dict[str, Any]:
+        modes = {
+            f"{name}s": dataset[f"{name}_real"].values + 1j * dataset[f"{name}_imag"].values
+            for name in ("eigenvalue", "eigenvector")
+        }
+        quality = {"error": float(dataset["error"]), "converged": bool(dataset["converged"])}
+        return super()._stored_fields(dataset) | modes | quality
+
+
+def check_steady(steady: Any) -> SteadyState:
+    if not isinstance(steady, SteadyState):
+        raise InputError(
+            f"steady must come from jgspectral.steady_state(system), got {type(steady).__name__}."
+        )
+    return steady

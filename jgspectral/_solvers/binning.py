@@ -22,6 +22,16 @@ class Bins:
         self._counts = np.diff(self._starts, append=cells)
         self.x = self.average(system.x)
         self.width = self._counts * system.dx
+        self.settings = {"bin_width": self.size * system.dx}
+
+    def output(self, snapshots: int) -> Array:
+        """Room for this many snapshots, if there is the memory."""
+        _checks.fits_in_memory(
+            f"The output of {snapshots:,} times × {self.x.size:,} values",
+            8.0 * snapshots * self.x.size,
+            "Ask for fewer times, set bin_width, or let `jgspectral run` stream it to a file.",
+        )
+        return np.empty((snapshots, self.x.size))
 
     def average(self, values: Array) -> Array:
         """A new array whose total, Σ value · width, is that of ``values``."""

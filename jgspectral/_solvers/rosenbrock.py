@@ -75,6 +75,7 @@ class Stepper:
                 f"rtol must lie between 1e-12 and 0.1, got {self.rtol:g}. 1e-4 suits most runs."
             )
         self.max_step = math.inf if max_step is None else _checks.positive("max_step", max_step)
+        self.settings = {"rtol": self.rtol, "max_step": max_step and self.max_step}
         self.problem, self.t, self.y = problem, t, y
         self.statistics = Statistics()
         self.distance = 0.0

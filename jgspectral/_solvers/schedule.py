@@ -16,20 +16,25 @@ from .._types import Array
 from .rosenbrock import Stepper
 
 
+def clock(initial: Any, times: Any) -> tuple[float, Array]:
+    """The starting time and the checked times. A Run is continued from its end."""
+    start, times = _checks.time_span(times)
+    if not isinstance(initial, Run):
+        return start, times
+    start = float(initial.t[-1])
+    if times[0] < start - 1e-12 * abs(start):
+        raise InputError(
+            f"times begin at {times[0]:g}, but the run to continue ended at t = {start:g}. "
+            "Ask for later times, or pass run.u[-1] to restart the clock."
+        )
+    return min(start, float(times[0])), times
+
+
 def starting_point(system: System, initial: Any, times: Any) -> tuple[float, Array, Array]:
     """The starting time, the starting spectrum and the checked times."""
-    start, times = _checks.time_span(times)
+    start, times = clock(initial, times)
     if isinstance(initial, Run | SteadyState):
-        if isinstance(initial, Run):
-            start, (x, u) = float(initial.t[-1]), initial.final
-            if times[0] < start - 1e-12 * abs(start):
-                raise InputError(
-                    f"times begin at {times[0]:g}, but the run to continue ended at t = {start:g}. "
-                    "Ask for later times, or pass run.u[-1] to restart the clock."
-                )
-            start = min(start, times[0])
-        else:
-            x, u = initial.x, initial.u
+        x, u = initial.final if isinstance(initial, Run) else (initial.x, initial.u)
         if x.shape != system.x.shape or not np.allclose(x, system.x, rtol=0, atol=1e-6 * system.dx):
             raise InputError(
                 f"initial is a result on another grid ({x.size:,} cells) than the system's "

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._errors import Interrupted, SolverError
 from .._operator.budget import REAL_SHARE
 from .._operator.envelope import envelope
@@ -57,15 +56,10 @@ class Integration:
         self.system = check_system(system)
         start, u, self.times = starting_point(system, initial, times)
         self.bins = Bins(system, bin_width)
-        self.bytes = 8.0 * self.times.size * self.bins.x.size
         self._problem = SpectrumProblem(system, u)
         self._stepper = Stepper(self._problem, start, u[system.free], rtol, max_step)
         self._progress = progress
-        self._settings = system.settings | {
-            "rtol": self._stepper.rtol,
-            "max_step": None if max_step is None else self._stepper.max_step,
-            "bin_width": self.bins.size * system.dx,
-        }
+        self._settings = system.settings | self._stepper.settings | self.bins.settings
         self._mass = np.exp(system.dx * np.arange(u[system.free].size + system._operator.reach))
         self._outflow = 0.0
 
@@ -132,13 +126,8 @@ def solve(
     reached as ``error.partial``.
     """
     integration = Integration(system, initial, times, rtol, bin_width, max_step, progress)
-    times, bins = integration.times, integration.bins
-    _checks.fits_in_memory(
-        f"The output of {times.size:,} times × {bins.x.size:,} values",
-        integration.bytes,
-        "Ask for fewer times, set bin_width, or let the command line stream it to a file.",
-    )
-    u, distance, effort = np.empty((times.size, bins.x.size)), *np.empty((2, times.size))
+    times = integration.times
+    u, distance, effort = integration.bins.output(times.size), *np.empty((2, times.size))
     last, count = None, 0
 
     def reached(status: str) -> Any:
@@ -158,9 +147,7 @@ def solve(
             effort[count] = 0 if snapshot.effort is None else snapshot.effort[0]
             last, count = snapshot, count + 1
     except KeyboardInterrupt:
-        interrupted = Interrupted(kept.format(count))
-        interrupted.partial = reached("interrupted")
-        raise interrupted from None
+        raise Interrupted(kept.format(count), reached("interrupted")) from None
     except SolverError as error:
         error.partial = reached("failed")
         error.add_note(kept.format(count))

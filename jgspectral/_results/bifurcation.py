@@ -1,0 +1,62 @@
+"""The result of ``find_bifurcation``."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .._model.model import Model
+from .._types import Array
+from .base import ArrayResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Bifurcation(ArrayResult):
+    """The ``value`` of a parameter at which the leading eigenvalue crosses the imaginary axis.
+
+    ``model`` has the parameter at that value, and ``error`` estimates its distance from the limit
+    dx → 0. ``period`` is that of the waves which set in; it is infinite for a real eigenvalue.
+    ``values`` and ``growth_rates`` are all the points that the search tried.
+    """
+
+    kind = "bifurcation"
+    layout = (
+        ("value", (), "critical value of the parameter"),
+        ("error", (), "estimated grid error of the critical value"),
+        ("period", (), "period of the critical mode"),
+        ("values", ("sample",), "values of the parameter that were tried"),
+        ("growth_rates", ("sample",), "real part of the leading eigenvalue"),
+    )
+    value: float
+    error: float
+    period: float
+    values: Array
+    growth_rates: Array
+    model: Model
+    settings: dict[str, Any]
+
+    @property
+    def parameter(self) -> str:
+        return self.settings["parameter"]
+
+    @property
+    def stable_below(self) -> bool:
+        """Whether the steady state is stable below the critical value, rather than above it."""
+        return bool(self.growth_rates[0] < 0)
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __repr__(self) -> str:
+        waves = f", period {self.period:.4g}" if math.isfinite(self.period) else ""
+        side = "above" if self.stable_below else "below"
+        return f"Bifurcation(unstable {side} {self.parameter} = {self.value:.5g}{waves})"
+
+    def _draw(self) -> Figure:
+        from .._plots.steady import draw_bifurcation
+
+        return draw_bifurcation(self.to_xarray())

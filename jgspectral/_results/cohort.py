@@ -1,0 +1,58 @@
+"""The result of ``track_cohort``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .._io import netcdf
+from .._model.model import Model
+from .._types import Array
+from .base import ArrayResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Cohort(ArrayResult):
+    """The density ``u[time, cell]`` of tagged individuals, and their statistics at each time.
+
+    The mvf equation moves all individuals of one mass alike, so any spread in ``u`` beyond
+    stretching is the grid's. Its exact solution for one individual of the cohort's first mean
+    mass is the characteristic. For the other equations that is None.
+    """
+
+    kind = "cohort"
+    layout = (
+        ("t", ("t",), netcdf.T_ATTRIBUTES["long_name"]),
+        ("x", ("x",), netcdf.X_ATTRIBUTES["long_name"]),
+        ("u", ("t", "x"), "tagged individuals per unit volume per unit x"),
+        ("survival", ("t",), "share of the cohort that is alive"),
+        ("mean_mass", ("t",), "mean body mass of the survivors"),
+        ("mass_variance", ("t",), "variance of body mass among the survivors"),
+        ("characteristic_mass", ("t",), "body mass along the characteristic"),
+        ("characteristic_survival", ("t",), "survival along the characteristic"),
+    )
+    t: Array
+    x: Array
+    u: Array
+    survival: Array
+    mean_mass: Array
+    mass_variance: Array
+    characteristic_mass: Array | None = None
+    characteristic_survival: Array | None = None
+    model: Model
+    settings: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return (
+            f"Cohort({self.settings['equation']} equation; at t={self.t[-1]:g}: survival "
+            f"{self.survival[-1]:.3g}, mass {self.mean_mass[-1]:.4g} "
+            f"± {self.mass_variance[-1] ** 0.5:.3g})"
+        )
+
+    def _draw(self) -> Figure:
+        from .._plots.cohort import draw_cohort
+
+        return draw_cohort(self.to_xarray())

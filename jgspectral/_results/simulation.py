@@ -1,0 +1,114 @@
+"""The results of the stochastic processes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._io import netcdf
+from .._model.model import Model
+from .._types import Array
+from .base import ArrayResult
+from .indicators import indicators
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+_SHARED = (
+    ("t", ("t",), netcdf.T_ATTRIBUTES["long_name"]),
+    ("x", ("x",), netcdf.X_ATTRIBUTES["long_name"]),
+    ("selectivity", ("x",), "fishing selectivity"),
+    ("effort", ("t",), "fishing effort"),
+    ("expected", ("t", "x"), "individuals in the bin by the deterministic equation"),
+)
+RANDOM_FIELDS = (
+    ("counts", ("t", "x"), "individuals in the bin"),
+    ("u", ("t", "x"), netcdf.U_ATTRIBUTES["long_name"]),
+    ("events", (), "meals, deaths and catches in the whole run"),
+    ("biomass", ("t",), "summed mass of the individuals that are not held"),
+    ("meals", ("t",), "meals so far"),
+    ("eaten_mass", ("t",), "mass eaten so far"),
+    ("deaths", ("t",), "intrinsic deaths so far"),
+    ("catches", ("t",), "individuals caught so far"),
+    ("caught_mass", ("t",), "mass caught so far"),
+    ("outflow", ("t",), "individuals that have grown beyond x_max so far"),
+    ("tagged", ("t", "x"), "tagged individuals in the bin"),
+    ("tagged_mean_mass", ("t",), "mean body mass of the tagged individuals"),
+    ("tagged_mass_variance", ("t",), "variance of body mass among the tagged individuals"),
+    ("clipped", ("t",), "times so far that a step has taken a count below zero"),
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Simulation(ArrayResult):
+    """One realisation: ``counts[time, bin]`` in the bins centred on ``x``, and the density ``u``.
+
+    ``layout`` describes the other fields. Those that a process does not have are None.
+    """
+
+    kind = "simulation"
+    layout = _SHARED + RANDOM_FIELDS
+    t: Array
+    x: Array
+    counts: Array
+    u: Array
+    model: Model
+    settings: dict[str, Any]
+    events: Any = None
+    selectivity: Array | None = None
+    effort: Array | None = None
+    expected: Array | None = None
+    biomass: Array | None = None
+    meals: Array | None = None
+    eaten_mass: Array | None = None
+    deaths: Array | None = None
+    catches: Array | None = None
+    caught_mass: Array | None = None
+    outflow: Array | None = None
+    tagged: Array | None = None
+    tagged_mean_mass: Array | None = None
+    tagged_mass_variance: Array | None = None
+    clipped: Array | None = None
+
+    def __repr__(self) -> str:
+        events = "" if self.events is None else f", {np.sum(self.events):,} events"
+        return (
+            f"{type(self).__name__}({self.settings['process']}, t={self.t[0]:g} to {self.t[-1]:g}, "
+            f"counts{list(self.counts.shape)}, volume={self.volume:.6g}{events}, seed={self.seed})"
+        )
+
+    @property
+    def seed(self) -> int:
+        """The seed that repeats this result, whether it was given or drawn."""
+        return self.settings["seed"]
+
+    @property
+    def volume(self) -> float:
+        return self.settings["volume"]
+
+    def indicators(
+        self, lower: float | None = None, upper: float | None = None, large: float | None = None
+    ) -> xr.Dataset:
+        """Yield, biomass, abundance, mean mass, large-fish share and slope, as for a Run.
+
+        They are taken from the bins. Yield is the expected rate; ``caught_mass`` is the catch.
+        """
+        fishing: Any = None if self.effort is None else (self.selectivity, self.effort)
+        u, width = self.to_xarray()["u"], self.settings["bin_width"]
+        return indicators(self.model, u, width, fishing, (lower, upper, large))
+
+    def _draw(self) -> Figure:
+        from .._plots.stochastic import draw_simulation
+
+        return draw_simulation(self.to_xarray())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Ensemble(Simulation):
+    """Independent realisations: every random field has the replicate as its first index."""
+
+    kind = "ensemble"
+    layout = _SHARED + tuple((name, ("replicate", *dims), text) for name, dims, text in RANDOM_FIELDS)

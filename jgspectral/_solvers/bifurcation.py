@@ -1,0 +1,74 @@
+"""The value of a parameter at which the steady state loses its stability."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .. import _checks
+from .._errors import InputError, SolverError
+from .._model.model import Model, check_model
+from .._operator.system import discretize
+from .._results.bifurcation import Bifurcation
+from .._results.steady import Stability
+from .stability import quiet_stability, warn_if_unconverged
+from .steady import steady_state
+
+
+def find_bifurcation(
+    model: Model, parameter: str, between: Any, *, samples: int = 5, **grid: Any
+) -> Bifurcation:
+    """The lowest value of ``parameter`` in the range ``between`` at which stability changes.
+
+    ``parameter`` is any number in the model, such as ``"kernel.width"``, ``"kernel.mass_ratio"``
+    or ``"fishing.effort"``. The range is scanned at ``samples`` values, evenly in the logarithm if
+    it spans more than a decade, and the first change of sign of the growth rate is then located.
+    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``.
+    """
+    lower, upper = _checks.interval("between", between)
+    for end in (lower, upper):
+        check_model(model).replace({parameter: end})
+    spacing = np.geomspace if 0 < 10 * lower < upper else np.linspace
+    scan = spacing(lower, upper, _checks.whole("samples", samples, 2)).tolist()
+    tried: dict[float, Stability] = {}
+
+    def growth_rate(value: float) -> float:
+        if value not in tried:
+            system = discretize(model.replace({parameter: value}), **grid)
+            try:
+                tried[value] = quiet_stability(steady_state(system), 1, "auto")
+            except SolverError as error:
+                raise SolverError(f"At {parameter} = {value:g}: {error}") from None
+        return tried[value].growth_rate
+
+    for left, right in itertools.pairwise(scan):
+        if (growth_rate(left) < 0) != (growth_rate(right) < 0):
+            break
+    else:
+        rates = [growth_rate(value) for value in scan]
+        raise InputError(
+            f"The steady state is {'stable' if rates[0] < 0 else 'unstable'} at all {len(scan)} "
+            f"values of {parameter} tried between {lower:g} and {upper:g} (growth rates "
+            f"{min(rates):.3g} to {max(rates):.3g}). Widen the range, or raise samples."
+        )
+    value = brentq(growth_rate, left, right, xtol=1e-5 * (right - left))
+    rise = abs(growth_rate(right) - growth_rate(left))
+    if abs(growth_rate(value)) > 0.01 * rise + tried[value].error:
+        raise SolverError(
+            f"The growth rate jumps across zero at {parameter} = {value:g} instead of passing "
+            "through it: the steady state changes abruptly there. Look at both sides with "
+            "steady_state and stability."
+        )
+    critical = tried[value]
+    warn_if_unconverged(critical)
+    values = np.array(sorted(tried))
+    return Bifurcation(
+        value=value,
+        error=critical.error * (right - left) / rise,
+        period=critical.period,
+        values=values,
+        growth_rates=np.array([growth_rate(point) for point in values]),
+        model=critical.model,
+        settings=critical.settings | {"parameter": parameter},
+    )

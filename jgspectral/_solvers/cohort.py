@@ -1,0 +1,134 @@
+"""A tagged cohort, carried by the evolving spectrum without acting on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError
+from .._model.profiles import sample, share_above
+from .._operator.envelope import envelope
+from .._operator.system import System, check_system
+from .._results.cohort import Cohort
+from .._types import Array
+from .binning import Bins
+from .rosenbrock import Stepper
+from .schedule import march, starting_point
+from .solve import SpectrumProblem
+
+
+class _CohortProblem:
+    """The free spectrum, the cohort on the active cells, and the characteristic of its mean.
+
+    The characteristic is kept as its mass, in units of the first, and as one plus its summed
+    death rate: both are positive and of order one, as the stepper expects.
+    """
+
+    def __init__(self, system: System, u: Array, origin: float) -> None:
+        self.spectrum = SpectrumProblem(system, u)
+        self.operator = system._operator
+        self.x = system.x[self.operator.start :]
+        self.origin = origin
+        free = self.spectrum.parts[0].stop
+        end = free + self.x.size
+        self.parts = [slice(0, free), slice(free, end), slice(end, end + 2)]
+
+    def evaluate(self, t: float, y: Array) -> "_CohortPoint":
+        return _CohortPoint(self, t, *(y[part] for part in self.parts))
+
+    def envelope(self, y: Array) -> Array:
+        u, tagged, path = (y[part] for part in self.parts)
+        dx = self.operator.grid.dx
+        return np.concatenate([self.spectrum.envelope(u), envelope(tagged, dx), path])
+
+
+class _CohortPoint:
+    def __init__(self, problem: _CohortProblem, t: float, u: Array, tagged: Array, path: Array):
+        self._problem, operator = problem, problem.operator
+        self._spectrum = problem.spectrum.evaluate(t, u)
+        moves, loss = self._spectrum.evaluation.moves, self._spectrum.evaluation.loss
+        self._tagged = operator.evaluate(moves, loss, tagged)
+        position = problem.origin + np.log(path[0])
+        along = [np.interp(position, problem.x, rate) for rate in (operator.speed(moves), loss)]
+        self.change = np.concatenate(
+            [self._spectrum.change, self._tagged.change, [along[0] * path[0], along[1]]]
+        )
+
+    def resolvent(self, sigma: float) -> Callable[[Array], Array]:
+        spectrum = self._spectrum.resolvent(sigma)
+        tagged = self._problem.operator.resolvent(self._tagged, sigma, 0)
+        first, second, third = self._problem.parts
+        return lambda b: np.concatenate([spectrum(b[first]), tagged(b[second]), b[third] / sigma])
+
+
+def track_cohort(
+    system: System,
+    initial: Any,
+    times: Any,
+    *,
+    cohort: Any,
+    rtol: float = 1e-4,
+    bin_width: float | None = None,
+    max_step: float | None = None,
+    progress: bool | None = None,
+) -> Cohort:
+    """Follow tagged individuals as they grow and die in the evolving spectrum.
+
+    ``cohort`` is a range (lower, upper) of x, in which every individual of ``initial`` is tagged,
+    or else the density of the tagged ones, as a function of x or an array. Tagged individuals are
+    never replaced. The other arguments are those of ``solve``.
+    """
+    start, u, times = starting_point(check_system(system), initial, times)
+    tagged = _tagged_density(system, u, cohort)
+    mass = np.exp(system.x)
+    origin = float(np.log(np.average(mass, weights=tagged)))
+    problem = _CohortProblem(system, u, origin)
+    active = slice(problem.operator.start, None)
+    y = np.concatenate([u[system.free], tagged[active], [1.0, 1.0]])
+    stepper = Stepper(problem, start, y, rtol, max_step)
+
+    bins = Bins(system, bin_width)
+    density, total = bins.output(times.size), tagged.sum()
+    survival, mean, variance, position, hazard = np.full((5, times.size), np.nan)
+    for k in march(system, stepper, times, progress):
+        tagged[active], path = stepper.y[problem.parts[1]], stepper.y[problem.parts[2]]
+        density[k], survival[k] = bins.average(tagged), tagged.sum() / total
+        position[k], hazard[k] = origin + np.log(path[0]), path[1] - 1
+        if survival[k] > 0:
+            mean[k] = np.average(mass, weights=tagged)
+            variance[k] = np.average((mass - mean[k]) ** 2, weights=tagged)
+
+    inside, exact = position < system.model.x_max, system.equation == "mvf"
+    return Cohort(
+        t=times,
+        x=bins.x,
+        u=density,
+        survival=survival,
+        mean_mass=mean,
+        mass_variance=variance,
+        characteristic_mass=np.where(inside, np.exp(position), np.nan) if exact else None,
+        characteristic_survival=np.where(inside, np.exp(-hazard), 0.0) if exact else None,
+        model=system.model,
+        settings=system.settings | stepper.settings | bins.settings,
+    )
+
+
+def _tagged_density(system: System, u: Array, cohort: Any) -> Array:
+    x, dx = system.x, system.dx
+    if not callable(cohort) and np.shape(cohort) == (2,):
+        lower, upper = _checks.interval("cohort", cohort)
+        tagged = u * (share_above(lower, x, dx) - share_above(upper, x, dx))
+    else:
+        tagged = sample("cohort", cohort, x, dx)
+    if tagged[x + dx / 2 <= system.model.feeds_from + 1e-7 * dx].any():
+        raise InputError(
+            f"The cohort includes plankton, which does not grow. Start it at x_birth = "
+            f"{system.model.feeds_from:g} or above."
+        )
+    if not tagged.any():
+        raise InputError(
+            f"The cohort {cohort!r:.60} is empty. Tag sizes at which the initial spectrum has "
+            "individuals, or give the cohort's own density."
+        )
+    return tagged

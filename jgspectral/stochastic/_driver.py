@@ -1,0 +1,117 @@
+"""What the three processes share: seeds, the clock, fishing effort, progress and Ctrl-C."""
+
+import itertools
+import math
+import secrets
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError, Interrupted
+from .._interrupts import uninterrupted
+from .._model.fishing import EffortTable, Fishing
+from .._model.model import Model
+from .._progress import progress_bar
+from .._results.simulation import Simulation
+from .._types import Array
+
+_EFFORT_PIECES = 2000
+
+
+class Stretch(NamedTuple):
+    """A time up to ``stop`` in which effort is ``effort`` + ``rise`` · (t − stop)."""
+
+    stop: float
+    effort: float
+    rise: float
+
+
+class Process(Protocol):
+    model: Model
+    x: Array
+    selectivity: Array | None
+
+    def advance(self, t: float, stretch: Stretch) -> float:
+        """Go on for a fraction of a second, at most to the end of the stretch; return the time."""
+
+    def snapshot(self) -> dict[str, Any]:
+        """The present values of the Simulation's fields that run over time, and its events."""
+
+
+def chosen_seed(seed: int | None) -> int:
+    return secrets.randbits(63) if seed is None else _checks.whole("seed", seed, 0)
+
+
+def random_stream(seed: int | None, replicate: int) -> tuple[np.random.Generator, dict[str, Any]]:
+    """The generator of one replicate, and the settings that make it again."""
+    seed, replicate = chosen_seed(seed), _checks.whole("replicate", replicate, 0)
+    sequence = np.random.SeedSequence(seed, spawn_key=(replicate,))
+    return np.random.default_rng(sequence), {"seed": seed, "replicate": replicate}
+
+
+def check_reach(events: float, max_events: float) -> None:
+    limit = max_events if max_events == math.inf else _checks.positive("max_events", max_events)
+    if events > limit:
+        raise InputError(
+            f"This run would take about {events:.1g} events, above max_events = {limit:g}; a core "
+            "does a few million a second. Use a smaller volume or a shorter time, or raise "
+            "max_events. In a large volume the deterministic equation is accurate."
+        )
+
+
+def realise(
+    process: Process, start: float, times: Array, settings: dict[str, Any], progress: bool | None
+) -> Simulation:
+    """Run a process through the times. ``settings`` must have the volume and the bin width."""
+    _checks.fits_in_memory(
+        f"The output of {times.size:,} times × {process.x.size:,} bins",
+        48.0 * times.size * process.x.size,
+        "Ask for fewer times or wider bins.",
+    )
+    fishing, snapshots = process.model.fishing, list[dict[str, Any]]()
+
+    def reached() -> Simulation:
+        fields = {name: np.array([each[name] for each in snapshots]) for name in snapshots[0]}
+        events, done = fields.pop("events", None), times[: len(snapshots)]
+        return Simulation(
+            t=done,
+            x=process.x,
+            u=fields["counts"] / (settings["volume"] * settings["bin_width"]),
+            events=None if events is None else int(events[-1]),
+            selectivity=process.selectivity,
+            effort=np.array([fishing.effort_at(t) for t in done]) if fishing else None,
+            model=process.model,
+            settings=settings,
+            **fields,
+        )
+
+    t = start
+    try:
+        with progress_bar(times[-1] - start, "simulate", progress) as bar:
+            for time in times.tolist():
+                for stretch in _stretches(fishing, t, time, times[-1] - start):
+                    while t < stretch.stop:
+                        with uninterrupted():
+                            t, before = process.advance(t, stretch), t
+                        bar.update(min(t - before, bar.total - bar.n))
+                with uninterrupted():
+                    snapshots.append(process.snapshot())
+    except KeyboardInterrupt:
+        message = f"The {len(snapshots)} snapshots reached are in this error's .partial."
+        raise Interrupted(message, reached() if snapshots else None) from None
+    return reached()
+
+
+def _stretches(fishing: Fishing | None, start: float, stop: float, span: float) -> list[Stretch]:
+    """Numbers and tables are followed exactly; a function by short straight pieces."""
+    if fishing is None or stop == start:
+        return [Stretch(stop, 0.0, 0.0)]
+    knots = [start, *fishing.changes(start, stop), stop]
+    if not (fishing.is_constant or isinstance(fishing.effort, EffortTable)):
+        knots = np.linspace(start, stop, math.ceil(_EFFORT_PIECES * (stop - start) / span) + 1).tolist()
+    stretches = []
+    for left, right in itertools.pairwise(knots):
+        last = fishing.effort_at(math.nextafter(right, -math.inf))
+        stretches.append(Stretch(right, last, (last - fishing.effort_at(left)) / (right - left)))
+    return stretches

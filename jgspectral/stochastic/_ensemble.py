@@ -1,0 +1,90 @@
+"""Many realisations, and the deterministic solution to set beside them."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .. import _checks
+from .._errors import Interrupted
+from .._model.profiles import share_above
+from .._operator.settings import Settings
+from .._operator.system import System, discretize
+from .._progress import progress_bar
+from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
+from .._solvers.schedule import clock
+from .._solvers.solve import solve
+from ._driver import chosen_seed
+from ._population import as_profile
+
+AnySimulation = TypeVar("AnySimulation", bound=Simulation)
+
+
+def ensemble(
+    process: Callable[..., Simulation],
+    *arguments: Any,
+    replicates: int,
+    seed: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Ensemble:
+    """Replicates of ``simulate``, ``simulate_lattice`` or ``langevin``, on independent streams.
+
+    The other arguments go to ``process``. Replicate k is what it gives for ``replicate=k`` and the
+    same seed. On Ctrl-C the finished replicates are the error's ``partial``.
+    """
+    replicates, seed = _checks.whole("replicates", replicates), chosen_seed(seed)
+    runs: list[Simulation] = []
+    try:
+        with progress_bar(replicates, "replicates", progress) as bar:
+            for replicate in range(replicates):
+                runs.append(process(*arguments, seed=seed, replicate=replicate, progress=progress, **options))
+                bar.update()
+                if replicate == 0:
+                    needed = 6.0 * replicates * runs[0].counts.nbytes
+                    _checks.fits_in_memory(f"{replicates:,} replicates", needed, "Ask for fewer.")
+    except KeyboardInterrupt as interrupt:
+        partial = _stacked(runs) if runs else getattr(interrupt, "partial", None)
+        message = f"{len(runs)} replicates were finished. What there is, is this error's .partial."
+        raise Interrupted(message, partial) from None
+    return _stacked(runs)
+
+
+def _stacked(runs: list[Simulation]) -> Ensemble:
+    fields = {field.name: getattr(runs[0], field.name) for field in dataclasses.fields(Simulation)}
+    for name, _, _ in RANDOM_FIELDS:
+        if fields[name] is not None:
+            fields[name] = np.array([getattr(run, name) for run in runs])
+    fields["settings"] = {k: v for k, v in fields["settings"].items() if k != "replicate"}
+    return Ensemble(**fields)
+
+
+def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnySimulation:
+    """A copy of ``result`` whose ``expected`` counts solve the deterministic equation.
+
+    ``initial`` is what the simulation started from. A lattice process is compared with its own
+    system, and individuals with the jump equation on cells of about ``dx``.
+    """
+    model, settings = result.model, result.settings
+    width, (start, _) = settings["bin_width"], clock(initial, result.t)
+    if settings["process"] == "individuals":
+        system = discretize(model, width / math.ceil(width / _checks.positive("dx", dx) - 1e-9))
+        initial = as_profile(initial, model, result.x, width)
+        u, scale = system.state(initial), settings["consumer_scale"]
+        u *= 1 + (scale - 1) * share_above(model.feeds_from, system.x, system.dx)
+        if scale != 1 and model.held is not None:
+            scaled = model.replace(held=lambda x: np.interp(x, system.x, u))
+            system = discretize(scaled, system.dx)
+        initial = u
+    else:
+        names = [field.name for field in dataclasses.fields(Settings)]
+        system = System(model, Settings(**{name: settings[name] for name in names}))
+    run = solve(system, initial, np.union1d([start], result.t))
+    faces = np.append(system.x - system.dx / 2, system.x[-1] + system.dx / 2)
+    edges = np.append(result.x - width / 2, result.x[-1] + width / 2)
+    # Summed from the top, where counts are smallest, so that differences keep their digits.
+    above = np.cumsum(run.u[-result.t.size :, ::-1], axis=1)[:, ::-1] * system.dx * result.volume
+    expected = [-np.diff(np.interp(edges, faces, np.append(row, 0))) for row in above]
+    return dataclasses.replace(result, expected=np.array(expected))

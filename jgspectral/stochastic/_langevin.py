@@ -1,0 +1,117 @@
+"""The Langevin equation on the lattice."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._compile import compiled
+from .._errors import InputError
+from .._operator.system import System
+from .._results.simulation import Simulation
+from .._solvers.schedule import starting_point
+from .._types import Array
+from ._driver import Stretch, random_stream, realise
+from ._lattice import Lattice, Meals
+
+
+class _Diffusion:
+    def __init__(
+        self, lattice: Lattice, counts: Array, volume: float, turnover: float, random: np.random.Generator
+    ) -> None:
+        system, meals = lattice.system, Meals(lattice)
+        self.model, self.x = system.model, system.x.copy()
+        self.selectivity = lattice.selectivity.copy() if self.model.fishing else None
+        self._counts, self._random, self._clipped = counts, random, 0
+        self._steps = 1 + 10**7 // max(1, meals.constant.size)
+        changes = meals.changes
+        self._meals = (meals.constant / volume, meals.predator, meals.prey)
+        self._changes = (changes.indptr.astype(int), changes.indices.astype(int) + system.free.start, changes.data)
+        self._deaths = (lattice.mortality, lattice.selectivity)
+        self._turnover = turnover
+
+    def advance(self, t: float, stretch: Stretch) -> float:
+        rules = (self._meals, self._changes, self._deaths, self._turnover)
+        t, clipped = _take_steps(*rules, self._counts, self._random, t, tuple(stretch), self._steps)
+        self._clipped += clipped
+        return t
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"counts": np.maximum(self._counts, 0), "clipped": self._clipped}
+
+
+def langevin(
+    system: System,
+    initial: Any,
+    times: Any,
+    *,
+    volume: float,
+    seed: int | None = None,
+    replicate: int = 0,
+    turnover: float = 0.02,
+    progress: bool | None = None,
+) -> Simulation:
+    """One realisation of dn = Σ ν (a dt + √a dW) on a ``"pivot"`` or ``"bracket"`` system.
+
+    Every kind of event, with rate a and change ν, has its own noise. Meals take Euler–Maruyama
+    steps in which no cell loses more than the share ``turnover`` of its count; the bias is of that
+    order. Deaths, which can be far faster, are stepped with their exact mean and variance.
+
+    A count that noise takes below zero is reported as zero and counted in ``clipped``. The cell
+    takes part in nothing until arrivals have paid off the deficit, so clipping creates nobody.
+    Where counts are near zero the equation is a poor model all the same: use ``simulate_lattice``.
+    """
+    lattice = Lattice(system)
+    start, u, times = starting_point(system, initial, times)
+    volume = _checks.positive("volume", volume)
+    if _checks.positive("turnover", turnover) > 0.5:
+        raise InputError(f"turnover must be at most 0.5, got {turnover:g}. 0.02 suits most runs.")
+    random, seeds = random_stream(seed, replicate)
+    process = _Diffusion(lattice, volume * system.dx * u, volume * system.dx, float(turnover), random)
+    settings = {"process": "langevin", "volume": volume, "bin_width": system.dx, "turnover": float(turnover)}
+    return realise(process, start, times, system.settings | settings | seeds, progress)
+
+
+@compiled
+def _take_steps(
+    meals: tuple,
+    changes: tuple,
+    deaths: tuple,
+    turnover: float,
+    n: Array,
+    random: np.random.Generator,
+    t: float,
+    stretch: tuple[float, float, float],
+    steps: int,
+) -> tuple[float, int]:
+    (constant, predator, prey), (offsets, cells, amounts) = meals, changes
+    (mortality, selectivity), (stop, final_effort, rise) = deaths, stretch
+    rates, clipped = np.empty(constant.size), 0
+    for _ in range(steps):
+        present, leaving = np.maximum(n, 0.0), np.zeros(n.size)
+        for meal in range(rates.size):
+            eater, eaten = predator[meal], prey[meal]
+            rates[meal] = constant[meal] * present[eater] * present[eaten]
+            # Per-capita rates, which empty cells have too: they may fill during this step.
+            for k in range(offsets[meal], offsets[meal + 1]):
+                if amounts[k] < 0:
+                    partner = eaten if cells[k] == eater else eater
+                    leaving[cells[k]] -= amounts[k] * constant[meal] * present[partner]
+        fastest = leaving.max()
+        end = stop if fastest * (stop - t) <= turnover else t + turnover / fastest
+        h, effort = end - t, final_effort + rise * ((t + end) / 2 - stop)
+        for meal in range(rates.size):
+            if rates[meal] > 0:
+                number = rates[meal] * h + np.sqrt(rates[meal] * h) * random.standard_normal()
+                for k in range(offsets[meal], offsets[meal + 1]):
+                    n[cells[k]] += amounts[k] * number
+        for cell in range(n.size):
+            dying = -np.expm1(-h * (mortality[cell] + effort * selectivity[cell]))
+            if n[cell] > 0 and dying > 0:
+                mean = n[cell] * dying
+                n[cell] -= mean + np.sqrt(mean * (1 - dying)) * random.standard_normal()
+            clipped += n[cell] < 0 < present[cell]
+        t = end
+        if t == stop:
+            break
+    return t, clipped

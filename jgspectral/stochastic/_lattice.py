@@ -1,0 +1,96 @@
+"""The events of the population-level process on the cells of a pivot or bracket system."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .. import _checks
+from .._errors import InputError
+from .._operator.shifts import lattice_weights
+from .._operator.system import System, check_system
+from .._types import Array
+
+
+class Lattice:
+    """Counts n on the cells, of which cell i meets prey ``lag`` cells below at the rate
+
+        search[i] · preference[lag] · n[i] · prey_share[i − lag] · n[i − lag] / Ω.
+
+    The predator then moves up by ``shift[lag]`` cells, or by one more with the probability
+    ``further[lag]``. The prey dies with the probability ``lethal[i]``, which is 1 except in cells
+    cut by an edge of the model. Held cells never change.
+    """
+
+    def __init__(self, system: System) -> None:
+        operator = check_system(system)._operator
+        if system.scheme == "panel":
+            raise InputError(
+                f"The {system.equation} equation with the panel scheme has negative weights, so it "
+                "is no Markov chain. Use discretize(model, dx, scheme='pivot'), or 'bracket'."
+            )
+        if operator.mesh.stride > 1:
+            raise InputError(
+                f"At dx = {system.dx:g} rates are shared among cells, so the system has no list of "
+                "events. Use a larger dx, or discretize with rate_spacing=0."
+            )
+        feeding = operator.feeding
+        self.system = system
+        self.search = system.model.search_rate(system.x) * feeding.growing
+        self.lethal = system._grid.hunting_share() / np.where(feeding.growing > 0, feeding.growing, 1)
+        self.prey_share = system._grid.prey_share()
+        self.preference = feeding.preference
+        shifts, weights = lattice_weights(feeding.gain, system.dx, system.scheme)
+        self.shift, self.further = shifts[0], weights[1]
+        self.mortality = operator.mortality
+        unfished = operator.selectivity is None
+        self.selectivity: Any = np.zeros(system.x.size) if unfished else operator.selectivity
+
+
+class Meals:
+    """Every kind of meal that changes a free count, written out.
+
+    Kind e happens at the rate constant[e] · n[predator[e]] · n[prey[e]] / Ω, and changes the free
+    counts by the column e of the sparse matrix ``changes``.
+    """
+
+    def __init__(self, lattice: Lattice) -> None:
+        cells, first = lattice.search.size, lattice.system.free.start
+        _checks.fits_in_memory(
+            f"The list of meals on {cells:,} cells",
+            600.0 * cells * lattice.preference.size,
+            "Use a larger dx.",
+        )
+        lags = np.flatnonzero(lattice.preference)
+        grids = np.meshgrid(np.flatnonzero(lattice.search), lags, [0, 1], [0, 1], sparse=True)
+        predator, lag, further, kills = grids
+        constant = (
+            lattice.search[predator]
+            * lattice.preference[lag]
+            * np.where(predator >= lag, lattice.prey_share[predator - lag], 0)
+            * np.where(further, lattice.further[lag], 1 - lattice.further[lag])
+            * np.where(kills, lattice.lethal[predator], 1 - lattice.lethal[predator])
+        )
+        occurs = constant > 0
+        predator, lag, further, kills = (np.broadcast_to(g, occurs.shape)[occurs] for g in grids)
+        prey, target = predator - lag, predator + lattice.shift[lag] + further
+
+        rows = np.concatenate([predator, target, prey])
+        steps = np.concatenate([-np.ones(prey.size), np.ones(prey.size), -kills])
+        free = (rows >= first) & (rows < cells)
+        entries = steps[free], (rows[free] - first, np.tile(np.arange(prey.size), 3)[free])
+        changes = sparse.csc_array(entries, shape=(cells - first, prey.size))  # repeats add up
+        changes.eliminate_zeros()
+        matters = np.diff(changes.indptr) > 0
+        self.changes = changes[:, matters]
+        self.predator, self.prey = predator[matters], prey[matters]
+        self.constant = constant[occurs][matters]
+
+
+def initial_counts(system: System, u: Array, volume: float, random: np.random.Generator) -> Array:
+    """Ω u dx, rounded at random on the free cells so that it is right on average."""
+    counts = volume * system.dx * u
+    free = counts[system.free]
+    whole = np.abs(free - np.round(free)) < 1e-9 * free
+    counts[system.free] = np.where(whole, np.round(free), np.floor(free + random.random(free.size)))
+    return counts

@@ -1,0 +1,168 @@
+"""Van Kampen's linear-noise approximation on the lattice.
+
+With n = Ω φ + √Ω ξ and φ = u dx, the fluctuations obey dξ = A ξ dt + √B dW.
+"""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from scipy import sparse
+
+from .. import _checks
+from .._errors import InputError
+from .._operator.envelope import envelope
+from .._operator.system import System
+from .._progress import progress_bar
+from .._results.fluctuations import Fluctuations, StationaryFluctuations
+from .._results.steady import SteadyState, check_steady
+from .._solvers.schedule import starting_point
+from .._solvers.solve import solve
+from .._threads import one_thread
+from .._types import Array
+from ._lattice import Lattice, Meals
+
+
+def noise_matrices(system: System, u: Any, t: float = 0.0) -> tuple[Array, Array]:
+    """A and B on the free cells of a ``"pivot"`` or ``"bracket"`` system, at the density u.
+
+    Summed over all events, with rate a per volume and change ν: A = Σ ν ∂a/∂φ and B = Σ a ν νᵀ.
+    """
+    lattice = Lattice(system)
+    u = _checks.density("u", _checks.real_array("u", u), system.x)
+    return _matrices(lattice, Meals(lattice), u, t)
+
+
+def _matrices(lattice: Lattice, meals: Meals, u: Array, t: float) -> tuple[Array, Array]:
+    system = lattice.system
+    # Kernel weights are integrals over a cell, so the constants multiply u of the prey, not φ.
+    phi, constant, kinds = u * system.dx, meals.constant / system.dx, np.arange(meals.constant.size)
+    slopes = np.concatenate([constant * phi[meals.prey], constant * phi[meals.predator]])
+    places = np.tile(kinds, 2), np.concatenate([meals.predator, meals.prey])
+    gradient = sparse.csr_array((slopes, places), shape=(kinds.size, u.size))
+    rates = constant * phi[meals.predator] * phi[meals.prey]
+    drift = (meals.changes @ gradient).toarray()[:, system.free]
+    noise = ((meals.changes * rates) @ meals.changes.T).toarray()
+    effort = system.model.fishing.effort_at(t) if system.model.fishing else 0.0
+    deaths = (lattice.mortality + effort * lattice.selectivity)[system.free]
+    return drift - np.diag(deaths), noise + np.diag(deaths * phi[system.free])
+
+
+@one_thread()
+def fluctuations(
+    system: System,
+    initial: Any,
+    times: Any,
+    *,
+    covariance: Any = None,
+    step_change: float = 0.01,
+    progress: bool | None = None,
+) -> Fluctuations:
+    """The covariance C of ξ along a trajectory: dC/dt = A C + C Aᵀ + B.
+
+    ``initial`` and ``times`` are as for ``solve``, and ``covariance`` is C at the start, on the
+    free cells; by default zero. A and B are frozen at the middle of steps in which the spectrum
+    changes by ``step_change``, so the error is of the order of its square.
+    """
+    lattice = Lattice(system)
+    start, u, times = starting_point(system, initial, times)
+    size = u[system.free].size
+    _checks.fits_in_memory(
+        f"The covariance of {size:,} cells at {times.size:,} times",
+        8.0 * (times.size + 12) * size**2,
+        "Use a larger dx or fewer times.",
+    )
+    current = np.zeros((size, size)) if covariance is None else _checks.real_array("covariance", covariance)
+    if current.shape != (size, size) or not np.isfinite(current).all():
+        raise InputError(
+            f"covariance must be a finite {size} × {size} matrix, a row for each free cell, got "
+            f"shape {current.shape}."
+        )
+    knots = _steps(system, u, start, times, _checks.positive("step_change", step_change))
+    halves = np.append(np.column_stack([knots[:-1], (knots[:-1] + knots[1:]) / 2]), knots[-1])
+    path = solve(system, u, halves, rtol=1e-6, progress=False).u if knots.size > 1 else u[None]
+    meals, covariances = Meals(lattice), [current] if times[0] == start else []
+    with progress_bar(knots.size - 1, "covariance", progress) as bar:
+        for k, length in enumerate(np.diff(knots)):
+            drift, noise = _matrices(lattice, meals, path[2 * k + 1], halves[2 * k + 1])
+            propagator, added = _frozen_step(drift, noise, length)
+            current = propagator @ current @ propagator.T + added
+            if knots[k + 1] in times:
+                covariances.append(current)
+            bar.update()
+    return Fluctuations(
+        t=times,
+        x=system.x[system.free].copy(),
+        mean=system.dx * path[np.searchsorted(halves, times), system.free],
+        covariance=np.array(covariances),
+        model=system.model,
+        settings=system.settings | {"step_change": float(step_change)},
+    )
+
+
+def _steps(system: System, u: Array, start: float, times: Array, step_change: float) -> Array:
+    """Times that include those asked for, spaced by how far a trial run moves."""
+    if times[-1] == start:
+        return times
+    changes = system.model.fishing.changes(start, times[-1]) if system.model.fishing else []
+    fixed = np.unique([start, *times, *changes])
+    probes = np.concatenate([np.linspace(a, b, 16, endpoint=False) for a, b in itertools.pairwise(fixed)])
+    probes = np.append(probes, times[-1])
+    moved = np.diff(solve(system, u, probes, progress=False).distance)
+    pieces = np.maximum(1, np.ceil(moved / step_change)).astype(int)
+    knots = map(np.linspace, probes[:-1], probes[1:], pieces + 1)
+    return np.unique(np.concatenate(list(knots)))
+
+
+def _frozen_step(drift: Array, noise: Array, length: float) -> tuple[Array, Array]:
+    """e^{Ah} and ∫ e^{As} B e^{Aᵀs} ds over a step h, by doubling, which stiffness cannot upset."""
+    doublings = max(0, math.ceil(math.log2(20 * length * np.abs(np.diag(drift)).max() + 1e-300)))
+    h = length / 2**doublings
+    half = scipy.linalg.expm(drift * h / 2)
+    propagator = half @ half
+    added = h / 6 * (noise + 4 * half @ noise @ half.T + propagator @ noise @ propagator.T)
+    for _ in range(doublings):
+        added = added + propagator @ added @ propagator.T
+        propagator = propagator @ propagator
+    return propagator, added
+
+
+@one_thread()
+def stationary_fluctuations(steady: SteadyState, frequencies: Any = None) -> StationaryFluctuations:
+    """The covariance, from A C + C Aᵀ + B = 0, and the power spectrum about a stable steady state.
+
+    The power is the diagonal of (iω − A)⁻¹ B (iω − A)⁻ᴴ at the angular ``frequencies``; by default
+    200 of them over three decades around the slowest mode.
+    """
+    system = check_steady(steady).system
+    drift, noise = noise_matrices(system, steady.u)
+    # In units of the Poisson deviation all entries are of one size, as the solvers need.
+    unit = np.sqrt(envelope(steady.u[system.free], system.dx))
+    drift, noise = drift * unit / unit[:, None], noise / np.outer(unit, unit)
+    triangle, basis = scipy.linalg.schur(drift, output="complex")
+    leading = np.diag(triangle)[np.diag(triangle).real.argmax()]
+    if leading.real >= 0:
+        raise InputError(
+            f"The steady state is unstable (leading eigenvalue {leading:.4g}), so fluctuations "
+            "about it grow without bound and have no stationary covariance. Follow them for a "
+            "finite time with fluctuations(), or choose stable parameters."
+        )
+    covariance = scipy.linalg.solve_continuous_lyapunov(drift, -noise)
+    if frequencies is None:
+        frequencies = abs(leading) * np.geomspace(0.03, 30, 200)
+    frequencies = _checks.increasing("frequencies", frequencies)
+    # With the Lyapunov equation the power is 2 Re diag((iω − A)⁻¹ C): one triangular solve each.
+    rotated, identity = basis.conj().T @ covariance, np.eye(unit.size)
+    responses = (scipy.linalg.solve_triangular(1j * w * identity - triangle, rotated) for w in frequencies)
+    power = np.array([2 * np.einsum("ij,ji->i", basis, response).real for response in responses])
+    return StationaryFluctuations(
+        x=system.x[system.free].copy(),
+        mean=system.dx * steady.u[system.free],
+        covariance=(covariance + covariance.T) / 2 * np.outer(unit, unit),
+        frequency=frequencies,
+        power=np.maximum(power, 0) * unit**2,
+        model=system.model,
+        settings=system.settings,
+    )
