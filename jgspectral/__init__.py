@@ -1,16 +1,28 @@
-"""The jump-growth model of marine size spectra."""
+"""The jump-growth model of marine size spectra.
 
+Build a ``Model``, put it on a grid with ``discretize``, and pass that to ``solve`` or
+``steady_state``. The subpackages ``theory``, ``stochastic``, ``symbolic`` and ``reference`` hold
+the rest; the last two are imported on demand.
+"""
+
+from . import stochastic, theory
 from ._errors import AccuracyWarning, InputError, SolverError
+from ._load import load
 from ._model.fishing import EffortTable, Fishing, KnifeEdge, Sigmoid
 from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
+from ._model.measured import MeasuredSpectrum
 from ._model.model import Model
 from ._model.profiles import PowerLaw, Senescence
 from ._operator.system import discretize
+from ._scenario import read_scenario
 from ._solvers.bifurcation import find_bifurcation
 from ._solvers.cohort import track_cohort
 from ._solvers.solve import solve
 from ._solvers.stability import stability
 from ._solvers.steady import steady_state
+from ._survey.fit import fit_exponent
+from ._survey.reader import read_spectrum
+from ._sweep.sweep import plot_sweep, sweep
 from ._version import __version__
 from .stochastic import simulate
 from .theory import power_law_exponent
@@ -25,6 +37,7 @@ __all__ = [
     "GaussianKernel",
     "InputError",
     "KnifeEdge",
+    "MeasuredSpectrum",
     "Model",
     "PowerLaw",
     "Senescence",
@@ -33,10 +46,18 @@ __all__ = [
     "__version__",
     "discretize",
     "find_bifurcation",
+    "fit_exponent",
+    "load",
+    "plot_sweep",
     "power_law_exponent",
+    "read_scenario",
+    "read_spectrum",
     "simulate",
     "solve",
     "stability",
     "steady_state",
+    "stochastic",
+    "sweep",
+    "theory",
     "track_cohort",
 ]

@@ -1,6 +1,13 @@
 """The exceptions and the warning that the package raises."""
 
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class InputError(ValueError):
@@ -23,3 +30,25 @@ class Interrupted(KeyboardInterrupt):
 
 class AccuracyWarning(UserWarning):
     """The computation went through, but the grid or the domain may distort its result."""
+
+
+def warn(message: str) -> None:
+    """Give an AccuracyWarning that points at the user's own line."""
+    if (collected := _collected.get()) is not None:
+        collected.append(message)
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("jgspectral", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gather this thread's AccuracyWarnings in a list instead of giving them."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)

@@ -54,4 +54,6 @@ class SnapshotFile:
             self._file.setncatts(self._last.attrs | {"status": status})
             self._file.close()
             complete = status == "complete"
-            return self._scratch.replace(self._target if complete else name_for_partial(self._target))
+            return self._scratch.replace(
+                self._target if complete else name_for_partial(self._target)
+            )

@@ -147,7 +147,10 @@ class Model(Component):
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> "Model":
         """A copy with other values: ``model.replace({"kernel.width": 0.4}, efficiency=0.2)``."""
-        return _replaced(self, {**(changes or {}), **more}, "the model")
+        changes = {**(changes or {}), **more}
+        for path in changes:
+            check_parameter(self, path)
+        return _replaced(self, changes)
 
 
 def check_model(model: Any) -> Model:
@@ -156,13 +159,22 @@ def check_model(model: Any) -> Model:
     return model
 
 
-def _replaced(part: Any, changes: Mapping[str, Any], where: str) -> Any:
+def check_parameter(model: Model, path: str) -> None:
+    """Make sure that a name such as ``"kernel.width"`` is that of a parameter."""
+    part: Any = model
+    where = "the model"
+    for name in path.split("."):
+        if not dataclasses.is_dataclass(part):
+            raise InputError(
+                f"Cannot set {path!r}: {where} is {part!r:.60}, which has no parameters. "
+                "Give the model that part first, or replace it whole."
+            )
+        check_keys(where, [name], [field.name for field in dataclasses.fields(part)])
+        part, where = getattr(part, name), name
+
+
+def _replaced(part: Any, changes: Mapping[str, Any]) -> Any:
     """Apply all changes at once, so that only the final combination has to be valid."""
-    if not dataclasses.is_dataclass(part) or isinstance(part, type):
-        raise InputError(
-            f"Cannot set {next(iter(changes))!r} in {where}, which is {part!r:.60} and has no "
-            "parameters. Give the model that part first, or replace it whole."
-        )
     direct: dict[str, Any] = {}
     nested: dict[str, dict[str, Any]] = {}
     for path, value in changes.items():
@@ -171,7 +183,8 @@ def _replaced(part: Any, changes: Mapping[str, Any], where: str) -> Any:
             nested.setdefault(name, {})[rest] = value
         else:
             direct[name] = value
-    check_keys(where, [*direct, *nested], [field.name for field in dataclasses.fields(part)])
     for name, inner in nested.items():
-        direct[name] = _replaced(direct.get(name, getattr(part, name)), inner, name)
+        if name in direct:
+            raise InputError(f"Both {name} and a part of it are set. Change them in two steps.")
+        direct[name] = _replaced(getattr(part, name), inner)
     return dataclasses.replace(part, **direct)

@@ -9,6 +9,8 @@ _BLOCKS = 128
 _STEEPEST = 4.0
 FLOOR = 1e-3
 """Errors are relative to the density itself, down to this share of the envelope."""
+NOISE = 1e-9
+"""Below this share of the envelope, a computed density is the solvers' noise."""
 
 
 @compiled

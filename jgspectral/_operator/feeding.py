@@ -63,7 +63,9 @@ class Feeding:
         self._encounters = self.preference * model.efficiency / self.gain
         self._jumps = self._over_prey(self._encounters * self.map.weights, self.preference)
         # Predators lie above their prey, so their convolution runs from the top down.
-        self._deaths = Convolution(self.preference[None], self.preference, self._nodes, 0, self._spacing)
+        self._deaths = Convolution(
+            self.preference[None], self.preference, self._nodes, 0, self._spacing
+        )
 
     def _stencil(self, grid: Grid, settings: Settings) -> int:
         """How many held cells must grow in full for the flux at x_recruit to be right."""
@@ -82,7 +84,7 @@ class Feeding:
         return prey, self._mesh.restrict(u[self.start :], self._predator_weight, self.start)
 
     def rates(self, u: Array, like: Rates | None = None) -> Rates:
-        """The rates of the spectrum u. With ``like``, u is a perturbation of that one's spectrum."""
+        """The rates of u. With ``like``, u is a perturbation of the spectrum of those rates."""
         prey, predators = self._operands(u)
         from_top = predators[::-1].copy()
         if like is None:

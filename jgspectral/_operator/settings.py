@@ -11,7 +11,7 @@ from .shifts import EQUATIONS, SCHEMES
 class Settings:
     """The keywords of ``discretize``, checked."""
 
-    dx: float
+    dx: float = 0.01
     equation: str = "jump"
     scheme: str = "panel"
     panel_width: float = 0.02

@@ -79,7 +79,9 @@ def row_count(efficiency: float, dx: float, equation: str, scheme: str, panel_wi
         return 3
     if scheme != "panel":
         return int(longest) + 2
-    panels = np.log2(longest + 2) + (1.3 * longest * dx + 1.3 / (_SHARE_A_WIDTH * _FINEST)) / panel_width
+    panels = (
+        np.log2(longest + 2) + (1.3 * longest * dx + 1.3 / (_SHARE_A_WIDTH * _FINEST)) / panel_width
+    )
     return int(3 * min(panels, longest / 2) + 3)
 
 

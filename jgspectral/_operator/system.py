@@ -1,7 +1,7 @@
 """A model on a grid."""
 
 import dataclasses
-import warnings
+import math
 from typing import Any
 
 import cloudpickle
@@ -9,7 +9,8 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from .. import _checks
-from .._errors import AccuracyWarning, InputError
+from .._errors import InputError, warn
+from .._model.measured import check_coverage
 from .._model.model import Model, check_model
 from .._model.profiles import sample
 from .._types import Array
@@ -40,6 +41,7 @@ class System:
         self._held = np.zeros(0)
         if model.held is not None:
             held = self._grid.held
+            check_coverage("held", model.held, model.x_min, math.inf)
             self._held = sample("held", model.held, self.x[held], self.dx)
         self._warned = False
 
@@ -86,6 +88,7 @@ class System:
 
     def state(self, initial: Any) -> Array:
         """A function of x or an array as a new, checked density, with the held cells filled in."""
+        check_coverage("initial", initial, self.model.x_min, self.model.x_max)
         u = sample("initial", initial, self.x, self.dx, self.free)
         u[self._grid.held] = self._held
         return u
@@ -186,11 +189,9 @@ def check_system(system: Any) -> System:
 
 
 def warn_of_outflow(amount: str, model: Model) -> None:
-    warnings.warn(
+    warn(
         f"{amount} goes out through x_max = {model.x_max:g}, so the result depends on that edge. "
-        "Raise x_max, or let mortality rise below it.",
-        AccuracyWarning,
-        stacklevel=3,
+        "Raise x_max, or let mortality rise below it."
     )
 
 
@@ -204,7 +205,9 @@ def _check_size(model: Model, settings: Settings) -> None:
     needed = _BYTES_A_CELL * cells
     if cells < 1e12:
         cell_counts(model, dx)
-        rows = row_count(model.efficiency, dx, settings.equation, settings.scheme, settings.panel_width)
+        rows = row_count(
+            model.efficiency, dx, settings.equation, settings.scheme, settings.panel_width
+        )
         if model.kernel.support[0] == model.kernel.support[1]:  # a single jump length
             rows = min(rows, 6)
         needed += _BYTES_A_RATE * rows * cells / mesh_stride(model, dx, settings.rate_spacing)
@@ -218,9 +221,7 @@ def _warn_if_jumps_are_lost(system: System) -> None:
     kept = np.expm1(feeding.map.shifts * system.dx) @ feeding.map.weights / feeding.gain
     lost = 1 - np.average(kept, weights=feeding.preference)
     if lost > 0.1:
-        warnings.warn(
+        warn(
             f"dx = {system.dx:g} is too coarse for the bracket scheme, which rounds every jump "
-            f"down: about {lost:.0%} of growth is lost. Use the panel scheme, or a smaller dx.",
-            AccuracyWarning,
-            stacklevel=3,
+            f"down: about {lost:.0%} of growth is lost. Use the panel scheme, or a smaller dx."
         )

@@ -20,7 +20,7 @@ def draw_cohort(dataset: xr.Dataset) -> Figure:
     style.heat_map(spread, t, x[sizes], shape[:, sizes], "density over its peak at that time", 3)
     spread.set_title("Size against time")
 
-    t, mean, deviation = dataset["t"], dataset["mean_mass"], np.sqrt(dataset["mass_variance"])
+    t, mean, deviation = dataset["t"].values, dataset["mean_mass"], dataset["mass_variance"] ** 0.5
     masses.fill_between(t, mean - deviation, mean + deviation, alpha=0.25, label="± 1 s.d.")
     masses.plot(t, mean, label="mean")
     survivors.plot(t, dataset["survival"], label="cohort")

@@ -15,7 +15,8 @@ def draw_steady(dataset: xr.Dataset, slope: float) -> Figure:
     stride = math.ceil(dataset.sizes["x"] / 3000)
     x, u = dataset["x"].values[::stride], dataset["u"].values[::stride]
     spectrum = panels[0, 0]
-    spectrum.plot(x, style.positive(u), label=f"steady state, slope {slope:.3f}")
+    label = "steady state" + ("" if math.isnan(slope) else f", slope {slope:.3f}".replace("-", "−"))
+    spectrum.plot(x, style.positive(u), label=label)
     style.spectrum_axes(spectrum, stored_model(dataset), x, u)
     spectrum.legend(loc="lower left")
     spectrum.set_title("Steady spectrum")

@@ -54,13 +54,17 @@ def draw_fluctuations(dataset: xr.Dataset) -> Figure:
     noise.axhline(1, color="0.4", linewidth=1, label="Poisson")
     noise.plot(x, np.diag(covariance) / mean[cells], label="linear noise")
     noise.set(xlabel=style.X_LABEL, ylabel="variance of the count over its mean")
-    noise.set_title(f"Fluctuations at $t$ = {float(last['t']):g}" if "t" in last else "Fluctuations")
+    noise.set_title(
+        f"Fluctuations at $t$ = {float(last['t']):g}" if "t" in last else "Fluctuations"
+    )
     noise.legend()
     if "power" in dataset:
         chosen = cells[np.linspace(0, cells.size - 1, 6).astype(int)[:-1]]
         for cell, colour in zip(chosen, style.ordered_colours(chosen.size), strict=True):
             label = f"$x$ = {float(last['x'][cell]):.3g}"
-            second.plot(last["frequency"], last["power"][:, cell] / mean[cell], color=colour, label=label)
+            second.plot(
+                last["frequency"], last["power"][:, cell] / mean[cell], color=colour, label=label
+            )
         second.set(xscale="log", yscale="log", xlabel=r"frequency, $\omega$ (per unit time)")
         second.set(ylabel="power over the mean count (time)", title="Power spectra")
         second.legend()

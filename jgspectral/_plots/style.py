@@ -86,8 +86,12 @@ def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades
     """Colour values[time, size] on a log scale that spans at most ``decades``."""
     low, high = log_limits(values, decades)
     mesh = panel.pcolormesh(
-        _edges(t), _edges(x), np.maximum(values.T, low), norm=LogNorm(low, high / 2),
-        cmap=SEQUENTIAL, rasterized=True,
+        edges(t),
+        edges(x),
+        np.maximum(values.T, low),
+        norm=LogNorm(low, high / 2),
+        cmap=SEQUENTIAL,
+        rasterized=True,
     )
     panel.set(xlabel=T_LABEL, ylabel=X_LABEL)
     if label:
@@ -95,7 +99,8 @@ def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades
     return mesh
 
 
-def _edges(centres: Array) -> Array:
+def edges(centres: Array) -> Array:
+    """The borders of a heat map's patches, ending at the first and last centre."""
     if centres.size == 1:
         return centres + np.array([-0.5, 0.5])
     return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])

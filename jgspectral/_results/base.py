@@ -6,12 +6,13 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from .._io import netcdf
-from .._model.model import Model
 from .._types import PathLike
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
+
+Layout = tuple[tuple[str, tuple[str, ...], str], ...]
 
 
 class Result(ABC):
@@ -44,11 +45,10 @@ class Result(ABC):
 
 
 class ArrayResult(Result):
-    """A dataclass of a ``model``, ``settings`` and arrays or numbers, stored as ``layout`` says."""
+    """A dataclass of ``settings``, mostly a ``model``, and what ``layout`` lists."""
 
-    layout: ClassVar[tuple[tuple[str, tuple[str, ...], str], ...]]
+    layout: ClassVar[Layout]
     """Each field's name, dimensions and description. A field that is None is left out."""
-    model: Model
     settings: dict[str, Any]
 
     def to_xarray(self) -> xr.Dataset:
@@ -59,12 +59,14 @@ class ArrayResult(Result):
             for name, dims, description in self.layout
             if getattr(self, name) is not None
         }
-        attributes = netcdf.file_attributes(self.kind, self.model, self.settings)
+        attributes = netcdf.file_attributes(self.kind, getattr(self, "model", None), self.settings)
         return xr.Dataset(variables, attrs=attributes)
 
     @classmethod
     def from_xarray(cls, dataset: xr.Dataset) -> Self:
         arrays = netcdf.stored_arrays(dataset, *(name for name, _, _ in cls.layout))
         fields = {name: array if array.ndim else array.item() for name, array in arrays.items()}
-        fields |= {"model": netcdf.stored_model(dataset), "settings": netcdf.stored_settings(dataset)}
+        fields["settings"] = netcdf.stored_settings(dataset)
+        if "model" in dataset.attrs:
+            fields["model"] = netcdf.stored_model(dataset)
         return cls(**fields)

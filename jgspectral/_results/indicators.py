@@ -9,6 +9,7 @@ import numpy as np
 from .. import _checks
 from .._errors import InputError
 from .._model.model import Model
+from .._operator.envelope import NOISE, envelope
 from .._types import Array
 
 if TYPE_CHECKING:
@@ -43,16 +44,25 @@ def overlap(x: Array, width: Array | float, lower: float, upper: float) -> Array
     return np.where(length > 1e-7 * width, length, 0.0)
 
 
-def fitted_slope(x: Array, length: Array, u: Array) -> Array:
-    """The slope of log u over the occupied bins, weighted by ``length``; NaN with fewer than two."""
+def fitted_slope(x: Array, length: Array, u: Array, counted: bool = False) -> Array:
+    """The slope of log u against x along the last axis, with the bins weighted by ``length``.
+
+    It is NaN where the density vanishes inside the range, since the logarithm of round-off means
+    nothing. If u was ``counted``, empty bins are chance, and are left out instead.
+    """
     inside = length > 0
     x, u = x[inside], u[..., inside]
+    if x.size < 2:
+        return np.full(u.shape[:-1], np.nan)
     weight = length[inside] * (u > 0)
     with np.errstate(invalid="ignore", divide="ignore"):
         centred = x - (weight @ x / weight.sum(axis=-1))[..., None]
         logs = np.log(np.where(u > 0, u, 1))
         slope = (weight * centred * logs).sum(axis=-1) / (weight * centred**2).sum(axis=-1)
-    return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
+    if counted:
+        return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
+    scale = np.apply_along_axis(lambda row: envelope(row.copy(), np.ptp(x) / (x.size - 1)), -1, u)
+    return np.where((u > NOISE * scale).all(axis=-1), slope, np.nan)
 
 
 def indicators(
@@ -61,6 +71,7 @@ def indicators(
     width: Array | float,
     fishing: tuple[Array, Array | float] | None,
     sizes: tuple[float | None, float | None, float | None],
+    counted: bool = False,
 ) -> xr.Dataset:
     """The indicators of a density whose last dimension is x.
 
@@ -84,7 +95,7 @@ def indicators(
             "abundance": abundance,
             "mean_mass": biomass / abundance,
             "large_fish_share": large_biomass / biomass,
-            "slope": fitted_slope(x, overlap(x, width, lower, fit_upper), density),
+            "slope": fitted_slope(x, overlap(x, width, lower, fit_upper), density, counted),
         }
     dims = u.dims[:-1]
     return xr.Dataset(

@@ -87,7 +87,9 @@ class Run(Result):
 
         The default is the second half of the run, from x_recruit to the onset of senescence.
         """
-        return measure_waves(self.model, self.t, self.x, self.u, self.distance, (lower, upper), after)
+        return measure_waves(
+            self.model, self.t, self.x, self.u, self.distance, (lower, upper), after
+        )
 
     def to_xarray(self) -> xr.Dataset:
         import xarray as xr
@@ -100,7 +102,10 @@ class Run(Result):
             },
             coords=netcdf.coordinates(self.t, self.x),
             attrs=netcdf.file_attributes(self.kind, self.model, self.settings)
-            | {"status": self.status, "statistics": json.dumps(dataclasses.asdict(self.statistics))},
+            | {
+                "status": self.status,
+                "statistics": json.dumps(dataclasses.asdict(self.statistics)),
+            },
         )
         if self.effort is not None:
             dataset["selectivity"] = ("x", self.selectivity, {"long_name": "fishing selectivity"})
@@ -112,7 +117,9 @@ class Run(Result):
 
     @classmethod
     def from_xarray(cls, dataset: xr.Dataset) -> Self:
-        arrays = netcdf.stored_arrays(dataset, "t", "x", "width", "u", "distance", "selectivity", "effort")
+        arrays = netcdf.stored_arrays(
+            dataset, "t", "x", "width", "u", "distance", "selectivity", "effort"
+        )
         final = netcdf.stored_arrays(dataset, "final_x", "final_u")
         return cls(
             **arrays,

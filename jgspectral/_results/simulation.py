@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from .._io import netcdf
 from .._model.model import Model
 from .._types import Array
-from .base import ArrayResult
+from .base import ArrayResult, Layout
 from .indicators import indicators
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Simulation(ArrayResult):
     """
 
     kind = "simulation"
-    layout = _SHARED + RANDOM_FIELDS
+    layout: ClassVar[Layout] = _SHARED + RANDOM_FIELDS
     t: Array
     x: Array
     counts: Array
@@ -98,7 +98,7 @@ class Simulation(ArrayResult):
         """
         fishing: Any = None if self.effort is None else (self.selectivity, self.effort)
         u, width = self.to_xarray()["u"], self.settings["bin_width"]
-        return indicators(self.model, u, width, fishing, (lower, upper, large))
+        return indicators(self.model, u, width, fishing, (lower, upper, large), counted=True)
 
     def _draw(self) -> Figure:
         from .._plots.stochastic import draw_simulation
@@ -111,4 +111,6 @@ class Ensemble(Simulation):
     """Independent realisations: every random field has the replicate as its first index."""
 
     kind = "ensemble"
-    layout = _SHARED + tuple((name, ("replicate", *dims), text) for name, dims, text in RANDOM_FIELDS)
+    layout = _SHARED + tuple(
+        (name, ("replicate", *dims), text) for name, dims, text in RANDOM_FIELDS
+    )

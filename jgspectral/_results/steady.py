@@ -54,8 +54,14 @@ class SteadyState(Result):
 
         The default range is from x_recruit to the onset of senescence.
         """
-        length = overlap(self.x, self.settings["dx"], *size_range(self.model, lower, upper))
-        return float(fitted_slope(self.x, length, self.u))
+        sizes = size_range(self.model, lower, upper)
+        slope = float(fitted_slope(self.x, overlap(self.x, self.settings["dx"], *sizes), self.u))
+        if math.isnan(slope):
+            raise InputError(
+                f"There is no slope between x = {sizes[0]:g} and {sizes[1]:g}: the spectrum dies "
+                "out in that range, or the range is within one cell. Plot it and choose another."
+            )
+        return slope
 
     def indicators(
         self, lower: float | None = None, upper: float | None = None, large: float | None = None
@@ -93,7 +99,7 @@ class SteadyState(Result):
     def _draw(self) -> Figure:
         from .._plots.steady import draw_steady
 
-        return draw_steady(self.to_xarray(), self.slope())
+        return draw_steady(self.to_xarray(), float(self.indicators()["slope"]))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -140,13 +146,17 @@ class Stability(SteadyState):
 
     def to_xarray(self) -> xr.Dataset:
         # NetCDF has no complex numbers.
-        return super().to_xarray().assign(
-            eigenvalue_real=("mode", self.eigenvalues.real),
-            eigenvalue_imag=("mode", self.eigenvalues.imag),
-            eigenvector_real=(("mode", "x"), self.eigenvectors.real),
-            eigenvector_imag=(("mode", "x"), self.eigenvectors.imag),
-            error=self.error,
-            converged=np.int8(self.converged),
+        return (
+            super()
+            .to_xarray()
+            .assign(
+                eigenvalue_real=("mode", self.eigenvalues.real),
+                eigenvalue_imag=("mode", self.eigenvalues.imag),
+                eigenvector_real=(("mode", "x"), self.eigenvectors.real),
+                eigenvector_imag=(("mode", "x"), self.eigenvectors.imag),
+                error=self.error,
+                converged=np.int8(self.converged),
+            )
         )
 
     @classmethod

@@ -114,7 +114,9 @@ def _period(signal: CubicSpline, t: Array) -> float:
         unlike |= here > 1
         if unlike and here < 0.3 and here <= min(before, following):
             bounds = (lag - step, lag + step)
-            return float(minimize_scalar(unlikeness, bounds=bounds, options={"xatol": 1e-6 * lag}).x)
+            return float(
+                minimize_scalar(unlikeness, bounds=bounds, options={"xatol": 1e-6 * lag}).x
+            )
         before, here = here, following
     raise InputError(
         f"The spectrum is still changing between t = {t[0]:g} and {t[-1]:g} but does not repeat "

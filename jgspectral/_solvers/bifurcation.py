@@ -7,12 +7,12 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .. import _checks
-from .._errors import InputError, SolverError
+from .._errors import InputError, SolverError, collecting_warnings, warn
 from .._model.model import Model, check_model
 from .._operator.system import discretize
 from .._results.bifurcation import Bifurcation
 from .._results.steady import Stability
-from .stability import quiet_stability, warn_if_unconverged
+from .stability import stability
 from .steady import steady_state
 
 
@@ -32,12 +32,14 @@ def find_bifurcation(
     spacing = np.geomspace if 0 < 10 * lower < upper else np.linspace
     scan = spacing(lower, upper, _checks.whole("samples", samples, 2)).tolist()
     tried: dict[float, Stability] = {}
+    doubts: dict[float, list[str]] = {}
 
     def growth_rate(value: float) -> float:
         if value not in tried:
-            system = discretize(model.replace({parameter: value}), **grid)
             try:
-                tried[value] = quiet_stability(steady_state(system), 1, "auto")
+                with collecting_warnings() as doubts[value]:
+                    system = discretize(model.replace({parameter: value}), **grid)
+                    tried[value] = stability(steady_state(system), count=1)
             except SolverError as error:
                 raise SolverError(f"At {parameter} = {value:g}: {error}") from None
         return tried[value].growth_rate
@@ -61,7 +63,8 @@ def find_bifurcation(
             "steady_state and stability."
         )
     critical = tried[value]
-    warn_if_unconverged(critical)
+    for message in doubts[value]:  # those of other values do not bear on the answer
+        warn(message)
     values = np.array(sorted(tried))
     return Bifurcation(
         value=value,

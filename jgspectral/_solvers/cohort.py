@@ -13,7 +13,7 @@ from .._operator.system import System, check_system
 from .._results.cohort import Cohort
 from .._types import Array
 from .binning import Bins
-from .rosenbrock import Stepper
+from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march, starting_point
 from .solve import SpectrumProblem
 
@@ -68,7 +68,7 @@ def track_cohort(
     times: Any,
     *,
     cohort: Any,
-    rtol: float = 1e-4,
+    rtol: float = DEFAULT_RTOL,
     bin_width: float | None = None,
     max_step: float | None = None,
     progress: bool | None = None,

@@ -7,6 +7,7 @@ import scipy.linalg
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from .. import _checks
+from .._operator.envelope import NOISE
 from .._operator.system import System
 from .._types import Array
 from .solve import SpectrumProblem
@@ -29,7 +30,7 @@ class Eigenproblem:
         self.scale = problem.envelope(u[system.free])
         # Where u is mere noise of the steady-state solver, it must not switch the limiter.
         y = u[system.free]
-        self._linear = problem.evaluate(0.0, np.where(y > 1e-9 * self.scale, y, 0.0))
+        self._linear = problem.evaluate(0.0, np.where(y > NOISE * self.scale, y, 0.0))
 
     def all_modes(self) -> list[Mode]:
         """By falling real part, from the dense matrix."""

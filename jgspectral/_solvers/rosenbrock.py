@@ -18,6 +18,8 @@ from .._operator.envelope import FLOOR
 from .._results.statistics import Statistics
 from .._types import Array
 
+DEFAULT_RTOL = 1e-4
+
 GAMMA = 0.435866521508459
 ALPHA = np.array(
     [
@@ -102,7 +104,10 @@ class Stepper:
             self._fill_stages(point, h, end)
             y = np.empty(self.y.size)
             measures = np.array(
-                [_conclude(self.y, self._stages, envelope, p.start, p.stop, y) for p in self.problem.parts]
+                [
+                    _conclude(self.y, self._stages, envelope, p.start, p.stop, y)
+                    for p in self.problem.parts
+                ]
             )
             error, undershoot = measures[:, :2].max(axis=0) / self.rtol
             if error <= 1 and undershoot <= 1:

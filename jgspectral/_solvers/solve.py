@@ -14,7 +14,7 @@ from .._operator.system import System, check_system, warn_of_outflow
 from .._results.run import Run
 from .._types import Array
 from .binning import Bins
-from .rosenbrock import Stepper
+from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march, starting_point
 
 
@@ -48,10 +48,10 @@ class Integration:
         system: System,
         initial: Any,
         times: Any,
-        rtol: float,
-        bin_width: float | None,
-        max_step: float | None,
-        progress: bool | None,
+        rtol: float = DEFAULT_RTOL,
+        bin_width: float | None = None,
+        max_step: float | None = None,
+        progress: bool | None = None,
     ) -> None:
         self.system = check_system(system)
         start, u, self.times = starting_point(system, initial, times)
@@ -102,7 +102,7 @@ def solve(
     initial: Any,
     times: Any,
     *,
-    rtol: float = 1e-4,
+    rtol: float = DEFAULT_RTOL,
     bin_width: float | None = None,
     max_step: float | None = None,
     progress: bool | None = None,

@@ -2,12 +2,11 @@
 
 import dataclasses
 import math
-import warnings
 
 import numpy as np
 
 from .. import _checks
-from .._errors import AccuracyWarning, SolverError
+from .._errors import SolverError, warn
 from .._operator.system import System
 from .._results.steady import Stability, SteadyState, check_steady
 from .._threads import one_thread
@@ -21,6 +20,7 @@ _RIVAL_MARGIN = 0.025  # of |λ|: how much a seed grid may understate a growth r
 _MOST_RIVALS = 12
 
 
+@one_thread()
 def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> Stability:
     """The ``count`` eigenvalues of the Jacobian with the largest real parts, with eigenvectors.
 
@@ -33,25 +33,6 @@ def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> S
     The leading eigenvalue is compared with that of a coarser grid. If it has not converged, the
     result says so and an AccuracyWarning is given.
     """
-    result = quiet_stability(steady, count, method)
-    warn_if_unconverged(result)
-    return result
-
-
-def warn_if_unconverged(result: Stability) -> None:
-    if not result.converged:
-        warnings.warn(
-            f"The leading eigenvalue, {result.eigenvalues[0]:.4g}, has not converged with the "
-            f"grid: at dx = {result.settings['dx']:g} its error is about {result.error:.2g}. Use a "
-            "smaller dx. If that does not help, ever shorter waves grow ever faster, as they can "
-            "in the mvf equation with a narrow or sharp-edged kernel.",
-            AccuracyWarning,
-            stacklevel=3,
-        )
-
-
-@one_thread()
-def quiet_stability(steady: SteadyState, count: int, method: str) -> Stability:
     count = _checks.whole("count", count)
     _checks.one_of("method", method, ("auto", "dense", "iterative"))
     system = check_steady(steady).system
@@ -71,13 +52,21 @@ def quiet_stability(steady: SteadyState, count: int, method: str) -> Stability:
     modes, before, ratio = found
     values, vectors = _listed(modes, count, problem)
     error = _grid_error(modes[0].value, before, ratio, 2 if system.scheme == "panel" else 1)
-    return Stability(
+    result = Stability(
         **{field.name: getattr(steady, field.name) for field in dataclasses.fields(SteadyState)},
         eigenvalues=values,
         eigenvectors=vectors,
         error=error,
         converged=bool(error <= 0.01 * max(abs(values[0].real), np.abs(values).min())),
     )
+    if not result.converged:
+        warn(
+            f"The leading eigenvalue, {values[0]:.4g}, has not converged with the grid: at dx = "
+            f"{system.dx:g} its error is about {error:.2g}. Use a smaller dx. If that does not "
+            "help, ever shorter waves grow ever faster, as they can in the mvf equation with a "
+            "narrow or sharp-edged kernel."
+        )
+    return result
 
 
 def _seed_spacing(system: System) -> float:

@@ -33,7 +33,9 @@ class _Imbalance:
         self.floor = FLOOR * problem.envelope(y)
         self.scale = y + self.floor
         # The small shift keeps cells where nothing happens from making the operator singular.
-        self.precondition = self.linear.resolvent(1e-12 * self.linear.evaluation.loss.min() + 1e-200)
+        self.precondition = self.linear.resolvent(
+            1e-12 * self.linear.evaluation.loss.min() + 1e-200
+        )
         self.change = self.precondition(self.linear.change) / self.scale
         self.size = float(np.abs(self.change).max())
 

@@ -71,7 +71,7 @@ def _euler(
     Every inner loop is a vectorised pass over the predators for one mass ratio. Ratios with the
     same jump are summed first, and those that move nobody only kill.
     """
-    size, first = u.size, np.argmax(growing > 0)
+    size, first = u.size, int(np.argmax(growing > 0))
     change, leaving, rate = np.empty(size + jumps.max()), np.empty(size), np.zeros(size)
     fastest = 0.0
     for _ in range(steps):

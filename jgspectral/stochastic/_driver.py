@@ -109,7 +109,9 @@ def _stretches(fishing: Fishing | None, start: float, stop: float, span: float) 
         return [Stretch(stop, 0.0, 0.0)]
     knots = [start, *fishing.changes(start, stop), stop]
     if not (fishing.is_constant or isinstance(fishing.effort, EffortTable)):
-        knots = np.linspace(start, stop, math.ceil(_EFFORT_PIECES * (stop - start) / span) + 1).tolist()
+        knots = np.linspace(
+            start, stop, math.ceil(_EFFORT_PIECES * (stop - start) / span) + 1
+        ).tolist()
     stretches = []
     for left, right in itertools.pairwise(knots):
         last = fishing.effort_at(math.nextafter(right, -math.inf))

@@ -40,7 +40,11 @@ def ensemble(
     try:
         with progress_bar(replicates, "replicates", progress) as bar:
             for replicate in range(replicates):
-                runs.append(process(*arguments, seed=seed, replicate=replicate, progress=progress, **options))
+                runs.append(
+                    process(
+                        *arguments, seed=seed, replicate=replicate, progress=progress, **options
+                    )
+                )
                 bar.update()
                 if replicate == 0:
                     needed = 6.0 * replicates * runs[0].counts.nbytes

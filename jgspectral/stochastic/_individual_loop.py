@@ -76,7 +76,12 @@ def run_events(
     most_effort = max(final_effort, final_effort + rise * (t - stop))
     lag_bound, search_bound = rules.lag_bound, rules.search_bound
     kernel, mortality, selectivity = rules.kernel, rules.mortality, rules.selectivity
-    width, free_from, top, alpha = rules.bin_width, rules.free_from, rules.top, rules.search_exponent
+    width, free_from, top, alpha = (
+        rules.bin_width,
+        rules.free_from,
+        rules.top,
+        rules.search_exponent,
+    )
     loss_bound = rules.death_bound + most_effort * rules.catch_bound
     bins, first = counts.size, int((rules.feeds_from - ORIGIN) / width)
     food = np.zeros(bins, dtype=np.int64)

@@ -61,7 +61,9 @@ class _Individuals:
         """Give every bin that can gain individuals room for at least as many again."""
         tops = ORIGIN + self._rules.bin_width * np.arange(1, self._counts.size + 1)
         spare = self._counts + 64 + self._counts.sum() // (8 * self._counts.size)
-        room = np.maximum(np.diff(self._starts), self._counts + spare * (tops >= self._rules.free_from))
+        room = np.maximum(
+            np.diff(self._starts), self._counts + spare * (tops >= self._rules.free_from)
+        )
         starts = np.concatenate([[0], np.cumsum(room)])
         pool = np.empty(starts[-1])
         for new, old, count in zip(starts, self._starts, self._counts, strict=False):

@@ -17,7 +17,12 @@ from ._lattice import Lattice, Meals
 
 class _Diffusion:
     def __init__(
-        self, lattice: Lattice, counts: Array, volume: float, turnover: float, random: np.random.Generator
+        self,
+        lattice: Lattice,
+        counts: Array,
+        volume: float,
+        turnover: float,
+        random: np.random.Generator,
     ) -> None:
         system, meals = lattice.system, Meals(lattice)
         self.model, self.x = system.model, system.x.copy()
@@ -26,7 +31,11 @@ class _Diffusion:
         self._steps = 1 + 10**7 // max(1, meals.constant.size)
         changes = meals.changes
         self._meals = (meals.constant / volume, meals.predator, meals.prey)
-        self._changes = (changes.indptr.astype(int), changes.indices.astype(int) + system.free.start, changes.data)
+        self._changes = (
+            changes.indptr.astype(int),
+            changes.indices.astype(int) + system.free.start,
+            changes.data,
+        )
         self._deaths = (lattice.mortality, lattice.selectivity)
         self._turnover = turnover
 
@@ -67,8 +76,15 @@ def langevin(
     if _checks.positive("turnover", turnover) > 0.5:
         raise InputError(f"turnover must be at most 0.5, got {turnover:g}. 0.02 suits most runs.")
     random, seeds = random_stream(seed, replicate)
-    process = _Diffusion(lattice, volume * system.dx * u, volume * system.dx, float(turnover), random)
-    settings = {"process": "langevin", "volume": volume, "bin_width": system.dx, "turnover": float(turnover)}
+    process = _Diffusion(
+        lattice, volume * system.dx * u, volume * system.dx, float(turnover), random
+    )
+    settings = {
+        "process": "langevin",
+        "volume": volume,
+        "bin_width": system.dx,
+        "turnover": float(turnover),
+    }
     return realise(process, start, times, system.settings | settings | seeds, progress)
 
 

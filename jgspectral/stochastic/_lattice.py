@@ -37,7 +37,9 @@ class Lattice:
         feeding = operator.feeding
         self.system = system
         self.search = system.model.search_rate(system.x) * feeding.growing
-        self.lethal = system._grid.hunting_share() / np.where(feeding.growing > 0, feeding.growing, 1)
+        self.lethal = system._grid.hunting_share() / np.where(
+            feeding.growing > 0, feeding.growing, 1
+        )
         self.prey_share = system._grid.prey_share()
         self.preference = feeding.preference
         shifts, weights = lattice_weights(feeding.gain, system.dx, system.scheme)

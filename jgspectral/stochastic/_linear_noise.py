@@ -74,7 +74,11 @@ def fluctuations(
         8.0 * (times.size + 12) * size**2,
         "Use a larger dx or fewer times.",
     )
-    current = np.zeros((size, size)) if covariance is None else _checks.real_array("covariance", covariance)
+    current = (
+        np.zeros((size, size))
+        if covariance is None
+        else _checks.real_array("covariance", covariance)
+    )
     if current.shape != (size, size) or not np.isfinite(current).all():
         raise InputError(
             f"covariance must be a finite {size} × {size} matrix, a row for each free cell, got "
@@ -108,7 +112,9 @@ def _steps(system: System, u: Array, start: float, times: Array, step_change: fl
         return times
     changes = system.model.fishing.changes(start, times[-1]) if system.model.fishing else []
     fixed = np.unique([start, *times, *changes])
-    probes = np.concatenate([np.linspace(a, b, 16, endpoint=False) for a, b in itertools.pairwise(fixed)])
+    probes = np.concatenate(
+        [np.linspace(a, b, 16, endpoint=False) for a, b in itertools.pairwise(fixed)]
+    )
     probes = np.append(probes, times[-1])
     moved = np.diff(solve(system, u, probes, progress=False).distance)
     pieces = np.maximum(1, np.ceil(moved / step_change)).astype(int)
@@ -155,7 +161,9 @@ def stationary_fluctuations(steady: SteadyState, frequencies: Any = None) -> Sta
     frequencies = _checks.increasing("frequencies", frequencies)
     # With the Lyapunov equation the power is 2 Re diag((iω − A)⁻¹ C): one triangular solve each.
     rotated, identity = basis.conj().T @ covariance, np.eye(unit.size)
-    responses = (scipy.linalg.solve_triangular(1j * w * identity - triangle, rotated) for w in frequencies)
+    responses = (
+        scipy.linalg.solve_triangular(1j * w * identity - triangle, rotated) for w in frequencies
+    )
     power = np.array([2 * np.einsum("ij,ji->i", basis, response).real for response in responses])
     return StationaryFluctuations(
         x=system.x[system.free].copy(),

@@ -70,7 +70,9 @@ def simulate_lattice(
     meals = (times[-1] - start) * (lattice.search * food) @ u
     is_closed = system.model.held is None
     check_reach(volume * system.dx * (min(meals, u.sum()) if is_closed else meals), max_events)
-    process = _Counts(lattice, initial_counts(system, u, volume, random), volume * system.dx, random)
+    process = _Counts(
+        lattice, initial_counts(system, u, volume, random), volume * system.dx, random
+    )
     settings = {"process": "lattice", "volume": volume, "bin_width": system.dx}
     return realise(process, start, times, system.settings | settings | seeds, progress)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import _checks
 from .._errors import InputError
+from .._model.measured import check_coverage
 from .._model.model import Model
 from .._model.profiles import sample
 from .._results.run import Run
@@ -31,7 +32,9 @@ def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Pro
             "lambda x: numpy.interp(x, system.x, u)."
         )
     _checks.density("initial", values, bins)
-    return lambda points: values[np.minimum((points - model.x_min) // bin_width, bins.size - 1).astype(int)]
+    return lambda points: values[
+        np.minimum((points - model.x_min) // bin_width, bins.size - 1).astype(int)
+    ]
 
 
 class _Range:
@@ -61,6 +64,8 @@ class Population:
         plankton_count: int | None,
         consumer_count: int | None,
     ) -> None:
+        check_coverage("held", model.held, model.x_min, np.inf)
+        check_coverage("initial", initial, model.x_min, model.x_max)
         self._ranges = (
             _Range("held", model.held, model.x_min, model.feeds_from),
             _Range("held", model.held, model.feeds_from, model.free_from),
@@ -99,7 +104,10 @@ class Population:
         offsets = random.random(2) * (1 - 2e-6) + 1e-6  # whole numbers stay as they are
         plankton = int(self.numbers[0] + offsets[0])
         renewal, consumers = (np.cumsum(self.numbers[1:]) + offsets[1]).astype(int)
-        shares = [(np.arange(count) + random.random(count)) / max(count, 1) for count in (plankton, renewal)]
+        shares = [
+            (np.arange(count) + random.random(count)) / max(count, 1)
+            for count in (plankton, renewal)
+        ]
         shares.append(np.sort(random.random(consumers - renewal)))
         return np.concatenate(list(map(_Range.quantiles, self._ranges, shares)))
 

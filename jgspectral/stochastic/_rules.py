@@ -54,7 +54,10 @@ def model_rules(model: Model, volume: float) -> Rules:
         mortality=mortality,
         selectivity=selectivity,
         lag_bound=lag_bound.astype(np.int64),
-        search_bound=np.maximum(search[:-1], search[1:]) * unit / volume * (edges[1:] > model.feeds_from),
+        search_bound=np.maximum(search[:-1], search[1:])
+        * unit
+        / volume
+        * (edges[1:] > model.feeds_from),
         death_bound=_bounds(mortality, sizes, edges[:-1], edges[1:]),
         catch_bound=_bounds(selectivity, sizes, edges[:-1], edges[1:]),
     )

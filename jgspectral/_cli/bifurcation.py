@@ -1,0 +1,33 @@
+"""Find the value of a parameter at which stability is lost."""
+
+import argparse
+import math
+
+from .._solvers.bifurcation import find_bifurcation
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_scenario(parser, *common.GRID_FLAGS)
+    parser.add_argument("parameter", help="such as kernel.width or kernel.mass_ratio")
+    parser.add_argument("lower", type=float, help="start of the range to search")
+    parser.add_argument("upper", type=float, help="end of the range to search")
+    parser.add_argument(
+        "--samples", type=int, default=5, help="values in the first scan (default 5)"
+    )
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    scenario = common.scenario_of(arguments)
+    path = common.output_path(arguments.out, f"{scenario.name}-bifurcation")
+    between = arguments.lower, arguments.upper
+    found = find_bifurcation(
+        scenario.model, arguments.parameter, between, samples=arguments.samples, **scenario.grid
+    )
+    print(
+        f"Stability is lost {'above' if found.stable_below else 'below'} {found.parameter} = "
+        f"{found.value:.5g} (grid error about {found.error:.1g})."
+    )
+    if math.isfinite(found.period):
+        print(f"The waves that set in there have the period {found.period:.4g}.")
+    common.save_and_draw(found, path)

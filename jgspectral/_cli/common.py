@@ -1,0 +1,129 @@
+"""The arguments and the output that commands share."""
+
+import argparse
+import math
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from .._io.netcdf import check_writable
+from .._results.base import Result
+from .._scenario import BUILT_IN, Scenario, read_scenario
+
+# Each flag sets the scenario key beside it.
+_FLAGS: dict[str, tuple[str, Any, str]] = {
+    "--dx": ("dx", float, "cell width in log mass"),
+    "--equation": ("equation", str, "jump, mvf or diffusion"),
+    "--scheme": ("scheme", str, "panel, pivot or bracket"),
+    "--rtol": ("rtol", float, "relative error allowed in a time step"),
+    "--until": ("times.stop", float, "last time"),
+    "--every": ("times.step", float, "time between snapshots"),
+    "--bin-width": ("bin_width", float, "width in log mass of the output bins"),
+    "--volume": ("volume", float, "volume of water; replaces the scenario's counts"),
+    "--replicates": ("replicates", int, "number of realisations"),
+    "--seed": ("seed", int, "seed of the random streams"),
+}
+GRID_FLAGS = ("--dx", "--equation", "--scheme")
+TIME_FLAGS = ("--until", "--every", "--bin-width")
+RANDOM_FLAGS = ("--volume", "--replicates", "--seed")
+STEP_KEYS = ("rtol", "max_step", "bin_width")
+RANDOM_KEYS = (
+    "volume",
+    "plankton_count",
+    "consumer_count",
+    "bin_width",
+    "max_events",
+    "replicates",
+    "seed",
+)
+
+
+def add_scenario(parser: argparse.ArgumentParser, *flags: str) -> None:
+    parser.add_argument("scenario", help=f"a TOML file, or one of: {', '.join(BUILT_IN)}")
+    parser.add_argument("--out", type=Path, help="NetCDF file to write; a PNG goes beside it")
+    for flag in flags:
+        key, kind, text = _FLAGS[flag]
+        parser.add_argument(flag, dest=key, type=kind, help=text, metavar=flag[2:].upper())
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override any key of the scenario, as in --set kernel.width=0.4",
+    )
+
+
+def pair(flag: str, text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise InputError(f"{flag} takes a name, an equals sign and a value, got {text!r}.")
+    return key.strip(), value.strip()
+
+
+def literal(text: str) -> Any:
+    """A value as TOML reads it, or as a number such as .5, or else the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+
+def scenario_of(arguments: argparse.Namespace) -> Scenario:
+    changes = {
+        key: literal(value) for key, value in (pair("--set", text) for text in arguments.set)
+    }
+    for key, _, _ in _FLAGS.values():
+        if (value := getattr(arguments, key, None)) is not None:
+            changes[key] = value
+    if "volume" in changes:
+        changes = {"plankton_count": None, "consumer_count": None} | changes
+    return read_scenario(arguments.scenario, changes)
+
+
+def start_of(scenario: Scenario) -> tuple[Any, Any]:
+    """The initial density and the times, which commands that run through time need."""
+    for key in ("initial", "times"):
+        if getattr(scenario, key) is None:
+            raise InputError(
+                f"The scenario has no {key}. See `jgspectral init ocean` for an example."
+            )
+    return scenario.initial, scenario.times
+
+
+def options_of(scenario: Scenario, keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: scenario.options[key] for key in keys if key in scenario.options}
+
+
+def output_path(given: Path | None, default: str) -> Path:
+    """Checked before the work begins."""
+    path = check_writable(given or Path(f"{default}.nc"))
+    if path.suffix.lower() in (".png", ".toml", ".csv", ".txt", ".tsv"):
+        raise InputError(f"--out names the NetCDF file, got {path}. Use {path.with_suffix('.nc')}.")
+    return path
+
+
+def save_and_draw(result: Result, path: Path) -> None:
+    result.save(path)
+    result.plot(path.with_suffix(".png"))
+    report_files(path)
+
+
+def report_files(path: Path) -> None:
+    print(f"Wrote {path} and {path.with_suffix('.png')}")
+
+
+def print_indicators(indicators: Any, heading: str, fished: bool) -> None:
+    sizes = indicators.attrs
+    print(f"{heading}, for {sizes['lower']:g} <= x < {sizes['upper']:g}:")
+    notes = {
+        "large_fish_share": f"  (x >= {sizes['large']:g})",
+        "slope": f"  (x < {sizes['slope_upper']:g})",
+    }
+    for name, value in indicators.data_vars.items():
+        if name != "yield" or fished:
+            number = "undefined" if math.isnan(value) else f"{float(value):.5g}"
+            print(f"  {name.replace('_', ' '):<18}{number}{notes.get(name, '')}")

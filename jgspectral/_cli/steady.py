@@ -1,0 +1,49 @@
+"""Find a scenario's steady state, and whether it is an attractor."""
+
+import argparse
+import math
+
+from .._errors import SolverError
+from .._io.netcdf import name_for_partial
+from .._operator.system import discretize
+from .._results.steady import Stability
+from .._solvers.stability import stability
+from .._solvers.steady import steady_state
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_scenario(parser, *common.GRID_FLAGS)
+    parser.add_argument("--count", type=int, default=6, help="number of eigenvalues (default 6)")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    scenario = common.scenario_of(arguments)
+    path = common.output_path(arguments.out, f"{scenario.name}-steady")
+    steady = steady_state(discretize(scenario.model, **scenario.grid))
+    print(steady.system)
+    indicators = steady.indicators(**scenario.options.get("indicators", {}))
+    heading = f"Steady state (residual {steady.residual:.1g})"
+    common.print_indicators(indicators, heading, scenario.model.fishing is not None)
+    try:
+        modes = stability(steady, count=arguments.count)
+    except SolverError as error:
+        steady.save(kept := name_for_partial(path))
+        raise SolverError(f"{error} The steady state itself is kept in {kept}.") from None
+    leading = modes.eigenvalues[0]
+    pair = f" +/- {leading.imag:.5g}i" if leading.imag else ""
+    print(f"Leading eigenvalue: {leading.real:.5g}{pair} (grid error about {modes.error:.1g})")
+    print(_verdict(modes))
+    common.save_and_draw(modes, path)
+
+
+def _verdict(modes: Stability) -> str:
+    rate = modes.growth_rate
+    if abs(rate) <= modes.error:
+        return "Verdict: undecided. The growth rate is zero within its error; use a smaller --dx."
+    waves = f", as waves of period {modes.period:.4g}" if math.isfinite(modes.period) else ""
+    verdict, change = ("stable", "halve") if modes.stable else ("unstable", "double")
+    return (
+        f"Verdict: {verdict}. Small disturbances {change} every {math.log(2) / abs(rate):.3g} time "
+        f"units{waves}."
+    )

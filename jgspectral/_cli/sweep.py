@@ -1,0 +1,97 @@
+"""Run a task over a grid of parameters. The same command resumes an interrupted sweep."""
+
+import argparse
+import contextlib
+import sys
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError, SolverError
+from .._sweep.sweep import plot_sweep, sweep
+from .._sweep.tasks import TASKS
+from . import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_scenario(parser, *common.GRID_FLAGS, *common.RANDOM_FLAGS, *common.TIME_FLAGS)
+    parser.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="NAME=VALUES",
+        help="a parameter and its values: a,b,c or FIRST:LAST:COUNT or FIRST:LAST:COUNT:log",
+    )
+    parser.add_argument(
+        "--task", default="stability", help=f"{', '.join(TASKS)} (default stability)"
+    )
+    parser.add_argument("--variable", help="what to draw, if not the task's main result")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, help="local processes (default: one for each core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    scenario = common.scenario_of(arguments)
+    path = common.output_path(arguments.out, f"{scenario.name}-sweep")
+    pairs = [common.pair("--vary", text) for text in arguments.vary]
+    parameters = {name: _values(name, text) for name, text in pairs}
+    if len(parameters) < len(pairs):
+        raise InputError("--vary names a parameter twice. Give all its values at once, as a,b,c.")
+    options = scenario.grid | scenario.options.get("indicators", {})
+    if arguments.task == "simulate":
+        options |= common.options_of(scenario, common.RANDOM_KEYS)
+        options["initial"], options["times"] = common.start_of(scenario)
+        if "volume" in parameters:
+            options |= {"plankton_count": None, "consumer_count": None}
+    with _cluster(arguments.scheduler) as executor:
+        where = {"executor": executor, "workers": arguments.workers, "out": path}
+        dataset = sweep(scenario.model, parameters, arguments.task, **where, **options)
+
+    failed, messages = dataset["status"].values == "failed", dataset["message"].values
+    print(f"{(~failed).sum():,} of {failed.size:,} points done, {failed.sum():,} failed.")
+    if failed.all():
+        raise SolverError(f"Every point failed, the first with: {messages.flat[0]} See {path}.")
+    for name, marked in (("failed", failed), ("gave a warning", ~failed & (messages != ""))):
+        if marked.any():
+            print(f"{marked.sum():,} {name}, the first: {messages[marked][0]}", file=sys.stderr)
+    try:
+        plot_sweep(dataset, arguments.variable, path.with_suffix(".png"))
+    except InputError as error:
+        print(f"Wrote {path}, but no figure: {error}")
+    else:
+        common.report_files(path)
+
+
+def _values(name: str, text: str) -> Any:
+    if ":" not in text:
+        return [common.literal(item.strip()) for item in text.split(",")]
+    parts = [common.literal(item.strip()) for item in text.split(":")]
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise InputError(
+            f"--vary {name} needs FIRST:LAST:COUNT, with or without :log, got {text!r}."
+        )
+    check, spacing = (
+        (_checks.positive, np.geomspace) if parts[3:] else (_checks.finite, np.linspace)
+    )
+    count = _checks.whole(f"The count of {name}", parts[2])
+    _checks.fits_in_memory(f"{count:,} values of {name}", 400.0 * count, "Use fewer.")
+    return spacing(check(name, parts[0]), check(name, parts[1]), count)
+
+
+def _cluster(address: str | None) -> Any:
+    if address is None:
+        return contextlib.nullcontext()
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install jgspectral with the extra [dask]."
+        ) from None
+    try:
+        return Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address}: {error}. Check the address."
+        ) from None

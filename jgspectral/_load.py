@@ -1,0 +1,50 @@
+"""Any saved result, back from its file."""
+
+from typing import Any
+
+from ._errors import InputError
+from ._io.netcdf import read_dataset
+from ._results.base import Result
+from ._results.bifurcation import Bifurcation
+from ._results.cohort import Cohort
+from ._results.fit import Fit
+from ._results.fluctuations import Fluctuations, StationaryFluctuations
+from ._results.run import Run
+from ._results.simulation import Ensemble, Simulation
+from ._results.steady import Stability, SteadyState
+from ._sweep import ledger
+from ._types import PathLike
+
+RESULTS: tuple[type[Result], ...] = (
+    Run,
+    SteadyState,
+    Stability,
+    Bifurcation,
+    Cohort,
+    Simulation,
+    Ensemble,
+    Fluctuations,
+    StationaryFluctuations,
+    Fit,
+)
+
+
+def load(path: PathLike) -> Any:
+    """The result that was saved to ``path``, in memory. A sweep is an xarray Dataset.
+
+    Files hold no code. Where the model had a Python function, the loaded one has its name, and
+    says so if it is called.
+    """
+    dataset = read_dataset(path)
+    kind = dataset.attrs.get("kind")
+    if kind == ledger.KIND:
+        return dataset
+    for cls in RESULTS:
+        if cls.kind == kind:
+            try:
+                return cls.from_xarray(dataset)
+            except (KeyError, TypeError) as error:
+                raise InputError(
+                    f"{path} lacks a part of a {kind} ({error}). Open it with xarray."
+                ) from None
+    raise InputError(f"{path} holds a result of the unknown kind {kind!r}. Upgrade jgspectral.")

@@ -1,0 +1,121 @@
+"""A measured spectrum: counts in mass bins, or of single masses."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._compile import compiled
+from .._errors import InputError, warn
+from .._types import Array
+from .component import Component, to_table
+
+_ON_FACE = 1e-9  # in x: a mass this little below a cell's face is on it
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeasuredSpectrum(Component):
+    """``count[i]`` individuals with masses from ``lower[i]`` to ``upper[i]``, in a sampled volume.
+
+    Bins may overlap, and counts may be fractional. A single mass is a bin of no width.
+    ``mass_unit`` is the unit of these masses in the model's unit, so x = log(mass · mass_unit).
+    As a density, each bin's count is spread evenly over its range of x and divided by ``volume``.
+    """
+
+    type_name = "measured"
+    roles = ("held", "initial")
+    lower: Array
+    upper: Array
+    count: Array
+    mass_unit: float = 1.0
+    volume: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("lower", "upper", "count"):
+            values = np.array(_checks.real_array(name, getattr(self, name)), ndmin=1)
+            values.flags.writeable = False
+            object.__setattr__(self, name, values)
+        lower, upper, count = self.lower, self.upper, self.count
+        if not (lower.ndim == 1 and lower.size and lower.shape == upper.shape == count.shape):
+            raise InputError(
+                f"lower, upper and count must be lists of one length, got the shapes "
+                f"{lower.shape}, {upper.shape} and {count.shape}."
+            )
+        bad = ~((lower > 0) & (upper >= lower) & (count >= 0) & np.isfinite(upper + count))
+        if bad.any():
+            k = int(bad.argmax())
+            raise InputError(
+                f"Entry {k} has the masses {lower[k]:g} to {upper[k]:g} and the count "
+                f"{count[k]:g}. Masses must be positive and in order, and counts not negative."
+            )
+        self._clean(
+            "mass_unit", _checks.positive, "For grams in a model in milligrams, write 1000."
+        )
+        self._clean("volume", _checks.positive, "It is the volume of water that was sampled.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MeasuredSpectrum) and to_table(self) == to_table(other)
+
+    def __hash__(self) -> int:
+        return hash((self.count.tobytes(), self.mass_unit, self.volume))
+
+    def __repr__(self) -> str:
+        return (
+            f"MeasuredSpectrum({self.count.size:,} rows, total count {self.total:.6g}, "
+            f"masses {self.lower.min():.4g} to {self.upper.max():.4g})"
+        )
+
+    @property
+    def total(self) -> float:
+        return float(self.count.sum())
+
+    def _ends(self) -> tuple[Array, Array]:
+        return np.log(self.lower * self.mass_unit), np.log(self.upper * self.mass_unit)
+
+    def __call__(self, x: Any) -> Array:
+        low, high = self._ends()
+        if (low == high).any():
+            raise InputError("Single masses have no density at a point. Use on_cells(x, dx).")
+        heights = self.count / (high - low) / self.volume
+        values = [heights[(low <= point) & (point < high)].sum() for point in np.ravel(x)]
+        return np.reshape(values, np.shape(x))
+
+    def on_cells(self, x: Array, dx: float) -> Array:
+        """The mean density in the adjacent cells of width dx that are centred on ``x``."""
+        counts = np.zeros(x.size)
+        if x.size:
+            low, high = ((end - x[0]) / dx + 0.5 for end in self._ends())
+            _spread(low, high, self.count, _ON_FACE / dx, counts)
+        return counts / (dx * self.volume)
+
+
+@compiled
+def _spread(low: Array, high: Array, count: Array, slack: float, cells: Array) -> None:
+    """Share each count among the cells that its range, in units of cells, overlaps."""
+    for row in range(count.size):
+        a, b = low[row], high[row]
+        if a == b:
+            if 0 <= a + slack < cells.size:
+                cells[int(a + slack)] += count[row]
+            continue
+        for cell in range(max(0, int(a)), min(cells.size, int(np.ceil(b)))):
+            cells[cell] += count[row] * (min(b, cell + 1) - max(a, cell)) / (b - a)
+
+
+def check_coverage(name: str, profile: Any, x_min: float, x_max: float) -> None:
+    """Say so if measured individuals lie outside the model's sizes."""
+    if not isinstance(profile, MeasuredSpectrum) or profile.total == 0:
+        return
+    low, high = profile._ends()
+    top = min(x_max, max(high.max(), x_min) + 1)
+    kept = profile.on_cells(np.array([(x_min + top) / 2]), top - x_min)[0] * (top - x_min)
+    lost = 1 - kept * profile.volume / profile.total
+    message = (
+        f"{name}: {100 * lost:.3g}% of the measured individuals lie outside the model's sizes. "
+        f"Theirs span x = {low.min():.4g} to {high.max():.4g}. Check mass_unit, x_min and x_max."
+    )
+    if kept == 0:
+        raise InputError(message)
+    if lost > 1e-9:
+        warn(message)

@@ -1,0 +1,67 @@
+"""The result of ``fit_exponent``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import exprel
+
+from .._types import Array
+from .base import ArrayResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def log_weight(gamma: float, low: Any, high: Any) -> Array:
+    """The logarithm of the mean of e^{(1 − γ)x} over low ≤ x ≤ high, for any γ and any width."""
+    slope = 1 - gamma
+    return np.maximum(slope * low, slope * high) + np.log(exprel(-abs(slope) * (high - low)))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(ArrayResult):
+    """The exponent ``gamma`` of w^{−γ}, its confidence ``interval``, and the rows that were used.
+
+    The slope of u against x is 1 − γ. ``bounds`` are the masses between which the law holds.
+    """
+
+    kind = "fit"
+    layout = (
+        ("gamma", (), "exponent of the number density per unit mass"),
+        ("interval", ("end",), "profile-likelihood interval of the exponent"),
+        ("bounds", ("end",), "smallest and largest mass of the power law"),
+        ("lower", ("row",), "lower mass of the bin"),
+        ("upper", ("row",), "upper mass of the bin"),
+        ("count", ("row",), "individuals in the bin"),
+    )
+    gamma: float
+    interval: Array
+    bounds: Array
+    lower: Array
+    upper: Array
+    count: Array
+    settings: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return (
+            f"Fit(gamma={self.gamma:.5f}, {100 * self.settings['confidence']:g}% interval "
+            f"{self.interval[0]:.4f} to {self.interval[1]:.4f})"
+        )
+
+    def count_above(self, mass: Any, gamma: float | None = None) -> Array:
+        """How many of the sample are heavier than ``mass`` by the fit, or by another ``gamma``."""
+        gamma = self.gamma if gamma is None else gamma
+        span = np.log(self.bounds[1] / self.bounds[0])
+        x = np.clip(np.log(np.asarray(mass) / self.bounds[0]), 0, span)
+        share = np.exp(log_weight(gamma, x, span) - log_weight(gamma, 0.0, span)) * (1 - x / span)
+        return self.count.sum() * share
+
+    def _draw(self) -> Figure:
+        from .._plots.fit import draw_fit
+
+        masses = np.geomspace(self.bounds[0], self.bounds[1], 400)
+        curves = [self.count_above(masses, gamma) for gamma in (self.gamma, *self.interval)]
+        return draw_fit(self.to_xarray(), masses, curves)

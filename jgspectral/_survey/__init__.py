@@ -1,0 +1,1 @@
+"""Survey tables, and the power law fitted to them."""

@@ -1,0 +1,49 @@
+"""Which column holds what."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+_UNIT = "(?:in)?(?:kg|g|mg|ug|μg|grams?|gr)"
+_MASS = "(?:body|wet|individual|fish)?(?:mass(?:es)?|weights?|wt|w)"
+_COUNT = "(?:counts?|numbers?|num|n|abundance|frequency|freq)"
+_FILLER = f"(?:{_MASS}|m|bin|class|size|edge|bound|limit|{_UNIT})*"
+_PATTERNS = {
+    "lower": f"{_FILLER}(?:min|minimum|lower|low|lo|from){_FILLER}",
+    "upper": f"{_FILLER}(?:max|maximum|upper|high|hi|to){_FILLER}",
+    "count": f"(?:bin)?{_COUNT}(?:of)?(?:individuals|fish)?",
+    "mass": f"{_MASS}(?:{_UNIT})?",
+}
+
+
+def plain(name: object) -> str:
+    """A name without its letter case and padding."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+
+
+def letters(name: object) -> str:
+    """A name without punctuation either, or a unit in brackets."""
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", plain(name))
+
+
+def named(header: list[str], name: object) -> list[int]:
+    """The columns with this name: exactly, or failing that, loosely."""
+    for form in (plain, letters):
+        if form(name) and (
+            found := [k for k, cell in enumerate(header) if form(cell) == form(name)]
+        ):
+            return found
+    return []
+
+
+def candidates(header: list[str], given: Mapping[str, str | None]) -> dict[str, list[int]]:
+    """For each of lower, upper, count and mass, the columns that could hold it."""
+    found = {role: named(header, name) for role, name in given.items() if name is not None}
+    taken = {column for columns in found.values() for column in columns}
+    for role in _PATTERNS.keys() - found.keys():
+        found[role] = [
+            k
+            for k, cell in enumerate(header)
+            if k not in taken and re.fullmatch(_PATTERNS[role], letters(cell))
+        ]
+    return found

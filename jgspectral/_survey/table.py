@@ -1,0 +1,114 @@
+"""A delimited text file as a table of strings, whatever surrounds and separates them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from .._errors import InputError
+from .._io.text import read_text
+from .._types import PathLike
+from .columns import candidates
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SIZE_LIMIT = 200_000_000
+_HEAD = 100  # rows in which the header is sought
+_NUMBER_LIKE = re.compile(r"\s*[-+−]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\s*")
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows below the header, less blank ones, indexed by their number in the file."""
+
+    path: PathLike
+    header: list[str]
+    rows: pd.DataFrame
+    delimiter: str
+
+    def refuse(self, column: int, bad: Any, problem: str) -> NoReturn:
+        """Name the first of the cells marked ``bad``. ``problem`` may quote it as {value}."""
+        row, others = self.rows.index[bad.argmax()], int(bad.sum()) - 1
+        more = f" ({others:,} more in this column.)" if others else ""
+        problem = problem.replace("{value}", repr(self.rows[column][row]))
+        raise InputError(f"{self.path}, row {row}, column {self.header[column]!r}: {problem}{more}")
+
+
+def read_table(
+    path: PathLike, names: Mapping[str, str | None], delimiter: str | None, encoding: str | None
+) -> Table:
+    """``names`` are the columns that the user named, by which the header is known."""
+    import pandas as pd
+
+    text = read_text(path, limit=SIZE_LIMIT, encoding=encoding)
+    if delimiter is not None and not (isinstance(delimiter, str) and len(delimiter) == 1):
+        raise InputError(f"delimiter must be one character, such as ';', got {delimiter!r}.")
+    try:
+        delimiter, header, start = _layout(text, names, delimiter)
+        widths = [len(row) for row in _records(text, delimiter)]
+        rows = pd.read_csv(
+            io.StringIO(text if text.strip() else "\n"),
+            sep=delimiter,
+            names=range(max([1, *widths])),
+            dtype=str,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except (csv.Error, pd.errors.ParserError) as error:
+        raise InputError(
+            f"{path} is not a table: {error}. Look for a stray quotation mark."
+        ) from None
+    rows.index += 1
+    rows = rows.iloc[start:].fillna("").apply(lambda column: column.str.strip())
+    rows = rows[(rows != "").any(axis=1)]
+    if rows.empty:
+        raise InputError(f"{path} has no rows of data. Give a table of mass bins or of masses.")
+    surplus = (rows.iloc[:, len(header) :] != "").any(axis=1)
+    if surplus.any():
+        raise InputError(
+            f"{path}, row {surplus.idxmax()}: there is a value beyond the last column, "
+            f"{header[-1]!r}, so the values cannot be matched with their names. Put quotes "
+            f"around any value that contains {delimiter!r}."
+        )
+    return Table(path, header, rows, delimiter)
+
+
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _layout(
+    text: str, names: Mapping[str, str | None], delimiter: str | None
+) -> tuple[str, list[str], int]:
+    """The delimiter, the header, and the number of rows up to the data.
+
+    The header is the row that names the most of what we look for, and then that has numbers
+    below it. A file that begins with a number has no header.
+    """
+    head = text[:1_000_000]
+    choices: list[tuple[tuple[int, ...], tuple[str, list[str], int]]] = []
+    for mark in [delimiter] if delimiter else ["\t", ";", ",", "|", " "]:
+        if mark == " " and not delimiter and any(score[0] for score, _ in choices):
+            break  # spaces separate columns only where nothing else does
+        records = itertools.islice(_records(head, mark), _HEAD)
+        rows = [(k, [cell.strip() for cell in row]) for k, row in enumerate(records)]
+        rows = [(k, row) for k, row in rows if any(row)]
+        for (k, row), (_, below) in itertools.pairwise(rows):
+            if all(_NUMBER_LIKE.fullmatch(cell) or not cell for cell in row):
+                break
+            known = sum(map(bool, candidates(row, names).values()))
+            has_data = any(_NUMBER_LIKE.fullmatch(cell) for cell in below)
+            width = max(k for k, cell in enumerate(row) if cell) + 1
+            if mark != " " or known:
+                score = known, has_data, min(width, len(below))
+                choices.append((score, (mark, row[:width], k + 1)))
+    if not choices:
+        return delimiter or "\t", ["mass"], 0
+    return max(choices, key=lambda choice: choice[0])[1]

@@ -1,0 +1,191 @@
+"""One task at every combination of parameter values."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from typing import TYPE_CHECKING, Any
+
+import cloudpickle
+import numpy as np
+
+from .. import _checks
+from .._errors import InputError, Interrupted, SolverError
+from .._io import netcdf
+from .._model.component import check_keys, to_table
+from .._model.model import Model, check_model, check_parameter
+from .._operator.settings import Settings
+from .._progress import progress_bar
+from .._threads import one_thread
+from .._types import Array, PathLike
+from ..stochastic._driver import chosen_seed
+from .fingerprint import fingerprint
+from .ledger import KIND, Index, Ledger, earlier_sweep
+from .tasks import GRID_KEYS, TASKS, Outcome, Task, own_task, run_point
+from .workers import on_executor, on_processes
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+
+@one_thread()
+def sweep(
+    model: Model,
+    parameters: Mapping[str, Any],
+    task: str | Callable[..., Any] = "stability",
+    *,
+    executor: Any = None,
+    workers: int | None = None,
+    out: PathLike | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """Run a task on a grid of parameters, and return a Dataset with one dimension for each.
+
+    parameters
+        Lists of values by name: those of the model, such as ``"kernel.width"``, and the task's
+        options, such as ``"dx"``, ``"equation"`` or ``"volume"``.
+    task
+        ``"steady"`` or ``"yield"``: the indicators of the steady state. ``"stability"``: those,
+        with ``growth_rate`` and ``period``. ``"simulate"``: the indicators of stochastic
+        replicates through time. Or a function of the model that returns a number, an array or a
+        dict of them.
+    executor, workers
+        Any ``concurrent.futures`` executor or a Dask client. By default, ``workers`` local
+        processes: one for each core.
+    out
+        A file that is kept up to date. If it exists, its unfinished points are computed.
+    options
+        For the task: the keywords of ``discretize``, or those of ``simulate`` with ``replicates``,
+        and ``lower``, ``upper`` and ``large`` for the indicators.
+
+    ``status`` is ``"done"`` or ``"failed"`` at each point, and ``message`` has the reason for a
+    failure or any warnings. Values that are missing are NaN.
+    """
+    axes = _axes(parameters)
+    chosen, options = _checked_task(check_model(model), task, axes, options)
+    path = None if out is None else netcdf.check_writable(out)
+    earlier = earlier_sweep(path)
+    if task == "simulate":
+        seed = options.get("seed")
+        if seed is None and earlier is not None:
+            seed = netcdf.stored_settings(earlier)["options"].get("seed")
+        options["seed"] = chosen_seed(seed)
+    settings = {
+        "task": to_table(task),
+        "parameters": list(axes),
+        "options": {name: _recordable(value) for name, value in options.items()},
+    }
+    attributes = netcdf.file_attributes(KIND, model, settings)
+    attributes["fingerprint"] = fingerprint([model, list(axes.items()), task, options])
+    ledger = Ledger(axes, attributes, path, earlier)
+    job = cloudpickle.dumps((chosen.function, model, options))
+
+    def submit(pool: Any, index: Index) -> Future:
+        point = {
+            name: values[k].item() for (name, values), k in zip(axes.items(), index, strict=True)
+        }
+        own = {name: point.pop(name) for name in axes if name in chosen.keys}
+        if task == "simulate":  # a stream for each point, whichever worker computes it
+            sequence = np.random.SeedSequence(own.get("seed", options["seed"]), spawn_key=index)
+            own["seed"] = int(sequence.generate_state(1, np.uint64)[0])
+        return pool.submit(run_point, job, point, own)
+
+    points = ledger.pending()
+    with progress_bar(len(points), "sweep", progress) as bar:
+
+        def record(index: Index, outcome: Outcome) -> None:
+            ledger.record(index, outcome)
+            bar.update()
+
+        try:
+            if executor is not None:
+                on_executor(executor, points, submit, record)
+            elif points:
+                on_processes(min(_worker_count(workers), len(points)), points, submit, record)
+        except KeyboardInterrupt:
+            kept = f"in {path}; the same sweep resumes from it" if path else "this error's .partial"
+            raise Interrupted(f"The finished points are {kept}.", ledger.dataset) from None
+        except SolverError as error:
+            error.partial = ledger.dataset
+            raise
+        finally:
+            if len(ledger.pending()) < len(points):
+                ledger.save()
+    return ledger.dataset
+
+
+def plot_sweep(
+    dataset: xr.Dataset, variable: str | None = None, path: PathLike | None = None
+) -> Figure:
+    """Draw a variable of a sweep, by default its task's main one, as lines or as a heat map.
+
+    Where the sweep has ``growth_rate``, the stability boundary is drawn too. Replicates are
+    averaged, and of a time series the last value is shown. With ``path``, the figure is saved.
+    """
+    from .._plots.style import finish
+    from .._plots.sweep import draw_sweep
+
+    task = netcdf.stored_settings(dataset)["task"]
+    headline = TASKS[task].headline if isinstance(task, str) else None
+    return finish(draw_sweep(dataset, variable or headline), path)
+
+
+def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:
+    if not isinstance(parameters, Mapping) or not parameters:
+        raise InputError(
+            f"parameters must give values by name, as {{'kernel.width': [0.3, 0.4]}}, "
+            f"got {parameters!r:.80}."
+        )
+    axes = {name: np.array(values, ndmin=1) for name, values in parameters.items()}
+    for name, values in axes.items():
+        is_plain = values.ndim == 1 and values.size and values.dtype.kind in "iufU"
+        if not is_plain or np.unique(values).size < values.size:
+            raise InputError(
+                f"The values of {name} must be a list of different numbers or strings, got "
+                f"{parameters[name]!r:.80}."
+            )
+    points = math.prod(values.size for values in axes.values())
+    _checks.fits_in_memory(f"A sweep of {points:,} points", 400.0 * points, "Use fewer values.")
+    return axes
+
+
+def _checked_task(
+    model: Model, task: Any, axes: Mapping[str, Array], options: dict[str, Any]
+) -> tuple[Task, dict[str, Any]]:
+    """Find every mistake that would make all the points fail. Returns the options to pass on."""
+    own_names = [name for name in axes if name.partition(".")[0] not in vars(model)]
+    if callable(task):
+        chosen = own_task(task, [*options, *own_names])
+    else:
+        chosen = TASKS[_checks.one_of("task", task, TASKS)]
+    # A grid means nothing to some tasks, but it is no mistake to have one.
+    options = {k: v for k, v in options.items() if k in chosen.keys or k not in GRID_KEYS}
+    check_keys("the options of this task", options, chosen.keys, chosen.required)
+    check_keys("the parameters", own_names, [*vars(model), *chosen.keys])
+    for name in axes.keys() - own_names:
+        check_parameter(model, name)
+    if not callable(task):
+        Settings(**{key: options[key] for key in GRID_KEYS if key in options})
+    if task == "yield" and model.fishing is None:
+        raise InputError(
+            "The task 'yield' needs a model with fishing. Give it Fishing(selectivity, effort)."
+        )
+    return chosen._replace(keys=tuple(set(chosen.keys) - vars(model).keys())), options
+
+
+def _recordable(value: Any) -> Any:
+    """An option as JSON can hold it."""
+    try:
+        return json.loads(json.dumps(to_table(value), default=lambda item: item.item()))
+    except (AttributeError, TypeError, ValueError):
+        return repr(value)
+
+
+def _worker_count(workers: int | None) -> int:
+    from loky import cpu_count  # heeds a container's share of the cores
+
+    return cpu_count() if workers is None else _checks.whole("workers", workers)

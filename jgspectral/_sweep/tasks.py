@@ -1,0 +1,128 @@
+"""What is computed at one point of a sweep. This runs in the workers."""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+
+from .._errors import InputError, SolverError, collecting_warnings
+from .._model.model import Model
+from .._operator.settings import Settings
+from .._operator.system import discretize
+from .._solvers.stability import stability
+from .._solvers.steady import steady_state
+from .._threads import one_thread
+from ..stochastic import ensemble, simulate
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+GRID_KEYS = tuple(field.name for field in dataclasses.fields(Settings))
+_SIZE_KEYS = ("lower", "upper", "large")
+_SIMULATE_KEYS = (
+    "initial",
+    "times",
+    "replicates",
+    "seed",
+    "volume",
+    "plankton_count",
+    "consumer_count",
+    "bin_width",
+    "max_events",
+)
+
+
+def _split(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The size range of the indicators, and the other options."""
+    sizes = {key: value for key, value in options.items() if key in _SIZE_KEYS}
+    return sizes, {key: value for key, value in options.items() if key not in sizes}
+
+
+def _steady(model: Model, **options: Any) -> xr.Dataset:
+    sizes, grid = _split(options)
+    steady = steady_state(discretize(model, **grid))
+    return steady.indicators(**sizes).assign(residual=steady.residual)
+
+
+def _stability(model: Model, **options: Any) -> xr.Dataset:
+    sizes, grid = _split(options)
+    modes = stability(steady_state(discretize(model, **grid)), count=1)
+    return modes.indicators(**sizes).assign(
+        growth_rate=modes.growth_rate,
+        period=modes.period,
+        eigenvalue_error=modes.error,
+        converged=modes.converged,
+        residual=modes.residual,
+    )
+
+
+def _simulate(model: Model, *, replicates: int = 1, **options: Any) -> xr.Dataset:
+    sizes, options = _split(options)
+    runs = ensemble(simulate, model, replicates=replicates, progress=False, **options)
+    return runs.indicators(**sizes).merge(runs.to_xarray()[["events", "caught_mass"]])
+
+
+class Task(NamedTuple):
+    function: Callable[..., Any]
+    keys: tuple[str, ...]  # the options that it takes
+    required: tuple[str, ...] = ()
+    headline: str | None = None  # the variable that a plot shows
+
+
+TASKS = {
+    "steady": Task(_steady, GRID_KEYS + _SIZE_KEYS, headline="slope"),
+    "stability": Task(_stability, GRID_KEYS + _SIZE_KEYS, headline="growth_rate"),
+    "yield": Task(_steady, GRID_KEYS + _SIZE_KEYS, headline="yield"),
+    "simulate": Task(_simulate, _SIMULATE_KEYS + _SIZE_KEYS, ("initial", "times"), "biomass"),
+}
+
+
+def own_task(function: Callable[..., Any], offered: list[str]) -> Task:
+    """A user's function takes the keywords that it names, or all with ``**``."""
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    takes_all = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    names = [
+        each.name for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+    ]
+    return Task(function, (*names, *(offered if takes_all else ())))
+
+
+class Outcome(NamedTuple):
+    values: xr.Dataset | None  # None for a failure
+    message: str  # the reason for a failure, or any warnings
+
+
+def run_point(job: bytes, changes: dict[str, Any], options: dict[str, Any]) -> Outcome:
+    """``job`` is pickled with cloudpickle, so that lambdas reach the workers of any executor."""
+    try:
+        function, model, shared = cloudpickle.loads(job)
+        with one_thread(), collecting_warnings() as doubts:
+            values = _as_dataset(function(model.replace(changes), **shared | options))
+    except (InputError, SolverError) as error:
+        return Outcome(None, str(error))
+    except Exception as error:
+        return Outcome(None, f"{type(error).__name__}: {error}")
+    return Outcome(values, " ".join(dict.fromkeys(doubts)))
+
+
+def _as_dataset(result: Any) -> xr.Dataset:
+    import xarray as xr
+
+    if not isinstance(result, Mapping):
+        result = {"value": result}
+    variables = {}
+    for name, value in result.items():
+        if not isinstance(value, xr.DataArray):
+            value = xr.DataArray(value, dims=[f"{name}_{k}" for k in range(np.ndim(value))])
+        if value.dtype.kind not in "biuf":
+            raise InputError(
+                f"The task returned {name} of type {value.dtype}. Return real numbers or arrays of "
+                "them, alone or in a dict."
+            )
+        variables[str(name)] = value
+    return xr.Dataset(variables)
