@@ -68,8 +68,8 @@ def budget(operator: Operator, u: Array, t: float, rounds_down: bool) -> Budget:
         return grid.dx * np.array([flow[cells].sum(), flow[cells] @ mass[cells]])
 
     from_held, from_free = moved_from(held), moved_from(free)
-    eaten = u * operator.mesh.expand(rates.predation, u.size)
-    eaten_by_free = u * operator.mesh.expand(feeding.rates(only(free)).predation, u.size)
+    eaten = u * feeding.predation(u)
+    eaten_by_free = u * feeding.predation(only(free))
     held_food = totals(grid.prey_share() * eaten_by_free, held)[1]
     free_food = totals(eaten_by_free, free)[1]
     caught = np.concatenate([np.zeros(start), operator.fishing(t) * u[start:]])

@@ -17,7 +17,7 @@ class Rates(NamedTuple):
     """Rates on the nodes of the mesh. Both arrays are linear in the spectrum."""
 
     moves: Array  # [row of the shift map, active node], to be multiplied by Feeding.weight
-    predation: Array  # D on every node
+    predation: Array  # D on the active nodes
     tilts: tuple[int, int]
 
 
@@ -53,6 +53,7 @@ class Feeding:
         self.growing = grid.growing_share(self._stencil(grid, settings))
         self.first_growing = int(np.argmax(self.growing > 0))
         self.start = self.first_growing - self.first_growing % mesh.stride
+        self._first = self.start // mesh.stride
         mass = np.exp(grid.dx * np.arange(grid.x.size))
         search = model.search_rate(grid.x[self.start :])
         self._prey_weight = grid.prey_share() * mass
@@ -62,10 +63,7 @@ class Feeding:
         # e^z turns a prey's biomass back into numbers, up to the predator's mass in `weight`.
         self._encounters = self.preference * model.efficiency / self.gain
         self._jumps = self._over_prey(self._encounters * self.map.weights, self.preference)
-        # Predators lie above their prey, so their convolution runs from the top down.
-        self._deaths = Convolution(
-            self.preference[None], self.preference, self._nodes, 0, self._spacing
-        )
+        self._deaths = self._over_predators(self._nodes - self._first)
 
     def _stencil(self, grid: Grid, settings: Settings) -> int:
         """How many held cells must grow in full for the flux at x_recruit to be right."""
@@ -76,8 +74,12 @@ class Feeding:
         return 2 if settings.scheme == "panel" else 1
 
     def _over_prey(self, kernels: Array, shape: Array) -> Convolution:
-        first = self.start // self._mesh.stride
-        return Convolution(kernels, shape, self._nodes, first, self._spacing)
+        return Convolution(kernels, shape, self._nodes, self._first, self._spacing)
+
+    def _over_predators(self, nodes: int) -> Convolution:
+        """Predators lie above their prey, so this runs from the top down, over so many nodes."""
+        kernel = self.preference[:nodes]
+        return Convolution(kernel[None], kernel, nodes, 0, self._spacing)
 
     def _operands(self, u: Array) -> tuple[Array, Array]:
         prey = self._mesh.restrict(u, self._prey_weight)
@@ -86,17 +88,24 @@ class Feeding:
     def rates(self, u: Array, like: Rates | None = None) -> Rates:
         """The rates of u. With ``like``, u is a perturbation of the spectrum of those rates."""
         prey, predators = self._operands(u)
-        from_top = predators[::-1].copy()
+        from_top = predators[self._first :][::-1].copy()
         if like is None:
             tilts = (
                 self._jumps.choose_tilt(prey, predators),
-                self._deaths.choose_tilt(from_top, prey[::-1].copy()),
+                self._deaths.choose_tilt(from_top, prey[self._first :][::-1].copy()),
             )
         else:
             tilts = like.tilts
         moves = self._jumps(prey, tilts[0], denoise=like is None)
         predation = self._deaths(from_top, tilts[1], denoise=like is None)
         return Rates(moves, predation[0, ::-1].copy(), tilts)
+
+    def predation(self, u: Array) -> Array:
+        """D on every cell, plankton included."""
+        prey, predators = (operand[::-1].copy() for operand in self._operands(u))
+        convolution = self._over_predators(self._nodes)
+        nodes = convolution(predators, convolution.choose_tilt(predators, prey))[0]
+        return self._mesh.expand(nodes[::-1].copy(), u.size)
 
     def moment(self, u: Array, order: int) -> Array:
         """∫ r^order k u dx′ on every cell, where r is the predator's relative gain."""

@@ -16,7 +16,7 @@ from .._types import Array
 
 LIMITER_RATIO = 8.0
 """A negative rate acts in full while the source is at most this many times the target's density."""
-_CHUNK = 256
+_CHUNK, _BLOCK = 256, 32
 _TINY = 1e-290  # decaying tails stop here, before denormal numbers slow the processor down
 
 
@@ -72,25 +72,36 @@ def transport(
     moves: Array, basis: Array, shifts: Array, weight: Array, u: Array, out: Array
 ) -> None:
     """Add to ``out`` the flows of every shift, at the per-capita rates weight · moves."""
-    chunk = _chunk_size(basis)
-    buffers = np.empty((3, chunk))
-    for start in range(0, u.size, chunk):
-        size = min(chunk, u.size - start)
-        rate, carried, leaving = buffers[0, :size], buffers[1, :size], buffers[2, :size]
-        density, density_weight = u[start:], weight[start:]
-        for i in range(size):
-            carried[i] = density[i] * density_weight[i]
-            leaving[i] = 0.0
+    stride = basis.shape[1]
+    if stride == 1:
+        carried, home = u * weight, out[1:]
         for row in range(shifts.size):
-            expand(moves[row], basis, start, rate)
-            target = out[1 + start + shifts[row] :]
-            for i in range(size):
-                flow = rate[i] * carried[i]
-                target[i] += flow
-                leaving[i] += flow
-        target = out[1 + start :]
+            rate, target = moves[row], out[1 + shifts[row] :]
+            for i in range(u.size):
+                target[i] += rate[i] * carried[i]
+            for i in range(u.size):
+                home[i] -= rate[i] * carried[i]
+        return
+    # The density goes into the splines once, which leaves three products for a cell and shift.
+    left, middle, right = np.empty(stride), np.empty(stride), np.empty(stride)
+    for node in range(moves.shape[1] - 2):
+        start = np.uint64(node * stride)
+        size = np.uint64(min(stride, u.size - node * stride))
         for i in range(size):
-            target[i] -= leaving[i]
+            carried_here = u[start + i] * weight[start + i]
+            left[i] = basis[0, i] * carried_here
+            middle[i] = basis[1, i] * carried_here
+            right[i] = basis[2, i] * carried_here
+        all_a = all_b = all_c = 0.0
+        for row in range(shifts.size + 1):
+            if row < shifts.size:
+                a, b, c = moves[row, node], moves[row, node + 1], moves[row, node + 2]
+                all_a, all_b, all_c, shift = all_a + a, all_b + b, all_c + c, shifts[row]
+            else:  # what has arrived elsewhere has left here
+                a, b, c, shift = -all_a, -all_b, -all_c, 0
+            first = start + np.uint64(1 + shift)
+            for i in range(size):
+                out[first + i] += a * left[i] + b * middle[i] + c * right[i]
 
 
 @compiled
@@ -99,28 +110,6 @@ def remove(loss: Array, u: Array, out: Array) -> None:
     for i in range(u.size):
         change = out[i] - loss[i] * u[i]
         out[i] = 0.0 if u[i] == 0 and change < 0 else change
-
-
-@compiled
-def _value_at(nodes: Array, basis: Array, cell: int) -> float:
-    stride = basis.shape[1]
-    if stride == 1:
-        return nodes[cell]
-    node, i = divmod(cell, stride)
-    return nodes[node] * basis[0, i] + nodes[node + 1] * basis[1, i] + nodes[node + 2] * basis[2, i]
-
-
-@compiled
-def _end_deficit(
-    moves: Array, basis: Array, panel: Array, balance: float, upper: bool, cell: int
-) -> float:
-    """The multiple of a panel's second difference that would cancel its rate at one end."""
-    if upper:
-        return -_value_at(moves[panel[6]], basis, cell)
-    rate = _value_at(moves[panel[3]], basis, cell)
-    if panel[7] >= 0:
-        rate -= _value_at(moves[panel[7]], basis, cell)
-    return -rate / balance
 
 
 @compiled
@@ -147,30 +136,31 @@ def find_limited(
     product is the flow to give back. Beyond the top, the last cell stands for the target.
     """
     places, amounts = np.empty((room, 4), dtype=np.int64), np.empty((room, 2))
-    chunk, count = _chunk_size(basis), 0
+    stride, chunk, count = basis.shape[1], _chunk_size(basis), 0
+    nodes, deficits = np.empty(chunk + 2), np.empty((2, chunk))
     for start in range(0, u.size, chunk):
-        stop = min(start + chunk, u.size)
-        steep_above = False
+        size, node = min(chunk, u.size - start), start // stride
+        span = size if stride == 1 else (size + stride - 1) // stride + 2
         for index in range(len(panels)):
-            panel = panels[index]
-            if panel[7] >= 0:
-                steep_below = steep_above
-            else:
-                steep_below = panel[0] > 0 and _any_steep(u, start, stop, panel[0])
-            steep_above = _any_steep(u, start, stop, panel[2])
-            if not (steep_below or steep_above):
-                continue
-            for cell in range(start, stop):
+            ends = 0  # a bit for each end that may need limiting in this chunk
+            for upper in range(panels[index, 0] == 0, 2):
+                row, less = (panels[index, 6], -1) if upper else (panels[index, 3], panels[index, 7])
+                factor, negative = 1.0 if upper else 1 / balance[index], 0
+                for k in range(np.uint64(span)):
+                    at = np.uint64(node) + k
+                    nodes[k] = factor * ((moves[less, at] if less >= 0 else 0.0) - moves[row, at])
+                    negative += nodes[k] > 0
+                if negative and _any_steep(u, start, start + size, panels[index, 2 * upper]):
+                    expand(nodes, basis, 0, deficits[upper, :size])
+                    ends += 1 << upper
+            for cell in range(start, start + size if ends else start):
                 largest = 0.0
-                for upper in range(panel[0] == 0, 2):
-                    target = min(cell + panel[2 * upper], u.size - 1)
+                for upper in range(2):
+                    target = min(cell + panels[index, 2 * upper], u.size - 1)
                     excess = u[cell] - LIMITER_RATIO * max(u[target], 0.0)
-                    if excess <= 0:
-                        continue
-                    deficit = _end_deficit(moves, basis, panel, balance[index], upper == 1, cell)
-                    rate = weight[cell] * deficit
+                    rate = weight[cell] * deficits[upper, cell - start]
                     # One second difference lifts both ends, so the larger need decides.
-                    if rate * excess > largest:
+                    if ends >> upper & 1 and excess > 0 and rate * excess > largest:
                         largest = rate * excess
                         if count < room:
                             places[count, 0], places[count, 1] = cell, index
@@ -182,11 +172,18 @@ def find_limited(
 
 @compiled
 def end_deficits(moves: Array, basis: Array, panels: Array, balance: Array, places: Array) -> Array:
-    """The unweighted rates of ``find_limited``, at given places."""
-    deficits = np.empty(len(places))
+    """The rates of ``find_limited`` at given places, without the cells' weights.
+
+    Each is the multiple of its panel's second difference that cancels the rate at that end.
+    """
+    deficits, stride = np.zeros(len(places)), basis.shape[1]
     for k in range(len(places)):
-        cell, index, upper = places[k, 0], places[k, 1], places[k, 2]
-        deficits[k] = _end_deficit(moves, basis, panels[index], balance[index], upper == 1, cell)
+        (node, i), index, upper = divmod(places[k, 0], stride), places[k, 1], places[k, 2]
+        row, less = (panels[index, 6], -1) if upper else (panels[index, 3], panels[index, 7])
+        for j in range(1 if stride == 1 else 3):
+            deficit = (moves[less, node + j] if less >= 0 else 0.0) - moves[row, node + j]
+            deficits[k] += deficit * (1.0 if stride == 1 else basis[j, i])
+        deficits[k] /= 1.0 if upper else balance[index]
     return deficits
 
 
@@ -247,7 +244,7 @@ def substitute(
     chunk = _chunk_size(basis)
     rates = np.empty((shifts.size, chunk))
     diagonal = np.empty(chunk, dtype=y.dtype)
-    short = np.searchsorted(shifts, chunk)
+    shortest, short = (shifts < _BLOCK).sum(), (shifts < chunk).sum()
     steps = shifts.astype(np.uint64)  # unsigned indices spare the test for wrap-around
     k = 0
     for start in range(0, weight.size, chunk):
@@ -262,14 +259,20 @@ def substitute(
         diagonal[: max(0, first - start)] = 1
         for i in range(size):
             diagonal[i] = 1 / diagonal[i]
-        # Short shifts land in this chunk and go cell by cell; long ones follow all at once.
-        for i in range(size):
-            value = part[i] * diagonal[i]
-            if abs(value.real) + abs(value.imag) < _TINY:
-                value = 0.0
-            part[i] = value
-            for row in range(short):
-                part[np.uint64(i) + steps[row]] += rates[row, i] * value
+        # A shift can wait until as many cells are solved as it is long, and then go all at once.
+        for block in range(0, size, _BLOCK):
+            cells = range(np.uint64(block), np.uint64(min(block + _BLOCK, size)))
+            for i in cells:
+                value = part[i] * diagonal[i]
+                if abs(value.real) + abs(value.imag) < _TINY:
+                    value = 0.0
+                part[i] = value
+                for row in range(np.uint64(shortest)):
+                    part[i + steps[row]] += rates[row, i] * value
+            for row in range(np.uint64(shortest), np.uint64(short)):
+                step = steps[row]
+                for i in cells:
+                    part[i + step] += rates[row, i] * part[i]
         for row in range(short, shifts.size):
             target = part[shifts[row] :]
             for i in range(size):

@@ -44,7 +44,7 @@ class Mesh:
         loops.restrict(values, weight, self.basis, nodes[skipped // self.stride :])
         return nodes
 
-    def expand(self, nodes: Array, cells: int, skipped: int = 0) -> Array:
+    def expand(self, nodes: Array, cells: int) -> Array:
         values = np.empty(cells)
-        loops.expand(nodes, self.basis, skipped, values)
+        loops.expand(nodes, self.basis, 0, values)
         return values

@@ -59,7 +59,7 @@ class Operator:
 
     def predation(self, rates: Rates) -> Array:
         """D on the active cells."""
-        return self.mesh.expand(rates.predation, self.size, self.start)
+        return self.mesh.expand(rates.predation, self.size)
 
     def fishing(self, t: float) -> Array | float:
         """The fishing death rate on the active cells."""

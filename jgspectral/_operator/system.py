@@ -113,8 +113,7 @@ class System:
 
     def predation_mortality(self, u: Any) -> Array:
         """D = ∫ k(w′, w) φ(w′) dw′, the per-capita rate of being eaten."""
-        rates = self._operator.feeding.rates(self._checked(u))
-        return self._operator.mesh.expand(rates.predation, self.x.size)
+        return self._operator.feeding.predation(self._checked(u))
 
     def budget(self, u: Any, t: float = 0.0) -> Budget:
         """The flows of number and biomass into and out of the free cells."""

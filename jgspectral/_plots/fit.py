@@ -36,7 +36,8 @@ def draw_fit(dataset: xr.Dataset, masses: Array, curves: list[Array]) -> Figure:
     )
     for curve, name in zip(curves[1:], (interval, None), strict=True):
         panel.plot(masses, style.positive(curve), "--", linewidth=0.9, label=name, **fitted)
-    panel.set(xscale="log", yscale="log", ylim=(floor, 1.5 * count.sum()))
+    style.plain_log_axis(panel, "x", masses[-1] / masses[0])
+    panel.set(yscale="log", ylim=(floor, 1.5 * count.sum()))
     panel.set(xlabel="body mass, $w$ (unit of the data)", ylabel="individuals of mass $w$ or more")
     panel.set_title("Bounded power law, by maximum likelihood")
     panel.legend(loc="lower left")

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from .._errors import InputError
 from .._io.netcdf import replacing
@@ -64,6 +65,16 @@ def ordered_colours(count: int) -> Array:
 def positive(values: Array) -> Array:
     """Zeros as gaps, for a log axis."""
     return np.where(values > 0, values, np.nan)
+
+
+def plain_log_axis(panel: Axes, which: str, ratio: float) -> None:
+    """A log scale whose ends differ by ``ratio``. Short ones are labelled 1, 2, 5, 10, …"""
+    panel.set(**{f"{which}scale": "log"})
+    if ratio < 300:
+        axis = getattr(panel, f"{which}axis")
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
 
 
 def shade_held(panel: Axes, model: Model) -> None:

@@ -69,7 +69,7 @@ def _set_axis(panel: Axes, which: str, coordinate: xr.DataArray) -> None:
     if values.dtype.kind in "iuf" and values.size > 2 and values[-1] > 8 * values[0] > 0:
         steps = np.diff(values)
         if steps[-1] > 2 * steps[0]:
-            panel.set(**{f"{which}scale": "log"})
+            style.plain_log_axis(panel, which, values[-1] / values[0])
 
 
 def _draw_line(panel: Axes, data: xr.Dataset, variable: str, name: str, last: bool) -> None:

@@ -99,7 +99,7 @@ def _followed(
     margin = _RIVAL_MARGIN
     for spacing in [seed_dx / k for k in (4, 16, 128) if seed_dx / k >= 2 * dx] + [dx]:
         level = target if spacing == dx else _coarser(target, spacing)
-        refined = _refined(level, modes, previous.x, count, margin, 1e-7 if spacing == dx else 1e-4)
+        refined = _refined(level, modes, previous.x, count, margin, 1e-6 if spacing == dx else 1e-4)
         if refined is None:
             return None
         ratio = previous.system.dx / spacing

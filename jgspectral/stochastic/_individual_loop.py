@@ -7,9 +7,12 @@ cost depends on the number of bins alone.
 An individual is one number: its log mass above x_min plus ORIGIN, negated if it is tagged.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
 
 from .._compile import compiled
 from .._types import Array
@@ -38,6 +41,19 @@ class Rules(NamedTuple):
     catch_bound: Array  # per unit effort
 
 
+@intrinsic
+def _prefetch(_: Any, address: Any) -> Any:
+    """Ask the processor to bring this address into its cache. It cannot fail or change a result."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        flags = [ir.Constant(ir.IntType(32), flag) for flag in (0, 3, 1)]  # read, keep, data
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(flag.type for flag in flags)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.inttoptr(arguments[0], cgutils.voidptr_t), *flags])
+
+    return types.void(types.int64), generate
+
+
 @compiled
 def _lookup(table: Array, lower: float, upper: float, point: float) -> float:
     if not lower < point <= upper:
@@ -51,9 +67,8 @@ def _lookup(table: Array, lower: float, upper: float, point: float) -> float:
 def _change_count(counts: Array, food: Array, lag_bound: Array, index: int, change: int) -> None:
     """``food`` is Σ lag_bound · count over each bin's prey: whole numbers, so it never drifts."""
     counts[index] += change
-    above = food[index : index + lag_bound.size]
-    for lag in range(above.size):
-        above[lag] += change * lag_bound[lag]
+    for lag in range(np.uint64(min(lag_bound.size, food.size - index))):
+        food[np.uint64(index) + lag] += change * lag_bound[lag]
 
 
 @compiled
@@ -89,6 +104,13 @@ def run_events(
         count, counts[index] = counts[index], 0
         _change_count(counts, food, lag_bound, index, count)
     rates, total, stale = np.zeros(bins), 0.0, True
+    # A bin's next pick is drawn ahead, so that a large population is fetched from memory in time.
+    picks, address = random.random(bins), np.int64(pool.ctypes.data)
+
+    def pick(index: int) -> int:
+        share, picks[index] = picks[index], random.random()
+        _prefetch(address + 8 * (starts[index] + int(picks[index] * counts[index])))
+        return starts[index] + int(share * counts[index])
 
     for _ in range(proposals):
         if stale:
@@ -109,7 +131,7 @@ def run_events(
             home += 1
         if home == bins:  # round-off in the total
             continue
-        slot = starts[home] + int(random.random() * counts[home])
+        slot = pick(home)
         individual = pool[slot]
         x = abs(individual)
         mark /= counts[home]  # now uniform below one individual's bounding rate
@@ -136,7 +158,7 @@ def run_events(
         prey_home = home - lag
         if ticket < 0 or x < rules.feeds_from:
             continue
-        prey_slot = starts[prey_home] + int(random.random() * counts[prey_home])
+        prey_slot = pick(prey_home)
         prey = abs(pool[prey_slot])
         # s(0) = 0, so nobody eats itself.
         preference = _lookup(kernel, rules.support[0], rules.support[1], x - prey)
