@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 import jgspectral as jg
 
 
-def paper_model(width, onset, x_max, **changes):
+def paper_model(width, onset, x_max, /, **changes):
     model = jg.Model(
         kernel=jg.GaussianKernel(math.e, width),
         efficiency=0.2,
@@ -42,3 +44,15 @@ OCEAN = jg.Model(
     mortality=jg.Senescence(0.1, 21, 5),
 )
 OCEAN_START = jg.PowerLaw(1, -1.1, cutoff=20)
+
+
+def closed_model(kernel, x_min=0, x_max=6, **changes):
+    model = jg.Model(
+        kernel=kernel, efficiency=1, search_volume=1, search_exponent=1, x_min=x_min, x_max=x_max
+    )
+    return model.replace(changes)
+
+
+def value_at(x, u, points):
+    """u between the cell centres, interpolated in its logarithm."""
+    return np.exp(np.interp(points, x, np.log(np.maximum(u, 1e-300))))

@@ -10,12 +10,14 @@ import pyfftw
 from .._compile import compiled
 from .._model.kernels import STEEPEST_SLOPE
 from .._types import Array
-from .tilt import best_tilt, block_logs
+from .tilt import best_tilts, block_logs
 
 _BLOCKS = 32
 _BATCH_VALUES = 2**15  # transforms go in batches that stay in the processor's cache
 _KEPT_BYTES = 1e8  # of kernel spectra, beyond those in use
 _ROUND_OFF = 4 * np.finfo(float).eps
+
+Tilt = tuple[int, int, int]  # as best_tilts gives it
 
 
 class _Tilted(NamedTuple):
@@ -50,27 +52,35 @@ class Convolution:
         self._slopes = self._tilts * self._block * spacing
         self._peaks = (self._shape + np.outer(self._slopes, np.arange(self._shape.size))).max(1)
 
-    def choose_tilt(self, operand: Array, receiver: Array) -> int:
+    def choose_tilt(self, operand: Array, receiver: Array) -> Tilt:
         """The tilt for a result that is going to multiply ``receiver``."""
-        return best_tilt(operand, receiver, self._shape, self._block, self._slopes, self._peaks)
+        return best_tilts(operand, receiver, self._shape, self._block, self._slopes, self._peaks)
 
-    def __call__(self, operand: Array, tilt: int, denoise: bool = True) -> Array:
+    def __call__(self, operand: Array, tilt: Tilt, denoise: bool = True) -> Array:
         """The convolutions. With ``denoise``, what cannot be told from round-off becomes zero."""
         result = np.empty((len(self._kernels), self._size - self._first))
+        split = min(max(tilt[2] * self._block, self._first), self._size)
+        level = _ROUND_OFF if denoise else 0.0
         with self._lock:
-            factor, spectra, norms = self._under_tilt(tilt)
-            largest, total = _load(operand, factor, self._forward.input_array[0])
-            self._forward.execute()
-            spectrum = self._forward.output_array
-            product, values = self._backward.input_array, self._backward.output_array
-            level = _ROUND_OFF if denoise else 0.0
-            for start in range(0, len(result), len(product)):
-                rows = slice(start, start + len(product))
-                part = result[rows]
-                np.multiply(spectra[rows], spectrum, out=product[: len(part)])
-                self._backward.execute()
-                _unload(values, factor, norms[rows], level * largest, level * total, part)
+            for index, outputs in ((tilt[0], (self._first, split)), (tilt[1], (split, self._size))):
+                if outputs[0] < outputs[1]:
+                    self._convolve(operand, self._under_tilt(index), level, outputs, result)
         return result
+
+    def _convolve(
+        self, operand: Array, tilted: _Tilted, level: float, outputs: tuple[int, int], result: Array
+    ) -> None:
+        largest, total = _load(operand, tilted.factor, self._forward.input_array[0])
+        self._forward.execute()
+        spectrum = self._forward.output_array
+        product, values = self._backward.input_array, self._backward.output_array
+        noise = level * largest, level * total
+        for start in range(0, len(result), len(product)):
+            rows = slice(start, start + len(product))
+            part = result[rows]
+            np.multiply(tilted.spectra[rows], spectrum, out=product[: len(part)])
+            self._backward.execute()
+            _unload(values, tilted.factor, tilted.norms[rows], noise, outputs, part)
 
     def _under_tilt(self, tilt: int) -> _Tilted:
         tilted = self._tilted.pop(tilt, None)
@@ -120,13 +130,13 @@ def _load(values: Array, factor: Array, buffer: Array) -> tuple[float, float]:
 
 @compiled
 def _unload(
-    values: Array, factor: Array, norms: Array, largest: float, total: float, out: Array
+    values: Array, factor: Array, norms: Array, noise: tuple, outputs: tuple[int, int], out: Array
 ) -> None:
-    """Undo the tilt on the last outputs, and zero those within the bound on round-off."""
-    first = factor.size - out.shape[1]
-    tilt = factor[first:]
+    """Undo the tilt on a range of outputs, and zero those within the bound on round-off."""
+    start, stop = outputs
+    tilt, skipped = factor[start:stop], factor.size - out.shape[1]
     for row in range(out.shape[0]):
-        noise = min(largest * norms[row, 0], total * norms[row, 1])
-        source, target = values[row, first:], out[row]
-        for i in range(target.size):
-            target[i] = 0.0 if abs(source[i]) < noise else source[i] / tilt[i]
+        bound = min(noise[0] * norms[row, 0], noise[1] * norms[row, 1])
+        source, target = values[row, start:], out[row, start - skipped :]
+        for i in range(tilt.size):
+            target[i] = 0.0 if abs(source[i]) < bound else source[i] / tilt[i]

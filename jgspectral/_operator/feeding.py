@@ -6,7 +6,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._types import Array
-from .convolution import Convolution
+from .convolution import Convolution, Tilt
 from .grid import Grid
 from .mesh import Mesh
 from .settings import Settings
@@ -18,7 +18,7 @@ class Rates(NamedTuple):
 
     moves: Array  # [row of the shift map, active node], to be multiplied by Feeding.weight
     predation: Array  # D on the active nodes
-    tilts: tuple[int, int]
+    tilts: tuple[Tilt, Tilt]
 
 
 class Feeding:

@@ -144,7 +144,9 @@ def find_limited(
         for index in range(len(panels)):
             ends = 0  # a bit for each end that may need limiting in this chunk
             for upper in range(panels[index, 0] == 0, 2):
-                row, less = (panels[index, 6], -1) if upper else (panels[index, 3], panels[index, 7])
+                row, less = (
+                    (panels[index, 6], -1) if upper else (panels[index, 3], panels[index, 7])
+                )
                 factor, negative = 1.0 if upper else 1 / balance[index], 0
                 for k in range(np.uint64(span)):
                     at = np.uint64(node) + k

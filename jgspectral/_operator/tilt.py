@@ -30,14 +30,15 @@ def block_logs(values: Array, block: int) -> Array:
 
 
 @compiled
-def best_tilt(
+def best_tilts(
     operand: Array, receiver: Array, kernel: Array, block: int, slopes: Array, peaks: Array
-) -> int:
-    """The index of the best of ``slopes``, the tilts per block in order of preference.
+) -> tuple[int, int, int]:
+    """Indices into ``slopes`` for the lower and the upper blocks, and the block between them.
 
-    ``receiver`` is the density that the result will multiply, ``kernel`` the block logs of the
-    kernel and ``peaks`` its largest log under each tilt. The best tilt keeps the total flow exact
-    and, subject to that, gives the most occupied blocks an accurate rate.
+    ``slopes`` are tilts per block, in order of preference. ``receiver`` is the density that the
+    result will multiply, ``kernel`` the block logs of the kernel, and ``peaks`` its largest log
+    under each tilt. Of the tilts that keep the total flow exact, the best gives the most occupied
+    blocks an accurate rate. If another does much better at that, each block takes one of the two.
     """
     source, weight = block_logs(operand, block), block_logs(receiver, block)
     result = np.full(source.size, _NOTHING)
@@ -46,20 +47,27 @@ def best_tilt(
             result[i] = max(result[i], source[i - lag] + kernel[lag])
     flow = (result + weight).max()
     if flow < _NOTHING / 2:
-        return 0
-    best, lowest = 0, np.inf
+        return 0, 0, 0
+    noise, cell_cost, flow_error = (
+        np.empty_like(slopes),
+        np.empty_like(slopes),
+        np.empty_like(slopes),
+    )
     for index in range(slopes.size):
-        slope, noise, worst, cost = slopes[index], _NOTHING, _NOTHING, 0.0
+        slope, largest, worst, cost = slopes[index], _NOTHING, _NOTHING, 0.0
         for i in range(source.size):
-            noise = max(noise, source[i] + slope * i)
+            largest = max(largest, source[i] + slope * i)
+        noise[index] = largest + peaks[index]
         for i in range(source.size):
-            error = noise + peaks[index] - slope * i
+            error = noise[index] - slope * i
             worst = max(worst, error + weight[i])
             if result[i] + weight[i] > _NOTHING / 2:
-                cost += min(max(error - result[i], _HARMLESS), _HOPELESS) - _HARMLESS
-        cost += 10 * source.size * max(0.0, worst - flow - _HARMLESS)
-        if cost < lowest:
-            best, lowest = index, cost
-            if cost == 0:
-                break
-    return best
+                cost += (min(max(error - result[i], _HARMLESS), _HOPELESS) - _HARMLESS) ** 2
+        cell_cost[index], flow_error[index] = cost, max(worst - flow, _HARMLESS)
+    for_cells = cell_cost.argmin()
+    safe = np.where(flow_error <= flow_error.min() + 1, cell_cost, np.inf).argmin()
+    if cell_cost[safe] <= 1.5 * cell_cost[for_cells] + source.size:
+        return safe, safe, 0
+    lower, upper = (safe, for_cells) if slopes[safe] < slopes[for_cells] else (for_cells, safe)
+    crossing = (noise[upper] - noise[lower]) / (slopes[upper] - slopes[lower])
+    return lower, upper, int(min(max(np.ceil(crossing), 0), source.size))

@@ -26,8 +26,8 @@ def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> S
 
     A complex pair is never split. ``method="dense"`` takes them from the full matrix.
     ``"iterative"`` does so on a coarse grid that resolves the kernel and follows them, by
-    matrix-free Newton steps, to the state's grid; it leaves out lesser modes that do not survive
-    refinement. ``"auto"`` is dense on small grids, and wherever the iteration fails and the
+    matrix-free Newton steps, to the state's grid; it stops short of ``count`` at a mode that cannot be
+    followed. ``"auto"`` is dense on small grids, and wherever the iteration fails and the
     matrix is affordable.
 
     The leading eigenvalue is compared with that of a coarser grid. If it has not converged, the
@@ -62,9 +62,7 @@ def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> S
     if not result.converged:
         warn(
             f"The leading eigenvalue, {values[0]:.4g}, has not converged with the grid: at dx = "
-            f"{system.dx:g} its error is about {error:.2g}. Use a smaller dx. If that does not "
-            "help, ever shorter waves grow ever faster, as they can in the mvf equation with a "
-            "narrow or sharp-edged kernel."
+            f"{system.dx:g} its error is about {error:.2g}. Use a smaller dx."
         )
     return result
 
@@ -113,7 +111,7 @@ def _refined(
     """Refine the first ``count`` eigenvalues, and any that could overtake the leading one."""
     wanted = _how_many(modes, count)
     refined: list[Mode] = []
-    rivals = 0
+    rivals, cutoff = 0, -math.inf
     for rank, mode in enumerate(modes):
         leader = max((other.value.real for other in refined), default=-math.inf)
         could_lead = mode.value.real + margin * abs(mode.value) >= leader
@@ -129,7 +127,10 @@ def _refined(
             refined.append(better)
         elif could_lead:
             return None
-    return sorted(refined, key=lambda mode: -mode.value.real)
+        else:
+            cutoff = max(cutoff, mode.value.real)  # a list with a gap would mislead
+    kept = [mode for mode in refined if mode.value.real > cutoff]
+    return sorted(kept, key=lambda mode: -mode.value.real)
 
 
 def _how_many(modes: list[Mode], count: int) -> int:

@@ -82,11 +82,24 @@ def converge(system: System, guess: Array | None, tolerance: float) -> tuple[Arr
             for _ in range(rounds):
                 y = _Imbalance(problem, y).relaxed(damping)
             candidate, residual = _newton(problem, y, tolerance)
-            if residual < lowest:
+            if residual < lowest and _recruits_grow(system, problem.whole(candidate)):
                 best, lowest = candidate, residual
             if lowest <= tolerance:
                 break
     return problem.whole(best), lowest
+
+
+def _recruits_grow(system: System, u: Array) -> bool:
+    """Whether the last held cell grows as fast as its held food alone makes it.
+
+    An iterate can pile up so high that all other rates drown in its round-off, and then looks
+    steady because nothing moves.
+    """
+    operator, held_only = system._operator, u.copy()
+    held_only[system.free] = 0
+    cell = system.free.start - 1 - operator.start
+    found, least = (operator.speed(operator.feeding.rates(v).moves)[cell] for v in (u, held_only))
+    return bool(found >= 0.5 * least)
 
 
 def _first_guess(system: System) -> Array:

@@ -26,6 +26,10 @@ def letters(name: object) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", plain(name))
 
 
+def is_missing(cell: str) -> bool:
+    return plain(cell) in ("", "na", "n/a", "#n/a", "nan", "null", "-", "?")
+
+
 def named(header: list[str], name: object) -> list[int]:
     """The columns with this name: exactly, or failing that, loosely."""
     for form in (plain, letters):

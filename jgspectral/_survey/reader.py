@@ -1,6 +1,7 @@
 """From a survey file to a measured spectrum."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ from .. import _checks
 from .._errors import InputError
 from .._model.measured import MeasuredSpectrum
 from .._types import PathLike
-from .columns import candidates, letters, named, plain
+from .columns import candidates, is_missing, letters, named, plain
 from .numbers import parse_columns
 from .table import Table, read_table
 
@@ -81,7 +82,8 @@ def _columns(table: Table, names: Mapping[str, str | None]) -> dict[str, int]:
     is_binned = names["mass"] is None and (
         found["lower"] or found["upper"] or names["lower"] or names["upper"]
     )
-    is_sole = len(table.header) == 1 and "length" not in letters(table.header[0])
+    # A lone column is taken for masses, unless its name says otherwise or is a mistyped value.
+    is_sole = len(table.header) == 1 and not re.search(r"^\d|length", letters(table.header[0]))
     if is_sole and not any(found.values()) and not any(names.values()):
         return {"mass": 0}
     roles = ["lower", "upper", "count"] if is_binned else ["mass"]
@@ -111,9 +113,7 @@ def _selected(table: Table, name: str, wanted: Any) -> Table:
     column = _only(table, named(table.header, name), "where", name)
     cells = table.rows[column]
     keys = {value: _key(value) for value in cells.unique()}
-    missing = cells.isin(
-        [value for value in keys if plain(value) in ("", "na", "n/a", "#n/a", "nan")]
-    )
+    missing = cells.isin([value for value in keys if is_missing(value)])
     if missing.any():
         table.refuse(
             column, missing, "the value is missing, so the row cannot be selected or left out."

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from .._errors import InputError
 from .._io.text import read_text
 from .._types import PathLike
-from .columns import candidates
+from .columns import candidates, is_missing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,6 +77,15 @@ def read_table(
             f"{header[-1]!r}, so the values cannot be matched with their names. Put quotes "
             f"around any value that contains {delimiter!r}."
         )
+    for column in rows:
+        # Between two stray quotation marks, whole rows would pass for one cell.
+        broken = rows[column][rows[column].str.contains("\n", regex=False)]
+        swallowed = broken.str.count(re.escape(delimiter)) >= len(header) - 1
+        if swallowed.any():
+            raise InputError(
+                f"{path}, row {swallowed.idxmax()}: a quoted value runs on into the rows below. "
+                "Look for a stray quotation mark."
+            )
     return Table(path, header, rows, delimiter)
 
 
@@ -100,8 +109,8 @@ def _layout(
         records = itertools.islice(_records(head, mark), _HEAD)
         rows = [(k, [cell.strip() for cell in row]) for k, row in enumerate(records)]
         rows = [(k, row) for k, row in rows if any(row)]
-        for (k, row), (_, below) in itertools.pairwise(rows):
-            if all(_NUMBER_LIKE.fullmatch(cell) or not cell for cell in row):
+        for (k, row), (_, below) in itertools.pairwise([*rows, (0, [])]):
+            if all(_NUMBER_LIKE.fullmatch(cell) or is_missing(cell) for cell in row):
                 break
             known = sum(map(bool, candidates(row, names).values()))
             has_data = any(_NUMBER_LIKE.fullmatch(cell) for cell in below)

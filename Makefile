@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint wheel benchmarks
+
+demo: $(VENV)/.installed
+	$(BIN)/jgspectral run ocean
+
+test: $(VENV)/.developer
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+lint: $(VENV)/.developer
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel:
+	PYTHON=$(PYTHON) bash .ci/check-wheel
+
+benchmarks: $(VENV)/.installed
+	for name in fine_grid time_stepping steady_states robustness individuals sweep; do \
+		$(BIN)/python -m benchmarks.$$name || exit 1; \
+	done
+
+$(VENV)/.installed: setup.cfg
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.developer: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	touch $@

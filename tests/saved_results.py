@@ -1,0 +1,73 @@
+"""One small result of each kind. Run as a script, it writes them to the folder that it is given.
+
+Those in fixtures/format-1 were written once and are never written again: they stand for users' files.
+"""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from cases import STABILITY_START, stability_model
+
+import jgspectral as jg
+from jgspectral import stochastic
+from jgspectral._errors import collecting_warnings
+
+
+def results():
+    model = stability_model(0.6, fishing=jg.Fishing(jg.Sigmoid(6, 0.3), 0.2))
+    pulsed = model.replace({"fishing.effort": jg.EffortTable([0, 0.1], [0.2, 0], "linear")})
+    survey = jg.MeasuredSpectrum([1, 2, 4], [2, 4, 8.2], [50, 20, 8.5], volume=100)
+    start, times = STABILITY_START, [0, 0.1, 0.2]
+    lattice = jg.discretize(model, 0.3, scheme="pivot")
+    with collecting_warnings(), ThreadPoolExecutor(1) as pool:  # the grids are coarse
+        steady = jg.steady_state(jg.discretize(model, 0.1))
+        runs = stochastic.ensemble(
+            stochastic.langevin, lattice, start, times, volume=1e4, replicates=2, seed=1
+        )
+        return {
+            "run": jg.solve(jg.discretize(pulsed, 0.1), start, times, bin_width=0.3),
+            "steady_state": steady,
+            "stability": jg.stability(steady, count=2),
+            "bifurcation": jg.find_bifurcation(model, "kernel.width", (0.2, 0.6), dx=0.1),
+            "cohort": jg.track_cohort(
+                jg.discretize(model.replace(held=survey), 0.1, equation="mvf"),
+                start,
+                times,
+                cohort=(2.1, 2.3),
+            ),
+            "simulation": jg.simulate(
+                model.replace(held=lambda x: np.exp(-1.3 * x)),
+                start,
+                times,
+                volume=3e3,
+                bin_width=0.5,
+                cohort=(2.1, 3),
+                seed=0,
+            ),
+            "ensemble": stochastic.with_expected(runs, start),
+            "fluctuations": stochastic.fluctuations(lattice, start, [0, 0.02]),
+            "stationary_fluctuations": stochastic.stationary_fluctuations(
+                jg.steady_state(lattice), [1, 2]
+            ),
+            "fit": jg.fit_exponent(survey),
+            "sweep": jg.sweep(
+                model,
+                {"kernel.width": [0.3, 0.6, -1], "equation": ["jump", "mvf"]},
+                dx=0.1,
+                executor=pool,
+            ),
+        }
+
+
+def save(result, path):
+    if hasattr(result, "save"):
+        result.save(path)
+    else:
+        result.to_netcdf(path)
+
+
+if __name__ == "__main__":
+    for kind, result in results().items():
+        save(result, Path(sys.argv[1]) / f"{kind}.nc")

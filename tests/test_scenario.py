@@ -1,0 +1,78 @@
+import math
+
+import pytest
+from cases import OCEAN, OCEAN_START, WAVES, WAVES_START, paper_model, stability_model
+
+import jgspectral as jg
+from jgspectral._scenario import built_in_text
+
+TEXT = built_in_text("waves")
+
+
+def test_the_built_in_scenarios():
+    ocean, waves = jg.read_scenario("ocean"), jg.read_scenario("waves")
+    assert (ocean.model, ocean.initial) == (OCEAN, OCEAN_START)
+    assert ocean.times.tolist() == [k / 10 for k in range(51)]
+    assert (waves.model, waves.initial) == (WAVES, WAVES_START)
+    assert jg.read_scenario("cohort").model == paper_model(0.35, 7, 9)
+    assert jg.read_scenario("stability", {"kernel.width": 0.4}).model == stability_model(0.4)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_encodings_and_line_ends(tmp_path, encoding, newline):
+    path = tmp_path / "mine.toml"
+    path.write_text("# Größe\n" + TEXT, encoding=encoding, newline=newline)
+    assert jg.read_scenario(path).model == WAVES
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("efficiency =", "eficiency =", "Unknown key 'eficiency' .* Did you mean 'efficiency'"),
+        ("width = 0.3", "widht = 0.3", "Unknown key 'widht' in kernel. Did you mean 'width'"),
+        ('kernel = { type = "gaussian"', 'kernel = { type = "gausian"', "Did you mean 'gaussian'"),
+        ("x_max = 7.5", "", "Missing from model: x_max"),
+        ("dx = 0.01", "dx = 0,01", "not valid TOML.*line"),
+        ("dx = 0.01", "dx = { a = 1 }", "dx must be a number"),
+        ("stop = 5", "stop = -5", "times.stop must be later"),
+        ("step = 0.05", "step = 1e-15", "of memory"),
+        ("efficiency = 0.2", "efficiency = nan", "efficiency must be finite"),
+        (
+            "held = { amplitude = 1, slope = -1.3 }",
+            'held = { file = "a.csv" }',
+            "Missing from held: mass_unit, volume",
+        ),
+    ],
+)
+def test_mistakes(tmp_path, old, new, words):
+    assert old in TEXT
+    (tmp_path / "mine.toml").write_text(TEXT.replace(old, new))
+    with pytest.raises(jg.InputError, match=words):
+        jg.read_scenario(tmp_path / "mine.toml")
+
+
+@pytest.mark.parametrize("key", ["held", "efficiency", "kernel"])
+def test_nothing_is_executed(tmp_path, key):
+    code = f"open({str(tmp_path / 'ran')!r}, 'w')"
+    value = {"type": "custom", "function": code} if key == "kernel" else code
+    with pytest.raises(jg.InputError, match="must be a"):
+        jg.read_scenario("waves", {key: value})
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_survey_is_found_beside_its_scenario(tmp_path):
+    (tmp_path / "synthetic.csv").write_text("year,mass\n1,0.02\n1,0.05\n2,0.03\n")
+    survey = (
+        'initial = { file = "synthetic.csv", mass_unit = 1000, volume = 4, where = { year = 1 } } #'
+    )
+    fishing = (
+        "fishing = { selectivity = { onset = 4 }, effort = { times = [0, 1], values = [0, 2] } }"
+    )
+    (tmp_path / "mine.toml").write_text(TEXT.replace("initial = {", survey) + fishing)
+    scenario = jg.read_scenario(tmp_path / "mine.toml")
+    system = jg.discretize(scenario.model, **scenario.grid)
+    u = system.state(scenario.initial)[system.free]
+    assert system.x[system.free][u > 0] == pytest.approx([math.log(20), math.log(50)], abs=0.005)
+    assert u.sum() * system.dx == pytest.approx(2 / 4)
+    assert scenario.model.fishing == jg.Fishing(jg.KnifeEdge(4), jg.EffortTable([0, 1], [0, 2]))
