@@ -95,7 +95,11 @@ def test_named_columns_and_selection(read):
         (CLEAN.replace(",3\n", ",1e999\n"), {}, "row 3, column 'Number': '1e999' is too large"),
         (CLEAN.replace(",2,", ",0,"), {}, "row 3, column 'wmin': a mass of zero"),
         (CLEAN.replace(",2,4", ",4,2"), {}, "row 3, column 'wmax': '2' is below"),
-        (CLEAN + "Total,,,,13.75\n", {}, "row 5, column 'wmin': the value is missing"),
+        (
+            CLEAN + "Total:,,7.5,1206.75,13.75\n",
+            {},
+            "row 5, column 'Year': 'Total:' marks a summary",
+        ),
         (CLEAN.replace("10.5", "10,5"), {}, "row 2: there is a value beyond the last column"),
         (
             EUROPEAN.replace("10,5", "10.5"),

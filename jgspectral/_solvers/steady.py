@@ -16,8 +16,9 @@ from .._types import Array
 from .solve import SpectrumProblem
 
 _COARSEST = 0.04
-# Rounds of relaxation before each try of Newton's method, and the damping in them.
-_ATTEMPTS = ((0, 0.0), (12, 0.25), (60, 0.1), (300, 0.03), (1000, 0.01))
+# Rounds of relaxation before each try of Newton's method, and the damping in them. Where
+# relaxation cycles, the many tries start Newton's method from all around the cycle.
+_ATTEMPTS = ((0, 0.0), (12, 0.25), (60, 0.1), *[(100, 0.03), (100, 0.01)] * 6)
 _RELAXATION_BUDGET = 3e8  # cells × rounds
 
 
@@ -74,10 +75,10 @@ def converge(system: System, guess: Array | None, tolerance: float) -> tuple[Arr
     """The best state found on this grid alone, on all cells, and its residual."""
     u = _first_guess(system) if guess is None else system.state(guess)
     problem, y = SpectrumProblem(system, u), u[system.free]
-    best, lowest = y, np.inf
+    best, lowest, spent = y, np.inf, 0
     with np.errstate(all="ignore"):  # a wild iterate shows in its residual
         for rounds, damping in _ATTEMPTS[guess is None :]:
-            if rounds * y.size > _RELAXATION_BUDGET:
+            if (spent := spent + rounds * y.size) > _RELAXATION_BUDGET:
                 break
             for _ in range(rounds):
                 y = _Imbalance(problem, y).relaxed(damping)

@@ -15,6 +15,8 @@ from .columns import candidates, is_missing, letters, named, plain
 from .numbers import parse_columns
 from .table import Table, read_table
 
+_SUMMARY = r"(?:(?:grand|sub)[ -]?)?(?:total[se]?|sum|summe|gesamt|mean|average)[ :\d]*"
+
 
 def read_spectrum(
     path: PathLike,
@@ -56,6 +58,7 @@ def read_spectrum(
     columns = _columns(table, names)
     for name, wanted in (where or {}).items():
         table = _selected(table, name, wanted)
+    _refuse_totals(table)
     values = dict(zip(columns, parse_columns(table, list(columns.values()), decimal), strict=True))
 
     def refuse_where(role: str, bad: Any, problem: str) -> None:
@@ -107,6 +110,14 @@ def _only(table: Table, found: list[int], role: str, name: str | None) -> int:
             "and count for bins, or with mass for individuals"
         )
     raise InputError(f"{table.path}: {problem}{'' if problem.endswith('?') else '.'}")
+
+
+def _refuse_totals(table: Table) -> None:
+    """A spreadsheet's total would pass for one more bin, or for one giant individual."""
+    for column in range(len(table.header)):
+        marked = table.rows[column].str.fullmatch(_SUMMARY, case=False)
+        if marked.any() and not marked.all():
+            table.refuse(column, marked, "{value} marks a summary of other rows. Delete the row.")
 
 
 def _selected(table: Table, name: str, wanted: Any) -> Table:
