@@ -26,7 +26,7 @@ def all_pairs(individuals: int) -> float:
     x = np.interp(
         (np.arange(individuals) + 0.5) / individuals, np.cumsum(STEADY.u) / STEADY.u.sum(), STEADY.x
     )
-    duration, volume = 30 / individuals, individuals / DENSITY
+    duration, volume = 1000 / individuals, individuals / DENSITY
     set_up, _ = timed(lambda: direct_gillespie(MODEL, x, 0, volume=volume, seed=0))
     seconds, (_, events) = timed(
         lambda: direct_gillespie(MODEL, x, duration, volume=volume, seed=0)

@@ -62,8 +62,8 @@ def against_dense() -> None:
         with threadpool_limits(threads):
             algebra, building, value = dense()
         print(
-            f"  dense on {threads} threads, {value:.5f}: {(algebra + building) / seconds:.0f} times "
-            f"as long, or {algebra / seconds:.0f} times with its Jacobians for free"
+            f"  dense on {threads} threads, {value:.5f}: {(algebra + building) / seconds:.0f} "
+            f"times as long, or {algebra / seconds:.0f} times with its Jacobians for free"
         )
 
 

@@ -20,6 +20,5 @@ if __name__ == "__main__":
     jg.stability(jg.steady_state(jg.discretize(MODEL)))  # compile before the clock runs
     (one, first), (two, second) = stability_map(1), stability_map(2)
     print(f"one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times faster")
-    print(
-        f"{int((first['status'] == 'done').sum())} points done; identical: {first.identical(second)}"
-    )
+    done = int((first["status"] == "done").sum())
+    print(f"{done} points done; identical: {first.identical(second)}")

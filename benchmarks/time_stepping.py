@@ -1,5 +1,8 @@
 """Runs to t = 5 at Δ = 0.01: the waves case against the paper's method, and the ocean."""
 
+import functools
+from typing import Any
+
 import numpy as np
 
 import jgspectral as jg
@@ -27,11 +30,12 @@ def compare(name: str, tolerances: tuple[float, ...], with_paper: bool) -> None:
         paper_method(model, case.initial, [0, dt], dx=DX, dt=dt)
         baseline, u = timed(lambda: paper_method(model, case.initial, [0, 5], dx=DX, dt=dt), 3)
         print(f"  paper's method, dt = {dt:.3g}: {baseline:.2f} s, error {error(u[-1]):.1e}")
+
+    def solved(rtol: float) -> Any:
+        return jg.solve(jg.discretize(model, DX), case.initial, [0, 5], rtol=rtol)
+
     for rtol in tolerances:
-        seconds, run = timed(
-            lambda rtol=rtol: jg.solve(jg.discretize(model, DX), case.initial, [0, 5], rtol=rtol),
-            5,  # type: ignore[misc]
-        )
+        seconds, run = timed(functools.partial(solved, rtol), 5)
         ratio = f", {baseline / seconds:.1f} times faster" if with_paper else ""
         print(f"  rtol = {rtol:g}: {seconds:.2f} s, error {error(run.u[-1]):.1e}{ratio}")
 

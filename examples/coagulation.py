@@ -1,4 +1,4 @@
-"""With K = 1 the model is Smoluchowski's equation: a check on an exact solution. About 3 seconds."""
+"""K = 1 gives Smoluchowski's equation: a check on an exact solution. About 3 seconds."""
 
 from pathlib import Path
 

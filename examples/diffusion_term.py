@@ -1,4 +1,4 @@
-"""How much does the diffusion term improve the McKendrick–von Foerster equation? About RUNTIME.
+"""How much does the diffusion term improve the McKendrick–von Foerster equation? About 5 minutes.
 
 Each approximation's relative error against the jump equation is computed on two grids, one twice
 as fine. It is reported only if the two agree to 15%.

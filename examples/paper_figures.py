@@ -22,14 +22,14 @@ def realisation(name: str, **options: Any) -> tuple[Any, jg.Model, jg.PowerLaw]:
     run = jg.simulate(
         case.model, case.initial, case.times, bin_width=BIN, seed=0, **counts, **options
     )
-    scale = run.settings["consumer_scale"]
+    scale: float = run.settings["consumer_scale"]
     model = case.model.replace(held=lambda x: np.exp(-1.3 * x) * np.where(x < 2, 1, scale))
     return run, model, jg.PowerLaw(scale, -1.3, case.initial.cutoff)
 
 
 def history(panel: Any, result: Any, counts: Any, norm: LogNorm, title: str) -> Any:
     panel.set(xlabel=T_LABEL, ylabel=X_LABEL, title=title)
-    return panel.pcolormesh(result.t, result.x, np.maximum(counts.T, norm.vmin), norm=norm)
+    return panel.pcolormesh(result.t, result.x, counts.T.clip(min=norm.vmin), norm=norm)
 
 
 def figure_2(out: Path, dx: float) -> None:
@@ -75,7 +75,7 @@ def figure_4(out: Path, dx: float) -> dict[str, float]:
     case = jg.read_scenario("stability")
     figure, axes = panels(3, 2, height=3.1, sharex=True, sharey=True)
     cases = [(width, equation) for width in (0.5, 0.4, 0.3) for equation in EQUATIONS]
-    slopes = {}
+    slopes: dict[str, float] = {}
     for panel, letter, (width, equation) in zip(axes.flat, "abcdef", cases, strict=True):
         system = jg.discretize(case.model.replace({"kernel.width": width}), dx, equation=equation)
         modes = jg.stability(jg.steady_state(system), count=1)
@@ -117,9 +117,7 @@ def main(out: Path, quick: bool) -> dict[str, float]:
     )
     order = "as" if jump < mvf else "unlike"
     print(f"Stability is lost below sigma = {jump:.3f} (jump) and {mvf:.3f} (mvf).")
-    print(
-        f"The order is {order} in the paper, where the jump equation stays stable to a smaller sigma."
-    )
+    print(f"The order is {order} in the paper, where the jump equation has the smaller value.")
     return slopes
 
 

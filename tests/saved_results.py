@@ -1,6 +1,6 @@
 """One small result of each kind. Run as a script, it writes them to the folder that it is given.
 
-Those in fixtures/format-1 were written once and are never written again: they stand for users' files.
+Those in fixtures/format-1 are never written again: they stand for users' files.
 """
 
 import sys

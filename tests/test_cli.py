@@ -62,7 +62,8 @@ def test_large_output_is_binned_with_notice_and_can_be_continued(command, monkey
 
 def test_a_failed_run_keeps_its_snapshots_and_the_old_file(command, tmp_path):
     (tmp_path / "waves.nc").write_text("precious")
-    gear = "fishing={ selectivity = { onset = 3 }, effort = { times = [0, 0.12], values = [0, 1e300] } }"
+    effort = "{ times = [0, 0.12], values = [0, 1e300] }"
+    gear = f"fishing={{ selectivity = {{ onset = 3 }}, effort = {effort} }}"
     assert "3 snapshots reached are kept in waves.partial.nc" in command(
         f"run waves --set '{gear}'", 1
     )

@@ -10,7 +10,11 @@ from scipy import integrate, optimize, stats
 import jgspectral as jg
 from jgspectral._survey import table
 
-CLEAN = "Year,Species,wmin,wmax,Number\n1986,Ærfugl,1.5,2.25,10.5\n1986,cod,2,4,3\n1987,cod,4,1200.5,0.25\n"
+CLEAN = """Year,Species,wmin,wmax,Number
+1986,Ærfugl,1.5,2.25,10.5
+1986,cod,2,4,3
+1987,cod,4,1200.5,0.25
+"""
 EXPECTED = jg.MeasuredSpectrum([1.5, 2, 4], [2.25, 4, 1200.5], [10.5, 3, 0.25])
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 

@@ -70,7 +70,7 @@ def test_results_do_not_depend_on_the_executor(local, threads, cluster):
 
 
 def test_the_command_line_on_a_dask_cluster(local, cluster, tmp_path):
-    words = "sweep stability --vary kernel.width=0.3,0.5 --dx 0.05 --scheduler".split()
+    words = ["sweep", "stability", "--vary", "kernel.width=0.3,0.5", "--dx", "0.05", "--scheduler"]
     assert main([*words, cluster.scheduler_address, "--out", str(tmp_path / "a.nc")]) == 0
     rates = jg.load(tmp_path / "a.nc")["growth_rate"].values
     assert rates.tolist() == local["growth_rate"].values[:2, 0].tolist()

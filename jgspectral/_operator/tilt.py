@@ -64,8 +64,8 @@ def best_tilts(
             if result[i] + weight[i] > _NOTHING / 2:
                 cost += (min(max(error - result[i], _HARMLESS), _HOPELESS) - _HARMLESS) ** 2
         cell_cost[index], flow_error[index] = cost, max(worst - flow, _HARMLESS)
-    for_cells = cell_cost.argmin()
-    safe = np.where(flow_error <= flow_error.min() + 1, cell_cost, np.inf).argmin()
+    for_cells = int(cell_cost.argmin())
+    safe = int(np.where(flow_error <= flow_error.min() + 1, cell_cost, np.inf).argmin())
     if cell_cost[safe] <= 1.5 * cell_cost[for_cells] + source.size:
         return safe, safe, 0
     lower, upper = (safe, for_cells) if slopes[safe] < slopes[for_cells] else (for_cells, safe)

@@ -73,10 +73,11 @@ def measure_waves(
     seen = np.sqrt((steps**2).mean(axis=1)).sum()
     too_sparse = InputError(
         f"The snapshots, up to {np.diff(t).max():g} apart, are too sparse for the motion between "
-        f"them (they show {min(seen / path, 1):.0%} of it). The spectrum is not steady. Save at "
-        "least ten times a period."
+        f"them (they show {min(seen / path, 1):.0%} of it). The spectrum is not steady. Save more "
+        "often: ten times a period for smooth waves, and a hundred for sharp ones."
     )
-    if seen < 0.6 * path:
+    # Snapshots that alias a wave into a slower one of six a period show a fifth of its path.
+    if seen < 0.3 * path:
         raise too_sparse
     signal = CubicSpline(t, logs - logs.mean(axis=0))
     period = _period(signal, t)

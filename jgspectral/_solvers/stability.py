@@ -26,9 +26,9 @@ def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> S
 
     A complex pair is never split. ``method="dense"`` takes them from the full matrix.
     ``"iterative"`` does so on a coarse grid that resolves the kernel and follows them, by
-    matrix-free Newton steps, to the state's grid; it stops short of ``count`` at a mode that cannot be
-    followed. ``"auto"`` is dense on small grids, and wherever the iteration fails and the
-    matrix is affordable.
+    matrix-free Newton steps, to the state's grid; it stops short of ``count`` at a mode that
+    cannot be followed. ``"auto"`` is dense on small grids, and wherever the iteration fails and
+    the matrix is affordable.
 
     The leading eigenvalue is compared with that of a coarser grid. If it has not converged, the
     result says so and an AccuracyWarning is given.

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from .. import _checks
 from .._errors import InputError
 from .._model.model import Model
 from .._model.profiles import evaluate
@@ -14,14 +13,13 @@ def direct_gillespie(
 ) -> tuple[Array, int]:
     """The log masses, after ``duration``, of individuals that start at ``x``, and the events.
 
-    Gillespie's direct method on the matrix of all pairs, of which an event renews a row and a
-    column. It costs in proportion to the square of the population.
+    Gillespie's direct method. Each individual's rate of eating is a sum over all the others, so
+    an event costs in proportion to the population, and the start to its square.
     """
     fishing = model.fishing
     if fishing is not None and not fishing.is_constant:
         raise InputError("direct_gillespie needs a constant fishing.effort. Use simulate.")
     x = np.array(x, dtype=float)
-    _checks.fits_in_memory(f"All pairs of {x.size:,} individuals", 40.0 * x.size**2, "Use fewer.")
     random = np.random.default_rng(seed)
 
     def eating(predators: Array, prey: Array) -> Array:
@@ -38,22 +36,24 @@ def direct_gillespie(
         totals = np.cumsum(rates)
         return int(np.searchsorted(totals, random.random() * totals[-1], side="right"))
 
-    pairs, deaths, t, events = eating(x, x), dying(x), 0.0, 0
+    batches = np.array_split(x, 1 + x.size // 200)
+    meals = np.concatenate([eating(batch, x).sum(axis=1) for batch in batches])
+    deaths, t, events = dying(x), 0.0, 0
     while True:
-        rates = np.concatenate([pairs.sum(axis=1), deaths])
+        rates = np.concatenate([np.maximum(meals, 0), deaths])
         if rates.sum() == 0 or (t := t + random.exponential(1 / rates.sum())) > duration:
             return x, events
         events += 1
         is_death, who = divmod(choose(rates), x.size)
         gone, grown = [who], np.zeros(0)
         if not is_death:
-            prey = choose(pairs[who])
+            prey = choose(eating(x[[who]], x)[0])
             gone.append(prey)
             grown = np.log([np.exp(x[who]) + model.efficiency * np.exp(x[prey])])
             grown = grown[(grown >= model.free_from) & (grown < model.x_max)]
         keep = np.ones(x.size, dtype=bool)
         keep[gone] = x[gone] < model.free_from  # held individuals are replaced by their like
-        if grown.size or not keep.all():
-            old, x = x[keep], np.concatenate([x[keep], grown])
-            pairs = np.block([[pairs[keep][:, keep], eating(old, grown)], [eating(grown, x)]])
-            deaths = np.concatenate([deaths[keep], dying(grown)])
+        meals += eating(x, grown).sum(axis=1) - eating(x, x[~keep]).sum(axis=1)
+        x = np.concatenate([x[keep], grown])
+        meals = np.concatenate([meals[keep], eating(grown, x).sum(axis=1)])
+        deaths = np.concatenate([deaths[keep], dying(grown)])

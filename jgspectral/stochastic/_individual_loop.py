@@ -41,8 +41,7 @@ class Rules(NamedTuple):
     catch_bound: Array  # per unit effort
 
 
-@intrinsic
-def _prefetch(_: Any, address: Any) -> Any:
+def _prefetch_code(_: Any, address: Any) -> Any:
     """Ask the processor to bring this address into its cache. It cannot fail or change a result."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -52,6 +51,9 @@ def _prefetch(_: Any, address: Any) -> Any:
         builder.call(function, [builder.inttoptr(arguments[0], cgutils.voidptr_t), *flags])
 
     return types.void(types.int64), generate
+
+
+_prefetch: Any = intrinsic(_prefetch_code)
 
 
 @compiled

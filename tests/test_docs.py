@@ -1,0 +1,67 @@
+"""The code in the README and the manual runs, and their links and names are real."""
+
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import jgspectral as jg
+from jgspectral import reference
+from jgspectral._cli.main import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [(kind, code) for kind, code in found if kind in ("python", "console", "toml")]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
+def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for kind, code in blocks(page):
+        if kind == "python":
+            exec(compile(code, str(page), "exec"), names)
+        elif kind == "toml":
+            table = tomllib.loads(code)
+            Path("block.toml").write_text(code)
+            scenario = (
+                jg.read_scenario("block.toml")
+                if "kernel" in table
+                else jg.read_scenario("waves", table)
+            )
+            assert jg.discretize(scenario.model).state(scenario.initial).any()
+        else:
+            for line in code.splitlines():
+                command, _, target = line.removeprefix("$ jgspectral ").partition(" > ")
+                capsys.readouterr()
+                assert main(shlex.split(command)) == 0, line
+                if target:
+                    Path(target).write_text(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")
+    ):
+        path = page.parent / target if target else page
+        assert path.is_file(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_has_every_public_name_and_the_readme_every_page():
+    text = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    for name in [*jg.__all__, *jg.stochastic.__all__, *reference.__all__]:
+        assert re.search(rf"`{name}\b", text), name
+    for page in PAGES[1:]:
+        assert f"docs/{page.name}" in PAGES[0].read_text("utf-8")
