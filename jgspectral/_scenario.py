@@ -18,6 +18,7 @@ from ._io.text import read_text
 from ._model.component import check_keys, from_table
 from ._model.model import Model
 from ._operator.settings import Settings
+from ._results.indicators import size_range
 from ._survey.reader import read_spectrum
 from ._types import Array, PathLike
 
@@ -89,9 +90,12 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
         )
     check_keys("indicators", sizes, ["lower", "upper", "large"])
     Settings(**part(_GRID_KEYS))
+    model = from_table("model", part(_MODEL_KEYS))
+    size_range(model, sizes.get("lower"), sizes.get("upper"))
+    _checks.finite("indicators.large", sizes.get("large", 0))
     return Scenario(
         name=path.stem,
-        model=from_table("model", part(_MODEL_KEYS)),
+        model=model,
         initial=from_table("initial", table.get("initial")),
         times=_times(table["times"]) if "times" in table else None,
         grid=part(_GRID_KEYS),

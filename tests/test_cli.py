@@ -160,6 +160,9 @@ def test_each_command_writes_a_file_that_plot_can_draw(command, tmp_path, line, 
         ("run ocean --set indicators.lower=100", "must rise and lie within"),
         ("run ocean --out nowhere/a.nc", "there is no folder nowhere"),
         ("run ocean --out a.png", "--out names the NetCDF file"),
+        ("fit survey.dat --out survey.dat", "--out names the NetCDF file"),
+        ("run ocean --set indicators.large=big", "indicators.large must be a number"),
+        ("cohort cohort --set cohort=[1,[2]]", "cohort must consist of real numbers"),
         ("init oceans", "Did you mean 'ocean'"),
         ("plot missing.nc", "no file missing.nc"),
         ("cohort ocean", "--cohort LOWER UPPER"),
@@ -175,3 +178,15 @@ def test_bad_input_is_one_line_and_writes_nothing(command, tmp_path, line, words
     assert output.count("\n") == 1
     assert words in output
     assert files(tmp_path) == []
+
+
+def test_the_summary_does_not_depend_on_the_bins(command):
+    plain, binned = (command(f"run ocean --until 0.3 --bin-width {width}") for width in (0, 1))
+    assert plain == binned
+    with pytest.warns(jg.AccuracyWarning, match="bin_width = 1"):
+        jg.load("ocean.nc").indicators()
+
+
+@pytest.mark.parametrize("setting", ["initial.amplitude=1e200", "max_step=1e-320"])
+def test_absurd_scales_fail_in_words(command, setting):
+    assert "error: " in command(f"run stability --set {setting}", 1)

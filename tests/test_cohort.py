@@ -78,3 +78,10 @@ def test_tagging_everyone_in_a_closed_system_gives_the_spectrum():
 def test_bad_cohorts(sizes, words):
     with pytest.raises(jg.InputError, match=words):
         jg.track_cohort(jg.discretize(MODEL, 0.1), STABILITY_START, [0, 1], cohort=sizes)
+
+
+def test_a_bell_is_a_cohort_and_leaving_through_the_top_is_warned_of():
+    system = jg.discretize(MODEL.replace(mortality=0.1, x_max=7), 0.05)
+    with pytest.warns(jg.AccuracyWarning, match="x_max = 7") as caught:
+        jg.track_cohort(system, STABILITY_START, 1, cohort=lambda x: np.exp(-((x - 6) ** 2) / 0.1))
+    assert sum("the cohort's biomass" in str(warning.message) for warning in caught) == 1

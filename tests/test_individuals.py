@@ -197,3 +197,17 @@ def test_ctrl_c_keeps_what_was_reached(monkeypatch):
 def test_refusals(model, options, words):
     with pytest.raises(jg.InputError, match=words):
         jg.simulate(model, OCEAN_START, [0, 1], **options)
+
+
+def test_the_slope_of_a_sparse_sample_is_not_biased():
+    """50 individuals leave most bins empty. The mean of 200 has a standard error near 0.014."""
+    options = {"volume": 1e3, "replicates": 200, "seed": 6}
+    runs = ensemble(jg.simulate, paper_model(0.5, 8, 10), STABILITY_START, [0], **options)
+    assert runs.indicators(2.1, 7)["slope"].mean() == pytest.approx(-1.3, abs=0.07)
+
+
+def test_a_last_bin_cut_by_x_max():
+    model = closed_model(WAVES.kernel, x_max=2.012)
+    run = with_expected(jg.simulate(model, np.ones_like, [0], volume=1e6, seed=0), np.ones_like)
+    assert run.expected[0, -1] == pytest.approx(12000)
+    assert run.u[0, -1] == pytest.approx(1, abs=0.04)

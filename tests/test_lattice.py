@@ -164,3 +164,10 @@ def test_refusals():
         stochastic.langevin(jg.discretize(SMALL), SMALL_START, [0, 1], volume=1)
     with pytest.raises(jg.InputError, match="above max_events"):
         stochastic.simulate_lattice(unstable.system, unstable, [0, 1], volume=1e12)
+
+
+def test_langevin_keeps_the_steady_state_where_deaths_outpace_meals():
+    model = stability_model(search_volume=0.1, fishing=jg.Fishing(jg.KnifeEdge(2.1), 1))
+    steady = jg.steady_state(jg.discretize(model, 0.1, scheme="pivot"))
+    run = stochastic.langevin(steady.system, steady, [0, 5], volume=1e14, seed=0)
+    assert run.u[-1, 21:25] == pytest.approx(steady.u[21:25], rel=1e-3)

@@ -122,3 +122,36 @@ def test_a_transient_is_neither_steady_nor_a_wave():
     run = jg.solve(jg.discretize(WAVES, 0.05), WAVES_START, np.linspace(0, 0.4, 41))
     with pytest.raises(jg.InputError, match="does not repeat"):
         run.waves()
+
+
+@pytest.mark.parametrize("method", ["auto", "dense"])
+def test_enormous_death_rates_in_empty_cells_do_not_disturb_the_modes(method):
+    def leading(x_max):
+        model = stability_model(**{"mortality.steepness": 30, "x_max": x_max})
+        steady = jg.steady_state(jg.discretize(model, 0.02))
+        return jg.stability(steady, count=1, method=method).eigenvalues[0]
+
+    assert leading(11) == pytest.approx(leading(8.6), rel=1e-5)  # deaths up to 1e38, or 7e6
+
+
+def test_a_mode_at_the_scale_of_the_grid_never_counts_as_converged():
+    model = stability_model(
+        kernel=jg.DeltaKernel(54.7),
+        efficiency=0.58,
+        search_exponent=1.19,
+        x_birth=6.3,
+        x_recruit=6.4,
+        x_max=13.3,
+        held=jg.PowerLaw(1, -1.34),
+        mortality=jg.Senescence(0.1, 11.3, 5),
+    )
+    with pytest.warns(jg.AccuracyWarning, match="has not converged"):
+        jg.stability(jg.steady_state(jg.discretize(model, 0.01, equation="mvf")))
+
+
+def test_a_run_too_short_to_move_is_not_steady():
+    system = jg.discretize(OCEAN, 0.02)
+    steady, times = jg.steady_state(system), np.linspace(0, 1e-3, 11)
+    assert jg.solve(system, steady, times).waves().steady
+    with pytest.raises(jg.InputError, match="still changing"):
+        jg.solve(system, 1.1 * steady.u, times).waves()

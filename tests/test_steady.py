@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -108,3 +109,17 @@ def test_no_steady_state_is_an_error_that_says_what_to_try():
     )
     with pytest.raises(jg.SolverError, match="stop growing at a size where they do not die"):
         jg.steady_state(jg.discretize(starved, 0.1))
+
+
+@pytest.mark.parametrize("width", [0.002, 0.005, 0.006, 0.015])
+def test_a_renewal_range_narrower_than_the_jumps_and_the_cells(width):
+    model = OCEAN.replace(x_recruit=10 + width)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        coarse, fine = (jg.steady_state(jg.discretize(model, dx)) for dx in (0.01, 5e-4))
+    assert len(caught) == (width < 0.01)
+    biomass = [float(state.indicators()["biomass"]) for state in (coarse, fine)]
+    assert biomass[0] == pytest.approx(biomass[1], rel=0.03)
+
+
+def test_without_held_individuals_the_sea_is_empty():
+    assert not jg.steady_state(jg.discretize(OCEAN.replace({"held.amplitude": 0}))).u.any()

@@ -47,6 +47,9 @@ def read(tmp_path):
         EUROPEAN.replace("1200,5", "1.200,5"),
         EUROPEAN.replace("1200,5", "1\u00a0200,5"),
         "sep=;\n" + EUROPEAN,
+        "2001\n" + CLEAN,
+        "12.03.2001,,\n" + CLEAN,
+        CLEAN.replace("Number", "No. of fish"),
         "Weight, by year; a survey\n\nCount\n" + EUROPEAN,
         "Survey 1986,,,,\n,,,,\n" + CLEAN.replace("\n", "\n\n,,,,\n"),
         CLEAN.replace("wmin,wmax,Number", ' W_Min (g) ,"WMAX",  number'),
@@ -69,6 +72,7 @@ def test_files_as_people_save_them(read, content):
         "mass\n1,5\n2\n30\n",
         "Masses from the pond\nbody mass\n1.5\n2\n30\n",
         "id,species,Weight [g]\n1,a,1.5\n2,b,2\n3,c,3e1\n",
+        "weight,log_weight\n1.5,0.4\n2,0.7\n30,3.4\n",
         "Gewicht\n1,5\n2\n30\n",
     ],
 )
@@ -132,6 +136,17 @@ def test_named_columns_and_selection(read):
         ),
         (CLEAN.replace("cod", '"cod', 1), {}, "stray quotation mark"),
         (CLEAN.replace("cod", '"cod'), {}, "row 3.*stray quotation mark"),
+        ("kind,weight\na,1\nb,9\n\nkind,weight,n\na,3,2\n", {}, "row 5"),
+        ("size\nn.d.\n14\n13\n", {}, "row 2, column 'size': 'n.d.' is not a number"),
+        ("Min (m),Max (m),weight,n\n1,2,3,4\n", {}, "may not be masses"),
+        ("from,to,weight,n\n1990,1991,3,4\n", {}, "may not be masses"),
+        ("Min (cm),Max (cm),count\n1,2,3\n", {}, "may not be masses"),
+        ("min (g),max (kg),count\n1,2,3\n", {}, "different units"),
+        ("Weight (g)\n1\n", {"mass": "Weight (kg)"}, "no column 'Weight"),
+        ("10 200\n20 100\n", {}, "row 1, .* may be one number or two"),
+        ("10,200\n40,5\n", {}, "row 1, .* may be one number or two"),
+        ("kind,mass\ncod,1\ncod Total,1\n", {}, "row 3, .* marks a summary"),
+        ("kind,mass\ncod,1\nTotal (all species),1\n", {}, "row 3, .* marks a summary"),
         ("", {}, "no rows of data"),
         ("wmin,wmax,count\n", {}, "no rows of data"),
         (b"PK\x03\x04\x00\x00\x00\x01\x02", {}, "not a text file"),
@@ -218,3 +233,9 @@ def test_samples_that_cannot_be_fitted():
     ]:
         with pytest.raises(jg.InputError, match=words):
             jg.fit_exponent(sample)
+
+
+def test_codes_that_look_like_one_number_are_told_apart(read):
+    text = "code,mass\n1.10,1\n1.1,2\n40E1,3\n04E2,4\n20010101000000001,5\n20010101000000002,6\n"
+    for code, mass in (("1.10", 1), ("40e1", 3), (20010101000000002, 6)):
+        assert read(text, where={"code": code}).lower.tolist() == [mass]

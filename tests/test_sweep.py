@@ -7,9 +7,11 @@ import pytest
 import threadpoolctl
 import xarray as xr
 from cases import WAVES, WAVES_START, stability_model
+from scipy.interpolate import CubicSpline
 
 import jgspectral as jg
 from jgspectral._cli.main import main
+from jgspectral._sweep.fingerprint import fingerprint
 
 MODEL = stability_model()
 GRID = {"kernel.width": [0.3, 0.5, -1], "efficiency": [0.2, 0.25]}
@@ -40,11 +42,16 @@ def cluster():
 def test_each_point_is_what_the_direct_call_gives(local):
     assert local["growth_rate"].dims == ("kernel.width", "efficiency")
     system = jg.discretize(stability_model(0.3, efficiency=0.25), 0.05)
-    with pytest.warns(jg.AccuracyWarning) as caught:
-        modes = jg.stability(jg.steady_state(system), count=1)
+    modes = jg.stability(jg.steady_state(system), count=1)
     point = local.sel({"kernel.width": 0.3, "efficiency": 0.25})
-    assert point["message"] == str(caught[0].message)
     assert (point["growth_rate"], point["slope"]) == (modes.growth_rate, modes.slope())
+
+
+def test_a_points_warnings_are_its_message(threads):
+    result = jg.sweep(stability_model(0.3), {"dx": [0.1, 0.01]}, equation="mvf", executor=threads)
+    assert result["status"].values.tolist() == ["done", "done"]
+    assert "has not converged" in result["message"].values[0]
+    assert result["message"].values[1] == ""
 
 
 def test_a_failed_point_is_recorded_with_its_reason(local):
@@ -179,3 +186,31 @@ def test_the_map_has_the_stability_boundary(threads, tmp_path):
 def test_mistakes_are_found_before_any_work(parameters, options, words):
     with pytest.raises(jg.InputError, match=words):
         jg.sweep(MODEL, parameters, **options)
+
+
+def test_changes_inside_inner_functions_and_callable_objects_are_noticed():
+    def task(amplitude):
+        names = {"A": amplitude}
+        exec("def task(model): return (lambda x: A * x)(model.efficiency)", names)
+        return names["task"]
+
+    def spline(height):
+        return CubicSpline([0, 5, 10], [0, height, 0.2])
+
+    def wrapped(height):
+        inner = spline(height)
+        return lambda x: inner(x)
+
+    for make in (task, spline, wrapped):
+        assert fingerprint(make(1)) == fingerprint(make(1)) != fingerprint(make(2))
+
+
+def test_results_that_do_not_fit_the_dataset_fail_their_point(tmp_path):
+    def task(model, stop):
+        name = "a/b" if stop == 3 else "b"
+        return {name: xr.DataArray([1, 2], coords={"t": [0, stop]})}
+
+    with ThreadPoolExecutor(1) as pool:
+        result = jg.sweep(MODEL, {"stop": [1, 2, 3]}, task, executor=pool, out=tmp_path / "a.nc")
+    assert result["status"].values.tolist() == ["done", "failed", "failed"]
+    assert "other values of the coordinate 't'" in result["message"].values[1]

@@ -101,8 +101,8 @@ def options_of(scenario: Scenario, keys: tuple[str, ...]) -> dict[str, Any]:
 def output_path(given: Path | None, default: str) -> Path:
     """Checked before the work begins."""
     path = check_writable(given or Path(f"{default}.nc"))
-    if path.suffix.lower() in (".png", ".toml", ".csv", ".txt", ".tsv"):
-        raise InputError(f"--out names the NetCDF file, got {path}. Use {path.with_suffix('.nc')}.")
+    if path.suffix.lower() not in (".nc", ".nc4"):  # nor can it then be an input or the picture
+        raise InputError(f"--out names the NetCDF file, got {path}. End the name in .nc.")
     return path
 
 

@@ -47,6 +47,9 @@ def execute(arguments: argparse.Namespace) -> None:
     limits = {name: getattr(arguments, name) for name in ("min_mass", "max_mass", "confidence")}
     fit = fit_exponent(sample, **limits)
     left_out = fit.settings["rows_left_out"]
+    kind = "single masses" if (sample.lower == sample.upper).all() else "mass bins"
+    counted = "of one individual each" if (sample.count == 1).all() else "with counts"
+    print(f"Read {kind}, {counted}.")
     print(
         f"{fit.count.size:,} rows, total count {fit.count.sum():.6g}, masses "
         f"{fit.bounds[0]:.6g} to {fit.bounds[1]:.6g}"

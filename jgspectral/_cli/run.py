@@ -13,7 +13,6 @@ from .._io import netcdf
 from .._io.stream import SnapshotFile
 from .._load import load
 from .._operator.system import discretize
-from .._results.indicators import size_range
 from .._results.run import Run
 from .._results.waves import Waves
 from .._solvers.solve import Integration
@@ -37,7 +36,6 @@ def execute(arguments: argparse.Namespace) -> None:
     name = f"{arguments.restart.stem}-continued" if arguments.restart else scenario.name
     path = common.output_path(arguments.out, name)
     sizes = scenario.options.get("indicators", {})
-    size_range(scenario.model, sizes.get("lower"), sizes.get("upper"))
     if arguments.restart:
         initial, times = _continuation(arguments.restart, path, times)
     system = discretize(scenario.model, **scenario.grid)
@@ -66,7 +64,9 @@ def execute(arguments: argparse.Namespace) -> None:
         f"largest negative value set to zero was {counts.largest_clip:.1g} of the local scale."
     )
     fished = scenario.model.fishing is not None
-    common.print_indicators(last.indicators(**sizes).isel(t=0), f"At t = {last.t[0]:g}", fished)
+    common.print_indicators(
+        integration.on_cells(last).indicators(**sizes).isel(t=0), f"At t = {last.t[0]:g}", fished
+    )
     if size < _LARGEST_UNASKED:
         with contextlib.suppress(InputError):  # most runs are too short to tell
             _print_waves(load(path).waves(sizes.get("lower"), sizes.get("upper")))

@@ -31,7 +31,7 @@ def execute(arguments: argparse.Namespace) -> None:
         steady.save(kept := name_for_partial(path))
         raise SolverError(f"{error} The steady state itself is kept in {kept}.") from None
     leading = modes.eigenvalues[0]
-    pair = f" +/- {leading.imag:.5g}i" if leading.imag else ""
+    pair = f" +/- {leading.imag:.5g}i" if math.isfinite(modes.period) else ""
     print(f"Leading eigenvalue: {leading.real:.5g}{pair} (grid error about {modes.error:.1g})")
     print(_verdict(modes))
     common.save_and_draw(modes, path)

@@ -50,7 +50,11 @@ class Feeding:
             settings.panel_width,
         )
 
-        self.growing = grid.growing_share(self._stencil(grid, settings))
+        stencil = 2 if settings.scheme == "panel" else 1
+        self.renewal_share = (
+            self._renewal_share(grid, stencil) if settings.equation == "jump" else 1.0
+        )
+        self.growing = grid.growing_share(stencil, self.renewal_share)
         self.first_growing = int(np.argmax(self.growing > 0))
         self.start = self.first_growing - self.first_growing % mesh.stride
         self._first = self.start // mesh.stride
@@ -65,13 +69,18 @@ class Feeding:
         self._jumps = self._over_prey(self._encounters * self.map.weights, self.preference)
         self._deaths = self._over_predators(self._nodes - self._first)
 
-    def _stencil(self, grid: Grid, settings: Settings) -> int:
-        """How many held cells must grow in full for the flux at x_recruit to be right."""
-        renewal = grid.model.free_from - grid.model.feeds_from
-        typical_jump = np.average(np.log1p(self.gain), weights=self.preference)
-        if renewal == 0 or (settings.equation == "jump" and typical_jump > renewal):
-            return 0
-        return 2 if settings.scheme == "panel" else 1
+    def _renewal_share(self, grid: Grid, stencil: int) -> float:
+        """The flux out of the renewal range, over that out of a range of ``stencil`` cells.
+
+        A jump recruits from as far back as it is long, or the range is wide. Jumps are weighted
+        as on a spectrum of equal biomass at all sizes.
+        """
+        jumps, renewal = np.log1p(self.gain), grid.model.free_from - grid.model.feeds_from
+        narrow, wide = (
+            (self.preference / self.gain) @ np.minimum(jumps, width)
+            for width in (renewal, stencil * grid.dx)
+        )
+        return float(min(1.0, narrow / wide))
 
     def _over_prey(self, kernels: Array, shape: Array) -> Convolution:
         return Convolution(kernels, shape, self._nodes, self._first, self._spacing)

@@ -52,13 +52,15 @@ class Grid:
         above_top = share_above(self.model.x_max, self.x, self.dx)
         return share_above(self.model.feeds_from, self.x, self.dx) - above_top
 
-    def growing_share(self, stencil: int) -> Array:
+    def growing_share(self, stencil: int, renewal_share: float) -> Array:
         """The share of each cell that grows.
 
         A cut top cell grows in full, or individuals would pile up in it. The flux into the free
-        range is read from the last ``stencil`` held cells, so these also grow in full, even where
-        the renewal range is narrower than they are.
+        range is read from the last ``stencil`` held cells. Where the renewal range is narrower
+        than they are, they all grow by ``renewal_share``, which makes that flux right.
         """
         share = share_above(self.model.feeds_from, self.x, self.dx)
-        share[max(0, self.free.start - stencil) : self.free.start] = 1
+        last = share[max(0, self.free.start - stencil) : self.free.start]
+        if last.any() and not (last == 1).all():
+            last[:] = renewal_share
         return share

@@ -176,6 +176,16 @@ def discretize(
     system = System(check_model(model), Settings(dx, equation, scheme, panel_width, rate_spacing))
     if scheme == "bracket":
         _warn_if_jumps_are_lost(system)
+    renewal = model.free_from - model.feeds_from
+    if (
+        scheme == "panel"
+        and 0 < renewal < 0.999 * dx
+        and system._operator.feeding.renewal_share < 0.99
+    ):
+        warn(
+            f"The renewal range, {renewal:.3g} wide, is narrower than dx = {dx:g} and than some "
+            "jumps, so recruitment is only approximate. Use a dx of half that width."
+        )
     return system
 
 

@@ -9,13 +9,15 @@ from .._io.netcdf import stored_model, stored_settings
 from . import style
 
 
-def draw_steady(dataset: xr.Dataset, slope: float) -> Figure:
+def draw_steady(dataset: xr.Dataset, indicators: xr.Dataset) -> Figure:
     has_modes = "eigenvalue_real" in dataset
     figure, panels = style.new_figure(1, 2 if has_modes else 1, squeeze=False)
     stride = math.ceil(dataset.sizes["x"] / 3000)
     x, u = dataset["x"].values[::stride], dataset["u"].values[::stride]
     spectrum = panels[0, 0]
-    label = "steady state" + ("" if math.isnan(slope) else f", slope {slope:.3f}".replace("-", "−"))
+    label, slope, sizes = "steady state", float(indicators["slope"]), indicators.attrs
+    if not math.isnan(slope):
+        label += f",\nslope ${slope:.3f}$ for {sizes['lower']:g} ≤ $x$ < {sizes['slope_upper']:g}"
     spectrum.plot(x, style.positive(u), label=label)
     style.spectrum_axes(spectrum, stored_model(dataset), x, u)
     spectrum.legend(loc="lower left")

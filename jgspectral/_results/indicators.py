@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import softmax
 
 from .. import _checks
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._model.model import Model
 from .._operator.envelope import NOISE, envelope
 from .._types import Array
@@ -21,7 +23,7 @@ DESCRIPTIONS = {
     "abundance": "individuals per unit volume",
     "mean_mass": "biomass over abundance",
     "large_fish_share": "share of the biomass in large individuals",
-    "slope": "least-squares slope of log u against x",
+    "slope": "fitted slope of log u against x",
 }
 
 
@@ -44,25 +46,42 @@ def overlap(x: Array, width: Array | float, lower: float, upper: float) -> Array
     return np.where(length > 1e-7 * width, length, 0.0)
 
 
-def fitted_slope(x: Array, length: Array, u: Array, counted: bool = False) -> Array:
+def fitted_slope(x: Array, length: Array, u: Array) -> Array:
     """The slope of log u against x along the last axis, with the bins weighted by ``length``.
 
-    It is NaN where the density vanishes inside the range, since the logarithm of round-off means
-    nothing. If u was ``counted``, empty bins are chance, and are left out instead.
+    It is NaN where the density vanishes inside the range: the logarithm of noise means nothing.
     """
     inside = length > 0
-    x, u = x[inside], u[..., inside]
+    x, length, u = x[inside], length[inside], u[..., inside]
     if x.size < 2:
         return np.full(u.shape[:-1], np.nan)
-    weight = length[inside] * (u > 0)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        centred = x - (weight @ x / weight.sum(axis=-1))[..., None]
-        logs = np.log(np.where(u > 0, u, 1))
-        slope = (weight * centred * logs).sum(axis=-1) / (weight * centred**2).sum(axis=-1)
-    if counted:
-        return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
+    centred = x - np.average(x, weights=length)
+    slope = np.log(np.where(u > 0, u, 1)) @ (length * centred) / (length @ centred**2)
     scale = np.apply_along_axis(lambda row: envelope(row.copy(), np.ptp(x) / (x.size - 1)), -1, u)
     return np.where((u > NOISE * scale).all(axis=-1), slope, np.nan)
+
+
+def likeliest_slope(x: Array, length: Array, u: Array) -> Array:
+    """The slope by Poisson regression, which unlike least squares is not biased by empty bins.
+
+    It is that of the power law with the same mean x, and NaN with fewer than two occupied bins.
+    """
+    inside = length > 0
+    x, length, u = x[inside], length[inside], u[..., inside]
+    with np.errstate(invalid="ignore"):
+        mean = u @ (length * x) / (u @ length)
+    slope = np.zeros(mean.shape)
+    for step in 32 * 0.5 ** np.arange(45 if x.size else 0):  # bisection, for all times at once
+        slope += step * np.sign(mean - softmax(slope[..., None] * x + np.log(length), axis=-1) @ x)
+    return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
+
+
+def warn_if_coarse(bin_width: float) -> None:
+    if bin_width > 0.25:
+        warn(
+            f"Indicators take each bin at its central mass, so with bin_width = {bin_width:g} "
+            f"biomass and yield are off by some {bin_width**2 / 12:.0%}. Use 0.1 or less."
+        )
 
 
 def indicators(
@@ -71,7 +90,7 @@ def indicators(
     width: Array | float,
     fishing: tuple[Array, Array | float] | None,
     sizes: tuple[float | None, float | None, float | None],
-    counted: bool = False,
+    fit: Callable[[Array, Array, Array], Array] = fitted_slope,
 ) -> xr.Dataset:
     """The indicators of a density whose last dimension is x.
 
@@ -95,7 +114,7 @@ def indicators(
             "abundance": abundance,
             "mean_mass": biomass / abundance,
             "large_fish_share": large_biomass / biomass,
-            "slope": fitted_slope(x, overlap(x, width, lower, fit_upper), density, counted),
+            "slope": fit(x, overlap(x, width, lower, fit_upper), density),
         }
     dims = u.dims[:-1]
     return xr.Dataset(

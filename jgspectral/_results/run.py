@@ -11,7 +11,7 @@ from .._io import netcdf
 from .._model.model import Model
 from .._types import Array
 from .base import Result
-from .indicators import indicators
+from .indicators import indicators, warn_if_coarse
 from .statistics import Statistics
 from .waves import Waves, measure_waves
 
@@ -75,6 +75,8 @@ class Run(Result):
         onset of senescence. Large fish are those above the log mass ``large``, by default the
         middle of the slope's range.
         """
+        if self.unbinned is not None:
+            warn_if_coarse(self.settings["bin_width"])
         unfished = self.selectivity is None or self.effort is None
         fishing: Any = None if unfished else (self.selectivity, self.effort)
         u = self.to_xarray()["u"]

@@ -11,7 +11,7 @@ from .._io import netcdf
 from .._model.model import Model
 from .._types import Array
 from .base import ArrayResult, Layout
-from .indicators import indicators
+from .indicators import indicators, likeliest_slope, warn_if_coarse
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -95,10 +95,13 @@ class Simulation(ArrayResult):
         """Yield, biomass, abundance, mean mass, large-fish share and slope, as for a Run.
 
         They are taken from the bins. Yield is the expected rate; ``caught_mass`` is the catch.
+        The slope is by Poisson regression.
         """
         fishing: Any = None if self.effort is None else (self.selectivity, self.effort)
         u, width = self.to_xarray()["u"], self.settings["bin_width"]
-        return indicators(self.model, u, width, fishing, (lower, upper, large), counted=True)
+        if self.settings["process"] == "individuals":
+            warn_if_coarse(width)
+        return indicators(self.model, u, width, fishing, (lower, upper, large), likeliest_slope)
 
     def _draw(self) -> Figure:
         from .._plots.stochastic import draw_simulation

@@ -99,7 +99,7 @@ class SteadyState(Result):
     def _draw(self) -> Figure:
         from .._plots.steady import draw_steady
 
-        return draw_steady(self.to_xarray(), float(self.indicators()["slope"]))
+        return draw_steady(self.to_xarray(), self.indicators())
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -138,7 +138,11 @@ class Stability(SteadyState):
     def period(self) -> float:
         """The period of the leading mode; infinite if it does not oscillate."""
         frequency = abs(self.eigenvalues[0].imag)
-        return float(2 * math.pi / frequency) if frequency else math.inf
+        return (
+            float(2 * math.pi / frequency)
+            if frequency > min(self.error, 0.01 * abs(self.growth_rate))
+            else math.inf
+        )
 
     @property
     def stable(self) -> bool:

@@ -60,24 +60,27 @@ def measure_waves(
             f"The run has {late.sum()} snapshots from t = {after:g} on and {inside.size} sizes "
             f"between {lower:g} and {upper:g}. Waves need several of each."
         )
-    t, u, path = t[late], u[late], np.ptp(distance[late])
+    path = np.ptp(distance[late])
+    # In a short enough window everything is still, so the spectrum must also have slowed down.
+    has_slowed = path / np.ptp(t[late]) < 0.1 * np.ptp(distance) / np.ptp(t)
+    t, u = t[late], u[late]
     inside = inside[:: math.ceil(inside.size / _MOST_SIZES)]
     floor = FLOOR * envelope(u.max(axis=0), x[2] - x[1])
     # The offset keeps round-off in nearly empty cells out of the logarithm.
     logs = np.log(u[:, inside] + 1e-6 * floor[inside])
-    if path < _STILL:
+    if path < (_STILL if has_slowed else _STILL**2):
         return Waves(True, math.nan, float(np.ptp(logs, axis=0).max() / 2), math.nan, math.nan)
 
     free = x > model.free_from
     steps = np.diff(u[:, free], axis=0) / (np.maximum(u[1:], u[:-1]) + floor)[:, free]
     seen = np.sqrt((steps**2).mean(axis=1)).sum()
     too_sparse = InputError(
-        f"The snapshots, up to {np.diff(t).max():g} apart, are too sparse for the motion between "
-        f"them (they show {min(seen / path, 1):.0%} of it). The spectrum is not steady. Save more "
-        "often: ten times a period for smooth waves, and a hundred for sharp ones."
+        f"The {t.size} snapshots, up to {np.diff(t).max():g} apart, are too sparse to measure the "
+        "motion between them. The spectrum is not steady. Save more often: ten times a period for "
+        "smooth waves, and a hundred for sharp ones."
     )
     # Snapshots that alias a wave into a slower one of six a period show a fifth of its path.
-    if seen < 0.3 * path:
+    if seen < 0.3 * path or t.size < _FEWEST_A_PERIOD:
         raise too_sparse
     signal = CubicSpline(t, logs - logs.mean(axis=0))
     period = _period(signal, t)

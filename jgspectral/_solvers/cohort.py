@@ -13,6 +13,7 @@ from .._operator.system import System, check_system
 from .._results.cohort import Cohort
 from .._types import Array
 from .binning import Bins
+from .outflow import OutflowWatch
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march, starting_point
 from .solve import SpectrumProblem
@@ -46,18 +47,18 @@ class _CohortProblem:
 class _CohortPoint:
     def __init__(self, problem: _CohortProblem, t: float, u: Array, tagged: Array, path: Array):
         self._problem, operator = problem, problem.operator
-        self._spectrum = problem.spectrum.evaluate(t, u)
-        moves, loss = self._spectrum.evaluation.moves, self._spectrum.evaluation.loss
-        self._tagged = operator.evaluate(moves, loss, tagged)
+        self.spectrum = problem.spectrum.evaluate(t, u)
+        moves, loss = self.spectrum.evaluation.moves, self.spectrum.evaluation.loss
+        self.tagged = operator.evaluate(moves, loss, tagged)
         position = problem.origin + np.log(path[0])
         along = [np.interp(position, problem.x, rate) for rate in (operator.speed(moves), loss)]
         self.change = np.concatenate(
-            [self._spectrum.change, self._tagged.change, [along[0] * path[0], along[1]]]
+            [self.spectrum.change, self.tagged.change, [along[0] * path[0], along[1]]]
         )
 
     def resolvent(self, sigma: float) -> Callable[[Array], Array]:
-        spectrum = self._spectrum.resolvent(sigma)
-        tagged = self._problem.operator.resolvent(self._tagged, sigma, 0)
+        spectrum = self.spectrum.resolvent(sigma)
+        tagged = self._problem.operator.resolvent(self.tagged, sigma, 0)
         first, second, third = self._problem.parts
         return lambda b: np.concatenate([spectrum(b[first]), tagged(b[second]), b[third] / sigma])
 
@@ -88,11 +89,19 @@ def track_cohort(
     y = np.concatenate([u[system.free], tagged[active], [1.0, 1.0]])
     stepper = Stepper(problem, start, y, rtol, max_step)
 
+    free, ours = problem.parts[:2]
+    everyone = OutflowWatch(system, y[free].size, "the")
+    tagged_only = OutflowWatch(system, y[ours].size, "the cohort's")
+
+    def watch(point: _CohortPoint, h: float) -> None:
+        everyone.add(point.spectrum.evaluation, stepper.y[free], stepper.t, h)
+        tagged_only.add(point.tagged, stepper.y[ours], stepper.t, h)
+
     bins = Bins(system, bin_width)
     density, total = bins.output(times.size), tagged.sum()
     survival, mean, variance, position, hazard = np.full((5, times.size), np.nan)
-    for k in march(system, stepper, times, progress):
-        tagged[active], path = stepper.y[problem.parts[1]], stepper.y[problem.parts[2]]
+    for k in march(system, stepper, times, progress, watch):
+        tagged[active], path = stepper.y[ours], stepper.y[problem.parts[2]]
         density[k], survival[k] = bins.average(tagged), tagged.sum() / total
         position[k], hazard[k] = origin + np.log(path[0]), path[1] - 1
         if survival[k] > 0:
@@ -116,16 +125,18 @@ def track_cohort(
 
 def _tagged_density(system: System, u: Array, cohort: Any) -> Array:
     x, dx = system.x, system.dx
-    if not callable(cohort) and np.shape(cohort) == (2,):
+    if not callable(cohort) and _checks.real_array("cohort", cohort).shape == (2,):
         lower, upper = _checks.interval("cohort", cohort)
         tagged = u * (share_above(lower, x, dx) - share_above(upper, x, dx))
     else:
         tagged = sample("cohort", cohort, x, dx)
-    if tagged[x + dx / 2 <= system.model.feeds_from + 1e-7 * dx].any():
+    plankton = x + dx / 2 <= system.model.feeds_from + 1e-7 * dx
+    if tagged[plankton].sum() > 1e-9 * tagged.sum():  # more than the far tail of a bell
         raise InputError(
             f"The cohort includes plankton, which does not grow. Start it at x_birth = "
             f"{system.model.feeds_from:g} or above."
         )
+    tagged[plankton] = 0
     if not tagged.any():
         raise InputError(
             f"The cohort {cohort!r:.60} is empty. Tag sizes at which the initial spectrum has "

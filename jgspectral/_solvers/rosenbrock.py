@@ -90,13 +90,18 @@ class Stepper:
         """Take one accepted step toward ``stop``. Returns the equations at its start."""
         point = self._evaluate(self.t, self.y)
         envelope = self.problem.envelope(self.y)
+        if not np.isfinite(point.change).all():
+            raise SolverError(
+                f"The rates overflow at t = {self.t:.6g}. Check the units of the densities and of "
+                "search_volume."
+            )
         if self._wish is None:
             speed = np.abs(point.change / envelope).mean()
             self._wish = min(0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t)
         growth = 5.0
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
-            pieces = math.ceil((stop - self.t) / min(self._wish, self.max_step) - 0.05)
+            pieces = float(np.ceil(np.divide(stop - self.t, min(self._wish, self.max_step)) - 0.05))
             h = (stop - self.t) / max(1, pieces)
             end = stop if pieces <= 1 else self.t + h
             if end == self.t:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._errors import Interrupted, SolverError
-from .._operator.budget import REAL_SHARE
 from .._operator.envelope import envelope
 from .._operator.linearization import Linearization
-from .._operator.system import System, check_system, warn_of_outflow
+from .._operator.system import System, check_system
 from .._results.run import Run
 from .._types import Array
 from .binning import Bins
+from .outflow import OutflowWatch
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march, starting_point
 
@@ -60,8 +60,7 @@ class Integration:
         self._stepper = Stepper(self._problem, start, u[system.free], rtol, max_step)
         self._progress = progress
         self._settings = system.settings | self._stepper.settings | self.bins.settings
-        self._mass = np.exp(system.dx * np.arange(u[system.free].size + system._operator.reach))
-        self._outflow = 0.0
+        self._outflow = OutflowWatch(system, self._stepper.y.size, "the")
 
     def __iter__(self) -> Iterator[Run]:
         system, stepper, bins = self.system, self._stepper, self.bins
@@ -84,17 +83,15 @@ class Integration:
                 unbinned=(system.x, u.copy()) if bins.size > 1 else None,
             )
 
+    def on_cells(self, snapshot: Run) -> Run:
+        """A snapshot as it was before binning."""
+        x, u = snapshot.final
+        fields: dict[str, Any] = {"width": np.full(x.size, self.system.dx), "unbinned": None}
+        selectivity = self.system._operator.selectivity
+        return dataclasses.replace(snapshot, x=x, u=u[None], selectivity=selectivity, **fields)
+
     def _watch_outflow(self, point: Linearization, h: float) -> None:
-        """Add up the biomass that leaves, each step's as a share of the biomass then."""
-        if self._outflow > REAL_SHARE:
-            return
-        y = self._stepper.y
-        leaving = point.evaluation.beyond @ self._mass[y.size :]
-        if leaving > 0:
-            self._outflow += h * leaving / (np.einsum("i,i", y, self._mass[: y.size]) + h * leaving)
-        if self._outflow > REAL_SHARE:
-            amount = f"By t = {self._stepper.t:.3g}, more than {REAL_SHARE:.1%} of the biomass"
-            warn_of_outflow(amount, self.system.model)
+        self._outflow.add(point.evaluation, self._stepper.y, self._stepper.t, h)
 
 
 def solve(

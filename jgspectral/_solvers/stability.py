@@ -52,6 +52,7 @@ def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> S
     modes, before, ratio = found
     values, vectors = _listed(modes, count, problem)
     error = _grid_error(modes[0].value, before, ratio, 2 if system.scheme == "panel" else 1)
+    error = max(error, _phase_error(modes[0], problem))
     result = Stability(
         **{field.name: getattr(steady, field.name) for field in dataclasses.fields(SteadyState)},
         eigenvalues=values,
@@ -161,3 +162,13 @@ def _grid_error(leading: complex, before: list[Mode], ratio: float, order: int) 
         return math.inf
     moved = min(abs(leading - mode.value) for mode in before)
     return max(moved, abs(leading.real - before[0].value.real)) / (ratio**order - 1)
+
+
+def _phase_error(mode: Mode, problem: Eigenproblem) -> float:
+    """The error in the frequency of a wave only a few cells long.
+
+    Such a mode is the grid's own, and some unrelated mode of the coarser grid always lies near it.
+    """
+    shape = mode.vector / problem.scale
+    turn = np.linalg.norm(np.diff(shape)) / np.linalg.norm(shape)  # radians a cell
+    return float(mode.value.imag * turn**2 / 3) if turn > 0.3 else 0.0

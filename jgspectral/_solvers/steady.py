@@ -8,8 +8,10 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from .. import _checks
 from .._errors import InputError, SolverError
+from .._model.profiles import sample
 from .._operator.envelope import FLOOR
 from .._operator.system import System, check_system
+from .._results.run import Run
 from .._results.steady import SteadyState
 from .._threads import one_thread
 from .._types import Array
@@ -120,7 +122,8 @@ def on_other_grid(system: System, dx: float) -> System:
 def carried_over(u: Array, source: System, target: System) -> Array:
     """The free part of a density, interpolated in its logarithm onto another grid."""
     logs = np.log(np.maximum(u[source.free], 1e-300))
-    return np.exp(np.interp(target.x, source.x[source.free], logs))
+    carried = np.exp(np.interp(target.x, source.x[source.free], logs))
+    return np.where(carried > 1e-299, carried, 0.0)
 
 
 def _from_coarser_grids(system: System, tolerance: float) -> tuple[Array, float]:
@@ -138,7 +141,7 @@ def _from_coarser_grids(system: System, tolerance: float) -> tuple[Array, float]
 def steady_state(system: System, *, guess: Any = None, tolerance: float = 1e-8) -> SteadyState:
     """The spectrum that does not change, whether or not it is an attractor.
 
-    No ``guess`` is needed. One, as a function of x, an array or another SteadyState, saves time
+    No ``guess`` is needed. One, as a function of x, an array or an earlier result, saves time
     or picks among several states. The result has a residual of at most ``tolerance``; otherwise
     SolverError is raised.
     """
@@ -156,10 +159,12 @@ def steady_state(system: System, *, guess: Any = None, tolerance: float = 1e-8) 
         )
     if isinstance(guess, SteadyState):
         guess = np.interp(system.x, guess.x, guess.u)
+    elif isinstance(guess, Run):
+        guess = np.interp(system.x, *guess.final)
     if guess is None:
         u, residual = _from_coarser_grids(system, tolerance)
     else:
-        u, residual = converge(system, guess, tolerance)
+        u, residual = converge(system, sample("guess", guess, system.x, system.dx), tolerance)
     if not residual <= tolerance:
         raise SolverError(
             f"No steady state was found: the residual stopped at {residual:.2g}, above tolerance "

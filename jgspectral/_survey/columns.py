@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 _UNIT = "(?:in)?(?:kg|g|mg|ug|μg|grams?|gr)"
 _MASS = "(?:body|wet|individual|fish)?(?:mass(?:es)?|weights?|wt|w)"
-_COUNT = "(?:counts?|numbers?|num|n|abundance|frequency|freq)"
+_COUNT = "(?:counts?|numbers?|num|n|no(?=of)|abundance|frequency|freq|cpue|individuals)"
 _FILLER = f"(?:{_MASS}|m|bin|class|size|edge|bound|limit|{_UNIT})*"
 _PATTERNS = {
-    "lower": f"{_FILLER}(?:min|minimum|lower|low|lo|from){_FILLER}",
+    "lower": f"{_FILLER}(?:min|minimum|lower|low|lo(?!g)|from){_FILLER}",
     "upper": f"{_FILLER}(?:max|maximum|upper|high|hi|to){_FILLER}",
-    "count": f"(?:bin)?{_COUNT}(?:of)?(?:individuals|fish)?",
+    "count": f"(?:bin|total)?{_COUNT}(?:of)?(?:individuals|fish)?",
     "mass": f"{_MASS}(?:{_UNIT})?",
 }
 
@@ -26,13 +26,27 @@ def letters(name: object) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", plain(name))
 
 
+def unit(name: object) -> str:
+    """What a name has in brackets."""
+    found = re.search(r"[(\[](.*?)[)\]]", plain(name))
+    return found[1].strip() if found else ""
+
+
+def is_of_mass(name: str) -> bool:
+    """Whether the name of an edge says that it is one of mass, as ``wmin`` does and ``min`` not."""
+    return bool(
+        re.search("mass|weight|^w|wt?$", letters(name).replace("low", ""))
+        or re.fullmatch(_UNIT, unit(name))
+    )
+
+
 def is_missing(cell: str) -> bool:
     return plain(cell) in ("", "na", "n/a", "#n/a", "nan", "null", "-", "?")
 
 
 def named(header: list[str], name: object) -> list[int]:
     """The columns with this name: exactly, or failing that, loosely."""
-    for form in (plain, letters):
+    for form in (plain, lambda text: letters(text) + unit(text) * bool(unit(name))):
         if form(name) and (
             found := [k for k, cell in enumerate(header) if form(cell) == form(name)]
         ):

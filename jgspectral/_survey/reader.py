@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,15 @@ from .. import _checks
 from .._errors import InputError
 from .._model.measured import MeasuredSpectrum
 from .._types import PathLike
-from .columns import candidates, is_missing, letters, named, plain
+from .columns import candidates, is_missing, is_of_mass, letters, named, plain, unit
 from .numbers import parse_columns
 from .table import Table, read_table
 
-_SUMMARY = r"(?:(?:grand|sub)[ -]?)?(?:total[se]?|sum|summe|gesamt|mean|average)[ :\d]*"
+# A label that begins or ends with "total", unless it is a total length.
+_SUMMARY = (
+    r"(?:sum|summe|gesamt|mean|average)[ :\d]*"
+    r"|(?:(?:grand|sub)[ -]?)?total[se]?(?:[ :(][^l].{0,30}|:)?|.{1,30} total:?"
+)
 
 
 def read_spectrum(
@@ -59,6 +64,8 @@ def read_spectrum(
     for name, wanted in (where or {}).items():
         table = _selected(table, name, wanted)
     _refuse_totals(table)
+    if len(table.header) == 1:
+        _refuse_pairs(table, bool(table.has_header or decimal))
     values = dict(zip(columns, parse_columns(table, list(columns.values()), decimal), strict=True))
 
     def refuse_where(role: str, bad: Any, problem: str) -> None:
@@ -92,7 +99,31 @@ def _columns(table: Table, names: Mapping[str, str | None]) -> dict[str, int]:
     roles = ["lower", "upper", "count"] if is_binned else ["mass"]
     if not is_binned and (found["count"] or names["count"]):
         roles.append("count")
-    return {role: _only(table, found[role], role, names[role]) for role in roles}
+    columns = {role: _only(table, found[role], role, names[role]) for role in roles}
+    if is_binned:
+        _check_edges(table, columns, found["mass"], bool(names["lower"] and names["upper"]))
+    return columns
+
+
+def _check_edges(table: Table, columns: dict[str, int], masses: list[int], given: bool) -> None:
+    """A minimum and a maximum can as well be depths, years or lengths."""
+    lower, upper = (table.header[columns[role]] for role in ("lower", "upper"))
+    both = f"{table.path}: the columns {lower!r} and {upper!r}"
+    if unit(lower) and unit(upper) and unit(lower) != unit(upper):
+        raise InputError(f"{both} have different units. Convert them to one.")
+    if not given and not is_of_mass(lower) and (masses or unit(lower) in ("m", "cm", "mm")):
+        raise InputError(
+            f"{both} may not be masses. If they are, name them with lower and upper; otherwise "
+            "name the column of masses with mass."
+        )
+
+
+def _refuse_pairs(table: Table, commas_are_decimal: bool) -> None:
+    """In a lone column, ``10 200`` and ``10,5`` can as well be a mass and a count."""
+    doubtful = table.rows[0].str.contains(r"\d \d" if commas_are_decimal else r"\d[ ,]\d")
+    if doubtful.any():
+        problem = "{value} may be one number or two. Add a header that names each column."
+        table.refuse(0, doubtful, problem)
 
 
 def _only(table: Table, found: list[int], role: str, name: str | None) -> int:
@@ -132,7 +163,9 @@ def _selected(table: Table, name: str, wanted: Any) -> Table:
     several = isinstance(wanted, list | tuple | set | range | np.ndarray)
     chosen = []
     for value in wanted if several else [wanted]:
-        matches = [cell for cell, key in keys.items() if key == _key(value)]
+        # Text is matched as it is if it can be: the codes "1.10" and "1.1" are not the same.
+        exact = [cell for cell in keys if isinstance(value, str) and plain(cell) == plain(value)]
+        matches = exact or [cell for cell, key in keys.items() if key == _key(value)]
         if not matches:
             present = ", ".join(list(keys)[:12]) + (", …" if len(keys) > 12 else "")
             raise InputError(
@@ -143,9 +176,7 @@ def _selected(table: Table, name: str, wanted: Any) -> Table:
     return dataclasses.replace(table, rows=table.rows[cells.isin(chosen)])
 
 
-def _key(value: Any) -> float | str:
+def _key(value: Any) -> Decimal | str:
     """What is compared: 1986, 1986.0 and "1986,0" are the same year."""
-    try:
-        return float(str(value).replace(",", "."))
-    except ValueError:
-        return plain(value)
+    text = plain(value)
+    return Decimal(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", text) else text

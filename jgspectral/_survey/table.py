@@ -31,6 +31,7 @@ class Table:
     header: list[str]
     rows: pd.DataFrame
     delimiter: str
+    has_header: bool
 
     def refuse(self, column: int, bad: Any, problem: str) -> NoReturn:
         """Name the first of the cells marked ``bad``. ``problem`` may quote it as {value}."""
@@ -86,7 +87,7 @@ def read_table(
                 f"{path}, row {swallowed.idxmax()}: a quoted value runs on into the rows below. "
                 "Look for a stray quotation mark."
             )
-    return Table(path, header, rows, delimiter)
+    return Table(path, header, rows, delimiter, start > 0)
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -98,26 +99,35 @@ def _layout(
 ) -> tuple[str, list[str], int]:
     """The delimiter, the header, and the number of rows up to the data.
 
-    The header is the row that names the most of what we look for, and then that has numbers
-    below it. A file that begins with a number has no header.
+    The header is the first row that names masses and has numbers below it; without one, it is the
+    row that names the most. No row of data is ever taken for a title. A file that begins with a
+    number has no header.
     """
-    head = text[:1_000_000]
     choices: list[tuple[tuple[int, ...], tuple[str, list[str], int]]] = []
     for mark in [delimiter] if delimiter else ["\t", ";", ",", "|", " "]:
         if mark == " " and not delimiter and any(score[0] for score, _ in choices):
             break  # spaces separate columns only where nothing else does
-        records = itertools.islice(_records(head, mark), _HEAD)
+        records = itertools.islice(_records(text[:1_000_000], mark), _HEAD)
         rows = [(k, [cell.strip() for cell in row]) for k, row in enumerate(records)]
         rows = [(k, row) for k, row in rows if any(row)]
+        after_number = False  # a lone number can be the title of a table, but not of a list
         for (k, row), (_, below) in itertools.pairwise([*rows, (0, [])]):
-            if all(_NUMBER_LIKE.fullmatch(cell) or is_missing(cell) for cell in row):
-                break
-            known = sum(map(bool, candidates(row, names).values()))
-            has_data = any(_NUMBER_LIKE.fullmatch(cell) for cell in below)
             width = max(k for k, cell in enumerate(row) if cell) + 1
-            if mark != " " or known:
-                score = known, has_data, min(width, len(below))
-                choices.append((score, (mark, row[:width], k + 1)))
+            if all(_NUMBER_LIKE.fullmatch(cell) or is_missing(cell) for cell in row):
+                if width > 1 or after_number:
+                    break
+                after_number = True
+                continue
+            found = candidates(row, names)
+            known = sum(map(bool, found.values()))
+            has_data = any(_NUMBER_LIKE.fullmatch(cell) for cell in below)
+            if (after_number and (width == 1 or not known)) or (mark == " " and not known):
+                continue
+            # Of lone unknown words the first is the header, and the others are bad values.
+            score = known, has_data and (known > 0 or width > 1), min(width, max(1, len(below)))
+            choices.append((score, (mark, row[:width], k + 1)))
+            if has_data and (found["mass"] or (found["lower"] and found["upper"])):
+                break
     if not choices:
         return delimiter or "\t", ["mass"], 0
     return max(choices, key=lambda choice: choice[0])[1]

@@ -46,7 +46,7 @@ def _parts(value: Any) -> Any:
         # Lists and dicts around a function are often logs that grow as it runs, so they do not
         # count; nor do the library functions that it calls.
         around = [cell.cell_contents for cell in value.__closure__ or ()]
-        around += [value.__globals__.get(name) for name in value.__code__.co_names]
+        around += [value.__globals__.get(name) for name in _names(value.__code__)]
         kept = [item for item in around if _is_setting(item, value)]
         return value.__code__, value.__defaults__, value.__kwdefaults__, kept
     if isinstance(value, types.MethodType):
@@ -57,12 +57,20 @@ def _parts(value: Any) -> Any:
         # Fields at their defaults do not count, so that later releases can add some.
         fields = [field for field in dataclasses.fields(value) if not field.name.startswith("_")]
         return {f.name: item for f in fields if (item := getattr(value, f.name)) is not f.default}
-    return getattr(value, "__dict__", None)
+    try:
+        return value.__getstate__()
+    except TypeError:  # a compiled function, which its name identifies
+        return None
+
+
+def _names(code: types.CodeType) -> list[str]:
+    """The global names that code uses, in its inner functions and comprehensions too."""
+    inner = [part for part in code.co_consts if isinstance(part, types.CodeType)]
+    return [*code.co_names, *(name for part in inner for name in _names(part))]
 
 
 def _is_setting(item: Any, user: types.FunctionType) -> bool:
     if isinstance(item, types.FunctionType):
         return item is not user and item.__module__ == user.__module__
-    return isinstance(item, numbers.Real | str | tuple | np.ndarray) or dataclasses.is_dataclass(
-        item
-    )
+    is_data = isinstance(item, numbers.Real | str | tuple | np.ndarray)
+    return is_data or dataclasses.is_dataclass(item) or callable(item)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -85,6 +86,14 @@ class Ledger:
         for name in values.variables:
             if name in (*BOOKKEEPING, *self._dims):
                 return f"The task returned {name!r}, a name that the sweep uses itself. Rename it."
+            if not re.fullmatch(r"\w([^/\x00-\x1f]*[^/\s])?", str(name)):
+                return f"The task returned {name!r}, a name that NetCDF cannot hold. Rename it."
+        for name, labels in values.indexes.items():
+            if name in self.dataset.indexes and not labels.equals(self.dataset.indexes[name]):
+                return (
+                    f"The task returned other values of the coordinate {name!r} than at an earlier "
+                    "point. Return the same ones everywhere, or plain arrays."
+                )
         for name, variable in values.data_vars.items():
             shapes = [
                 variable.shape,

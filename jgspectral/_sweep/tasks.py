@@ -124,5 +124,5 @@ def _as_dataset(result: Any) -> xr.Dataset:
                 f"The task returned {name} of type {value.dtype}. Return real numbers or arrays of "
                 "them, alone or in a dict."
             )
-        variables[str(name)] = value
+        variables[str(name)] = value.reset_coords(drop=True)  # scalar labels belong to one point
     return xr.Dataset(variables)

@@ -1,7 +1,10 @@
 """Getting points computed, on local processes or on any executor."""
 
 import itertools
+import os
 import signal
+import threading
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from typing import Any
@@ -53,12 +56,7 @@ def _in_new_pool(
     # loky starts fresh interpreters, but unlike `spawn` does not run the user's script again.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(
-        workers,
-        env=_ONE_THREAD,
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
+    pool = ProcessPoolExecutor(workers, env=_ONE_THREAD, initializer=_prepare_worker)
     finished = False
     try:
         lost = _drain(pool, points, 2 * workers, submit, record)
@@ -66,6 +64,19 @@ def _in_new_pool(
         return lost
     finally:
         pool.shutdown(kill_workers=not finished)
+
+
+def _prepare_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _drain(

@@ -30,6 +30,7 @@ class Stretch(NamedTuple):
 class Process(Protocol):
     model: Model
     x: Array
+    width: Any  # of all bins, or of each
     selectivity: Array | None
 
     def advance(self, t: float, stretch: Stretch) -> float:
@@ -63,7 +64,7 @@ def check_reach(events: float, max_events: float) -> None:
 def realise(
     process: Process, start: float, times: Array, settings: dict[str, Any], progress: bool | None
 ) -> Simulation:
-    """Run a process through the times. ``settings`` must have the volume and the bin width."""
+    """Run a process through the times. ``settings`` must have the volume."""
     _checks.fits_in_memory(
         f"The output of {times.size:,} times × {process.x.size:,} bins",
         48.0 * times.size * process.x.size,
@@ -77,7 +78,7 @@ def realise(
         return Simulation(
             t=done,
             x=process.x,
-            u=fields["counts"] / (settings["volume"] * settings["bin_width"]),
+            u=fields["counts"] / (settings["volume"] * process.width),
             events=None if events is None else int(events[-1]),
             selectivity=process.selectivity,
             effort=np.array([fishing.effort_at(t) for t in done]) if fishing else None,

@@ -88,6 +88,8 @@ def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnyS
     run = solve(system, initial, np.union1d([start], result.t))
     faces = np.append(system.x - system.dx / 2, system.x[-1] + system.dx / 2)
     edges = np.append(result.x - width / 2, result.x[-1] + width / 2)
+    if settings["process"] == "individuals":
+        edges[-1] = model.x_max
     # Summed from the top, where counts are smallest, so that differences keep their digits.
     above = np.cumsum(run.u[-result.t.size :, ::-1], axis=1)[:, ::-1] * system.dx * result.volume
     expected = [-np.diff(np.interp(edges, faces, np.append(row, 0))) for row in above]

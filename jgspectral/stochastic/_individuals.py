@@ -32,6 +32,7 @@ class _Individuals:
     ) -> None:
         self.model, self._rules, self._random = model, rules, random
         self.x, self._bin_width = bins
+        self.width = np.minimum(self._bin_width, model.x_max - self.x + self._bin_width / 2)
         self.selectivity = None
         if model.fishing is not None:
             self.selectivity = sample("selectivity", model.fishing.selectivity, self.x, bins[1])

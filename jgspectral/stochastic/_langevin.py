@@ -14,6 +14,8 @@ from .._types import Array
 from ._driver import Stretch, random_stream, realise
 from ._lattice import Lattice, Meals
 
+_FEW = 100.0  # counts below this are mostly noise, and do not set the step
+
 
 class _Diffusion:
     def __init__(
@@ -25,7 +27,7 @@ class _Diffusion:
         random: np.random.Generator,
     ) -> None:
         system, meals = lattice.system, Meals(lattice)
-        self.model, self.x = system.model, system.x.copy()
+        self.model, self.x, self.width = system.model, system.x.copy(), system.dx
         self.selectivity = lattice.selectivity.copy() if self.model.fishing else None
         self._counts, self._random, self._clipped = counts, random, 0
         self._steps = 1 + 10**7 // max(1, meals.constant.size)
@@ -64,7 +66,7 @@ def langevin(
 
     Every kind of event, with rate a and change ν, has its own noise. Meals take Euler–Maruyama
     steps in which no cell loses more than the share ``turnover`` of its count; the bias is of that
-    order. Deaths, which can be far faster, are stepped with their exact mean and variance.
+    order. Deaths, which can be far faster, are integrated exactly over each step.
 
     A count that noise takes below zero is reported as zero and counted in ``clipped``. The cell
     takes part in nothing until arrivals have paid off the deficit, so clipping creates nobody.
@@ -113,19 +115,32 @@ def _take_steps(
                 if amounts[k] < 0:
                     partner = eaten if cells[k] == eater else eater
                     leaving[cells[k]] -= amounts[k] * constant[meal] * present[partner]
-        fastest = leaving.max()
+        drift, arriving = np.zeros(n.size), np.zeros(n.size)
+        for meal in range(rates.size):
+            for k in range(offsets[meal], offsets[meal + 1]):
+                drift[cells[k]] += amounts[k] * rates[meal]
+                arriving[cells[k]] += max(amounts[k], 0.0) * rates[meal]
+        # Deaths shorten the step only where they empty a cell, not where arrivals balance them.
+        losses = mortality + max(final_effort, final_effort + rise * (t - stop)) * selectivity
+        fastest = max(leaving.max(), ((losses * present - drift) / (present + _FEW)).max())
         end = stop if fastest * (stop - t) <= turnover else t + turnover / fastest
         h, effort = end - t, final_effort + rise * ((t + end) / 2 - stop)
+        change = np.zeros(n.size)
         for meal in range(rates.size):
             if rates[meal] > 0:
                 number = rates[meal] * h + np.sqrt(rates[meal] * h) * random.standard_normal()
                 for k in range(offsets[meal], offsets[meal + 1]):
-                    n[cells[k]] += amounts[k] * number
+                    change[cells[k]] += amounts[k] * number
         for cell in range(n.size):
-            dying = -np.expm1(-h * (mortality[cell] + effort * selectivity[cell]))
-            if n[cell] > 0 and dying > 0:
-                mean = n[cell] * dying
-                n[cell] -= mean + np.sqrt(mean * (1 - dying)) * random.standard_normal()
+            hazard = h * (mortality[cell] + effort * selectivity[cell])
+            dying = -np.expm1(-hazard)
+            # Those who arrive during the step face only a part of its deaths.
+            lasting = dying / hazard if hazard > 0 else 1.0
+            variance = present[cell] * dying * (1 - dying)
+            variance += h * arriving[cell] * lasting * (1 - lasting)
+            n[cell] += lasting * change[cell] - dying * present[cell]
+            if variance > 0:
+                n[cell] += np.sqrt(variance) * random.standard_normal()
             clipped += n[cell] < 0 < present[cell]
         t = end
         if t == stop:

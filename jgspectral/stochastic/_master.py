@@ -20,7 +20,7 @@ _REFRESH = 2048
 class _Counts:
     def __init__(self, lattice: Lattice, counts: Array, volume: float, random: np.random.Generator):
         system = lattice.system
-        self.model, self.x = system.model, system.x.copy()
+        self.model, self.x, self.width = system.model, system.x.copy(), system.dx
         self.selectivity = lattice.selectivity.copy() if self.model.fishing else None
         self._counts, self._random = counts, random
         self._tallies = np.zeros(len(_TALLIES), dtype=np.int64)

@@ -19,6 +19,12 @@ _CELLS = 2**13
 def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Profile:
     """``initial`` as a function of x. Of a run it is the last snapshot."""
     if isinstance(initial, Run | SteadyState):
+        ranges = [(each.free_from, each.x_max) for each in (initial.model, model)]
+        if ranges[0] != ranges[1]:
+            raise InputError(
+                f"initial is a result on the free sizes {ranges[0]}, and the model has "
+                f"{ranges[1]}. Pass a function of x that says what the density is on the others."
+            )
         x, u = initial.final if isinstance(initial, Run) else (initial.x, initial.u)
         free = x > initial.model.free_from
         return lambda points: np.interp(points, x[free], u[free])
