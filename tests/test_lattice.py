@@ -171,3 +171,15 @@ def test_langevin_keeps_the_steady_state_where_deaths_outpace_meals():
     steady = jg.steady_state(jg.discretize(model, 0.1, scheme="pivot"))
     run = stochastic.langevin(steady.system, steady, [0, 5], volume=1e14, seed=0)
     assert run.u[-1, 21:25] == pytest.approx(steady.u[21:25], rel=1e-3)
+
+
+def test_enormous_death_rates_in_empty_cells_do_not_disturb_the_covariances():
+    def variances(x_max):
+        model = stability_model(0.6, x_max=x_max, mortality=jg.Senescence(0.5, 4, 20))
+        steady = jg.steady_state(jg.discretize(model, 0.1, scheme="pivot"))
+        along = stochastic.fluctuations(steady.system, steady, [0, 0.2]).covariance[-1]
+        return np.diag(along)[:20], np.diag(stochastic.stationary_fluctuations(steady).covariance)[
+            :20
+        ]
+
+    assert np.array(variances(8)) == pytest.approx(np.array(variances(4.8)), rel=1e-4)

@@ -163,7 +163,7 @@ def test_the_size_limit(read, monkeypatch):
         read(CLEAN)
 
 
-@pytest.mark.parametrize("dx", [0.3, 0.01, 2e-4])
+@pytest.mark.parametrize("dx", [0.07, 0.01, 2e-4])
 def test_the_grid_keeps_the_total_count(dx):
     sample = jg.MeasuredSpectrum(
         [1e-3, 2e-3, 0.004, 0.1], [1e-3, 0.3, 0.005, 0.1], [2, 7.5, 1, 4], 1000, 5

@@ -55,3 +55,15 @@ def envelope(u: Array, dx: float) -> Array:
     for b in range(count):
         values[b * block : (b + 1) * block] = np.exp(max(logs[b], -650.0))
     return values
+
+
+def cap_death_rates(jacobian: Array, u: Array, scale: Array) -> None:
+    """Limit, in place, the diagonal in cells where u is far below its envelope ``scale``.
+
+    Senescence can reach 1e20 there, and in dense linear algebra its round-off would swamp the slow
+    modes. A cell absorbs just as well at a rate merely far above those where anyone lives.
+    """
+    diagonal = np.diag(jacobian)
+    lived_in = np.abs(diagonal[u > FLOOR * scale])
+    if lived_in.any():
+        np.fill_diagonal(jacobian, np.maximum(diagonal, -1e5 * lived_in.max()))

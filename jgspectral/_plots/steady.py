@@ -29,8 +29,8 @@ def draw_steady(dataset: xr.Dataset, indicators: xr.Dataset) -> Figure:
             plane.plot(real[chosen], imag[chosen], marker, label=name if chosen.any() else None)
         plane.set(xlabel=style.GROWTH_LABEL, ylabel=r"frequency, Im $\lambda$ (per unit time)")
         plane.set_title(f"Leading eigenvalues: {'stable' if real[0] < 0 else 'unstable'}")
-        plane.margins(0.12)
-        plane.legend()
+        plane.margins(0.12, 0.2)
+        plane.legend(loc="upper center", ncols=2)
     figure.suptitle(style.caption(stored_settings(dataset)))
     return figure
 

@@ -7,7 +7,7 @@ import scipy.linalg
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from .. import _checks
-from .._operator.envelope import FLOOR, NOISE
+from .._operator.envelope import NOISE, cap_death_rates
 from .._operator.system import System
 from .._types import Array
 from .solve import SpectrumProblem
@@ -43,12 +43,7 @@ class Eigenproblem:
             column[cell] = self.scale[cell]
             matrix[:, cell] = self._linear.times(column) / self.scale
             column[cell] = 0
-        # Senescence can reach 1e20 in empty cells, and its round-off would swamp the slow modes.
-        # A cell absorbs just as well at a rate that is merely far above those where anyone lives.
-        diagonal = np.diag(matrix)
-        lived_in = np.abs(diagonal[self.u[self.system.free] > FLOOR * self.scale])
-        if lived_in.any():
-            np.fill_diagonal(matrix, np.maximum(diagonal, -1e5 * lived_in.max()))
+        cap_death_rates(matrix, self.u[self.system.free], self.scale)
         values, vectors = scipy.linalg.eig(matrix, overwrite_a=True)
         order = [k for k in np.argsort(-values.real) if values[k].imag >= 0]
         return [Mode(complex(values[k]), vectors[:, k] * self.scale) for k in order]

@@ -17,7 +17,7 @@ from .._threads import one_thread
 from .._types import Array
 from .solve import SpectrumProblem
 
-_COARSEST = 0.04
+_COARSEST = 0.1
 # Rounds of relaxation before each try of Newton's method, and the damping in them. Where
 # relaxation cycles, the many tries start Newton's method from all around the cycle.
 _ATTEMPTS = ((0, 0.0), (12, 0.25), (60, 0.1), *[(100, 0.03), (100, 0.01)] * 6)

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .. import _checks
 from .._errors import InputError
-from .._operator.envelope import envelope
+from .._operator.envelope import cap_death_rates, envelope
 from .._operator.system import System
 from .._progress import progress_bar
 from .._results.fluctuations import Fluctuations, StationaryFluctuations
@@ -91,6 +91,8 @@ def fluctuations(
     with progress_bar(knots.size - 1, "covariance", progress) as bar:
         for k, length in enumerate(np.diff(knots)):
             drift, noise = _matrices(lattice, meals, path[2 * k + 1], halves[2 * k + 1])
+            state = path[2 * k + 1, system.free]
+            cap_death_rates(drift, state, envelope(state, system.dx))
             propagator, added = _frozen_step(drift, noise, length)
             current = propagator @ current @ propagator.T + added
             if knots[k + 1] in times:
@@ -144,8 +146,10 @@ def stationary_fluctuations(steady: SteadyState, frequencies: Any = None) -> Sta
     """
     system = check_steady(steady).system
     drift, noise = noise_matrices(system, steady.u)
+    scale = envelope(steady.u[system.free], system.dx)
+    cap_death_rates(drift, steady.u[system.free], scale)
     # In units of the Poisson deviation all entries are of one size, as the solvers need.
-    unit = np.sqrt(envelope(steady.u[system.free], system.dx))
+    unit = np.sqrt(scale)
     drift, noise = drift * unit / unit[:, None], noise / np.outer(unit, unit)
     triangle, basis = scipy.linalg.schur(drift, output="complex")
     leading = np.diag(triangle)[np.diag(triangle).real.argmax()]
