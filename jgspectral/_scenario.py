@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -17,19 +17,25 @@ from ._errors import InputError
 from ._io.text import read_text
 from ._model.component import check_keys, from_table
 from ._model.model import Model
-from ._operator.settings import Settings
-from ._results.indicators import size_range
+from ._operator.settings import GRID_KEYS, Settings
+from ._results.indicators import SIZE_KEYS, size_range
 from ._survey.reader import read_spectrum
 from ._types import Array, PathLike
 
 BUILT_IN = ("ocean", "waves", "cohort", "stability")
 _SIZE_LIMIT = 10_000_000
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
-_GRID_KEYS = [field.name for field in dataclasses.fields(Settings)]
-_OPTION_KEYS = [
-    *("rtol", "max_step", "bin_width", "cohort", "indicators"),
-    *("volume", "plankton_count", "consumer_count", "replicates", "seed", "max_events"),
-]
+STEP_KEYS = ("rtol", "max_step", "bin_width")
+RANDOM_KEYS = (
+    "volume",
+    "plankton_count",
+    "consumer_count",
+    "bin_width",
+    "max_events",
+    "replicates",
+    "seed",
+)
+_OPTION_KEYS = list(dict.fromkeys([*STEP_KEYS, "cohort", "indicators", *RANDOM_KEYS]))
 
 
 @dataclass(frozen=True)
@@ -75,12 +81,12 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
         ) from None
     for key, value in (changes or {}).items():
         _override(table, key, value)
-    check_keys(str(source), table, [*_MODEL_KEYS, *_GRID_KEYS, *_OPTION_KEYS, "initial", "times"])
+    check_keys(str(source), table, [*_MODEL_KEYS, *GRID_KEYS, *_OPTION_KEYS, "initial", "times"])
     for role in ("held", "initial"):
         if isinstance(table.get(role), dict) and "file" in table[role]:
             table[role] = _measured(role, table[role], path.parent)
 
-    def part(keys: list[str]) -> dict[str, Any]:
+    def part(keys: Sequence[str]) -> dict[str, Any]:
         return {key: table[key] for key in keys if key in table}
 
     sizes = table.get("indicators", {})
@@ -88,8 +94,8 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
         raise InputError(
             f"indicators must be a table, as {{ lower = 12, upper = 20 }}, got {sizes!r}."
         )
-    check_keys("indicators", sizes, ["lower", "upper", "large"])
-    Settings(**part(_GRID_KEYS))
+    check_keys("indicators", sizes, SIZE_KEYS)
+    Settings(**part(GRID_KEYS))
     model = from_table("model", part(_MODEL_KEYS))
     size_range(model, sizes.get("lower"), sizes.get("upper"))
     _checks.finite("indicators.large", sizes.get("large", 0))
@@ -98,7 +104,7 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
         model=model,
         initial=from_table("initial", table.get("initial")),
         times=_times(table["times"]) if "times" in table else None,
-        grid=part(_GRID_KEYS),
+        grid=part(GRID_KEYS),
         options=part(_OPTION_KEYS),
     )
 

@@ -4,6 +4,7 @@ import argparse
 
 from .._errors import InputError
 from .._operator.system import discretize
+from .._scenario import STEP_KEYS
 from .._solvers.cohort import track_cohort
 from . import common
 
@@ -22,7 +23,7 @@ def execute(arguments: argparse.Namespace) -> None:
     if tagged is None:
         raise InputError("The scenario has no cohort. Give the sizes to tag: --cohort LOWER UPPER.")
     system = discretize(scenario.model, **scenario.grid)
-    options = common.options_of(scenario, common.STEP_KEYS)
+    options = common.options_of(scenario, STEP_KEYS)
     cohort = track_cohort(system, *common.start_of(scenario), cohort=tagged, **options)
     print(system)
     print(

@@ -27,16 +27,6 @@ _FLAGS: dict[str, tuple[str, Any, str]] = {
 GRID_FLAGS = ("--dx", "--equation", "--scheme")
 TIME_FLAGS = ("--until", "--every", "--bin-width")
 RANDOM_FLAGS = ("--volume", "--replicates", "--seed")
-STEP_KEYS = ("rtol", "max_step", "bin_width")
-RANDOM_KEYS = (
-    "volume",
-    "plankton_count",
-    "consumer_count",
-    "bin_width",
-    "max_events",
-    "replicates",
-    "seed",
-)
 
 
 def add_scenario(parser: argparse.ArgumentParser, *flags: str) -> None:

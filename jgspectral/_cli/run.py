@@ -15,6 +15,7 @@ from .._load import load
 from .._operator.system import discretize
 from .._results.run import Run
 from .._results.waves import Waves
+from .._scenario import STEP_KEYS
 from .._solvers.solve import Integration
 from . import common
 from .plot import draw_file
@@ -39,7 +40,7 @@ def execute(arguments: argparse.Namespace) -> None:
     if arguments.restart:
         initial, times = _continuation(arguments.restart, path, times)
     system = discretize(scenario.model, **scenario.grid)
-    options = common.options_of(scenario, common.STEP_KEYS)
+    options = common.options_of(scenario, STEP_KEYS)
     full_size = 8.0 * times.size * system.x.size
     if (
         "bin_width" not in options

@@ -4,6 +4,7 @@ import argparse
 
 from .._errors import Interrupted
 from .._io.netcdf import name_for_partial
+from .._scenario import RANDOM_KEYS
 from ..stochastic import ensemble, simulate, with_expected
 from . import common
 
@@ -16,7 +17,7 @@ def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-simulation")
     initial, times = common.start_of(scenario)
-    options = common.options_of(scenario, (*common.RANDOM_KEYS, "cohort"))
+    options = common.options_of(scenario, (*RANDOM_KEYS, "cohort"))
     options.setdefault("replicates", 1)
     runs = None
     try:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _checks
 from .._errors import InputError, SolverError
+from .._scenario import RANDOM_KEYS
 from .._sweep.sweep import plot_sweep, sweep
 from .._sweep.tasks import TASKS
 from . import common
@@ -41,7 +42,7 @@ def execute(arguments: argparse.Namespace) -> None:
         raise InputError("--vary names a parameter twice. Give all its values at once, as a,b,c.")
     options = scenario.grid | scenario.options.get("indicators", {})
     if arguments.task == "simulate":
-        options |= common.options_of(scenario, common.RANDOM_KEYS)
+        options |= common.options_of(scenario, RANDOM_KEYS)
         options["initial"], options["times"] = common.start_of(scenario)
         if "volume" in parameters:
             options |= {"plankton_count": None, "consumer_count": None}

@@ -1,6 +1,5 @@
 """Fishing mortality: selectivity(x) times effort(t)."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -119,7 +118,7 @@ class Fishing(Component):
             return self.effort
         return _checks.non_negative(f"effort at t = {t:g}", self.effort(t))
 
-    def changes(self, start: float = -math.inf, stop: float = math.inf) -> list[float]:
+    def changes(self, start: float, stop: float) -> list[float]:
         """The tabulated times strictly between ``start`` and ``stop``."""
         times = self.effort.times if isinstance(self.effort, EffortTable) else ()
         return [t for t in times if start < t < stop]

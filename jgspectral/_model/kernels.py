@@ -63,6 +63,15 @@ class Kernel(Component):
         return float(spacing * by_area / max(1.0, rises / 2))
 
 
+def check_kernel(kernel: Any) -> Kernel:
+    if not isinstance(kernel, Kernel):
+        raise InputError(
+            "kernel must be a GaussianKernel, BoxKernel, DeltaKernel or CustomKernel, got "
+            f"{kernel!r:.80}. Wrap a function of z in CustomKernel(function)."
+        )
+    return kernel
+
+
 def _ratio(name: str, value: Any) -> float:
     ratio = _checks.finite(name, value)
     if ratio <= 1:

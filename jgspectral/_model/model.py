@@ -13,9 +13,10 @@ from .._errors import InputError
 from .._types import Array, Profile
 from .component import Component, check_keys
 from .fishing import Fishing
-from .kernels import Kernel
+from .kernels import Kernel, check_kernel
 from .profiles import evaluate
 
+EQUATIONS = ("jump", "mvf", "diffusion")
 _WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass overflow
 
 
@@ -59,11 +60,7 @@ class Model(Component):
     fishing: Fishing | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.kernel, Kernel):
-            raise InputError(
-                f"kernel must be a GaussianKernel, BoxKernel, DeltaKernel or CustomKernel, got "
-                f"{self.kernel!r}. Wrap a function of z in CustomKernel(function)."
-            )
+        check_kernel(self.kernel)
         object.__setattr__(self, "efficiency", _checks.efficiency(self.efficiency))
         self._clean("search_volume", _checks.positive)
         self._clean("search_exponent", _checks.finite)

@@ -240,7 +240,7 @@ def substitute(
 ) -> None:
     """Solve (σ − L) y = b in place for upward shifts, where L is the operator at frozen rates.
 
-    ``y`` holds b on entry, and has room for a chunk and the longest shift at its end. Cells below
+    ``y`` holds b on entry, and has room for the longest shift at its end. Cells below
     ``first`` stay zero.
     """
     chunk = _chunk_size(basis)

@@ -1,10 +1,11 @@
 """The numerical choices that turn a model into a system."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from .. import _checks
 from .._errors import InputError
-from .shifts import EQUATIONS, SCHEMES
+from .._model.model import EQUATIONS
+from .shifts import SCHEMES
 
 
 @dataclass(frozen=True)
@@ -31,3 +32,6 @@ class Settings:
                 f"scheme = {self.scheme!r} places the jumps of the jump equation, and equation = "
                 f"{self.equation!r} has none. Leave scheme at 'panel'."
             )
+
+
+GRID_KEYS = tuple(field.name for field in fields(Settings))

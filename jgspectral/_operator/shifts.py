@@ -11,7 +11,6 @@ import numpy as np
 
 from .._types import Array
 
-EQUATIONS = ("jump", "mvf", "diffusion")
 SCHEMES = ("panel", "pivot", "bracket")
 _SHARE_A_WIDTH = 7.0  # the default panel_width, 0.02, allows a panel 14% of all growth
 _FINEST = 0.4  # of that share, for the narrowest kernels

@@ -1,11 +1,10 @@
 """A cohort: its spread, its mass and its survival."""
 
-import json
-
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from .._io.netcdf import stored_settings
 from . import style
 from .run import thinned
 
@@ -33,5 +32,5 @@ def draw_cohort(dataset: xr.Dataset) -> Figure:
     limits = style.log_limits(dataset["survival"].values, 8)
     survivors.set(xlabel=style.T_LABEL, ylabel="share alive", title="Survival")
     survivors.set(yscale="log", ylim=limits)
-    figure.suptitle("Tagged cohort: " + style.caption(json.loads(dataset.attrs["settings"])))
+    figure.suptitle("Tagged cohort: " + style.caption(stored_settings(dataset)))
     return figure

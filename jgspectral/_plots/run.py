@@ -1,6 +1,5 @@
 """A run: spectra, and size against time."""
 
-import json
 import math
 
 import numpy as np
@@ -8,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._io.netcdf import stored_model
+from .._io.netcdf import stored_model, stored_settings
 from .._model.model import Model
 from .._types import Array
 from . import style
@@ -25,7 +24,7 @@ def draw_run(dataset: xr.Dataset) -> Figure:
     spectra.legend(loc="lower left", ncols=2)
     spectra.set_title("Size spectra")
     draw_history(history, model, t, x, u)
-    figure.suptitle(style.caption(json.loads(dataset.attrs["settings"])))
+    figure.suptitle(style.caption(stored_settings(dataset)))
     return figure
 
 

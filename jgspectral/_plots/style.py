@@ -93,7 +93,7 @@ def spectrum_axes(panel: Axes, model: Model, x: Array, u: Array) -> None:
     panel.set(xlabel=X_LABEL, ylabel=U_LABEL)
 
 
-def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades: float) -> Any:
+def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades: float) -> None:
     """Colour values[time, size] on a log scale that spans at most ``decades``."""
     low, high = log_limits(values, decades)
     mesh = panel.pcolormesh(
@@ -105,9 +105,7 @@ def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades
         rasterized=True,
     )
     panel.set(xlabel=T_LABEL, ylabel=X_LABEL)
-    if label:
-        panel.figure.colorbar(mesh, ax=panel, label=label, extend="min")
-    return mesh
+    panel.figure.colorbar(mesh, ax=panel, label=label, extend="min")
 
 
 def edges(centres: Array) -> Array:

@@ -17,6 +17,7 @@ from .._types import Array
 if TYPE_CHECKING:
     import xarray as xr
 
+SIZE_KEYS = ("lower", "upper", "large")
 DESCRIPTIONS = {
     "yield": "biomass caught per unit volume and time",
     "biomass": "biomass per unit volume",

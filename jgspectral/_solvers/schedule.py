@@ -30,11 +30,16 @@ def clock(initial: Any, times: Any) -> tuple[float, Array]:
     return min(start, float(times[0])), times
 
 
+def last_state(result: Run | SteadyState) -> tuple[Array, Array]:
+    """The cell centres and the density from which a result is taken further."""
+    return result.final if isinstance(result, Run) else (result.x, result.u)
+
+
 def starting_point(system: System, initial: Any, times: Any) -> tuple[float, Array, Array]:
     """The starting time, the starting spectrum and the checked times."""
     start, times = clock(initial, times)
     if isinstance(initial, Run | SteadyState):
-        x, u = initial.final if isinstance(initial, Run) else (initial.x, initial.u)
+        x, u = last_state(initial)
         if x.shape != system.x.shape or not np.allclose(x, system.x, rtol=0, atol=1e-6 * system.dx):
             raise InputError(
                 f"initial is a result on another grid ({x.size:,} cells) than the system's "
@@ -50,7 +55,7 @@ def march(
     stepper: Stepper,
     times: Array,
     progress: bool | None,
-    watch: Callable[[Any, float], None] | None = None,
+    watch: Callable[[Any, float], None],
 ) -> Iterator[int]:
     """Advance the stepper exactly to each time and yield its index.
 
@@ -65,7 +70,6 @@ def march(
                     before = stepper.t
                     with uninterrupted(), np.errstate(all="ignore"):  # bad steps are rejected
                         point = stepper.step(stop)
-                    if watch is not None:
-                        watch(point, stepper.t - before)
+                    watch(point, stepper.t - before)
                     bar.update(min(stepper.t - before, bar.total - bar.n))
             yield index

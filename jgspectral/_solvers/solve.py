@@ -86,9 +86,10 @@ class Integration:
     def on_cells(self, snapshot: Run) -> Run:
         """A snapshot as it was before binning."""
         x, u = snapshot.final
-        fields: dict[str, Any] = {"width": np.full(x.size, self.system.dx), "unbinned": None}
-        selectivity = self.system._operator.selectivity
-        return dataclasses.replace(snapshot, x=x, u=u[None], selectivity=selectivity, **fields)
+        width, selectivity = np.full(x.size, self.system.dx), self.system._operator.selectivity
+        return dataclasses.replace(
+            snapshot, x=x, u=u[None], width=width, selectivity=selectivity, unbinned=None
+        )
 
     def _watch_outflow(self, point: Linearization, h: float) -> None:
         self._outflow.add(point.evaluation, self._stepper.y, self._stepper.t, h)

@@ -15,6 +15,7 @@ from .._results.run import Run
 from .._results.steady import SteadyState
 from .._threads import one_thread
 from .._types import Array
+from .schedule import last_state
 from .solve import SpectrumProblem
 
 _COARSEST = 0.1
@@ -157,10 +158,8 @@ def steady_state(system: System, *, guess: Any = None, tolerance: float = 1e-8) 
             "fishing.effort varies in time, so there is no steady state. "
             'Fix it: model.replace({"fishing.effort": 0.5}).'
         )
-    if isinstance(guess, SteadyState):
-        guess = np.interp(system.x, guess.x, guess.u)
-    elif isinstance(guess, Run):
-        guess = np.interp(system.x, *guess.final)
+    if isinstance(guess, Run | SteadyState):
+        guess = np.interp(system.x, *last_state(guess))
     if guess is None:
         u, residual = _from_coarser_grids(system, tolerance)
     else:

@@ -16,14 +16,14 @@ from .._errors import InputError, Interrupted, SolverError
 from .._io import netcdf
 from .._model.component import check_keys, to_table
 from .._model.model import Model, check_model, check_parameter
-from .._operator.settings import Settings
+from .._operator.settings import GRID_KEYS, Settings
 from .._progress import progress_bar
 from .._threads import one_thread
 from .._types import Array, PathLike
 from ..stochastic._driver import chosen_seed
 from .fingerprint import fingerprint
 from .ledger import KIND, Index, Ledger, earlier_sweep
-from .tasks import GRID_KEYS, TASKS, Outcome, Task, own_task, run_point
+from .tasks import TASKS, Outcome, Task, own_task, run_point
 from .workers import on_executor, on_processes
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import inspect
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,8 +11,10 @@ import numpy as np
 
 from .._errors import InputError, SolverError, collecting_warnings
 from .._model.model import Model
-from .._operator.settings import Settings
+from .._operator.settings import GRID_KEYS
 from .._operator.system import discretize
+from .._results.indicators import SIZE_KEYS
+from .._scenario import RANDOM_KEYS
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
 from .._threads import one_thread
@@ -22,24 +23,12 @@ from ..stochastic import ensemble, simulate
 if TYPE_CHECKING:
     import xarray as xr
 
-GRID_KEYS = tuple(field.name for field in dataclasses.fields(Settings))
-_SIZE_KEYS = ("lower", "upper", "large")
-_SIMULATE_KEYS = (
-    "initial",
-    "times",
-    "replicates",
-    "seed",
-    "volume",
-    "plankton_count",
-    "consumer_count",
-    "bin_width",
-    "max_events",
-)
+_SIMULATE_KEYS = ("initial", "times", *RANDOM_KEYS)
 
 
 def _split(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The size range of the indicators, and the other options."""
-    sizes = {key: value for key, value in options.items() if key in _SIZE_KEYS}
+    sizes = {key: value for key, value in options.items() if key in SIZE_KEYS}
     return sizes, {key: value for key, value in options.items() if key not in sizes}
 
 
@@ -75,10 +64,10 @@ class Task(NamedTuple):
 
 
 TASKS = {
-    "steady": Task(_steady, GRID_KEYS + _SIZE_KEYS, headline="slope"),
-    "stability": Task(_stability, GRID_KEYS + _SIZE_KEYS, headline="growth_rate"),
-    "yield": Task(_steady, GRID_KEYS + _SIZE_KEYS, headline="yield"),
-    "simulate": Task(_simulate, _SIMULATE_KEYS + _SIZE_KEYS, ("initial", "times"), "biomass"),
+    "steady": Task(_steady, GRID_KEYS + SIZE_KEYS, headline="slope"),
+    "stability": Task(_stability, GRID_KEYS + SIZE_KEYS, headline="growth_rate"),
+    "yield": Task(_steady, GRID_KEYS + SIZE_KEYS, headline="yield"),
+    "simulate": Task(_simulate, _SIMULATE_KEYS + SIZE_KEYS, ("initial", "times"), "biomass"),
 }
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _checks
 from .._errors import Interrupted
 from .._model.profiles import share_above
-from .._operator.settings import Settings
+from .._operator.settings import GRID_KEYS, Settings
 from .._operator.system import System, discretize
 from .._progress import progress_bar
 from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
@@ -83,8 +83,7 @@ def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnyS
             system = discretize(scaled, system.dx)
         initial = u
     else:
-        names = [field.name for field in dataclasses.fields(Settings)]
-        system = System(model, Settings(**{name: settings[name] for name in names}))
+        system = System(model, Settings(**{name: settings[name] for name in GRID_KEYS}))
     run = solve(system, initial, np.union1d([start], result.t))
     faces = np.append(system.x - system.dx / 2, system.x[-1] + system.dx / 2)
     edges = np.append(result.x - width / 2, result.x[-1] + width / 2)

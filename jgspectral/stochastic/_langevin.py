@@ -107,19 +107,17 @@ def _take_steps(
     rates, clipped = np.empty(constant.size), 0
     for _ in range(steps):
         present, leaving = np.maximum(n, 0.0), np.zeros(n.size)
+        drift, arriving = np.zeros(n.size), np.zeros(n.size)
         for meal in range(rates.size):
             eater, eaten = predator[meal], prey[meal]
             rates[meal] = constant[meal] * present[eater] * present[eaten]
-            # Per-capita rates, which empty cells have too: they may fill during this step.
-            for k in range(offsets[meal], offsets[meal + 1]):
-                if amounts[k] < 0:
-                    partner = eaten if cells[k] == eater else eater
-                    leaving[cells[k]] -= amounts[k] * constant[meal] * present[partner]
-        drift, arriving = np.zeros(n.size), np.zeros(n.size)
-        for meal in range(rates.size):
             for k in range(offsets[meal], offsets[meal + 1]):
                 drift[cells[k]] += amounts[k] * rates[meal]
-                arriving[cells[k]] += max(amounts[k], 0.0) * rates[meal]
+                if amounts[k] > 0:
+                    arriving[cells[k]] += amounts[k] * rates[meal]
+                else:  # per capita, since an empty cell may fill during this step
+                    partner = eaten if cells[k] == eater else eater
+                    leaving[cells[k]] -= amounts[k] * constant[meal] * present[partner]
         # Deaths shorten the step only where they empty a cell, not where arrivals balance them.
         losses = mortality + max(final_effort, final_effort + rise * (t - stop)) * selectivity
         fastest = max(leaving.max(), ((losses * present - drift) / (present + _FEW)).max())

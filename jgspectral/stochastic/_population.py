@@ -11,6 +11,7 @@ from .._model.model import Model
 from .._model.profiles import sample
 from .._results.run import Run
 from .._results.steady import SteadyState
+from .._solvers.schedule import last_state
 from .._types import Array, Profile
 
 _CELLS = 2**13
@@ -25,7 +26,7 @@ def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Pro
                 f"initial is a result on the free sizes {ranges[0]}, and the model has "
                 f"{ranges[1]}. Pass a function of x that says what the density is on the others."
             )
-        x, u = initial.final if isinstance(initial, Run) else (initial.x, initial.u)
+        x, u = last_state(initial)
         free = x > initial.model.free_from
         return lambda points: np.interp(points, x[free], u[free])
     if callable(initial):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._model.kernels import BoxKernel, DeltaKernel, GaussianKernel, Kernel
+from .._model.kernels import BoxKernel, DeltaKernel, GaussianKernel, Kernel, check_kernel
 from .._types import Array, Profile
 from ._quadrature import Integral, integrate
 
@@ -35,12 +35,7 @@ def integral_over(kernel: Any) -> KernelIntegral:
         return functools.partial(_box, kernel)
     if isinstance(kernel, GaussianKernel):
         return functools.partial(_gaussian, kernel)
-    if isinstance(kernel, Kernel):
-        return functools.partial(_sampled, kernel, *_survey(kernel))
-    raise InputError(
-        "kernel must be a GaussianKernel, BoxKernel, DeltaKernel or CustomKernel, got "
-        f"{kernel!r:.80}. Wrap a function of z in CustomKernel(function)."
-    )
+    return functools.partial(_sampled, kernel, *_survey(check_kernel(kernel)))
 
 
 def _delta(kernel: DeltaKernel, rate: float, factor: Profile) -> Integral:

@@ -7,9 +7,8 @@ import numpy as np
 
 from .. import _checks
 from .._errors import InputError
+from .._model.model import EQUATIONS
 from .._types import Array
-
-EQUATIONS = ("jump", "mvf", "diffusion")
 
 
 @dataclass(frozen=True)
