@@ -6,7 +6,6 @@ the rest; the last two are imported on demand.
 """
 
 from . import stochastic, theory
-from ._errors import AccuracyWarning, InputError, SolverError
 from ._load import load
 from ._model.fishing import EffortTable, Fishing, KnifeEdge, Sigmoid
 from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
@@ -23,6 +22,7 @@ from ._solvers.steady import steady_state
 from ._survey.fit import fit_exponent
 from ._survey.reader import read_spectrum
 from ._sweep.sweep import plot_sweep, sweep
+from ._tools.errors import AccuracyWarning, InputError, SolverError
 from ._version import __version__
 from .stochastic import simulate
 from .theory import power_law_exponent

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ._errors import InputError
 from ._io.netcdf import read_dataset
 from ._results.base import Result
 from ._results.bifurcation import Bifurcation
@@ -13,7 +12,8 @@ from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
 from ._results.steady import Stability, SteadyState
 from ._sweep import ledger
-from ._types import PathLike
+from ._tools.errors import InputError
+from ._tools.types import PathLike
 
 RESULTS: tuple[type[Result], ...] = (
     Run,

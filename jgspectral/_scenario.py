@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._errors import InputError
 from ._io.text import read_text
 from ._model.component import check_keys, from_table
 from ._model.model import Model
 from ._operator.settings import GRID_KEYS, Settings
 from ._results.indicators import SIZE_KEYS, size_range
 from ._survey.reader import read_spectrum
-from ._types import Array, PathLike
+from ._tools import checks
+from ._tools.errors import InputError
+from ._tools.types import Array, PathLike
 
 BUILT_IN = ("ocean", "waves", "cohort", "stability")
 _SIZE_LIMIT = 10_000_000
@@ -54,7 +54,7 @@ class Scenario:
 
 
 def built_in_text(name: str) -> str:
-    _checks.one_of("built-in scenario", name, BUILT_IN)
+    checks.one_of("built-in scenario", name, BUILT_IN)
     return (resources.files("jgspectral") / "scenarios" / f"{name}.toml").read_text("utf-8")
 
 
@@ -70,7 +70,7 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
     elif path.exists() or path.suffix:
         text = read_text(path, limit=_SIZE_LIMIT)
     else:
-        hint = _checks.suggestion(source, BUILT_IN)
+        hint = checks.suggestion(source, BUILT_IN)
         raise InputError(f"{str(source)!r} is neither a file nor a built-in scenario. {hint}")
     try:
         table = tomllib.loads(text)
@@ -98,7 +98,7 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
     Settings(**part(GRID_KEYS))
     model = from_table("model", part(_MODEL_KEYS))
     size_range(model, sizes.get("lower"), sizes.get("upper"))
-    _checks.finite("indicators.large", sizes.get("large", 0))
+    checks.finite("indicators.large", sizes.get("large", 0))
     return Scenario(
         name=path.stem,
         model=model,
@@ -134,17 +134,17 @@ def _measured(role: str, table: dict[str, Any], folder: Path) -> Any:
 def _times(times: Any) -> Array:
     """A list, or a table of ``stop``, and optionally ``start`` and ``step``."""
     if not isinstance(times, dict):
-        return _checks.increasing("times", times)
+        return checks.increasing("times", times)
     check_keys("times", times, ["start", "stop", "step"], ["stop"])
     start, stop = (
-        _checks.finite("times.start", times.get("start", 0)),
-        _checks.finite("times.stop", times["stop"]),
+        checks.finite("times.start", times.get("start", 0)),
+        checks.finite("times.stop", times["stop"]),
     )
     if stop <= start:
         raise InputError(f"times.stop must be later than times.start = {start:g}, got {stop:g}.")
-    step = _checks.positive("times.step", times.get("step", (stop - start) / 50))
+    step = checks.positive("times.step", times.get("step", (stop - start) / 50))
     steps = (stop - start) / step
-    _checks.fits_in_memory(f"A list of {steps:.3g} times", 100 * steps, "Use a larger times.step.")
+    checks.fits_in_memory(f"A list of {steps:.3g} times", 100 * steps, "Use a larger times.step.")
     # Twelve digits make 3 × 0.1 the 0.3 that was meant.
     inner = [float(f"{start + k * step:.12g}") for k in range(1, math.ceil(steps - 1e-9))]
     return np.array([start, *inner, stop])

@@ -12,7 +12,7 @@ from cases import STABILITY_START, stability_model
 
 import jgspectral as jg
 from jgspectral import stochastic
-from jgspectral._errors import collecting_warnings
+from jgspectral._tools.errors import collecting_warnings
 
 
 def results():

@@ -2,10 +2,10 @@
 
 import argparse
 
-from .._errors import InputError
 from .._operator.system import discretize
 from .._scenario import STEP_KEYS
 from .._solvers.cohort import track_cohort
+from .._tools.errors import InputError
 from . import common
 
 

@@ -6,10 +6,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
 from .._io.netcdf import check_writable
 from .._results.base import Result
 from .._scenario import BUILT_IN, Scenario, read_scenario
+from .._tools.errors import InputError
 
 # Each flag sets the scenario key beside it.
 _FLAGS: dict[str, tuple[str, Any, str]] = {

@@ -8,7 +8,7 @@ import threading
 import warnings
 from typing import Any
 
-from .._errors import InputError, SolverError
+from .._tools.errors import InputError, SolverError
 from .._version import __version__
 from . import bifurcation, cohort, fit, init, plot, run, simulate, steady, sweep
 

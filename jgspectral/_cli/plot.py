@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from .._errors import InputError
 from .._io import netcdf
 from .._load import load
 from .._results.run import Run
 from .._sweep import ledger
 from .._sweep.sweep import plot_sweep
+from .._tools.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError, Interrupted, SolverError
 from .._io import netcdf
 from .._io.stream import SnapshotFile
 from .._load import load
@@ -17,6 +15,8 @@ from .._results.run import Run
 from .._results.waves import Waves
 from .._scenario import STEP_KEYS
 from .._solvers.solve import Integration
+from .._tools import checks
+from .._tools.errors import InputError, Interrupted, SolverError
 from . import common
 from .plot import draw_file
 
@@ -49,7 +49,7 @@ def execute(arguments: argparse.Namespace) -> None:
     ):
         options["bin_width"] = float(f"{system.x.size * system.dx / _DEFAULT_BINS:.1g}")
         print(
-            f"Every cell at every time would take {_checks.byte_size(full_size)}, so snapshots are "
+            f"Every cell at every time would take {checks.byte_size(full_size)}, so snapshots are "
             f"averaged onto bins of {options['bin_width']:g}, and only the last is also kept in "
             "full. --bin-width 0 keeps all."
         )

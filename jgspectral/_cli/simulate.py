@@ -2,9 +2,9 @@
 
 import argparse
 
-from .._errors import Interrupted
 from .._io.netcdf import name_for_partial
 from .._scenario import RANDOM_KEYS
+from .._tools.errors import Interrupted
 from ..stochastic import ensemble, simulate, with_expected
 from . import common
 

@@ -3,12 +3,12 @@
 import argparse
 import math
 
-from .._errors import SolverError
 from .._io.netcdf import name_for_partial
 from .._operator.system import discretize
 from .._results.steady import Stability
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
+from .._tools.errors import SolverError
 from . import common
 
 

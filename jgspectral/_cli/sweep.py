@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError, SolverError
 from .._scenario import RANDOM_KEYS
 from .._sweep.sweep import plot_sweep, sweep
 from .._sweep.tasks import TASKS
+from .._tools import checks
+from .._tools.errors import InputError, SolverError
 from . import common
 
 
@@ -73,11 +73,9 @@ def _values(name: str, text: str) -> Any:
         raise InputError(
             f"--vary {name} needs FIRST:LAST:COUNT, with or without :log, got {text!r}."
         )
-    check, spacing = (
-        (_checks.positive, np.geomspace) if parts[3:] else (_checks.finite, np.linspace)
-    )
-    count = _checks.whole(f"The count of {name}", parts[2])
-    _checks.fits_in_memory(f"{count:,} values of {name}", 400.0 * count, "Use fewer.")
+    check, spacing = (checks.positive, np.geomspace) if parts[3:] else (checks.finite, np.linspace)
+    count = checks.whole(f"The count of {name}", parts[2])
+    checks.fits_in_memory(f"{count:,} values of {name}", 400.0 * count, "Use fewer.")
     return spacing(check(name, parts[0]), check(name, parts[1]), count)
 
 

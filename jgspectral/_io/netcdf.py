@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import _checks
-from .._errors import InputError
 from .._model.component import from_table, to_table
 from .._model.model import Model
-from .._types import Array, PathLike
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array, PathLike
 from .._version import __version__
 
 if TYPE_CHECKING:
@@ -70,8 +70,8 @@ def check_writable(path: PathLike, needed: float = 0) -> Path:
     free = shutil.disk_usage(target.parent).free
     if needed > free:
         raise InputError(
-            f"{target} needs about {_checks.byte_size(needed)} of disk, and "
-            f"{_checks.byte_size(free)} is free. Save fewer times or wider bins (bin_width)."
+            f"{target} needs about {checks.byte_size(needed)} of disk, and "
+            f"{checks.byte_size(free)} is free. Save fewer times or wider bins (bin_width)."
         )
     return target
 
@@ -138,7 +138,7 @@ def opened(path: PathLike) -> Iterator[xr.Dataset]:
 def read_dataset(path: PathLike) -> xr.Dataset:
     """One of our files, whole and in memory."""
     with opened(path) as dataset:
-        _checks.fits_in_memory(
+        checks.fits_in_memory(
             f"Loading {path}", dataset.nbytes, "Read parts of it with xarray.open_dataset."
         )
         return dataset.load()

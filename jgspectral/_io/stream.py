@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._interrupts import uninterrupted
+from .._tools.interrupts import uninterrupted
 from .netcdf import name_for_partial, scratch_beside
 
 if TYPE_CHECKING:

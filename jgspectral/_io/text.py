@@ -3,8 +3,8 @@
 import codecs
 from pathlib import Path
 
-from .._errors import InputError
-from .._types import PathLike
+from .._tools.errors import InputError
+from .._tools.types import PathLike
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with

@@ -11,8 +11,8 @@ from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
+from .._tools import checks
+from .._tools.errors import InputError
 
 _TYPES: dict[str, type["Component"]] = {}
 
@@ -82,7 +82,7 @@ def from_table(role: str, table: Any) -> Any:
     elif name is None:
         cls = min(candidates.values(), key=lambda cls: len(set(entries) ^ set(_required(cls))))
     else:
-        cls = candidates[_checks.one_of(f"{role} type", name, candidates)]
+        cls = candidates[checks.one_of(f"{role} type", name, candidates)]
     check_keys(role, entries, [field.name for field in dataclasses.fields(cls)], _required(cls))
     return cls(**{key: from_table(key, value) for key, value in entries.items()})
 
@@ -92,7 +92,7 @@ def check_keys(
 ) -> None:
     for key in given:
         if key not in known:
-            raise InputError(f"Unknown key {key!r} in {where}. {_checks.suggestion(key, known)}")
+            raise InputError(f"Unknown key {key!r} in {where}. {checks.suggestion(key, known)}")
     missing = [key for key in required if key not in given]
     if missing:
         raise InputError(f"Missing from {where}: {', '.join(missing)}. Give a value for each.")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from .. import _checks
-from .._errors import InputError
-from .._types import Array, Profile
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array, Profile
 from .component import Component
 from .profiles import share_above
 
@@ -23,7 +23,7 @@ class KnifeEdge(Component):
     onset: float
 
     def __post_init__(self) -> None:
-        self._clean("onset", _checks.finite)
+        self._clean("onset", checks.finite)
 
     def __call__(self, x: Any) -> Array:
         return (np.asarray(x) >= self.onset).astype(float)
@@ -42,8 +42,8 @@ class Sigmoid(Component):
     width: float
 
     def __post_init__(self) -> None:
-        self._clean("midpoint", _checks.finite)
-        self._clean("width", _checks.positive, "For a sharp edge, use KnifeEdge.")
+        self._clean("midpoint", checks.finite)
+        self._clean("width", checks.positive, "For a sharp edge, use KnifeEdge.")
 
     def __call__(self, x: Any) -> Array:
         return expit((np.asarray(x, dtype=float) - self.midpoint) / self.width)
@@ -64,17 +64,17 @@ class EffortTable(Component):
     interpolation: str = "step"
 
     def __post_init__(self) -> None:
-        times = _checks.increasing("effort times", self.times)
-        values = _checks.real_array("effort values", self.values).ravel()
+        times = checks.increasing("effort times", self.times)
+        values = checks.real_array("effort values", self.values).ravel()
         if values.size != times.size:
             raise InputError(
                 f"The effort table has {times.size} times and {values.size} values. "
                 "Give one value for each time."
             )
-        efforts = (_checks.non_negative("effort", value) for value in values)
+        efforts = (checks.non_negative("effort", value) for value in values)
         object.__setattr__(self, "times", tuple(times.tolist()))
         object.__setattr__(self, "values", tuple(efforts))
-        self._clean("interpolation", _checks.one_of, ("step", "linear"))
+        self._clean("interpolation", checks.one_of, ("step", "linear"))
 
     def __call__(self, t: float) -> float:
         if self.interpolation == "linear":
@@ -107,7 +107,7 @@ class Fishing(Component):
                 "For a table, use EffortTable(times, values)."
             )
         if not callable(self.effort):
-            self._clean("effort", _checks.non_negative)
+            self._clean("effort", checks.non_negative)
 
     @property
     def is_constant(self) -> bool:
@@ -116,7 +116,7 @@ class Fishing(Component):
     def effort_at(self, t: float) -> float:
         if not callable(self.effort):
             return self.effort
-        return _checks.non_negative(f"effort at t = {t:g}", self.effort(t))
+        return checks.non_negative(f"effort at t = {t:g}", self.effort(t))
 
     def changes(self, start: float, stop: float) -> list[float]:
         """The tabulated times strictly between ``start`` and ``stop``."""

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
-from .._types import Array, Profile
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array, Profile
 from .component import Component
 from .profiles import evaluate
 from .quadrature import hat_integrals
@@ -73,7 +73,7 @@ def check_kernel(kernel: Any) -> Kernel:
 
 
 def _ratio(name: str, value: Any) -> float:
-    ratio = _checks.finite(name, value)
+    ratio = checks.finite(name, value)
     if ratio <= 1:
         raise InputError(
             f"{name} must exceed 1, got {ratio:g}. It is predator mass over prey mass, "
@@ -98,8 +98,8 @@ class GaussianKernel(Kernel):
     def __post_init__(self) -> None:
         if self.mass_ratio != 1:  # half a Gaussian is still a kernel
             self._clean("mass_ratio", _ratio)
-        self._clean("mass_ratio", _checks.finite)
-        self._clean("width", _checks.positive, "For a single prey size, use DeltaKernel.")
+        self._clean("mass_ratio", checks.finite)
+        self._clean("width", checks.positive, "For a single prey size, use DeltaKernel.")
 
     def _values(self, z: Array) -> Array:
         distance = (z - math.log(self.mass_ratio)) / self.width
@@ -133,8 +133,8 @@ class BoxKernel(Kernel):
     def __post_init__(self) -> None:
         if self.min_ratio != 1:  # a box may start at the predator's own size
             self._clean("min_ratio", _ratio)
-        self._clean("min_ratio", _checks.finite)
-        self._clean("max_ratio", _checks.finite)
+        self._clean("min_ratio", checks.finite)
+        self._clean("max_ratio", checks.finite)
         if self.max_ratio <= self.min_ratio:
             raise InputError(
                 f"max_ratio must exceed min_ratio = {self.min_ratio:g}, got {self.max_ratio:g}. "
@@ -206,7 +206,7 @@ class CustomKernel(Kernel):
                 f"function must be a Python function of z, got {self.function!r}. "
                 "In a scenario file, use a gaussian, box or delta kernel."
             )
-        points = sorted(_checks.finite("breakpoints", z) for z in np.ravel(self.breakpoints))
+        points = sorted(checks.finite("breakpoints", z) for z in np.ravel(self.breakpoints))
         object.__setattr__(self, "breakpoints", tuple(points))
 
     def _values(self, z: Array) -> Array:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._compile import compiled
-from .._errors import InputError, warn
-from .._types import Array
+from .._tools import checks
+from .._tools.compile import compiled
+from .._tools.errors import InputError, warn
+from .._tools.types import Array
 from .component import Component, to_table
 
 _ON_FACE = 1e-9  # in x: a mass this little below a cell's face is on it
@@ -33,7 +33,7 @@ class MeasuredSpectrum(Component):
 
     def __post_init__(self) -> None:
         for name in ("lower", "upper", "count"):
-            values = np.array(_checks.real_array(name, getattr(self, name)), ndmin=1)
+            values = np.array(checks.real_array(name, getattr(self, name)), ndmin=1)
             values.flags.writeable = False
             object.__setattr__(self, name, values)
         lower, upper, count = self.lower, self.upper, self.count
@@ -49,10 +49,8 @@ class MeasuredSpectrum(Component):
                 f"Entry {k} has the masses {lower[k]:g} to {upper[k]:g} and the count "
                 f"{count[k]:g}. Masses must be positive and in order, and counts not negative."
             )
-        self._clean(
-            "mass_unit", _checks.positive, "For grams in a model in milligrams, write 1000."
-        )
-        self._clean("volume", _checks.positive, "It is the volume of water that was sampled.")
+        self._clean("mass_unit", checks.positive, "For grams in a model in milligrams, write 1000.")
+        self._clean("volume", checks.positive, "It is the volume of water that was sampled.")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MeasuredSpectrum) and to_table(self) == to_table(other)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
-from .._types import Array, Profile
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array, Profile
 from .component import Component, check_keys
 from .fishing import Fishing
 from .kernels import Kernel, check_kernel
@@ -61,13 +61,13 @@ class Model(Component):
 
     def __post_init__(self) -> None:
         check_kernel(self.kernel)
-        object.__setattr__(self, "efficiency", _checks.efficiency(self.efficiency))
-        self._clean("search_volume", _checks.positive)
-        self._clean("search_exponent", _checks.finite)
+        object.__setattr__(self, "efficiency", checks.efficiency(self.efficiency))
+        self._clean("search_volume", checks.positive)
+        self._clean("search_exponent", checks.finite)
         self._check_ranges()
         self._check_held()
         if self.mortality is not None and not callable(self.mortality):
-            self._clean("mortality", _checks.non_negative)
+            self._clean("mortality", checks.non_negative)
         if self.fishing is not None and not isinstance(self.fishing, Fishing):
             raise InputError(
                 f"fishing must be a Fishing, got {self.fishing!r}. "
@@ -78,7 +78,7 @@ class Model(Component):
         inner = [name for name in ("x_birth", "x_recruit") if getattr(self, name) is not None]
         names = ["x_min", *inner, "x_max"]
         for name in names:
-            self._clean(name, _checks.finite)
+            self._clean(name, checks.finite)
         for below, above in itertools.pairwise(names):
             low, high = getattr(self, below), getattr(self, above)
             if high < low or (high == low and above == "x_max"):

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
-from .._types import Array, Profile
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array, Profile
 from .component import Component
 
 
@@ -24,7 +24,7 @@ def evaluate(name: str, function: Profile, x: Array) -> Array:
             raise
         except (TypeError, ValueError):
             result = np.reshape([function(point) for point in x.ravel()], x.shape)
-    values = _checks.real_array(name, result)
+    values = checks.real_array(name, result)
     if values.shape not in ((), x.shape):
         raise InputError(
             f"{name} returned shape {values.shape} for an argument of shape {x.shape}. "
@@ -41,11 +41,11 @@ def sample(name: str, profile: Any, x: Array, dx: float, cells: slice = slice(No
     elif callable(profile):
         values[cells] = evaluate(name, profile, x[cells])
     else:
-        given = _checks.real_array(name, profile)
+        given = checks.real_array(name, profile)
         if given.shape != x.shape:
-            return _checks.density(name, given, x)
+            return checks.density(name, given, x)
         values[cells] = given[cells]
-    return _checks.density(name, values, x)
+    return checks.density(name, values, x)
 
 
 def share_above(edge: float, x: Array, dx: float) -> Array:
@@ -69,10 +69,10 @@ class PowerLaw(Component):
     cutoff: float | None = None
 
     def __post_init__(self) -> None:
-        self._clean("amplitude", _checks.non_negative, "It is the value at x = 0.")
-        self._clean("slope", _checks.finite)
+        self._clean("amplitude", checks.non_negative, "It is the value at x = 0.")
+        self._clean("slope", checks.finite)
         if self.cutoff is not None:
-            self._clean("cutoff", _checks.finite)
+            self._clean("cutoff", checks.finite)
 
     def __call__(self, x: Any) -> Array:
         x = np.asarray(x, dtype=float)
@@ -97,9 +97,9 @@ class Senescence(Component):
     steepness: float
 
     def __post_init__(self) -> None:
-        self._clean("rate", _checks.non_negative)
-        self._clean("onset", _checks.finite)
-        self._clean("steepness", _checks.non_negative, "Use 0 for a constant death rate.")
+        self._clean("rate", checks.non_negative)
+        self._clean("onset", checks.finite)
+        self._clean("steepness", checks.non_negative, "Use 0 for a constant death rate.")
 
     def __call__(self, x: Any) -> Array:
         beyond = np.maximum(0.0, np.asarray(x, dtype=float) - self.onset)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Array, Profile
+from .._tools.types import Array, Profile
 
 # Five-point Lobatto rule on [0, 1]. It samples next to the ends, so no jump can hide there, but
 # not on them, where a declared jump has no one value.

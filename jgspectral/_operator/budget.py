@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Array
+from .._tools.types import Array
 from .operator import Operator
 
 REAL_SHARE = 1e-3

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pyfftw
 
-from .._compile import compiled
 from .._model.kernels import STEEPEST_SLOPE
-from .._types import Array
+from .._tools.compile import compiled
+from .._tools.types import Array
 from .tilt import best_tilts, block_logs
 
 _BLOCKS = 32

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._compile import compiled
-from .._types import Array
+from .._tools.compile import compiled
+from .._tools.types import Array
 
 _BLOCKS = 128
 _STEEPEST = 4.0

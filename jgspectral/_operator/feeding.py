@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Array
+from .._tools.errors import InputError
+from .._tools.types import Array
 from .convolution import Convolution, Tilt
 from .grid import Grid
 from .mesh import Mesh

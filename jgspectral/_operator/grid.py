@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._errors import InputError
 from .._model.model import Model
 from .._model.profiles import share_above
-from .._types import Array
+from .._tools.errors import InputError
+from .._tools.types import Array
 
 _SLACK = 1e-7  # of a cell: an edge this close to a face is on it
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._types import Array
+from .._tools.types import Array
 from . import loops
 from .operator import Operator
 

@@ -11,8 +11,8 @@ at the end.
 
 import numpy as np
 
-from .._compile import compiled
-from .._types import Array
+from .._tools.compile import compiled
+from .._tools.types import Array
 
 LIMITER_RATIO = 8.0
 """A negative rate acts in full while the source is at most this many times the target's density."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._model.model import Model
-from .._types import Array
+from .._tools.types import Array
 from . import loops
 
 _SPACING = 1e-3

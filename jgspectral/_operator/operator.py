@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 
 from .._model.profiles import sample
-from .._types import Array
+from .._tools.types import Array
 from . import loops
 from .feeding import Feeding, Rates
 from .grid import Grid

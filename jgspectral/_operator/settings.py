@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, fields
 
-from .. import _checks
-from .._errors import InputError
 from .._model.model import EQUATIONS
+from .._tools import checks
+from .._tools.errors import InputError
 from .shifts import SCHEMES
 
 
@@ -19,14 +19,14 @@ class Settings:
     rate_spacing: float | None = None
 
     def __post_init__(self) -> None:
-        dx = _checks.positive("dx", self.dx, "It is the cell width in x; 0.01 suits most models.")
+        dx = checks.positive("dx", self.dx, "It is the cell width in x; 0.01 suits most models.")
         object.__setattr__(self, "dx", dx)
-        object.__setattr__(self, "panel_width", _checks.positive("panel_width", self.panel_width))
+        object.__setattr__(self, "panel_width", checks.positive("panel_width", self.panel_width))
         if self.rate_spacing is not None:
-            spacing = _checks.non_negative("rate_spacing", self.rate_spacing, "Use 0 for no mesh.")
+            spacing = checks.non_negative("rate_spacing", self.rate_spacing, "Use 0 for no mesh.")
             object.__setattr__(self, "rate_spacing", spacing)
-        _checks.one_of("equation", self.equation, EQUATIONS)
-        _checks.one_of("scheme", self.scheme, SCHEMES)
+        checks.one_of("equation", self.equation, EQUATIONS)
+        checks.one_of("scheme", self.scheme, SCHEMES)
         if self.equation != "jump" and self.scheme != "panel":
             raise InputError(
                 f"scheme = {self.scheme!r} places the jumps of the jump equation, and equation = "

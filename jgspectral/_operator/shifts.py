@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._types import Array
+from .._tools.types import Array
 
 SCHEMES = ("panel", "pivot", "bracket")
 _SHARE_A_WIDTH = 7.0  # the default panel_width, 0.02, allows a panel 14% of all growth

@@ -8,12 +8,12 @@ import cloudpickle
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from .. import _checks
-from .._errors import InputError, warn
 from .._model.measured import check_coverage
 from .._model.model import Model, check_model
 from .._model.profiles import sample
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError, warn
+from .._tools.types import Array
 from .budget import REAL_SHARE, Budget, budget
 from .grid import Grid, cell_counts
 from .linearization import Linearization
@@ -132,20 +132,20 @@ class System:
     def jacobian(self, u: Any, t: float = 0.0) -> Array:
         """The exact Jacobian of ``rhs`` on the free cells, as a dense matrix."""
         size = self.x[self.free].size
-        _checks.fits_in_memory(
+        checks.fits_in_memory(
             f"The dense Jacobian of {size:,} cells", 24.0 * size**2, "Use jacobian_operator."
         )
         return self.jacobian_operator(u, t) @ np.eye(size)
 
     def _checked(self, u: Any) -> Array:
         """Integrators and Newton's method pass through negative values, so these are allowed."""
-        values = _checks.real_array("u", u)
+        values = checks.real_array("u", u)
         if values.ndim == 0:
             raise InputError(
                 f"u must be an array on system.x, got the number {values}. For solve_ivp, "
                 "write lambda t, u: system.rhs(u, t)."
             )
-        values = _checks.density("u", values, self.x, signed=True)
+        values = checks.density("u", values, self.x, signed=True)
         return np.require(values, requirements=["C", "W"])  # the one layout that is compiled
 
 
@@ -221,7 +221,7 @@ def _check_size(model: Model, settings: Settings) -> None:
             rows = min(rows, 6)
         needed += _BYTES_A_RATE * rows * cells / mesh_stride(model, dx, settings.rate_spacing)
     remedy = "Use a larger dx" + ("." if settings.scheme == "panel" else " or the panel scheme.")
-    _checks.fits_in_memory(f"The grid of {cells:.3g} cells at dx = {dx:g}", needed, remedy)
+    checks.fits_in_memory(f"The grid of {cells:.3g} cells at dx = {dx:g}", needed, remedy)
 
 
 def _warn_if_jumps_are_lost(system: System) -> None:

@@ -7,8 +7,8 @@ falls. It is chosen from rough estimates on a few blocks, and depends on nothing
 
 import numpy as np
 
-from .._compile import compiled
-from .._types import Array
+from .._tools.compile import compiled
+from .._tools.types import Array
 
 _NOTHING = -1e9  # the logarithm of zero
 # Logarithms of the factor by which a tilt may amplify round-off: harmless, and hopeless.

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from .._io.netcdf import stored_settings
-from .._types import Array
+from .._tools.types import Array
 from . import style
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from .._io.netcdf import stored_model, stored_settings
 from .._model.model import Model
-from .._types import Array
+from .._tools.types import Array
 from . import style
 
 

@@ -11,10 +11,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from .._errors import InputError
 from .._io.netcdf import replacing
 from .._model.model import Model
-from .._types import Array, PathLike
+from .._tools.errors import InputError
+from .._tools.types import Array, PathLike
 
 X_LABEL = r"log body mass, $x = \ln(w/w_0)$"
 T_LABEL = "time, $t$ (model units)"

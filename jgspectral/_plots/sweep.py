@@ -9,9 +9,9 @@ from matplotlib.colors import AsinhNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .. import _checks
-from .._errors import InputError
 from .._io.netcdf import stored_settings
+from .._tools import checks
+from .._tools.errors import InputError
 from . import style
 
 _MOST_LINES, _MOST_MAPS = 7, 4
@@ -27,7 +27,7 @@ def draw_sweep(dataset: xr.Dataset, variable: str | None) -> Figure:
     numeric = [str(name) for name, data in dataset.data_vars.items() if data.dtype.kind == "f"]
     if not numeric:
         raise InputError("No point of this sweep has a result to draw. See its status and message.")
-    variable = _checks.one_of("variable", variable or numeric[0], numeric)
+    variable = checks.one_of("variable", variable or numeric[0], numeric)
     parameters = [name for name in stored_settings(dataset)["parameters"] if name in dataset.dims]
     if not parameters:
         raise InputError(

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from .._io import netcdf
-from .._types import PathLike
+from .._tools.types import PathLike
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._model.model import Model
-from .._types import Array
+from .._tools.types import Array
 from .base import ArrayResult
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import exprel
 
-from .._types import Array
+from .._tools.types import Array
 from .base import ArrayResult
 
 if TYPE_CHECKING:

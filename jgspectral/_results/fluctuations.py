@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._io import netcdf
 from .._model.model import Model
-from .._types import Array
+from .._tools.types import Array
 from .base import ArrayResult
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import softmax
 
-from .. import _checks
-from .._errors import InputError, warn
 from .._model.model import Model
 from .._operator.envelope import NOISE, envelope
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError, warn
+from .._tools.types import Array
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,9 +30,9 @@ DESCRIPTIONS = {
 
 def size_range(model: Model, lower: float | None, upper: float | None) -> tuple[float, float]:
     """A checked range of x: by default from x_recruit to the onset of senescence."""
-    lower = model.free_from if lower is None else _checks.finite("lower", lower)
+    lower = model.free_from if lower is None else checks.finite("lower", lower)
     default = model.senescent_from if model.senescent_from > lower else model.x_max
-    upper = default if upper is None else _checks.finite("upper", upper)
+    upper = default if upper is None else checks.finite("upper", upper)
     if not model.x_min <= lower < upper <= model.x_max:
         raise InputError(
             f"The size range from lower = {lower:g} to upper = {upper:g} must rise and lie within "
@@ -102,7 +102,7 @@ def indicators(
 
     lower, fit_upper = size_range(model, *sizes[:2])
     upper = model.x_max if sizes[1] is None else fit_upper
-    large = (lower + fit_upper) / 2 if sizes[2] is None else _checks.finite("large", sizes[2])
+    large = (lower + fit_upper) / 2 if sizes[2] is None else checks.finite("large", sizes[2])
     x, density = u["x"].values, u.values
     length, mass = overlap(x, width, lower, upper), np.exp(x)
     abundance, biomass = density @ length, density @ (length * mass)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from .._io import netcdf
 from .._model.model import Model
-from .._types import Array
+from .._tools.types import Array
 from .base import Result
 from .indicators import indicators, warn_if_coarse
 from .statistics import Statistics

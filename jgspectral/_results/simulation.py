@@ -9,7 +9,7 @@ import numpy as np
 
 from .._io import netcdf
 from .._model.model import Model
-from .._types import Array
+from .._tools.types import Array
 from .base import ArrayResult, Layout
 from .indicators import indicators, likeliest_slope, warn_if_coarse
 

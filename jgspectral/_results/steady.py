@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .._errors import InputError
 from .._io import netcdf
 from .._model.model import Model
 from .._operator.system import System, discretize
-from .._types import Array
+from .._tools.errors import InputError
+from .._tools.types import Array
 from .base import Result
 from .indicators import fitted_slope, indicators, overlap, size_range
 

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 
-from .. import _checks
-from .._errors import InputError
 from .._model.model import Model
 from .._operator.envelope import FLOOR, envelope
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
 from .indicators import size_range
 
 _STILL = 1e-3  # a path shorter than this relative change is no motion
@@ -52,7 +52,7 @@ def measure_waves(
     after: float | None,
 ) -> Waves:
     lower, upper = size_range(model, *sizes)
-    after = (t[0] + t[-1]) / 2 if after is None else _checks.finite("after", after)
+    after = (t[0] + t[-1]) / 2 if after is None else checks.finite("after", after)
     late = t >= after - 1e-12 * abs(after)
     inside = np.flatnonzero((x >= lower) & (x < upper))
     if late.sum() < 2 or inside.size < 2:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from .. import _checks
-from .._errors import InputError, SolverError, collecting_warnings, warn
 from .._model.model import Model, check_model
 from .._operator.system import discretize
 from .._results.bifurcation import Bifurcation
 from .._results.steady import Stability
+from .._tools import checks
+from .._tools.errors import InputError, SolverError, collecting_warnings, warn
 from .stability import stability
 from .steady import steady_state
 
@@ -26,11 +26,11 @@ def find_bifurcation(
     it spans more than a decade, and the first change of sign of the growth rate is then located.
     Further keywords, such as ``dx`` and ``equation``, go to ``discretize``.
     """
-    lower, upper = _checks.interval("between", between)
+    lower, upper = checks.interval("between", between)
     for end in (lower, upper):
         check_model(model).replace({parameter: end})
     spacing = np.geomspace if 0 < 10 * lower < upper else np.linspace
-    scan = spacing(lower, upper, _checks.whole("samples", samples, 2)).tolist()
+    scan = spacing(lower, upper, checks.whole("samples", samples, 2)).tolist()
     tried: dict[float, Stability] = {}
     doubts: dict[float, list[str]] = {}
 

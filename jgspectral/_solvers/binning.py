@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import _checks
 from .._operator.system import System
-from .._types import Array
+from .._tools import checks
+from .._tools.types import Array
 
 
 class Bins:
@@ -14,7 +14,7 @@ class Bins:
         cells = system.x.size
         self.size = 1
         if bin_width is not None:
-            width = _checks.non_negative("bin_width", bin_width, "Use 0 to keep every cell.")
+            width = checks.non_negative("bin_width", bin_width, "Use 0 to keep every cell.")
             self.size = int(np.clip(np.round(width / system.dx), 1, cells))
         self._starts = np.arange(system.free.start % self.size, cells, self.size)
         if self._starts.size == 0 or self._starts[0] > 0:
@@ -26,7 +26,7 @@ class Bins:
 
     def output(self, snapshots: int) -> Array:
         """Room for this many snapshots, if there is the memory."""
-        _checks.fits_in_memory(
+        checks.fits_in_memory(
             f"The output of {snapshots:,} times × {self.x.size:,} values",
             8.0 * snapshots * self.x.size,
             "Ask for fewer times, set bin_width, or let `jgspectral run` stream it to a file.",

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
 from .._model.profiles import sample, share_above
 from .._operator.envelope import envelope
 from .._operator.system import System, check_system
 from .._results.cohort import Cohort
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
 from .binning import Bins
 from .outflow import OutflowWatch
 from .rosenbrock import DEFAULT_RTOL, Stepper
@@ -125,8 +125,8 @@ def track_cohort(
 
 def _tagged_density(system: System, u: Array, cohort: Any) -> Array:
     x, dx = system.x, system.dx
-    if not callable(cohort) and _checks.real_array("cohort", cohort).shape == (2,):
-        lower, upper = _checks.interval("cohort", cohort)
+    if not callable(cohort) and checks.real_array("cohort", cohort).shape == (2,):
+        lower, upper = checks.interval("cohort", cohort)
         tagged = u * (share_above(lower, x, dx) - share_above(upper, x, dx))
     else:
         tagged = sample("cohort", cohort, x, dx)

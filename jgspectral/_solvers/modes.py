@@ -6,10 +6,10 @@ import numpy as np
 import scipy.linalg
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from .. import _checks
 from .._operator.envelope import NOISE, cap_death_rates
 from .._operator.system import System
-from .._types import Array
+from .._tools import checks
+from .._tools.types import Array
 from .solve import SpectrumProblem
 
 
@@ -35,7 +35,7 @@ class Eigenproblem:
     def all_modes(self) -> list[Mode]:
         """By falling real part, from the dense matrix."""
         size = self.x.size
-        _checks.fits_in_memory(
+        checks.fits_in_memory(
             f"The dense eigenproblem of {size:,} cells", 60.0 * size**2, "Use method='iterative'."
         )
         matrix, column = np.empty((size, size), order="F"), np.zeros(size)

@@ -5,7 +5,7 @@ import numpy as np
 from .._operator.budget import REAL_SHARE
 from .._operator.operator import Evaluation
 from .._operator.system import System, warn_of_outflow
-from .._types import Array
+from .._tools.types import Array
 
 
 class OutflowWatch:

@@ -11,12 +11,12 @@ from typing import Protocol
 
 import numpy as np
 
-from .. import _checks
-from .._compile import compiled
-from .._errors import InputError, SolverError
 from .._operator.envelope import FLOOR
 from .._results.statistics import Statistics
-from .._types import Array
+from .._tools import checks
+from .._tools.compile import compiled
+from .._tools.errors import InputError, SolverError
+from .._tools.types import Array
 
 DEFAULT_RTOL = 1e-4
 
@@ -71,12 +71,12 @@ class Stepper:
     def __init__(
         self, problem: Problem, t: float, y: Array, rtol: float, max_step: float | None
     ) -> None:
-        self.rtol = _checks.finite("rtol", rtol)
+        self.rtol = checks.finite("rtol", rtol)
         if not 1e-12 <= self.rtol <= 0.1:
             raise InputError(
                 f"rtol must lie between 1e-12 and 0.1, got {self.rtol:g}. 1e-4 suits most runs."
             )
-        self.max_step = math.inf if max_step is None else _checks.positive("max_step", max_step)
+        self.max_step = math.inf if max_step is None else checks.positive("max_step", max_step)
         self.settings = {"rtol": self.rtol, "max_step": max_step and self.max_step}
         self.problem, self.t, self.y = problem, t, y
         self.statistics = Statistics()

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
-from .._interrupts import uninterrupted
 from .._operator.system import System
-from .._progress import progress_bar
 from .._results.run import Run
 from .._results.steady import SteadyState
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.interrupts import uninterrupted
+from .._tools.progress import progress_bar
+from .._tools.types import Array
 from .rosenbrock import Stepper
 
 
 def clock(initial: Any, times: Any) -> tuple[float, Array]:
     """The starting time and the checked times. A Run is continued from its end."""
-    start, times = _checks.time_span(times)
+    start, times = checks.time_span(times)
     if not isinstance(initial, Run):
         return start, times
     start = float(initial.t[-1])

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import Interrupted, SolverError
 from .._operator.envelope import envelope
 from .._operator.linearization import Linearization
 from .._operator.system import System, check_system
 from .._results.run import Run
-from .._types import Array
+from .._tools.errors import Interrupted, SolverError
+from .._tools.types import Array
 from .binning import Bins
 from .outflow import OutflowWatch
 from .rosenbrock import DEFAULT_RTOL, Stepper

@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
-from .. import _checks
-from .._errors import SolverError, warn
 from .._operator.system import System
 from .._results.steady import Stability, SteadyState, check_steady
-from .._threads import one_thread
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import SolverError, warn
+from .._tools.threads import one_thread
+from .._tools.types import Array
 from .modes import Eigenproblem, Mode
 from .steady import carried_over, converge, on_other_grid
 
@@ -33,8 +33,8 @@ def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> S
     The leading eigenvalue is compared with that of a coarser grid. If it has not converged, the
     result says so and an AccuracyWarning is given.
     """
-    count = _checks.whole("count", count)
-    _checks.one_of("method", method, ("auto", "dense", "iterative"))
+    count = checks.whole("count", count)
+    checks.one_of("method", method, ("auto", "dense", "iterative"))
     system = check_steady(steady).system
     problem = Eigenproblem(system, steady.u)
     seed_dx, found = _seed_spacing(system), None

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from .. import _checks
-from .._errors import InputError, SolverError
 from .._model.profiles import sample
 from .._operator.envelope import FLOOR
 from .._operator.system import System, check_system
 from .._results.run import Run
 from .._results.steady import SteadyState
-from .._threads import one_thread
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError, SolverError
+from .._tools.threads import one_thread
+from .._tools.types import Array
 from .schedule import last_state
 from .solve import SpectrumProblem
 
@@ -147,7 +147,7 @@ def steady_state(system: System, *, guess: Any = None, tolerance: float = 1e-8) 
     SolverError is raised.
     """
     model = check_system(system).model
-    tolerance = _checks.positive("tolerance", tolerance)
+    tolerance = checks.positive("tolerance", tolerance)
     if model.free_from == model.feeds_from:
         raise InputError(
             "The model has no renewal range, so its consumers die out and there is no steady "

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri
 
-from .. import _checks
-from .._errors import InputError
 from .._model.measured import MeasuredSpectrum
 from .._results.fit import Fit, log_weight
+from .._tools import checks
+from .._tools.errors import InputError
 
 _STEEPEST = 1000.0  # |γ − 1| times the range of log mass
 
@@ -31,12 +31,12 @@ def fit_exponent(
     individuals: it is too wide or too narrow if they were scaled, as to a catch per hour.
     """
     if not isinstance(sample, MeasuredSpectrum):
-        masses = _checks.real_array("sample", sample)
+        masses = checks.real_array("sample", sample)
         sample = MeasuredSpectrum(masses, masses, np.ones(masses.shape))
-    if not 0 < _checks.finite("confidence", confidence) < 1:
+    if not 0 < checks.finite("confidence", confidence) < 1:
         raise InputError(f"confidence must lie in (0, 1), got {confidence:g}. For 95%, write 0.95.")
-    least = 0 if min_mass is None else _checks.positive("min_mass", min_mass)
-    most = math.inf if max_mass is None else _checks.positive("max_mass", max_mass)
+    least = 0 if min_mass is None else checks.positive("min_mass", min_mass)
+    most = math.inf if max_mass is None else checks.positive("max_mass", max_mass)
     kept = (sample.lower >= least) & (sample.upper <= most)
     lower, upper, count = sample.lower[kept], sample.upper[kept], sample.count[kept]
     if np.unique(lower + 1j * upper).size < 2 or count.sum() == 0:

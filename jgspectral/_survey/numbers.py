@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Array
+from .._tools.errors import InputError
+from .._tools.types import Array
 from .table import Table
 
 if TYPE_CHECKING:

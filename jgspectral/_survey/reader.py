@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
 from .._model.measured import MeasuredSpectrum
-from .._types import PathLike
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import PathLike
 from .columns import candidates, is_missing, is_of_mass, letters, named, plain, unit
 from .numbers import parse_columns
 from .table import Table, read_table
@@ -133,7 +133,7 @@ def _only(table: Table, found: list[int], role: str, name: str | None) -> int:
     if found:
         problem = f"the columns {listed} could each be {role}. Name one, or rename the others"
     elif name is not None:
-        hint = _checks.suggestion(name, table.header).rstrip(".")
+        hint = checks.suggestion(name, table.header).rstrip(".")
         problem = f"there is no column {name!r} for {role}. {hint}"
     else:
         problem = (

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from .._errors import InputError
 from .._io.text import read_text
-from .._types import PathLike
+from .._tools.errors import InputError
+from .._tools.types import PathLike
 from .columns import candidates, is_missing
 
 if TYPE_CHECKING:

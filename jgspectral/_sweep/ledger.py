@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
-from .._interrupts import uninterrupted
 from .._io import netcdf
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.interrupts import uninterrupted
 from .tasks import Outcome
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class Ledger:
 
     def _add(self, name: str, variable: xr.DataArray) -> None:
         shape = self._shape + variable.shape
-        _checks.fits_in_memory(f"The sweep's {name}", 8.0 * np.prod(shape), "Return less.")
+        checks.fits_in_memory(f"The sweep's {name}", 8.0 * np.prod(shape), "Return less.")
         self.dataset[name] = (self._dims + variable.dims, np.full(shape, np.nan), variable.attrs)
         self.dataset = self.dataset.assign_coords(variable.coords)
 

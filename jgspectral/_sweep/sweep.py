@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 import cloudpickle
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError, Interrupted, SolverError
 from .._io import netcdf
 from .._model.component import check_keys, to_table
 from .._model.model import Model, check_model, check_parameter
 from .._operator.settings import GRID_KEYS, Settings
-from .._progress import progress_bar
-from .._threads import one_thread
-from .._types import Array, PathLike
+from .._tools import checks
+from .._tools.errors import InputError, Interrupted, SolverError
+from .._tools.progress import progress_bar
+from .._tools.threads import one_thread
+from .._tools.types import Array, PathLike
 from ..stochastic._driver import chosen_seed
 from .fingerprint import fingerprint
 from .ledger import KIND, Index, Ledger, earlier_sweep
@@ -149,7 +149,7 @@ def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:
                 f"{parameters[name]!r:.80}."
             )
     points = math.prod(values.size for values in axes.values())
-    _checks.fits_in_memory(f"A sweep of {points:,} points", 400.0 * points, "Use fewer values.")
+    checks.fits_in_memory(f"A sweep of {points:,} points", 400.0 * points, "Use fewer values.")
     return axes
 
 
@@ -161,7 +161,7 @@ def _checked_task(
     if callable(task):
         chosen = own_task(task, [*options, *own_names])
     else:
-        chosen = TASKS[_checks.one_of("task", task, TASKS)]
+        chosen = TASKS[checks.one_of("task", task, TASKS)]
     # A grid means nothing to some tasks, but it is no mistake to have one.
     options = {k: v for k, v in options.items() if k in chosen.keys or k not in GRID_KEYS}
     check_keys("the options of this task", options, chosen.keys, chosen.required)
@@ -188,4 +188,4 @@ def _recordable(value: Any) -> Any:
 def _worker_count(workers: int | None) -> int:
     from loky import cpu_count  # heeds a container's share of the cores
 
-    return cpu_count() if workers is None else _checks.whole("workers", workers)
+    return cpu_count() if workers is None else checks.whole("workers", workers)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import cloudpickle
 import numpy as np
 
-from .._errors import InputError, SolverError, collecting_warnings
 from .._model.model import Model
 from .._operator.settings import GRID_KEYS
 from .._operator.system import discretize
@@ -17,7 +16,8 @@ from .._results.indicators import SIZE_KEYS
 from .._scenario import RANDOM_KEYS
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
-from .._threads import one_thread
+from .._tools.errors import InputError, SolverError, collecting_warnings
+from .._tools.threads import one_thread
 from ..stochastic import ensemble, simulate
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, 
 from typing import Any
 from weakref import WeakSet
 
-from .._errors import SolverError
+from .._tools.errors import SolverError
 from .ledger import Index
 from .tasks import Outcome
 

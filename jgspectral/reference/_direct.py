@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._operator.loops import LIMITER_RATIO
 from .._operator.system import System, check_system
-from .._types import Array
+from .._tools import checks
+from .._tools.types import Array
 
 
 def meal_rates(system: System) -> Array:
@@ -63,7 +63,7 @@ def direct_rhs(system: System, u: Any, t: float = 0.0) -> Array:
 def _pair_sums(system: System, kernels: Array, by_mass: bool) -> Iterator[Array]:
     """For each kernel on the mesh, the matrix [predator, prey] that it amounts to on the cells."""
     mesh, x = system._operator.mesh, system.x
-    _checks.fits_in_memory(f"A direct sum over {x.size:,} cells", 40.0 * x.size**2, "Raise dx.")
+    checks.fits_in_memory(f"A direct sum over {x.size:,} cells", 40.0 * x.size**2, "Raise dx.")
     nodes = mesh.node_count(x.size)
     splines = np.eye(nodes)
     if mesh.stride > 1:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._compile import compiled
-from .._errors import InputError, SolverError
 from .._model.model import Model
 from .._operator.system import discretize
-from .._types import Array
+from .._tools import checks
+from .._tools.compile import compiled
+from .._tools.errors import InputError, SolverError
+from .._tools.types import Array
 
 
 def paper_method(model: Model, initial: Any, times: Any, *, dx: float, dt: float) -> Array:
@@ -22,8 +22,8 @@ def paper_method(model: Model, initial: Any, times: Any, *, dx: float, dt: float
     system = discretize(model, dx, scheme="bracket", rate_spacing=0)
     if model.fishing is not None:
         raise InputError("The paper's method has no fishing. Use model.replace(fishing=None).")
-    dt = _checks.positive("dt", dt)
-    t, times = _checks.time_span(times)
+    dt = checks.positive("dt", dt)
+    t, times = checks.time_span(times)
     operator, feeding = system._operator, system._operator.feeding
     # Prey beyond where the kernel has fallen below round-off cost time and change nothing.
     reach = np.flatnonzero(feeding.preference > 1e-16 * feeding.preference.max()).max() + 1

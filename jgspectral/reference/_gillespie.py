@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._errors import InputError
 from .._model.model import Model
 from .._model.profiles import evaluate
-from .._types import Array
+from .._tools.errors import InputError
+from .._tools.types import Array
 
 
 def direct_gillespie(

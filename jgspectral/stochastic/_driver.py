@@ -7,14 +7,14 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError, Interrupted
-from .._interrupts import uninterrupted
 from .._model.fishing import EffortTable, Fishing
 from .._model.model import Model
-from .._progress import progress_bar
 from .._results.simulation import Simulation
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError, Interrupted
+from .._tools.interrupts import uninterrupted
+from .._tools.progress import progress_bar
+from .._tools.types import Array
 
 _EFFORT_PIECES = 2000
 
@@ -41,18 +41,18 @@ class Process(Protocol):
 
 
 def chosen_seed(seed: int | None) -> int:
-    return secrets.randbits(63) if seed is None else _checks.whole("seed", seed, 0)
+    return secrets.randbits(63) if seed is None else checks.whole("seed", seed, 0)
 
 
 def random_stream(seed: int | None, replicate: int) -> tuple[np.random.Generator, dict[str, Any]]:
     """The generator of one replicate, and the settings that make it again."""
-    seed, replicate = chosen_seed(seed), _checks.whole("replicate", replicate, 0)
+    seed, replicate = chosen_seed(seed), checks.whole("replicate", replicate, 0)
     sequence = np.random.SeedSequence(seed, spawn_key=(replicate,))
     return np.random.default_rng(sequence), {"seed": seed, "replicate": replicate}
 
 
 def check_reach(events: float, max_events: float) -> None:
-    limit = max_events if max_events == math.inf else _checks.positive("max_events", max_events)
+    limit = max_events if max_events == math.inf else checks.positive("max_events", max_events)
     if events > limit:
         raise InputError(
             f"This run would take about {events:.1g} events, above max_events = {limit:g}; a core "
@@ -65,7 +65,7 @@ def realise(
     process: Process, start: float, times: Array, settings: dict[str, Any], progress: bool | None
 ) -> Simulation:
     """Run a process through the times. ``settings`` must have the volume."""
-    _checks.fits_in_memory(
+    checks.fits_in_memory(
         f"The output of {times.size:,} times × {process.x.size:,} bins",
         48.0 * times.size * process.x.size,
         "Ask for fewer times or wider bins.",

@@ -7,15 +7,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .. import _checks
-from .._errors import Interrupted
 from .._model.profiles import share_above
 from .._operator.settings import GRID_KEYS, Settings
 from .._operator.system import System, discretize
-from .._progress import progress_bar
 from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
 from .._solvers.schedule import clock
 from .._solvers.solve import solve
+from .._tools import checks
+from .._tools.errors import Interrupted
+from .._tools.progress import progress_bar
 from ._driver import chosen_seed
 from ._population import as_profile
 
@@ -35,7 +35,7 @@ def ensemble(
     The other arguments go to ``process``. Replicate k is what it gives for ``replicate=k`` and the
     same seed. On Ctrl-C the finished replicates are the error's ``partial``.
     """
-    replicates, seed = _checks.whole("replicates", replicates), chosen_seed(seed)
+    replicates, seed = checks.whole("replicates", replicates), chosen_seed(seed)
     runs: list[Simulation] = []
     try:
         with progress_bar(replicates, "replicates", progress) as bar:
@@ -48,7 +48,7 @@ def ensemble(
                 bar.update()
                 if replicate == 0:
                     needed = 6.0 * replicates * runs[0].counts.nbytes
-                    _checks.fits_in_memory(f"{replicates:,} replicates", needed, "Ask for fewer.")
+                    checks.fits_in_memory(f"{replicates:,} replicates", needed, "Ask for fewer.")
     except KeyboardInterrupt as interrupt:
         partial = _stacked(runs) if runs else getattr(interrupt, "partial", None)
         message = f"{len(runs)} replicates were finished. What there is, is this error's .partial."
@@ -74,7 +74,7 @@ def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnyS
     model, settings = result.model, result.settings
     width, (start, _) = settings["bin_width"], clock(initial, result.t)
     if settings["process"] == "individuals":
-        system = discretize(model, width / math.ceil(width / _checks.positive("dx", dx) - 1e-9))
+        system = discretize(model, width / math.ceil(width / checks.positive("dx", dx) - 1e-9))
         initial = as_profile(initial, model, result.x, width)
         u, scale = system.state(initial), settings["consumer_scale"]
         u *= 1 + (scale - 1) * share_above(model.feeds_from, system.x, system.dx)

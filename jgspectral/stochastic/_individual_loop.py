@@ -14,8 +14,8 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from .._compile import compiled
-from .._types import Array
+from .._tools.compile import compiled
+from .._tools.types import Array
 
 ORIGIN = 1.0
 TALLIES = ("meals", "eaten_mass", "deaths", "catches", "caught_mass", "outflow")

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
 from .._model.model import Model, check_model
 from .._model.profiles import sample
 from .._results.simulation import Simulation
 from .._solvers.schedule import clock
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
 from ._driver import Stretch, check_reach, random_stream, realise
 from ._individual_loop import ORIGIN, TALLIES, Rules, census, run_events
 from ._population import Population, as_profile
@@ -132,12 +132,12 @@ def simulate(
     """
     model = check_model(model)
     start, times = clock(initial, times)
-    bin_width = _checks.positive("bin_width", bin_width)
+    bin_width = checks.positive("bin_width", bin_width)
     bins = max(1, math.ceil((model.x_max - model.x_min) / bin_width - 1e-7))
-    _checks.fits_in_memory(f"bin_width = {bin_width:g}", 48.0 * bins, "Use wider bins.")
+    checks.fits_in_memory(f"bin_width = {bin_width:g}", 48.0 * bins, "Use wider bins.")
     x = model.x_min + bin_width * (np.arange(bins) + 0.5)
     if cohort is not None:
-        cohort = _checks.interval("cohort", cohort)
+        cohort = checks.interval("cohort", cohort)
         if cohort[0] < model.free_from:
             raise InputError(
                 f"cohort begins at {cohort[0]:g}, among held individuals, which cannot be tagged. "
@@ -149,7 +149,7 @@ def simulate(
     rules = model_rules(model, population.volume)
     check_reach(_estimated_events(model, rules, population, times[-1] - start), max_events)
     number = population.numbers.sum()
-    _checks.fits_in_memory(f"A population of {number:.3g}", 56 * number, "Use a smaller volume.")
+    checks.fits_in_memory(f"A population of {number:.3g}", 56 * number, "Use a smaller volume.")
 
     process = _Individuals(model, rules, population.draw(random), cohort, (x, bin_width), random)
     settings = seeds | {

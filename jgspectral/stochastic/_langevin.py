@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._compile import compiled
-from .._errors import InputError
 from .._operator.system import System
 from .._results.simulation import Simulation
 from .._solvers.schedule import starting_point
-from .._types import Array
+from .._tools import checks
+from .._tools.compile import compiled
+from .._tools.errors import InputError
+from .._tools.types import Array
 from ._driver import Stretch, random_stream, realise
 from ._lattice import Lattice, Meals
 
@@ -74,8 +74,8 @@ def langevin(
     """
     lattice = Lattice(system)
     start, u, times = starting_point(system, initial, times)
-    volume = _checks.positive("volume", volume)
-    if _checks.positive("turnover", turnover) > 0.5:
+    volume = checks.positive("volume", volume)
+    if checks.positive("turnover", turnover) > 0.5:
         raise InputError(f"turnover must be at most 0.5, got {turnover:g}. 0.02 suits most runs.")
     random, seeds = random_stream(seed, replicate)
     process = _Diffusion(

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .. import _checks
-from .._errors import InputError
 from .._operator.shifts import lattice_weights
 from .._operator.system import System, check_system
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
 
 
 class Lattice:
@@ -58,7 +58,7 @@ class Meals:
 
     def __init__(self, lattice: Lattice) -> None:
         cells, first = lattice.search.size, lattice.system.free.start
-        _checks.fits_in_memory(
+        checks.fits_in_memory(
             f"The list of meals on {cells:,} cells",
             600.0 * cells * lattice.preference.size,
             "Use a larger dx.",

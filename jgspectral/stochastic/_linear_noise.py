@@ -11,17 +11,17 @@ import numpy as np
 import scipy.linalg
 from scipy import sparse
 
-from .. import _checks
-from .._errors import InputError
 from .._operator.envelope import cap_death_rates, envelope
 from .._operator.system import System
-from .._progress import progress_bar
 from .._results.fluctuations import Fluctuations, StationaryFluctuations
 from .._results.steady import SteadyState, check_steady
 from .._solvers.schedule import starting_point
 from .._solvers.solve import solve
-from .._threads import one_thread
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.progress import progress_bar
+from .._tools.threads import one_thread
+from .._tools.types import Array
 from ._lattice import Lattice, Meals
 
 
@@ -31,7 +31,7 @@ def noise_matrices(system: System, u: Any, t: float = 0.0) -> tuple[Array, Array
     Summed over all events, with rate a per volume and change ν: A = Σ ν ∂a/∂φ and B = Σ a ν νᵀ.
     """
     lattice = Lattice(system)
-    u = _checks.density("u", _checks.real_array("u", u), system.x)
+    u = checks.density("u", checks.real_array("u", u), system.x)
     return _matrices(lattice, Meals(lattice), u, t)
 
 
@@ -69,7 +69,7 @@ def fluctuations(
     lattice = Lattice(system)
     start, u, times = starting_point(system, initial, times)
     size = u[system.free].size
-    _checks.fits_in_memory(
+    checks.fits_in_memory(
         f"The covariance of {size:,} cells at {times.size:,} times",
         8.0 * (times.size + 12) * size**2,
         "Use a larger dx or fewer times.",
@@ -77,14 +77,14 @@ def fluctuations(
     current = (
         np.zeros((size, size))
         if covariance is None
-        else _checks.real_array("covariance", covariance)
+        else checks.real_array("covariance", covariance)
     )
     if current.shape != (size, size) or not np.isfinite(current).all():
         raise InputError(
             f"covariance must be a finite {size} × {size} matrix, a row for each free cell, got "
             f"shape {current.shape}."
         )
-    knots = _steps(system, u, start, times, _checks.positive("step_change", step_change))
+    knots = _steps(system, u, start, times, checks.positive("step_change", step_change))
     halves = np.append(np.column_stack([knots[:-1], (knots[:-1] + knots[1:]) / 2]), knots[-1])
     path = solve(system, u, halves, rtol=1e-6, progress=False).u if knots.size > 1 else u[None]
     meals, covariances = Meals(lattice), [current] if times[0] == start else []
@@ -162,7 +162,7 @@ def stationary_fluctuations(steady: SteadyState, frequencies: Any = None) -> Sta
     covariance = scipy.linalg.solve_continuous_lyapunov(drift, -noise)
     if frequencies is None:
         frequencies = abs(leading) * np.geomspace(0.03, 30, 200)
-    frequencies = _checks.increasing("frequencies", frequencies)
+    frequencies = checks.increasing("frequencies", frequencies)
     # With the Lyapunov equation the power is 2 Re diag((iω − A)⁻¹ C): one triangular solve each.
     rotated, identity = basis.conj().T @ covariance, np.eye(unit.size)
     responses = (

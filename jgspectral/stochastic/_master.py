@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._compile import compiled
 from .._operator.system import System
 from .._results.simulation import Simulation
 from .._solvers.schedule import starting_point
-from .._types import Array
+from .._tools import checks
+from .._tools.compile import compiled
+from .._tools.types import Array
 from ._driver import Stretch, check_reach, random_stream, realise
 from ._lattice import Lattice, initial_counts
 
@@ -64,7 +64,7 @@ def simulate_lattice(
     """
     lattice = Lattice(system)
     start, u, times = starting_point(system, initial, times)
-    volume = _checks.positive("volume", volume)
+    volume = checks.positive("volume", volume)
     random, seeds = random_stream(seed, replicate)
     food = np.convolve(u * lattice.prey_share, lattice.preference)[: u.size]
     meals = (times[-1] - start) * (lattice.search * food) @ u

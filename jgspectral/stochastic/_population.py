@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
 from .._model.measured import check_coverage
 from .._model.model import Model
 from .._model.profiles import sample
 from .._results.run import Run
 from .._results.steady import SteadyState
 from .._solvers.schedule import last_state
-from .._types import Array, Profile
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array, Profile
 
 _CELLS = 2**13
 
@@ -31,14 +31,14 @@ def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Pro
         return lambda points: np.interp(points, x[free], u[free])
     if callable(initial):
         return initial
-    values = _checks.real_array("initial", initial)
+    values = checks.real_array("initial", initial)
     if values.shape != bins.shape:
         raise InputError(
             f"initial must be a function of x, or a density for each of the {bins.size} bins, got "
             f"shape {values.shape}. For an array on a system's grid, pass "
             "lambda x: numpy.interp(x, system.x, u)."
         )
-    _checks.density("initial", values, bins)
+    checks.density("initial", values, bins)
     return lambda points: values[
         np.minimum((points - model.x_min) // bin_width, bins.size - 1).astype(int)
     ]
@@ -86,7 +86,7 @@ class Population:
             )
         if plankton_count is not None:
             volume = _ratio("plankton_count", plankton_count, totals[0], "plankton")
-        self.volume = _checks.positive("volume", volume, "It turns densities into counts.")
+        self.volume = checks.positive("volume", volume, "It turns densities into counts.")
         self.consumer_scale = 1.0
         if consumer_count is not None:
             expected = self.volume * totals[1:].sum()
@@ -122,4 +122,4 @@ class Population:
 def _ratio(name: str, count: int, amount: float, who: str) -> float:
     if amount == 0:
         raise InputError(f"{name} = {count} is given, but the density has no {who}. Leave it out.")
-    return _checks.whole(name, count) / float(amount)
+    return checks.whole(name, count) / float(amount)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
 from .._model.kernels import DeltaKernel
 from .._model.model import Model
 from .._model.profiles import sample
-from .._types import Array
+from .._tools.errors import InputError
+from .._tools.types import Array
 from ._individual_loop import ORIGIN, Rules
 
 _TABLE = 2**15 + 1

@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from .._errors import InputError
+from .._tools.errors import InputError
 from . import notation
 
 _VARIABLES = {notation.w, notation.w_prime, notation.x, notation.z}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from .. import _checks
+from .._tools import checks
 from ._change_of_variable import derivative_in_log_mass, to_log_mass
 from ._jump_growth import jump_growth_terms, predator_and_prey
 from .notation import K, phi, u, w, w_prime, x, z
@@ -42,10 +42,10 @@ def kramers_moyal(order: int, *, variable: str = "w") -> KramersMoyal:
     is carried over to u(x) and s(z); it is not the series in the jump of x. Derivatives are left
     undone, and ``expression.doit(integrals=False)`` takes them.
     """
-    order = _checks.whole("order", order, minimum=0)
+    order = checks.whole("order", order, minimum=0)
     orders = range(order + 1)
     gain = jump_growth_terms().gain.function
-    if _checks.one_of("variable", variable, ("w", "x")) == "w":
+    if checks.one_of("variable", variable, ("w", "x")) == "w":
         return KramersMoyal(
             terms=tuple(_derivative(sp.Integral(_flux(n), _OVER_MASS), w, n) for n in orders),
             remainder=_remainder(gain, order, _OVER_MASS),

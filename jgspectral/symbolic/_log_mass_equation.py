@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from .. import _checks
+from .._tools import checks
 from ._change_of_variable import to_log_mass
 from ._input import function_of
 from ._jump_growth import jump_growth_terms
@@ -23,7 +23,7 @@ def log_mass_equation(
     u(x) and s(z). For ``equation="mvf"`` or ``"diffusion"`` the gain term is replaced by its
     Kramers–Moyal expansion to first or second order.
     """
-    last = _LAST_ORDER[_checks.one_of("equation", equation, _LAST_ORDER)]
+    last = _LAST_ORDER[checks.one_of("equation", equation, _LAST_ORDER)]
     given = {
         u: function_of("density", u(x) if density is None else density, x),
         s: function_of("preference", s(z) if preference is None else preference, z),

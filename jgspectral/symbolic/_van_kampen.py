@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from .._errors import InputError
+from .._tools.errors import InputError
 from ._input import expression
 
 

@@ -4,9 +4,9 @@ import math
 
 from scipy.special import wrightomega
 
-from .. import _checks
-from .._errors import InputError
 from .._model.kernels import DeltaKernel
+from .._tools import checks
+from .._tools.errors import InputError
 
 
 def lambert_exponent(mass_ratio: float, *, efficiency: float, search_exponent: float) -> float:
@@ -46,8 +46,8 @@ def metabolic_exponent(mass_ratio: float, *, efficiency: float) -> float:
 def _logarithms(mass_ratio: float, efficiency: float) -> tuple[float, float]:
     """log B and log((B/K) log B), from checked input."""
     log_ratio = math.log(DeltaKernel(mass_ratio).mass_ratio)
-    return log_ratio, log_ratio - math.log(_checks.efficiency(efficiency)) + math.log(log_ratio)
+    return log_ratio, log_ratio - math.log(checks.efficiency(efficiency)) + math.log(log_ratio)
 
 
 def _exponent(lambert: float, log_ratio: float, search_exponent: float) -> float:
-    return 1 + (_checks.finite("search_exponent", search_exponent) + lambert / log_ratio) / 2
+    return 1 + (checks.finite("search_exponent", search_exponent) + lambert / log_ratio) / 2

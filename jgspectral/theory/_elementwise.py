@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .._tools import checks
 
 
 def elementwise(name: str, function: Callable[[float], Any], values: Any, dtype: type) -> Any:
     """``function`` of each finite value: an array shaped like ``values``, or else a number."""
     if isinstance(values, str | bool) or values is None:
-        _checks.finite(name, values)  # NumPy would turn these into numbers
-    points = _checks.real_array(name, values)
-    results = [function(_checks.finite(name, point)) for point in points.flat]
+        checks.finite(name, values)  # NumPy would turn these into numbers
+    points = checks.real_array(name, values)
+    results = [function(checks.finite(name, point)) for point in points.flat]
     return np.array(results, dtype).reshape(points.shape) if points.ndim else results[0]

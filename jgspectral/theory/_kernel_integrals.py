@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
 from .._model.kernels import BoxKernel, DeltaKernel, GaussianKernel, Kernel, check_kernel
-from .._types import Array, Profile
+from .._tools.errors import InputError
+from .._tools.types import Array, Profile
 from ._quadrature import Integral, integrate
 
 KernelIntegral = Callable[[float, Profile], Integral]

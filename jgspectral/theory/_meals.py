@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._errors import InputError
 from .._model.model import EQUATIONS
-from .._types import Array
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Meals:
 
     @classmethod
     def checked(cls, efficiency: Any, equation: Any) -> "Meals":
-        return cls(_checks.efficiency(efficiency), _checks.one_of("equation", equation, EQUATIONS))
+        return cls(checks.efficiency(efficiency), checks.one_of("equation", equation, EQUATIONS))
 
     def gain(self, power: complex, z: Array) -> Array:
         """((1 + r)^power − 1) / r, or the one (mvf) or two (diffusion) first terms of its series.

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._model.kernels import Kernel
-from .._types import Array
+from .._tools import checks
+from .._tools.types import Array
 from ._elementwise import elementwise
 from ._kernel_integrals import integral_over
 from ._meals import Meals
@@ -31,7 +31,7 @@ def balancing_mortality(
     ``amplitude`` is u₀, in individuals per volume per unit x. μ is negative, a source of
     individuals, when 1 + α is below the steady exponent γ, as it is for all α ≤ 1 with K < 1.
     """
-    alpha = _checks.finite("search_exponent", search_exponent)
+    alpha = checks.finite("search_exponent", search_exponent)
     return _encounter_rate(search_volume, amplitude) * power_law_condition(
         1 + alpha, kernel, efficiency=efficiency, search_exponent=alpha, equation=equation
     )
@@ -60,7 +60,7 @@ def plane_wave_growth_rate(
     is about 1e-12 of the largest term, so a real part smaller than that has no reliable sign.
     """
     meals = Meals.checked(efficiency, equation)
-    alpha = _checks.finite("search_exponent", search_exponent)
+    alpha = checks.finite("search_exponent", search_exponent)
     scale = _encounter_rate(search_volume, amplitude)
     integral = integral_over(kernel)
 
@@ -78,5 +78,5 @@ def plane_wave_growth_rate(
 
 
 def _encounter_rate(search_volume: float, amplitude: float) -> float:
-    density = _checks.positive("amplitude", amplitude, "It is the density u at x = 0.")
-    return _checks.positive("search_volume", search_volume) * density
+    density = checks.positive("amplitude", amplitude, "It is the density u at x = 0.")
+    return checks.positive("search_volume", search_volume) * density

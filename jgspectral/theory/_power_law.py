@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from .. import _checks
-from .._errors import InputError, SolverError
 from .._model.kernels import Kernel
+from .._tools import checks
+from .._tools.errors import InputError, SolverError
 from ._elementwise import elementwise
 from ._kernel_integrals import DivergenceError, KernelIntegral, integral_over
 from ._meals import Meals
@@ -33,7 +33,7 @@ def power_law_condition(
     raises InputError.
     """
     meals = Meals.checked(efficiency, equation)
-    alpha = _checks.finite("search_exponent", search_exponent)
+    alpha = checks.finite("search_exponent", search_exponent)
     integral = integral_over(kernel)
 
     def condition(value: float) -> float:
@@ -53,7 +53,7 @@ def power_law_exponent(
     and ``equation`` is "jump", "mvf" or "diffusion". A kernel with no root raises InputError.
     """
     meals = Meals.checked(efficiency, equation)
-    alpha = _checks.finite("search_exponent", search_exponent)
+    alpha = checks.finite("search_exponent", search_exponent)
     integral = integral_over(kernel)
 
     def imbalance(p: float) -> float:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Legendre
 
-from .._errors import InputError, SolverError
-from .._types import Array
+from .._tools.errors import InputError, SolverError
+from .._tools.types import Array
 
 Integrand = Callable[[Array], tuple[Array, Array]]
 """Returns (exponent, factor), which stand for the values exp(exponent) · factor."""

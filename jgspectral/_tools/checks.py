@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ._errors import InputError
-from ._types import Array
+from .errors import InputError
+from .types import Array
 
 
 def finite(name: str, value: Any) -> float:

@@ -14,7 +14,7 @@ from derivations.step import Equal, Positive
 from jgspectral import symbolic
 from jgspectral.symbolic import _log_mass_equation, jump_growth_terms
 
-PAGE = Path(__file__).parents[1] / "docs" / "derivations.md"
+PAGE = Path(__file__).parents[2] / "docs" / "derivations.md"
 
 
 @pytest.fixture(scope="module")

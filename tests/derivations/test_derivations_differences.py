@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 import jgspectral as jg
 from jgspectral import theory
 
-PAGE = (Path(__file__).parents[1] / "docs" / "differences.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "differences.md").read_text(encoding="utf-8")
 TEXT = " ".join(PAGE.replace("−", "-").replace("**", "").split())
 WIDTHS = [0.5, 0.4, 0.3]
 

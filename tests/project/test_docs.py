@@ -11,7 +11,7 @@ import jgspectral as jg
 from jgspectral import reference
 from jgspectral._cli.main import main
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

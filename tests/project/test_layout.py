@@ -8,8 +8,7 @@ import jgspectral
 
 ROOT = Path(jgspectral.__file__).parent
 LAYERS = [
-    "_types _version _errors _compile _threads _interrupts _progress",
-    "_checks",
+    "_tools _version",
     "_model",
     "_operator _io theory",
     "_plots symbolic reference",

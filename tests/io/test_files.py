@@ -13,7 +13,7 @@ from cases import stability_model
 import jgspectral as jg
 from jgspectral._load import RESULTS
 
-FIXTURES = Path(__file__).parent / "fixtures" / "format-1"
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
 KINDS = [cls.kind for cls in RESULTS]
 MODEL = stability_model(0.6, fishing=jg.Fishing(jg.Sigmoid(6, 0.3), 0.2))
 
