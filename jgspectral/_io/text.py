@@ -15,11 +15,11 @@ _MARKS = (
 
 
 def read_text(path: PathLike, *, limit: int, encoding: str | None = None) -> str:
-    """The text of a file of at most ``limit`` bytes, with no byte-order mark and \\n line ends.
+    """The text of a file of at most ``limit`` bytes."""
+    return decode(read_bytes(path, limit=limit), path, encoding)
 
-    Without ``encoding``, UTF-8, UTF-16 and UTF-32 are recognised, and anything else is read as
-    the Western Windows code page, which leaves digits and ASCII names right in any code page.
-    """
+
+def read_bytes(path: PathLike, *, limit: int) -> bytes:
     try:
         with Path(path).open("rb") as file:
             data = file.read(limit + 1)
@@ -27,6 +27,15 @@ def read_text(path: PathLike, *, limit: int, encoding: str | None = None) -> str
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit / 1e6:g} MB for such a file.")
+    return data
+
+
+def decode(data: bytes, path: PathLike, encoding: str | None) -> str:
+    """The text, with no byte-order mark and \\n line ends.
+
+    Without ``encoding``, UTF-8, UTF-16 and UTF-32 are recognised, and anything else is read as
+    the Western Windows code page, which leaves digits and ASCII names right in any code page.
+    """
     try:
         text = data.decode(encoding) if encoding else _decode(data)
     except (UnicodeError, LookupError) as error:

@@ -1,8 +1,9 @@
 """Which column holds what."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
+
+from .._io.cells import plain
 
 _UNIT = "(?:in)?(?:kg|g|mg|ug|μg|grams?|gr)"
 _MASS = "(?:body|wet|individual|fish)?(?:mass(?:es)?|weights?|wt|w)"
@@ -14,11 +15,6 @@ _PATTERNS = {
     "count": f"(?:bin|total)?{_COUNT}(?:of)?(?:individuals|fish)?",
     "mass": f"{_MASS}(?:{_UNIT})?",
 }
-
-
-def plain(name: object) -> str:
-    """A name without its letter case and padding."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def letters(name: object) -> str:
@@ -38,10 +34,6 @@ def is_of_mass(name: str) -> bool:
         re.search("mass|weight|^w|wt?$", letters(name).replace("low", ""))
         or re.fullmatch(_UNIT, unit(name))
     )
-
-
-def is_missing(cell: str) -> bool:
-    return plain(cell) in ("", "na", "n/a", "#n/a", "nan", "null", "-", "?")
 
 
 def named(header: list[str], name: object) -> list[int]:
@@ -65,3 +57,10 @@ def candidates(header: list[str], given: Mapping[str, str | None]) -> dict[str, 
             if k not in taken and re.fullmatch(_PATTERNS[role], letters(cell))
         ]
     return found
+
+
+def rating(header: list[str], given: Mapping[str, str | None]) -> float:
+    """How well a row would serve as the header: 1 or more if it names masses."""
+    found = candidates(header, given)
+    is_enough = found["mass"] or (found["lower"] and found["upper"])
+    return bool(is_enough) + sum(map(bool, found.values())) / 10

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from .._io.cells import is_missing, plain
+from .._io.numbers import parse_columns
+from .._io.table import Table, read_table
 from .._model.measured import MeasuredSpectrum
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import PathLike
-from .columns import candidates, is_missing, is_of_mass, letters, named, plain, unit
-from .numbers import parse_columns
-from .table import Table, read_table
+from .columns import candidates, is_of_mass, letters, named, rating, unit
 
 # A label that begins or ends with "total", unless it is a total length.
 _SUMMARY = (
@@ -59,14 +60,27 @@ def read_spectrum(
         raise InputError(
             f"where must pair columns with values, as {{'Year': 1986}}, got {where!r}."
         )
-    table = read_table(path, names, delimiter, encoding)
+    table = read_table(
+        path,
+        lambda row: rating(row, names),
+        decimal=decimal,
+        delimiter=delimiter,
+        encoding=encoding,
+    )
+    if not table.has_header:
+        if len(table.header) > 1:
+            raise InputError(
+                f"{table.source}, row {table.rows.index[0]}: there is no header, and a row "
+                "may be one number or two. Add a header that names each column."
+            )
+        table = dataclasses.replace(table, header=["mass"])
     columns = _columns(table, names)
     for name, wanted in (where or {}).items():
         table = _selected(table, name, wanted)
     _refuse_totals(table)
     if len(table.header) == 1:
         _refuse_pairs(table, bool(table.has_header or decimal))
-    values = dict(zip(columns, parse_columns(table, list(columns.values()), decimal), strict=True))
+    values = dict(zip(columns, parse_columns(table, list(columns.values())), strict=True))
 
     def refuse_where(role: str, bad: Any, problem: str) -> None:
         if bad.any():
@@ -108,7 +122,7 @@ def _columns(table: Table, names: Mapping[str, str | None]) -> dict[str, int]:
 def _check_edges(table: Table, columns: dict[str, int], masses: list[int], given: bool) -> None:
     """A minimum and a maximum can as well be depths, years or lengths."""
     lower, upper = (table.header[columns[role]] for role in ("lower", "upper"))
-    both = f"{table.path}: the columns {lower!r} and {upper!r}"
+    both = f"{table.source}: the columns {lower!r} and {upper!r}"
     if unit(lower) and unit(upper) and unit(lower) != unit(upper):
         raise InputError(f"{both} have different units. Convert them to one.")
     if not given and not is_of_mass(lower) and (masses or unit(lower) in ("m", "cm", "mm")):
@@ -140,7 +154,7 @@ def _only(table: Table, found: list[int], role: str, name: str | None) -> int:
             f"cannot tell the column for {role} among {listed}. Name the columns with lower, upper "
             "and count for bins, or with mass for individuals"
         )
-    raise InputError(f"{table.path}: {problem}{'' if problem.endswith('?') else '.'}")
+    raise InputError(f"{table.source}: {problem}{'' if problem.endswith('?') else '.'}")
 
 
 def _refuse_totals(table: Table) -> None:
@@ -169,7 +183,7 @@ def _selected(table: Table, name: str, wanted: Any) -> Table:
         if not matches:
             present = ", ".join(list(keys)[:12]) + (", …" if len(keys) > 12 else "")
             raise InputError(
-                f"{table.path}: no row has {value!r} in column {table.header[column]!r}. "
+                f"{table.source}: no row has {value!r} in column {table.header[column]!r}. "
                 f"It holds: {present}."
             )
         chosen += matches

@@ -8,7 +8,7 @@ from cases import WAVES, closed_model
 from scipy import integrate, optimize, stats
 
 import jgspectral as jg
-from jgspectral._survey import table
+from jgspectral._io import table
 
 CLEAN = """Year,Species,wmin,wmax,Number
 1986,Ærfugl,1.5,2.25,10.5
@@ -143,8 +143,8 @@ def test_named_columns_and_selection(read):
         ("Min (cm),Max (cm),count\n1,2,3\n", {}, "may not be masses"),
         ("min (g),max (kg),count\n1,2,3\n", {}, "different units"),
         ("Weight (g)\n1\n", {"mass": "Weight (kg)"}, "no column 'Weight"),
-        ("10 200\n20 100\n", {}, "row 1, .* may be one number or two"),
-        ("10,200\n40,5\n", {}, "row 1, .* may be one number or two"),
+        ("10 200\n20 100\n", {}, "row 1.* may be one number or two"),
+        ("10,200\n40,5\n", {}, "row 1.* may be one number or two"),
         ("kind,mass\ncod,1\ncod Total,1\n", {}, "row 3, .* marks a summary"),
         ("kind,mass\ncod,1\nTotal (all species),1\n", {}, "row 3, .* marks a summary"),
         ("", {}, "no rows of data"),

@@ -1,0 +1,206 @@
+"""A table of strings from delimited text, a workbook or a DataFrame, whatever surrounds it."""
+
+from __future__ import annotations
+
+import csv
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias
+
+from .._tools.errors import InputError
+from . import cells
+from .cells import Row
+from .header import Header, Recogniser, find_header, find_layout, trimmed
+from .text import decode, read_bytes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+SIZE_LIMIT = 200_000_000
+_END = "\x1a"  # a last row, which a quotation mark that is never closed would swallow
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows below the header, less blank ones, indexed by their number in the source.
+
+    The cells are stripped strings, and the columns are numbered from 0. Without ``has_header``,
+    the columns are called "1", "2" and so on. With ``has_row_names``, column 0 is R's row names or
+    a DataFrame's index, and its name is mostly empty. ``source`` names the table in messages.
+    """
+
+    source: str
+    header: list[str]
+    rows: pd.DataFrame
+    has_header: bool
+    has_row_names: bool
+    delimiter: str
+    decimal: str | None
+
+    def refuse(self, column: int, bad: Any, problem: str) -> NoReturn:
+        """Name the first of the cells marked ``bad``. ``problem`` may quote it as {value}."""
+        row, others = self.rows.index[bad.argmax()], int(bad.sum()) - 1
+        more = f" ({others:,} more in this column.)" if others else ""
+        problem = problem.replace("{value}", repr(self.rows[column][row]))
+        name = repr(self.header[column]) if self.header[column] else column + 1
+        raise InputError(f"{self.source}, row {row}, column {name}: {problem}{more}")
+
+
+class _Block(NamedTuple):
+    """A header and its numbered rows, not yet checked."""
+
+    source: str
+    header: list[str] | None
+    rows: dict[int, Row]
+    delimiter: str = ""
+    has_index: bool = False
+
+
+def read_table(source: Source, recognise: Recogniser, **options: Any) -> Table:
+    """The one table of ``read_tables``."""
+    first, *others = read_tables(source, recognise, **options)
+    if others:
+        raise InputError(
+            f"There are two tables to choose from: {describe(first)} and {describe(others[0])}. "
+            "Give one alone."
+        )
+    return first
+
+
+def describe(table: Table) -> str:
+    return f"{table.source} from row {table.rows.index[0] - table.has_header}"
+
+
+def read_tables(
+    source: Source,
+    recognise: Recogniser,
+    *,
+    name: str = "the DataFrame",
+    sheet: str | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+) -> list[Table]:
+    """The tables whose header ``recognise`` rates 1 or more, or else the one it rates best.
+
+    There can be several: on the sheets of a workbook, or stacked under headers that begin alike.
+    The caller has to check the header, since a table is returned even if none was recognised.
+    ``name`` stands for a DataFrame in messages, where its rows count from 0.
+    """
+    import pandas as pd
+
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', got {decimal!r}.")
+    if delimiter is not None and not (isinstance(delimiter, str) and len(delimiter) == 1):
+        raise InputError(f"delimiter must be one character, such as ';', got {delimiter!r}.")
+    if isinstance(source, pd.DataFrame | pd.Series):
+        header, rows, has_index = cells.frame_cells(pd.DataFrame(source))
+        numbered = {k: row for k, row in enumerate(rows) if any(row)}
+        blocks = [_Block(name, header, numbered, has_index=has_index)]
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(f"A table must be a path or a DataFrame, got {source!r:.80}.")
+    elif cells.is_workbook(data := read_bytes(source, limit=SIZE_LIMIT)):
+        name, blocks = str(source), []
+        for title, rows in cells.workbook_sheets(name, data, sheet).items():
+            blocks += _sheet_blocks(f"{name}, sheet {title!r}", rows, recognise, decimal)
+    elif sheet is not None:
+        raise InputError(f"{source} is text, and has no sheet {sheet!r}. Leave sheet out.")
+    else:
+        name, text = str(source), decode(data, source, encoding)
+        blocks = _text_blocks(name, text, recognise, delimiter, decimal)
+    rated = [(recognise(block.header or []), block) for block in blocks if block.rows]
+    if not rated:
+        raise InputError(f"{name} has no rows of data. Give a table with some.")
+    enough = min(1, max(rating for rating, _ in rated))
+    chosen = [block for rating, block in rated if rating >= enough]
+    # Sheets that are rated alike all count, since any of them could be the one that is meant.
+    return [_table(block, decimal) for block in chosen if enough == 1 or _has_numbers(block)] or [
+        _table(chosen[0], decimal)
+    ]
+
+
+def _has_numbers(block: _Block) -> bool:
+    return any(cells.is_number_like(cell) for row in block.rows.values() for cell in row)
+
+
+def _text_blocks(
+    name: str, text: str, recognise: Recogniser, delimiter: str | None, decimal: str | None
+) -> list[_Block]:
+    try:
+        delimiter, header = find_layout(text, recognise, delimiter, decimal)
+        *rows, last = cells.records(f"{text}\n{_END}", delimiter)
+        if last != (_END,):
+            raise csv.Error(f"a quotation in row {len(rows) + 1} never ends")
+    except csv.Error as error:
+        raise InputError(
+            f"{name} is not a table: {error}. Look for a stray quotation mark."
+        ) from None
+    return list(_stacked(name, rows, header, delimiter))
+
+
+def _sheet_blocks(
+    name: str, rows: list[Row], recognise: Recogniser, decimal: str | None
+) -> list[_Block]:
+    header = find_header(rows, recognise)
+    if header.names and len(rows[0]) == 1 and any(mark in header.names[0] for mark in ",;\t"):
+        # Excel puts whole lines in column A when it opens text with another country's delimiter.
+        lines = [row[0] for row in rows]
+        if not any(isinstance(line, cells.StoredNumber) for line in lines):
+            return _text_blocks(name, "\n".join(lines), recognise, None, decimal)
+    return list(_stacked(name, rows, header, ""))
+
+
+def _stacked(name: str, rows: Sequence[Row], header: Header, delimiter: str) -> Iterator[_Block]:
+    """A row without numbers that begins as the header does starts a table, or resumes one."""
+    first = header.names[0] if header.names and len(header.names) > 1 else None
+    current: dict[int, Row] = {}
+    tables = {tuple(header.names or ()): current}
+    for k in range(header.start, len(rows)):
+        if not any(row := rows[k]):
+            continue
+        if first and row[0] == first and any(row[1:]) and not any(map(cells.is_number_like, row)):
+            current = tables.setdefault(tuple(trimmed(row)), {})
+        else:
+            current[k + 1] = row
+    for names, numbered in tables.items():
+        yield _Block(name, list(names) or None, numbered, delimiter)
+
+
+def _table(block: _Block, decimal: str | None) -> Table:
+    import pandas as pd
+
+    source, header, _, delimiter, has_index = block
+    width = max(len(header or ()), *map(len, block.rows.values()))
+    padded = [row + ("",) * (width - len(row)) for row in block.rows.values()]
+    rows = pd.DataFrame(padded, index=list(block.rows), dtype=object)
+    filled = (rows != "").to_numpy()
+    used = filled.any(axis=0).nonzero()[0]
+    end = len(header) if header else used[-1] + 1
+    if header and (surplus := filled[:, end:].any(axis=1)).any():
+        quotes = f", or put quotes around any value that contains {delimiter!r}" * bool(delimiter)
+        raise InputError(
+            f"{source}, row {rows.index[surplus.argmax()]}: there is a value beyond the last "
+            f"column, {header[-1]!r}, so the values cannot be matched with their names. Name "
+            f"every column{quotes}."
+        )
+    if delimiter:
+        _refuse_swallowed_rows(block, end)
+    begin = min([used[0], *(k for k, name in enumerate(header or ()) if name)])
+    rows = rows.iloc[:, begin:end].set_axis(range(end - begin), axis=1)
+    names = header[begin:] if header else [str(k + 1) for k in rows]
+    has_row_names = len(names) > 1 and (has_index or not names[0])
+    return Table(source, names, rows, bool(header), has_row_names, delimiter, decimal)
+
+
+def _refuse_swallowed_rows(block: _Block, width: int) -> None:
+    """Between two stray quotation marks, whole rows would pass for one cell."""
+    for number, row in block.rows.items():
+        if "\n" in "".join(row) and any(
+            "\n" in cell and cell.count(block.delimiter) >= width - 1 for cell in row
+        ):
+            raise InputError(
+                f"{block.source}, row {number}: a quoted value runs on into the rows below. "
+                "Look for a stray quotation mark."
+            )
