@@ -7,7 +7,8 @@ the rest; the last two are imported on demand.
 
 from . import stochastic, theory
 from ._load import load
-from ._model.fishing import EffortTable, Fishing, KnifeEdge, Sigmoid
+from ._model.fishing import Fishing, KnifeEdge, Sigmoid
+from ._model.forcing import EffortTable
 from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
 from ._model.measured import MeasuredSpectrum
 from ._model.model import Model

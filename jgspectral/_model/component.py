@@ -7,12 +7,13 @@ of a saved result both hold one, so neither ever contains code.
 import dataclasses
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
 from .._tools import checks
 from .._tools.errors import InputError
+from .mizer_names import pointer
 
 _TYPES: dict[str, type["Component"]] = {}
 
@@ -31,6 +32,11 @@ class Component:
     def __init_subclass__(cls) -> None:
         if "type_name" in vars(cls):
             _TYPES[cls.type_name] = cls
+
+    def __new__(cls, *_: Any, **keywords: Any) -> Self:
+        known = [field.name for field in dataclasses.fields(cls)]
+        check_keys(cls.__name__, [key for key in keywords if pointer(key, known)], known)
+        return super().__new__(cls)
 
     def _clean(self, name: str, check: Callable[..., Any], *details: Any) -> None:
         """Replace a field by what ``check(name, value, *details)`` returns."""
@@ -92,7 +98,8 @@ def check_keys(
 ) -> None:
     for key in given:
         if key not in known:
-            raise InputError(f"Unknown key {key!r} in {where}. {checks.suggestion(key, known)}")
+            hint = pointer(key, known) or checks.suggestion(key, known)
+            raise InputError(f"Unknown key {key!r} in {where}. {hint}")
     missing = [key for key in required if key not in given]
     if missing:
         raise InputError(f"Missing from {where}: {', '.join(missing)}. Give a value for each.")

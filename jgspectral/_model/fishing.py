@@ -1,6 +1,5 @@
 """Fishing mortality: selectivity(x) times effort(t)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +10,7 @@ from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array, Profile
 from .component import Component
+from .forcing import Forcing, Timetable, check_forcing, value_at
 from .profiles import share_above
 
 
@@ -50,39 +50,6 @@ class Sigmoid(Component):
 
 
 @dataclass(frozen=True)
-class EffortTable(Component):
-    """Effort that takes ``values`` at ``times``, and the nearest of them outside the table.
-
-    With ``interpolation="step"`` a value holds until the next time; with ``"linear"`` the values
-    are joined by straight lines. Solvers stop at every tabulated time, so no pulse is missed.
-    """
-
-    type_name = "table"
-    roles = ("effort",)
-    times: tuple[float, ...]
-    values: tuple[float, ...]
-    interpolation: str = "step"
-
-    def __post_init__(self) -> None:
-        times = checks.increasing("effort times", self.times)
-        values = checks.real_array("effort values", self.values).ravel()
-        if values.size != times.size:
-            raise InputError(
-                f"The effort table has {times.size} times and {values.size} values. "
-                "Give one value for each time."
-            )
-        efforts = (checks.non_negative("effort", value) for value in values)
-        object.__setattr__(self, "times", tuple(times.tolist()))
-        object.__setattr__(self, "values", tuple(efforts))
-        self._clean("interpolation", checks.one_of, ("step", "linear"))
-
-    def __call__(self, t: float) -> float:
-        if self.interpolation == "linear":
-            return float(np.interp(t, self.times, self.values))
-        return self.values[max(0, int(np.searchsorted(self.times, t, side="right")) - 1)]
-
-
-@dataclass(frozen=True)
 class Fishing(Component):
     """The death rate selectivity(x) · effort(t), per unit time, on sizes that are not held.
 
@@ -93,7 +60,7 @@ class Fishing(Component):
     type_name = "fishing"
     roles = ("fishing",)
     selectivity: Profile
-    effort: float | Callable[[float], float]
+    effort: Forcing
 
     def __post_init__(self) -> None:
         if not callable(self.selectivity):
@@ -101,24 +68,16 @@ class Fishing(Component):
                 f"selectivity must be a function of x, got {self.selectivity!r}. "
                 "Use KnifeEdge(onset), Sigmoid(midpoint, width) or your own function."
             )
-        if isinstance(self.effort, list | tuple) or np.ndim(self.effort) > 0:  # type: ignore[arg-type]
-            raise InputError(
-                f"effort must be a number or a function of t, got {self.effort!r:.80}. "
-                "For a table, use EffortTable(times, values)."
-            )
-        if not callable(self.effort):
-            self._clean("effort", checks.non_negative)
+        self._clean("selectivity", checks.function_of, "x")
+        self._clean("effort", check_forcing)
 
     @property
     def is_constant(self) -> bool:
         return not callable(self.effort)
 
     def effort_at(self, t: float) -> float:
-        if not callable(self.effort):
-            return self.effort
-        return checks.non_negative(f"effort at t = {t:g}", self.effort(t))
+        return value_at("effort", self.effort, t)
 
     def changes(self, start: float, stop: float) -> list[float]:
-        """The tabulated times strictly between ``start`` and ``stop``."""
-        times = self.effort.times if isinstance(self.effort, EffortTable) else ()
-        return [t for t in times if start < t < stop]
+        """The times strictly between ``start`` and ``stop`` at which effort changes its course."""
+        return Timetable({"effort": self.effort}, stop - start).stops(start, stop)[:-1]

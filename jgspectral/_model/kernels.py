@@ -206,6 +206,7 @@ class CustomKernel(Kernel):
                 f"function must be a Python function of z, got {self.function!r}. "
                 "In a scenario file, use a gaussian, box or delta kernel."
             )
+        checks.function_of("The kernel function", self.function, "z")
         points = sorted(checks.finite("breakpoints", z) for z in np.ravel(self.breakpoints))
         object.__setattr__(self, "breakpoints", tuple(points))
 

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._tools import checks
-from .._tools.errors import InputError
+from .._tools.errors import InputError, warn
 from .._tools.types import Array, Profile
 from .component import Component, check_keys
 from .fishing import Fishing
+from .forcing import Forcing
 from .kernels import Kernel, check_kernel
-from .profiles import evaluate
+from .profiles import Senescence, evaluate
 
 EQUATIONS = ("jump", "mvf", "diffusion")
 _WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass overflow
@@ -66,7 +67,9 @@ class Model(Component):
         self._clean("search_exponent", checks.finite)
         self._check_ranges()
         self._check_held()
-        if self.mortality is not None and not callable(self.mortality):
+        if callable(self.mortality):
+            self._clean("mortality", checks.function_of, "x")
+        elif self.mortality is not None:
             self._clean("mortality", checks.non_negative)
         if self.fishing is not None and not isinstance(self.fishing, Fishing):
             raise InputError(
@@ -115,6 +118,8 @@ class Model(Component):
                 f"held must be a function of x, got {self.held!r:.80}. "
                 "Use PowerLaw(amplitude, slope), a measured spectrum or your own function."
             )
+        if self.held is not None:
+            self._clean("held", checks.function_of, "x")
 
     @property
     def feeds_from(self) -> float:
@@ -131,6 +136,11 @@ class Model(Component):
         """Where senescence sets in and the spectrum falls away, or else x_max."""
         onset = getattr(self.mortality, "onset", self.x_max)
         return onset if self.free_from < onset < self.x_max else self.x_max
+
+    @property
+    def _forcings(self) -> dict[str, Forcing]:
+        """The inputs that can change in time, by the path of their parameter."""
+        return {"fishing.effort": self.fishing.effort} if self.fishing else {}
 
     def search_rate(self, x: Any) -> Array:
         """A e^{αx}: the volume that one predator searches in unit time."""
@@ -154,6 +164,26 @@ def check_model(model: Any) -> Model:
     if not isinstance(model, Model):
         raise InputError(f"model must be a jgspectral.Model, got {model!r:.80}.")
     return model
+
+
+def warn_if_outside(model: Model, name: str, x: float, effect: str) -> None:
+    """A size above the model's has most likely been given as a mass."""
+    if x > model.x_max:
+        example = f": for a mass of {x:g}, write {np.log(x):.4g}" if x > 0 else ""
+        warn(
+            f"{name} = {x:g} lies outside the model, which ends at x_max = {model.x_max:g}, so "
+            f"{effect}. Sizes are natural logarithms of mass{example}."
+        )
+
+
+def warn_of_idle_parts(model: Model) -> None:
+    gear = model.fishing and model.fishing.selectivity
+    for size in ("onset", "midpoint"):
+        if isinstance(gear, Component) and hasattr(gear, size):
+            effect = "the gear catches little or nothing"
+            warn_if_outside(model, f"fishing.selectivity.{size}", getattr(gear, size), effect)
+    if isinstance(model.mortality, Senescence) and model.mortality.steepness > 0:
+        warn_if_outside(model, "mortality.onset", model.mortality.onset, "nobody is senescent")
 
 
 def check_parameter(model: Model, path: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from .._model.measured import check_coverage
-from .._model.model import Model, check_model
+from .._model.model import Model, check_model, warn_of_idle_parts
 from .._model.profiles import sample
 from .._tools import checks
 from .._tools.errors import InputError, warn
@@ -174,6 +174,7 @@ def discretize(
         the kernel's width, but never less than dx. With 0 they are convolved on the cells.
     """
     system = System(check_model(model), Settings(dx, equation, scheme, panel_width, rate_spacing))
+    warn_of_idle_parts(model)
     if scheme == "bracket":
         _warn_if_jumps_are_lost(system)
     renewal = model.free_from - model.feeds_from

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import softmax
 
-from .._model.model import Model
+from .._model.model import Model, warn_if_outside
 from .._operator.envelope import NOISE, envelope
 from .._tools import checks
 from .._tools.errors import InputError, warn
@@ -103,6 +103,7 @@ def indicators(
     lower, fit_upper = size_range(model, *sizes[:2])
     upper = model.x_max if sizes[1] is None else fit_upper
     large = (lower + fit_upper) / 2 if sizes[2] is None else checks.finite("large", sizes[2])
+    warn_if_outside(model, "large", large, "no fish counts as large")
     x, density = u["x"].values, u.values
     length, mass = overlap(x, width, lower, upper), np.exp(x)
     abundance, biomass = density @ length, density @ (length * mass)

@@ -86,8 +86,12 @@ class Stepper:
         self._wish: float | None = None
         self._last_error = 1.0
 
-    def step(self, stop: float) -> Point:
-        """Take one accepted step toward ``stop``. Returns the equations at its start."""
+    def step(self, stop: float, latest: float) -> Point:
+        """Take one accepted step toward ``stop``. Returns the equations at its start.
+
+        An input may jump at the stop. The equations are evaluated no later than ``latest``, so
+        that the step feels the value before the jump.
+        """
         point = self._evaluate(self.t, self.y)
         envelope = self.problem.envelope(self.y)
         if not np.isfinite(point.change).all():
@@ -106,7 +110,7 @@ class Stepper:
             end = stop if pieces <= 1 else self.t + h
             if end == self.t:
                 break
-            self._fill_stages(point, h, end)
+            self._fill_stages(point, h, max(self.t, latest))
             y = np.empty(self.y.size)
             measures = np.array(
                 [
@@ -135,10 +139,8 @@ class Stepper:
         self.statistics.evaluations += 1
         return self.problem.evaluate(t, y)
 
-    def _fill_stages(self, point: Point, h: float, end: float) -> None:
+    def _fill_stages(self, point: Point, h: float, latest: float) -> None:
         solve, stages = point.resolvent(1 / (GAMMA * h)), self._stages
-        # Fishing effort may jump at the end of a step; the step feels the value before the jump.
-        latest = math.nextafter(end, -math.inf)
         stages[0] = solve(point.change)
         for i in range(1, 4):
             _combine(self.y, stages, _ARGUMENT[i, :i], stages[i])

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._model.forcing import Timetable
 from .._operator.system import System
 from .._results.run import Run
 from .._results.steady import SteadyState
@@ -59,17 +60,18 @@ def march(
 ) -> Iterator[int]:
     """Advance the stepper exactly to each time and yield its index.
 
-    Steps also end at every tabulated change of fishing effort. ``watch`` is called after each
-    step with the equations at its start and its length.
+    Steps also end wherever an input such as fishing effort changes its course. ``watch`` is called
+    after each step with the equations at its start and its length.
     """
-    fishing = system.model.fishing
-    with progress_bar(times[-1] - stepper.t, "solve", progress) as bar:
+    duration, tolerance = times[-1] - stepper.t, min(1e-2, 10 * stepper.rtol)
+    timetable = Timetable(system.model._forcings, duration, tolerance, stepper.max_step)
+    with progress_bar(duration, "solve", progress) as bar:
         for index, time in enumerate(times.tolist()):
-            for stop in [*(fishing.changes(stepper.t, time) if fishing else []), time]:
+            for stop in timetable.stops(stepper.t, time):
                 while stepper.t < stop:
                     before = stepper.t
                     with uninterrupted(), np.errstate(all="ignore"):  # bad steps are rejected
-                        point = stepper.step(stop)
+                        point = stepper.step(stop, timetable.just_before(stop))
                     watch(point, stepper.t - before)
                     bar.update(min(stepper.t - before, bar.total - bar.n))
             yield index

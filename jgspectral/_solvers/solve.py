@@ -116,7 +116,8 @@ def solve(
     bin_width
         Average the output onto bins of about this width in x.
     max_step
-        The longest time step. Set it where effort is a function with short pulses.
+        The longest time step. A function of time is sampled 32,768 times or more in a run, and
+        at least eight times in ``max_step``: set it if a lone pulse may be shorter than that.
     progress
         Show a progress bar; by default, on a terminal only.
 

@@ -1,6 +1,7 @@
 """Checks on user input. Each returns the cleaned value or raises an InputError."""
 
 import difflib
+import inspect
 import math
 import numbers
 from collections.abc import Collection
@@ -52,6 +53,22 @@ def efficiency(value: Any) -> float:
             remedy = f"For {number:g}%, write {number / 100:g}."
         raise InputError(f"efficiency must lie in (0, 1], got {number:g}. {remedy}")
     return number
+
+
+def function_of(name: str, function: Any, variable: str) -> Any:
+    """A callable that takes exactly one argument, as far as its signature tells."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # many compiled functions have none
+        return function
+    try:
+        signature.bind(0.0)
+    except TypeError:
+        raise InputError(
+            f"{name} must be a function of {variable} alone, but it takes the arguments "
+            f"{signature}. Wrap it: lambda {variable}: ..."
+        ) from None
+    return function
 
 
 def suggestion(word: Any, known: Collection[str]) -> str:

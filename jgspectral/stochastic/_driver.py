@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .._model.fishing import EffortTable, Fishing
+from .._model.fishing import Fishing
+from .._model.forcing import EffortTable, Timetable
 from .._model.model import Model
 from .._results.simulation import Simulation
 from .._tools import checks
@@ -87,11 +88,12 @@ def realise(
             **fields,
         )
 
-    t = start
+    t, span = start, times[-1] - start
+    timetable = Timetable(process.model._forcings, span)
     try:
-        with progress_bar(times[-1] - start, "simulate", progress) as bar:
+        with progress_bar(span, "simulate", progress) as bar:
             for time in times.tolist():
-                for stretch in _stretches(fishing, t, time, times[-1] - start):
+                for stretch in _stretches(fishing, timetable, (t, time), span):
                     while t < stretch.stop:
                         with uninterrupted():
                             t, before = process.advance(t, stretch), t
@@ -104,17 +106,19 @@ def realise(
     return reached()
 
 
-def _stretches(fishing: Fishing | None, start: float, stop: float, span: float) -> list[Stretch]:
+def _stretches(
+    fishing: Fishing | None, timetable: Timetable, ends: tuple[float, float], span: float
+) -> list[Stretch]:
     """Numbers and tables are followed exactly; a function by short straight pieces."""
-    if fishing is None or stop == start:
-        return [Stretch(stop, 0.0, 0.0)]
-    knots = [start, *fishing.changes(start, stop), stop]
-    if not (fishing.is_constant or isinstance(fishing.effort, EffortTable)):
-        knots = np.linspace(
-            start, stop, math.ceil(_EFFORT_PIECES * (stop - start) / span) + 1
-        ).tolist()
+    if fishing is None or ends[0] == ends[1]:
+        return [Stretch(ends[1], 0.0, 0.0)]
+    is_straight = fishing.is_constant or isinstance(fishing.effort, EffortTable)
     stretches = []
-    for left, right in itertools.pairwise(knots):
-        last = fishing.effort_at(math.nextafter(right, -math.inf))
-        stretches.append(Stretch(right, last, (last - fishing.effort_at(left)) / (right - left)))
+    for start, stop in itertools.pairwise([ends[0], *timetable.stops(*ends)]):
+        count = 1 if is_straight else max(8, math.ceil(_EFFORT_PIECES * (stop - start) / span))
+        knots = np.unique(np.linspace(start, stop, count + 1)).tolist()
+        for left, right in itertools.pairwise(knots):
+            last = fishing.effort_at(max(left, timetable.just_before(right)))
+            rise = (last - fishing.effort_at(left)) / (right - left)
+            stretches.append(Stretch(right, last, rise))
     return stretches

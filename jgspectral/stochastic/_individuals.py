@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.model import Model, check_model
+from .._model.model import Model, check_model, warn_of_idle_parts
 from .._model.profiles import sample
 from .._results.simulation import Simulation
 from .._solvers.schedule import clock
@@ -130,7 +130,7 @@ def simulate(
     max_events
         A run that is estimated to need more is refused.
     """
-    model = check_model(model)
+    warn_of_idle_parts(check_model(model))
     start, times = clock(initial, times)
     bin_width = checks.positive("bin_width", bin_width)
     bins = max(1, math.ceil((model.x_max - model.x_min) / bin_width - 1e-7))

@@ -110,3 +110,59 @@ def test_the_gaussian_is_cut_and_not_renormalised():
 def test_models_survive_as_plain_data(changes):
     model = WAVES.replace(changes)
     assert from_table("model", json.loads(json.dumps(to_table(model)))) == model
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"fishing": jg.Fishing(jg.KnifeEdge(100), 1)},
+        {"fishing": jg.Fishing(jg.Sigmoid(100, 1), 1)},
+        {"mortality.onset": 100},
+    ],
+)
+def test_a_size_in_grams_is_warned_of(changes):
+    model = WAVES.replace(changes)
+    words = r"= 100 lies outside the model.*logarithms.*write 4\.605"
+    with pytest.warns(jg.AccuracyWarning, match=words):
+        jg.discretize(model, 0.1)
+    with pytest.warns(jg.AccuracyWarning, match=words):
+        jg.simulate(model, jg.PowerLaw(1, -1.3, 4), [0, 0.01], volume=100)
+
+
+def test_large_fish_in_grams_are_warned_of():
+    steady = jg.steady_state(jg.discretize(WAVES, 0.1))
+    with pytest.warns(jg.AccuracyWarning, match="large = 500 lies outside.*logarithms"):
+        steady.indicators(large=500)
+
+
+@pytest.mark.parametrize(
+    ("make", "ours"),
+    [
+        (lambda: jg.Model(w_max=1000), "x_max"),
+        (lambda: jg.GaussianKernel(beta=100, sigma=1), "mass_ratio"),
+        (lambda: WAVES.replace(sigma=1), "width"),
+        (lambda: WAVES.replace({"kernel.beta": 1}), "mass_ratio"),
+        (lambda: jg.read_scenario("ocean", {"w_max": 1}), "x_max"),
+        (lambda: jg.read_scenario("ocean", {"kernel": {"beta": 9, "sigma": 1}}), "mass_ratio"),
+    ],
+)
+def test_mizers_names_point_to_ours(make, ours):
+    with pytest.raises(jg.InputError, match=f"mizer's name.*{ours}"):
+        make()
+
+
+@pytest.mark.parametrize("function", [lambda: 1.0, lambda x, t: x, lambda x, *, scale: x])
+def test_a_function_with_the_wrong_arguments_is_refused(function):
+    system = jg.discretize(WAVES, 0.1)
+    for use in (
+        lambda: WAVES.replace(held=function),
+        lambda: WAVES.replace(mortality=function),
+        lambda: jg.CustomKernel(function),
+        lambda: jg.Fishing(function, 1),
+        lambda: jg.Fishing(np.ones_like, function),
+        lambda: jg.solve(system, function, [0, 1]),
+        lambda: jg.steady_state(system, guess=function),
+        lambda: jg.track_cohort(system, np.exp, [0, 1], cohort=function),
+    ):
+        with pytest.raises(jg.InputError, match="alone, but it takes the arguments"):
+            use()

@@ -1,0 +1,183 @@
+"""Inputs that change in time, such as fishing effort: a number, a table or a function of t."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from .._tools import checks
+from .._tools.errors import InputError, warn
+from .._tools.types import Array
+from .component import Component
+
+Forcing = float | Callable[[float], float]
+
+_ROUND_OFF = 1e-12  # of a table's largest time
+_SAMPLES_A_RUN = 2**15  # of a function of time
+_FEWEST_SAMPLES, _MOST_SAMPLES = 2**10, 2**21  # between two output times
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True)
+class EffortTable(Component):
+    """Effort that takes ``values`` at ``times``, and the nearest of them outside the table.
+
+    With ``interpolation="step"`` a value holds until the next time; with ``"linear"`` the values
+    are joined by straight lines. Solvers stop at every tabulated time, so no pulse is missed.
+    A time that differs from one in the table by round-off counts as that time.
+    """
+
+    type_name = "table"
+    roles = ("effort",)
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+    interpolation: str = "step"
+
+    def __post_init__(self) -> None:
+        times = checks.increasing("effort times", self.times)
+        values = checks.real_array("effort values", self.values).ravel()
+        if values.size != times.size:
+            raise InputError(
+                f"The effort table has {times.size} times and {values.size} values. "
+                "Give one value for each time."
+            )
+        efforts = (checks.non_negative("effort", value) for value in values)
+        object.__setattr__(self, "times", tuple(times.tolist()))
+        object.__setattr__(self, "values", tuple(efforts))
+        self._clean("interpolation", checks.one_of, ("step", "linear"))
+
+    @cached_property
+    def _arrays(self) -> tuple[Array, Array]:
+        return np.array(self.times), np.array(self.values)
+
+    @cached_property
+    def _slack(self) -> float:
+        times = self._arrays[0]
+        closest = np.diff(times).min(initial=math.inf)
+        return float(min(_ROUND_OFF * np.abs(times).max(), 1e-3 * closest))
+
+    def __call__(self, t: float) -> float:
+        times, values = self._arrays
+        if self.interpolation == "linear":
+            return float(np.interp(t, times, values))
+        return self.values[max(0, int(times.searchsorted(t + self._slack, side="right")) - 1)]
+
+
+def check_forcing(name: str, forcing: Any) -> Forcing:
+    if callable(forcing):
+        return checks.function_of(name, forcing, "t")
+    if isinstance(forcing, list | tuple | dict) or np.ndim(forcing) > 0:
+        raise InputError(
+            f"{name} must be a number or a function of t, got {forcing!r:.80}. "
+            "For a table, use EffortTable(times, values)."
+        )
+    return checks.non_negative(name, forcing)
+
+
+def value_at(name: str, forcing: Forcing, t: float) -> float:
+    if not callable(forcing):
+        return forcing
+    value = forcing(t)
+    if isinstance(value, float) and 0 <= value < math.inf:
+        return value
+    return checks.non_negative(f"{name} at t = {t:g}", value)
+
+
+class Timetable:
+    """The times at which a run must stop, so that it misses nothing that its forcings do.
+
+    A table's are its own. A function is sampled densely, at least eight times in ``max_step``, and
+    cut into pieces that are parabolas to within ``tolerance`` of its mean.
+    """
+
+    def __init__(
+        self,
+        forcings: Mapping[str, Forcing],
+        duration: float,
+        tolerance: float = 1e-3,
+        max_step: float = math.inf,
+    ) -> None:
+        self._forcings, self._tolerance = forcings, tolerance
+        self._spacing = min(duration / _SAMPLES_A_RUN, max_step / 8)
+        tables = [each for each in forcings.values() if isinstance(each, EffortTable)]
+        self._slack = max((table._slack for table in tables), default=0.0)
+
+    def stops(self, start: float, stop: float) -> list[float]:
+        """Those after ``start``, ending with ``stop``."""
+        found = [np.zeros(0)]
+        for name, forcing in self._forcings.items():
+            if isinstance(forcing, EffortTable):
+                found.append(forcing._arrays[0])
+            elif callable(forcing) and start < stop:
+                count = max(_FEWEST_SAMPLES, (stop - start) / self._spacing)
+                samples = _resolved_samples(name, forcing, start, stop, count)
+                found.append(_cuts(*samples, self._tolerance))
+        knots = np.concatenate(found)
+        knots = np.sort(knots[(knots > start + self._slack) & (knots < stop - self._slack)])
+        return [*knots[np.diff(knots, prepend=start) > self._slack].tolist(), stop]
+
+    def just_before(self, stop: float) -> float:
+        """The last time at which no forcing has made a jump that it makes at ``stop``."""
+        return math.nextafter(stop - 3 * self._slack, -math.inf)
+
+
+def _cuts(t: Array, values: Array, tolerance: float) -> Array:
+    """Split each piece where it is furthest from a parabola, until none is too far."""
+    allowed, cuts, pieces = tolerance * values.mean(), [], [(0, t.size - 1)]
+    while pieces:
+        first, last = pieces.pop()
+        if last - first < 2:
+            continue
+        inner = slice(first + 1, last)
+        share = (t[inner] - t[first]) / (t[last] - t[first])
+        misfit = values[inner] - values[first] - share * (values[last] - values[first])
+        if share.size > 4:  # through fewer, a parabola would fit a spike too
+            bow = share * (1 - share)
+            misfit -= bow * (misfit @ bow) / (bow @ bow)
+        worst = int(np.abs(misfit).argmax())
+        if abs(misfit[worst]) > allowed:
+            cuts.append(cut := first + 1 + worst)
+            pieces += [(first, cut), (cut, last)]
+    return np.unique(t[cuts])
+
+
+def _resolved_samples(
+    name: str, function: Callable[..., Any], start: float, stop: float, samples: float
+) -> tuple[Array, Array]:
+    """A spike that only a sample or two have hit shows that others like it were missed."""
+    count = int(min(samples, _MOST_SAMPLES))
+    while True:
+        # Uneven spacing keeps the samples from locking onto one phase of a season.
+        k = np.arange(1, count - 1)
+        t = np.unique([start, *(start + (stop - start) * (k + k * _GOLDEN % 1) / count), stop])
+        values = _values(name, function, t)
+        typical = median_filter(values, 7, mode="nearest")
+        spikes = np.abs(values - typical) > 0.05 * (values.mean() + typical)
+        if not spikes.any():
+            return t, values
+        if count >= _MOST_SAMPLES:
+            warn(
+                f"{name} has features shorter than {(stop - start) / count:.2g}, as near t = "
+                f"{t[spikes][0]:.6g}, and some may be missed. Give it as an EffortTable."
+            )
+            return t, values
+        count = min(8 * count, _MOST_SAMPLES)
+
+
+def _values(name: str, function: Callable[..., Any], t: Array) -> Array:
+    """The function on all times at once if it takes arrays, and else one by one."""
+    try:
+        with np.errstate(all="ignore"):
+            values = np.asarray(function(t.copy()), dtype=float)
+        probes = np.linspace(0, t.size - 1, 11).astype(int)
+        single = [function(time) for time in t[probes].tolist()]
+        is_sound = values.shape == t.shape and ((values >= 0) & (values < math.inf)).all()
+        if is_sound and np.allclose(values[probes], single, rtol=1e-9, atol=0):
+            return values
+    except Exception:  # a fault that is not about arrays comes again below
+        pass
+    return np.array([value_at(name, function, time) for time in t.tolist()])

@@ -1,0 +1,70 @@
+"""No season is missed, whatever the steps and the output times."""
+
+import math
+
+import numpy as np
+import pytest
+from cases import WAVES, closed_model, stability_model
+
+import jgspectral as jg
+from jgspectral import stochastic
+
+
+def only_fishing(effort):
+    fishing = jg.Fishing(np.ones_like, effort)
+    return closed_model(WAVES.kernel, x_max=1, search_volume=1e-30, fishing=fishing)
+
+
+def season(t):
+    return 3 * max(0, math.sin(2 * math.pi * t))
+
+
+def test_a_season_is_fished_from_a_steady_state_with_yearly_output():
+    model = stability_model(fishing=jg.Fishing(jg.KnifeEdge(5), 0))
+    steady = jg.steady_state(jg.discretize(model, 0.05))
+    t = np.linspace(0, 3, 601)
+    runs = [
+        jg.solve(jg.discretize(model.replace({"fishing.effort": effort}), 0.05), steady, range(4))
+        for effort in (season, jg.EffortTable(t, [season(time) for time in t], "linear"))
+    ]
+    function, table = (run.indicators(5, 8)["biomass"].values for run in runs)
+    assert function == pytest.approx(table, rel=1e-3)
+    assert runs[0].distance[-1] == pytest.approx(runs[1].distance[-1], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("effort", "stop", "total"),
+    [
+        (season, 4, 12 / math.pi),
+        (lambda t: 0.3 * np.maximum(0, np.sin(2 * np.pi * t)) + 0.001 * t, 30, 9 / math.pi + 0.45),
+        (lambda t: 20.0 * (0.3 < t % 1 < 0.3 + 1 / 365), 20, 400 / 365),  # one day a year
+        (lambda t: 0.1 + 0.002 * max(0, math.sin(2 * math.pi * t)), 10, 1 + 0.02 / math.pi),
+        (lambda t: 500 * np.exp(-(((t - 7.3) / 1e-3) ** 2)), 20, 0.5 * math.sqrt(math.pi)),
+        (lambda t: np.max([0, np.sin(2 * np.pi * t)]), 2, 2 / math.pi),  # wrong on arrays
+    ],
+)
+def test_the_whole_effort_is_felt(effort, stop, total):
+    run = jg.solve(jg.discretize(only_fishing(effort), 0.25), np.ones_like, [0, stop], rtol=1e-5)
+    assert -math.log(run.u[-1, 0]) == pytest.approx(total, rel=1e-3)
+
+
+@pytest.mark.parametrize("process", [jg.simulate, stochastic.simulate_lattice, stochastic.langevin])
+def test_stochastic_processes_feel_more_seasons_than_they_have_pieces(process):
+    model = only_fishing(lambda t: 1e-3 * np.pi * np.maximum(0, np.sin(2 * np.pi * t)))
+    subject = model if process is jg.simulate else jg.discretize(model, 0.25, scheme="pivot")
+    counts = process(subject, np.ones_like, [0, 500], volume=1e5, seed=1).counts.sum(axis=1)
+    assert counts[1] / counts[0] == pytest.approx(math.exp(-0.5), rel=0.015)
+
+
+@pytest.mark.parametrize("origin", [0, -1, 1967])
+def test_times_equal_up_to_round_off_are_equal(origin):
+    values = np.arange(24) % 5 / 4
+    model = only_fishing(jg.EffortTable(origin + np.arange(24) / 12, values))
+    times = np.linspace(origin, origin + 2, 25)
+    run = jg.solve(jg.discretize(model, 0.25), np.ones_like, times, rtol=1e-7)
+    assert run.effort[:24].tolist() == values.tolist()
+    assert -np.log(run.u[1:, 0]) == pytest.approx(np.cumsum(values) / 12, abs=1e-6)
+    simulation = jg.simulate(model, np.ones_like, times, volume=1e5, seed=0)
+    assert simulation.effort[:24].tolist() == values.tolist()
+    survival = simulation.counts[-1].sum() / simulation.counts[0].sum()
+    assert survival == pytest.approx(math.exp(-values.sum() / 12), rel=0.02)
