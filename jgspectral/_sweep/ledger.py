@@ -13,6 +13,8 @@ from .._io import netcdf
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.interrupts import uninterrupted
+from .faults import failure_message, is_machine_fault
+from .storable import as_stored, plain_text, with_plain_attributes
 from .tasks import Outcome
 
 if TYPE_CHECKING:
@@ -54,42 +56,57 @@ class Ledger:
                 k: (self._dims, np.full(self._shape, v, dtype=object)) for k, v in blank.items()
             }
             earlier = xr.Dataset(variables, coords=axes, attrs=attributes)
-        elif earlier.attrs["fingerprint"] != attributes["fingerprint"]:
-            raise InputError(
-                f"{path} is from another sweep: its model, parameters, task or options differ. "
-                "Choose another file, or delete that one to start again."
-            )
+            if path is not None and (problem := _unstorable(earlier)):
+                raise InputError(f"NetCDF cannot hold these parameters: {problem}. Rename them.")
         self.dataset = earlier.assign({name: earlier[name].astype(object) for name in BOOKKEEPING})
+        # A file of the first release takes the fuller fingerprint, so later changes are noticed.
+        self._unsaved = earlier.attrs["fingerprint"] != attributes["fingerprint"]
+        self.dataset.attrs = earlier.attrs | {k: attributes[k] for k in ("fingerprint", "inputs")}
         self._next_save = 0.0
 
-    def pending(self) -> list[Index]:
-        return [
-            tuple(index)
-            for index in np.argwhere(self.dataset["status"].values == "pending").tolist()
-        ]
+    def unfinished(self) -> list[Index]:
+        """The points that are pending, or that failed by a fault of the machine."""
+        status, message = (self.dataset[name].values for name in BOOKKEEPING)
+        wanted, failed = status == "pending", status == "failed"
+        wanted[failed] = [is_machine_fault(text) for text in message[failed]]
+        return [tuple(index) for index in np.argwhere(wanted).tolist()]
 
     def record(self, index: Index, outcome: Outcome) -> None:
         with uninterrupted():
             values, message = outcome
-            if values is not None and (misfit := self._misfit(values)):
-                values, message = None, misfit
-            for name, variable in ({} if values is None else values.data_vars).items():
-                if name not in self.dataset:
-                    self._add(str(name), variable)
-                self.dataset.variables[name].values[index] = variable.values
+            if values is not None:
+                try:
+                    self._enter(index, values)
+                except InputError as error:
+                    values, message = None, failure_message(error, str(error))
             self.dataset.variables["status"].values[index] = "failed" if values is None else "done"
-            self.dataset.variables["message"].values[index] = message
+            self.dataset.variables["message"].values[index] = plain_text(message)
+            self._unsaved = True
         if time.monotonic() > self._next_save:
             self.save()
 
+    def _enter(self, index: Index, values: xr.Dataset) -> None:
+        """Take in all of a point's values, or else none."""
+        if self._path is not None:
+            values = with_plain_attributes(values)
+        if misfit := self._misfit(values):
+            raise InputError(misfit)
+        if new := [name for name in values.data_vars if name not in self.dataset.data_vars]:
+            self.dataset = self._extended(values[new])
+        for name, variable in values.data_vars.items():
+            self.dataset.variables[name].values[index] = variable.values
+
     def _misfit(self, values: xr.Dataset) -> str:
-        for name in values.variables:
+        for name in (*values.variables, *values.dims):
             if name in (*BOOKKEEPING, *self._dims):
                 return f"The task returned {name!r}, a name that the sweep uses itself. Rename it."
             if not re.fullmatch(r"\w([^/\x00-\x1f]*[^/\s])?", str(name)):
                 return f"The task returned {name!r}, a name that NetCDF cannot hold. Rename it."
-        for name, labels in values.indexes.items():
-            if name in self.dataset.indexes and not labels.equals(self.dataset.indexes[name]):
+        dims = {*values.dims, *self.dataset.dims}
+        for name in dims & {*values.data_vars, *self.dataset.data_vars}:
+            return f"The task returned {name!r} as a value and as a dimension. Rename one."
+        for name in values.indexes:
+            if name in self.dataset.indexes and not self._has_labels(values[name]):
                 return (
                     f"The task returned other values of the coordinate {name!r} than at an earlier "
                     "point. Return the same ones everywhere, or plain arrays."
@@ -105,16 +122,49 @@ class Ledger:
                 return f"The task returned {name!r} with a shape, {variable.shape}, unlike before."
         return ""
 
-    def _add(self, name: str, variable: xr.DataArray) -> None:
-        shape = self._shape + variable.shape
-        checks.fits_in_memory(f"The sweep's {name}", 8.0 * np.prod(shape), "Return less.")
-        self.dataset[name] = (self._dims + variable.dims, np.full(shape, np.nan), variable.attrs)
-        self.dataset = self.dataset.assign_coords(variable.coords)
+    def _has_labels(self, labels: xr.DataArray) -> bool:
+        known = self.dataset[labels.name]
+        if labels.equals(known):
+            return True
+        # Dates come back from the file of an interrupted sweep as numbers with units.
+        alone = labels.coords.to_dataset()
+        return not _unstorable(alone) and as_stored(alone)[labels.name].identical(known)
+
+    def _extended(self, values: xr.Dataset) -> xr.Dataset:
+        """The dataset with room for more variables."""
+        names = ", ".join(map(str, values.data_vars))
+        size = np.prod(self._shape) * sum(variable.size for variable in values.values())
+        checks.fits_in_memory(f"The sweep's {names}", 8.0 * size, "Return less.")
+        room = {
+            name: (self._dims + old.dims, np.full(self._shape + old.shape, np.nan), old.attrs)
+            for name, old in values.data_vars.items()
+        }
+        labels = values.drop_vars(list(self.dataset.coords), errors="ignore").coords
+        try:
+            extended = self.dataset.assign(room).assign_coords(labels)
+        except ValueError as error:
+            raise InputError(f"The task returned {names}, unlike before: {error}") from None
+        corner = extended.isel(dict.fromkeys(self._dims, slice(1)))
+        if self._path is not None and (problem := _unstorable(corner)):
+            raise InputError(
+                f"The task returned {names} in a form that NetCDF cannot hold: {problem}. Use "
+                "plain names, and numbers or strings as coordinates."
+            )
+        return extended
 
     def save(self) -> None:
         """Replace the file whole, and spend no more than a twentieth of the time on that."""
-        if self._path is not None:
+        if self._path is not None and self._unsaved:
             started = time.monotonic()
             with uninterrupted():
                 netcdf.write_dataset(self.dataset, self._path)
+                self._unsaved = False
             self._next_save = started + 20 * (time.monotonic() - started)
+
+
+def _unstorable(dataset: xr.Dataset) -> str:
+    try:
+        as_stored(dataset)
+    except Exception as error:  # xarray, netCDF4 and the C library each have their own kinds
+        return str(error).rstrip(". ") or type(error).__name__
+    return ""

@@ -5,10 +5,8 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future
 from typing import TYPE_CHECKING, Any
 
-import cloudpickle
 import numpy as np
 
 from .._io import netcdf
@@ -16,14 +14,14 @@ from .._model.component import check_keys, to_table
 from .._model.model import Model, check_model, check_parameter
 from .._operator.settings import GRID_KEYS, Settings
 from .._tools import checks
-from .._tools.errors import InputError, Interrupted, SolverError
+from .._tools.errors import InputError, Interrupted
 from .._tools.progress import progress_bar
 from .._tools.threads import one_thread
 from .._tools.types import Array, PathLike
 from ..stochastic._driver import chosen_seed
-from .fingerprint import fingerprint
+from .identity import Identity
 from .ledger import KIND, Index, Ledger, earlier_sweep
-from .tasks import TASKS, Outcome, Task, own_task, run_point
+from .tasks import TASKS, Outcome, Task, make_job, own_task
 from .workers import on_executor, on_processes
 
 if TYPE_CHECKING:
@@ -57,7 +55,8 @@ def sweep(
         Any ``concurrent.futures`` executor or a Dask client. By default, ``workers`` local
         processes: one for each core.
     out
-        A file that is kept up to date. If it exists, its unfinished points are computed.
+        A file that is kept up to date. If it exists, its unfinished points are computed, and those
+        that failed by a fault of the machine.
     options
         For the task: the keywords of ``discretize``, or those of ``simulate`` with ``replicates``,
         and ``lower``, ``upper`` and ``large`` for the indicators.
@@ -79,12 +78,14 @@ def sweep(
         "parameters": list(axes),
         "options": {name: _recordable(value) for name, value in options.items()},
     }
-    attributes = netcdf.file_attributes(KIND, model, settings)
-    attributes["fingerprint"] = fingerprint([model, list(axes.items()), task, options])
+    identity = Identity(model, axes, task, options)
+    if earlier is not None:
+        identity.check(path, earlier.attrs)
+    attributes = netcdf.file_attributes(KIND, model, settings) | identity.attributes
     ledger = Ledger(axes, attributes, path, earlier)
-    job = cloudpickle.dumps((chosen.function, model, options))
+    job = make_job(chosen, model, options, identity.module_data())
 
-    def submit(pool: Any, index: Index) -> Future:
+    def arguments(index: Index) -> tuple[dict[str, Any], dict[str, Any]]:
         point = {
             name: values[k].item() for (name, values), k in zip(axes.items(), index, strict=True)
         }
@@ -92,9 +93,9 @@ def sweep(
         if task == "simulate":  # a stream for each point, whichever worker computes it
             sequence = np.random.SeedSequence(own.get("seed", options["seed"]), spawn_key=index)
             own["seed"] = int(sequence.generate_state(1, np.uint64)[0])
-        return pool.submit(run_point, job, point, own)
+        return point, own
 
-    points = ledger.pending()
+    points = ledger.unfinished()
     with progress_bar(len(points), "sweep", progress) as bar:
 
         def record(index: Index, outcome: Outcome) -> None:
@@ -102,19 +103,20 @@ def sweep(
             bar.update()
 
         try:
-            if executor is not None:
-                on_executor(executor, points, submit, record)
-            elif points:
-                on_processes(min(_worker_count(workers), len(points)), points, submit, record)
+            try:
+                if points and executor is not None:
+                    on_executor(executor, job, points, arguments, record)
+                elif points:
+                    count = min(_worker_count(workers), len(points))
+                    on_processes(count, job, points, arguments, record)
+            finally:
+                ledger.save()
         except KeyboardInterrupt:
             kept = f"in {path}; the same sweep resumes from it" if path else "this error's .partial"
             raise Interrupted(f"The finished points are {kept}.", ledger.dataset) from None
-        except SolverError as error:
-            error.partial = ledger.dataset
+        except Exception as error:  # a broken executor, or a full disk
+            error.partial = ledger.dataset  # type: ignore[attr-defined]
             raise
-        finally:
-            if len(ledger.pending()) < len(points):
-                ledger.save()
     return ledger.dataset
 
 

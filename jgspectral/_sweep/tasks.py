@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,6 +20,8 @@ from .._solvers.steady import steady_state
 from .._tools.errors import InputError, SolverError, collecting_warnings
 from .._tools.threads import one_thread
 from ..stochastic import ensemble, simulate
+from .faults import failure_message
+from .identity import ModuleData, differences_here
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -86,17 +89,22 @@ class Outcome(NamedTuple):
     message: str  # the reason for a failure, or any warnings
 
 
+def make_job(task: Task, model: Model, options: dict[str, Any], module_data: ModuleData) -> bytes:
+    """What all points share. With cloudpickle, lambdas reach the workers of any executor."""
+    return cloudpickle.dumps((task.function, model, options, os.getpid(), module_data))
+
+
 def run_point(job: bytes, changes: dict[str, Any], options: dict[str, Any]) -> Outcome:
-    """``job`` is pickled with cloudpickle, so that lambdas reach the workers of any executor."""
     try:
-        function, model, shared = cloudpickle.loads(job)
+        function, model, shared, origin, module_data = cloudpickle.loads(job)
+        differences = differences_here(module_data) if origin != os.getpid() else []
         with one_thread(), collecting_warnings() as doubts:
             values = _as_dataset(function(model.replace(changes), **shared | options))
     except (InputError, SolverError) as error:
-        return Outcome(None, str(error))
+        return Outcome(None, failure_message(error, str(error)))
     except Exception as error:
-        return Outcome(None, f"{type(error).__name__}: {error}")
-    return Outcome(values, " ".join(dict.fromkeys(doubts)))
+        return Outcome(None, failure_message(error, f"{type(error).__name__}: {error}"))
+    return Outcome(values, " ".join(dict.fromkeys([*differences, *doubts])))
 
 
 def _as_dataset(result: Any) -> xr.Dataset:

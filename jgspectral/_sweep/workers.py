@@ -1,73 +1,90 @@
 """Getting points computed, on local processes or on any executor."""
 
-import itertools
 import os
+import queue
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from typing import Any
-from weakref import WeakSet
 
 from .._tools.errors import SolverError
+from .faults import RETRIED
 from .ledger import Index
-from .tasks import Outcome
+from .tasks import Outcome, run_point
 
-Submit = Callable[[Any, Index], Future]
+Arguments = Callable[[Index], tuple[dict[str, Any], dict[str, Any]]]
 Record = Callable[[Index, Outcome], None]
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_DIED = Outcome(None, "The worker process died, perhaps for lack of memory." + RETRIED)
+_job = b""  # in a local worker
 
 
-def on_executor(executor: Any, points: list[Index], submit: Submit, record: Record) -> None:
+def on_executor(
+    executor: Any, job: bytes, points: list[Index], arguments: Arguments, record: Record
+) -> None:
     if hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor(pure=False)
-    futures = WeakSet[Future]()
+    is_dask = type(executor).__module__.startswith("distributed.")
+    client = executor._client if is_dask else None
 
-    def tracked(executor: Any, index: Index) -> Future:
-        futures.add(future := submit(executor, index))
-        return future
+    def is_closed() -> bool:
+        return client is not None and client.status in ("closing", "closed")
 
-    try:
-        lost = _drain(executor, points, 1000, tracked, record)
-    except BaseException:  # the executor is the user's, and must not go on with our queue
-        for future in list(futures):
-            future.cancel()
-        raise
-    if lost:
+    shared = _sent_once(client, job) if is_dask and not is_closed() else job
+
+    def submit(index: Index) -> Future:
+        return executor.submit(run_point, shared, *arguments(index))
+
+    if _drain(points, 1000, submit, record, is_closed):
         raise SolverError(
             "The executor broke down or was shut down, perhaps because a worker ran out of memory. "
             "Finished points are kept: with out=, the same call resumes."
         )
 
 
-def on_processes(workers: int, points: list[Index], submit: Submit, record: Record) -> None:
+def _sent_once(client: Any, job: bytes) -> Any:
+    """The job as the result of a Dask task. Unlike scattered data, it outlives any worker."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(bytes, job, pure=False)
+
+
+def on_processes(
+    workers: int, job: bytes, points: list[Index], arguments: Arguments, record: Record
+) -> None:
     """A point that kills its worker takes others with it, so those are tried again one by one."""
     waiting = iter(points)
-    while lost := _in_new_pool(workers, waiting, submit, record):
+    while lost := _in_new_pool(workers, job, waiting, arguments, record):
         for index in lost:
-            if _in_new_pool(1, [index], submit, record):
-                record(index, Outcome(None, "The worker process died, perhaps for lack of memory."))
+            if _in_new_pool(1, job, [index], arguments, record):
+                record(index, _DIED)
 
 
 def _in_new_pool(
-    workers: int, points: Iterable[Index], submit: Submit, record: Record
+    workers: int, job: bytes, points: Iterable[Index], arguments: Arguments, record: Record
 ) -> list[Index]:
     # loky starts fresh interpreters, but unlike `spawn` does not run the user's script again.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, env=_ONE_THREAD, initializer=_prepare_worker)
+    pool = ProcessPoolExecutor(
+        workers, env=_ONE_THREAD, initializer=_prepare_worker, initargs=(job,)
+    )
     finished = False
     try:
-        lost = _drain(pool, points, 2 * workers, submit, record)
+        lost = _drain(points, 2 * workers, lambda k: pool.submit(_run_job, *arguments(k)), record)
         finished = True
         return lost
     finally:
         pool.shutdown(kill_workers=not finished)
 
 
-def _prepare_worker() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+def _prepare_worker(job: bytes) -> None:
+    """Keep the job, leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    global _job
+    _job = job
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = os.getppid()
 
@@ -79,28 +96,59 @@ def _prepare_worker() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _run_job(changes: dict[str, Any], options: dict[str, Any]) -> Outcome:
+    return run_point(_job, changes, options)
+
+
 def _drain(
-    executor: Any, points: Iterable[Index], window: int, submit: Submit, record: Record
+    points: Iterable[Index],
+    window: int,
+    submit: Callable[[Index], Future],
+    record: Record,
+    is_closed: Callable[[], bool] = lambda: False,
 ) -> list[Index]:
-    """Run the points, ``window`` at a time. If the executor breaks, return those under way."""
+    """Run the points, ``window`` at a time. If the executor ends, return those under way."""
     waiting, running = iter(points), dict[Future, Index]()
     lost: list[Index] = []
-    while True:
-        for index in itertools.islice(waiting, 0 if lost else window - len(running)):
+    # concurrent.futures.wait never hears of the futures that a shutdown cancels. Callbacks do.
+    ended = queue.SimpleQueue[Future]()
+    try:
+        while True:
+            while not lost and len(running) < window and (index := next(waiting, None)):
+                try:
+                    running[future := submit(index)] = index
+                except Exception as error:
+                    # A broken executor and one that is shut down both raise a RuntimeError.
+                    if not (isinstance(error, RuntimeError) or is_closed()):
+                        raise
+                    lost.append(index)
+                else:
+                    future.add_done_callback(ended.put)
+            if not running:
+                return lost
             try:
-                running[submit(executor, index)] = index
-            except BrokenExecutor:
-                lost.append(index)
-        if not running:
-            return lost
-        done = wait(running, return_when=FIRST_COMPLETED).done
-        for future in sorted(done, key=running.__getitem__):
-            index = running.pop(future)
-            try:
-                outcome = future.result()
-            except (BrokenExecutor, CancelledError):
-                lost.append(index)
+                future = ended.get(timeout=0.5)
+            except queue.Empty:
+                if is_closed():
+                    return [*lost, *running.values()]
                 continue
-            except Exception as error:  # such as Dask's KilledWorker
-                outcome = Outcome(None, f"{type(error).__name__}: {error}")
-            record(index, outcome)
+            index = running.pop(future)
+            if (outcome := _outcome(future)) is None:
+                lost.append(index)
+            else:
+                record(index, outcome)
+    finally:  # the executor may be the user's, and must not go on with our queue
+        for future in running:
+            future.cancel()
+
+
+def _outcome(future: Future) -> Outcome | None:
+    """None if the executor gave the point up. The task's own errors never come this way."""
+    try:
+        return future.result()
+    except (BrokenExecutor, CancelledError):
+        return None
+    except Exception as error:  # such as Dask's KilledWorker
+        if type(error).__name__ == "ShutdownExecutorError":  # loky's
+            return None
+        return Outcome(None, f"{type(error).__name__}: {error}{RETRIED}")

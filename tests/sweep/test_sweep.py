@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -214,3 +215,45 @@ def test_results_that_do_not_fit_the_dataset_fail_their_point(tmp_path):
         result = jg.sweep(MODEL, {"stop": [1, 2, 3]}, task, executor=pool, out=tmp_path / "a.nc")
     assert result["status"].values.tolist() == ["done", "failed", "failed"]
     assert "other values of the coordinate 't'" in result["message"].values[1]
+
+
+@pytest.mark.parametrize("as_executor", [False, True])
+def test_the_job_goes_to_dask_once(cluster, monkeypatch, as_executor):
+    from distributed.comm.tcp import TCP
+
+    table, sent, write = np.random.default_rng(0).random(2**17), [], TCP.write
+
+    async def counted(comm, *arguments, **keywords):
+        size = await write(comm, *arguments, **keywords)
+        if "Client" in str(comm.name):
+            sent.append(size)
+        return size
+
+    monkeypatch.setattr(TCP, "write", counted)
+    with cluster.get_client() as client:
+        executor = client.get_executor() if as_executor else client
+        result = jg.sweep(MODEL, {"k": range(20)}, lambda model, k: table[k], executor=executor)
+    assert result["value"].values.tolist() == table[:20].tolist()
+    assert table.nbytes < sum(sent) < 2 * table.nbytes
+
+
+def test_closing_the_dask_client_ends_the_sweep(cluster, tmp_path):
+    began, closed = tmp_path / "began", tmp_path / "closed"
+
+    def task(model):
+        began.touch()
+        while not closed.exists():
+            time.sleep(0.01)
+        return 1
+
+    def close():
+        while not began.exists():
+            time.sleep(0.01)
+        client.close()
+        closed.touch()
+
+    with cluster.get_client() as client, ThreadPoolExecutor(1) as pool:
+        pool.submit(close)
+        for _ in range(2):
+            with pytest.raises(jg.SolverError, match="was shut down"):
+                jg.sweep(MODEL, {"efficiency": [0.1, 0.2, 0.3]}, task, executor=client)
