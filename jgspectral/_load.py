@@ -35,7 +35,11 @@ def load(path: PathLike) -> Any:
     Files hold no code. Where the model had a Python function, the loaded one has its name, and
     says so if it is called.
     """
-    dataset = read_dataset(path)
+    return result_in(read_dataset(path), path)
+
+
+def result_in(dataset: Any, path: PathLike) -> Any:
+    """The result that a dataset from the file ``path`` holds."""
     kind = dataset.attrs.get("kind")
     if kind == ledger.KIND:
         return dataset

@@ -1,8 +1,25 @@
 import os
+import shlex
 
+import pytest
 from hypothesis import settings
+
+from jgspectral._cli.main import main
 
 os.environ["MPLBACKEND"] = "Agg"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder, checks the exit code and returns what was printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(line, code=0):
+        assert main(shlex.split(line)) == code
+        output = capsys.readouterr()
+        return output.out + output.err
+
+    return command

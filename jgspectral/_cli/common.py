@@ -2,14 +2,17 @@
 
 import argparse
 import math
+import sys
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from .._io.netcdf import check_writable
+from .._io.files import check_writable
 from .._results.base import Result
 from .._scenario import BUILT_IN, Scenario, read_scenario
-from .._tools.errors import InputError
+from .._tools.errors import InputError, Interrupted
 
 # Each flag sets the scenario key beside it.
 _FLAGS: dict[str, tuple[str, Any, str]] = {
@@ -76,12 +79,13 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
 
 def start_of(scenario: Scenario) -> tuple[Any, Any]:
     """The initial density and the times, which commands that run through time need."""
-    for key in ("initial", "times"):
-        if getattr(scenario, key) is None:
-            raise InputError(
-                f"The scenario has no {key}. See `jgspectral init ocean` for an example."
-            )
-    return scenario.initial, scenario.times
+    return required(scenario, "initial"), required(scenario, "times")
+
+
+def required(scenario: Scenario, key: str) -> Any:
+    if getattr(scenario, key) is None:
+        raise InputError(f"The scenario has no {key}. See `jgspectral init ocean` for an example.")
+    return getattr(scenario, key)
 
 
 def options_of(scenario: Scenario, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -93,13 +97,33 @@ def output_path(given: Path | None, default: str) -> Path:
     path = check_writable(given or Path(f"{default}.nc"))
     if path.suffix.lower() not in (".nc", ".nc4"):  # nor can it then be an input or the picture
         raise InputError(f"--out names the NetCDF file, got {path}. End the name in .nc.")
+    check_writable(path.with_suffix(".png"))
     return path
 
 
 def save_and_draw(result: Result, path: Path) -> None:
     result.save(path)
-    result.plot(path.with_suffix(".png"))
+    with already_saved(path):
+        result.plot(path.with_suffix(".png"))
     report_files(path)
+
+
+@contextmanager
+def already_saved(path: Path) -> Iterator[None]:
+    """Tell the user that a fault in the summary or the picture has not cost the result."""
+    safe = f"The result itself is complete, in {path}."
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Interrupted(safe) from None
+    except OSError as error:
+        raise OSError(f"{error} {safe}") from None
+
+
+def tell(message: str) -> None:
+    """Write to standard error. A full log or a closed terminal must not stop the work."""
+    with suppress(OSError):
+        print(message, file=sys.stderr)
 
 
 def report_files(path: Path) -> None:

@@ -2,15 +2,17 @@
 
 import argparse
 import os
-import signal
 import sys
-import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from .._tools.errors import InputError, SolverError
+from .._tools.interrupts import is_interrupt, stop_signals
 from .._version import __version__
 from . import bifurcation, cohort, fit, init, plot, run, simulate, steady, sweep
+from .common import tell
 
 _COMMANDS = (run, steady, bifurcation, cohort, simulate, sweep, fit, plot, init)
 
@@ -31,19 +33,19 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
-    """Exit codes: 2 for bad input, 1 for a failed computation, 130 after Ctrl-C."""
+    """Exit codes: 2 for bad input, 1 for a failed computation, 130 after Ctrl-C or SIGTERM."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a terminal may have no Greek
             stream.reconfigure(errors="backslashreplace")
     arguments = parser().parse_args(argv)
-    os.environ.setdefault("MPLBACKEND", "Agg")
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    # A batch system's request to stop is honoured like Ctrl-C.
-    before = signal.signal(signal.SIGTERM, _interrupt) if on_main_thread else None
+    with stop_signals(), _drawing_to_files(), warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        return _execute(arguments)
+
+
+def _execute(arguments: argparse.Namespace) -> int:
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            arguments.execute(arguments)
+        arguments.execute(arguments)
     except InputError as error:
         return _report(f"error: {error}", 2)
     except (SolverError, OSError) as error:
@@ -52,26 +54,31 @@ def main(argv: list[str] | None = None) -> int:
         return _report("error: Out of memory. Use a larger dx, or ask for less output.", 1)
     except KeyboardInterrupt as interrupt:
         return _report(f"Interrupted. {interrupt}".strip(), 130)
-    except SystemError as error:  # how Ctrl-C comes out of a compiled call
-        if not isinstance(error.__cause__, KeyboardInterrupt | SystemError):
+    except Exception as error:
+        if not is_interrupt(error):
             raise
         return _report("Interrupted.", 130)
-    finally:
-        if before is not None:
-            signal.signal(signal.SIGTERM, before)
     return 0
 
 
-def _interrupt(*_: Any) -> None:
-    if not callable(signal.getsignal(signal.SIGINT)):  # background jobs ignore SIGINT
-        raise KeyboardInterrupt
-    signal.raise_signal(signal.SIGINT)
+@contextmanager
+def _drawing_to_files() -> Iterator[None]:
+    """Jupyter hands its own backend down to commands, which may not even have it installed."""
+    before = os.environ.get("MPLBACKEND")
+    os.environ["MPLBACKEND"] = "Agg"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["MPLBACKEND"]
+        else:
+            os.environ["MPLBACKEND"] = before
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    tell(f"warning: {message}")
 
 
 def _report(message: str, code: int) -> int:
-    print(message, file=sys.stderr)
+    tell(message)
     return code

@@ -3,11 +3,8 @@
 import argparse
 import contextlib
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from .._io import netcdf
+from .._io import files
 from .._io.stream import SnapshotFile
 from .._load import load
 from .._operator.system import discretize
@@ -17,8 +14,10 @@ from .._scenario import STEP_KEYS
 from .._solvers.solve import Integration
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted, SolverError
+from .._tools.interrupts import is_interrupt
 from . import common
 from .plot import draw_file
+from .restart import continuation
 
 _LARGEST_UNASKED = 2e8  # bytes of snapshots
 _DEFAULT_BINS = 20_000
@@ -27,19 +26,23 @@ _DEFAULT_BINS = 20_000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario(parser, *common.GRID_FLAGS, "--rtol", *common.TIME_FLAGS)
     parser.add_argument(
-        "--restart", type=Path, metavar="FILE", help="continue this saved run from its last time"
+        "--restart",
+        type=Path,
+        metavar="FILE",
+        help="continue this saved run from its last time, or start from this steady state",
     )
 
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
-    initial, times = common.start_of(scenario)
     name = f"{arguments.restart.stem}-continued" if arguments.restart else scenario.name
     path = common.output_path(arguments.out, name)
-    sizes = scenario.options.get("indicators", {})
-    if arguments.restart:
-        initial, times = _continuation(arguments.restart, path, times)
     system = discretize(scenario.model, **scenario.grid)
+    if arguments.restart:
+        times = common.required(scenario, "times")
+        initial, times = continuation(arguments.restart, path, system, times)
+    else:
+        initial, times = common.start_of(scenario)
     options = common.options_of(scenario, STEP_KEYS)
     full_size = 8.0 * times.size * system.x.size
     if (
@@ -54,61 +57,60 @@ def execute(arguments: argparse.Namespace) -> None:
             "full. --bin-width 0 keeps all."
         )
     integration = Integration(system, initial, times, **options)
-    size = 8.0 * times.size * integration.bins.x.size
-    netcdf.check_writable(path, size + 16 * system.x.size)
-    print(system, flush=True)
+    files.check_writable(path, _output_size(integration) + 24 * system.x.size)
+    print(system)
 
     last = _stream(integration, path)
-    counts = last.statistics
-    print(
-        f"Reached t = {last.t[0]:g} in {counts.steps:,} steps; {times.size:,} snapshots. The "
-        f"largest negative value set to zero was {counts.largest_clip:.1g} of the local scale."
-    )
-    fished = scenario.model.fishing is not None
-    common.print_indicators(
-        integration.on_cells(last).indicators(**sizes).isel(t=0), f"At t = {last.t[0]:g}", fished
-    )
-    if size < _LARGEST_UNASKED:
-        with contextlib.suppress(InputError):  # most runs are too short to tell
-            _print_waves(load(path).waves(sizes.get("lower"), sizes.get("upper")))
-    draw_file(path, path.with_suffix(".png"))
+    with common.already_saved(path):
+        _summarise(integration, last, path, scenario.options.get("indicators", {}))
+        draw_file(path, path.with_suffix(".png"))
     common.report_files(path)
-
-
-def _continuation(source: Path, target: Path, times: Any) -> tuple[Run, Any]:
-    """The last snapshot of a saved run, and the times from there on."""
-    if target.resolve() == source.resolve():
-        raise InputError(f"--out would replace {source}, the run to continue. Choose another name.")
-    with netcdf.opened(source) as dataset:
-        if dataset.attrs["kind"] != Run.kind:
-            raise InputError(
-                f"--restart needs a saved run, but {source} holds a {dataset.attrs['kind']}."
-            )
-        run = Run.from_xarray(dataset.isel(t=[-1]).load())
-    later = times[times > run.t[0]]
-    if later.size == 0:
-        raise InputError(f"{source} has reached t = {run.t[0]:g} already. Give a later --until.")
-    return run, np.concatenate([run.t, later])
 
 
 def _stream(integration: Integration, path: Path) -> Run:
     """Write each snapshot as it comes, and keep them all whatever happens."""
+    for other in files.scratches_of(path):
+        print(f"{other} is from a run that was killed or is still going; see --restart.")
     file = SnapshotFile(path)
     try:
+        print(f"Until the run ends, its snapshots are in {file.scratch}.", flush=True)
         for last in integration:
             file.append(last.to_xarray())
+        file.close("complete")
     except (KeyboardInterrupt, Exception) as error:
-        interrupted = isinstance(error, KeyboardInterrupt)
+        interrupted = is_interrupt(error)
         written = file.close("interrupted" if interrupted else "failed")
         kept = f"The {file.count} snapshots reached are kept in {written}; see --restart."
         kept = kept if written else "Nothing was written."
         if interrupted:
             raise Interrupted(kept) from None
         if isinstance(error, SolverError | OSError | MemoryError):
-            raise SolverError(f"{error} {kept}") from None
+            cause = "Out of memory." if isinstance(error, MemoryError) else error
+            raise SolverError(f"{cause} {kept}") from None
+        if isinstance(error, InputError):
+            raise InputError(f"{error} {kept}") from None
+        error.add_note(kept)
         raise
-    file.close("complete")
     return last
+
+
+def _output_size(integration: Integration) -> float:
+    return 8.0 * integration.times.size * integration.bins.x.size
+
+
+def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str, float]) -> None:
+    counts, snapshots = last.statistics, integration.times.size
+    print(
+        f"Reached t = {last.t[0]:g} in {counts.steps:,} steps; {snapshots:,} snapshots. The "
+        f"largest negative value set to zero was {counts.largest_clip:.1g} of the local scale."
+    )
+    fished = last.model.fishing is not None
+    common.print_indicators(
+        integration.on_cells(last).indicators(**sizes).isel(t=0), f"At t = {last.t[0]:g}", fished
+    )
+    if _output_size(integration) < _LARGEST_UNASKED:
+        with contextlib.suppress(InputError):  # most runs are too short to tell
+            _print_waves(load(path).waves(sizes.get("lower"), sizes.get("upper")))
 
 
 def _print_waves(waves: Waves) -> None:

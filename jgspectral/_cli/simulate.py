@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._io.netcdf import name_for_partial
+from .._io.files import name_for_partial
 from .._scenario import RANDOM_KEYS
 from .._tools.errors import Interrupted
 from ..stochastic import ensemble, simulate, with_expected

@@ -3,7 +3,7 @@
 import argparse
 import math
 
-from .._io.netcdf import name_for_partial
+from .._io.files import name_for_partial
 from .._operator.system import discretize
 from .._results.steady import Stability
 from .._solvers.stability import stability

@@ -1,11 +1,8 @@
-"""NetCDF files: the attributes that all share, and writing that never damages an old file."""
+"""NetCDF files: the attributes that all share, writing and reading."""
 
 from __future__ import annotations
 
 import json
-import os
-import shutil
-import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,8 +12,12 @@ from .._model.component import from_table, to_table
 from .._model.model import Model
 from .._tools import checks
 from .._tools.errors import InputError
+from .._tools.interrupts import uninterrupted
 from .._tools.types import Array, PathLike
 from .._version import __version__
+from .files import check_writable as check_writable
+from .files import replacing, scratches_of
+from .journal import recovered
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -58,53 +59,8 @@ def stored_arrays(dataset: xr.Dataset, *names: str) -> dict[str, Any]:
     return {name: dataset[name].values for name in names if name in dataset.variables}
 
 
-def check_writable(path: PathLike, needed: float = 0) -> Path:
-    """Find out, before the work is done, that ``needed`` bytes can go to ``path``."""
-    target = Path(path)
-    if target.is_dir():
-        raise InputError(f"Cannot write {target}: it is a folder. Give a file name.")
-    if not target.parent.is_dir():
-        raise InputError(f"Cannot write {target}: there is no folder {target.parent}. Create it.")
-    if not os.access(target.parent, os.W_OK):
-        raise InputError(f"Cannot write {target}: no permission. Choose another folder.")
-    free = shutil.disk_usage(target.parent).free
-    if needed > free:
-        raise InputError(
-            f"{target} needs about {checks.byte_size(needed)} of disk, and "
-            f"{checks.byte_size(free)} is free. Save fewer times or wider bins (bin_width)."
-        )
-    return target
-
-
-def scratch_beside(target: Path) -> Path:
-    """An unused name in the folder of ``target``, from where a rename is atomic."""
-    return target.with_name(f"{target.stem}.{uuid.uuid4().hex[:8]}.tmp{target.suffix}")
-
-
-def name_for_partial(target: Path) -> Path:
-    """``target`` if it is free. An incomplete result never replaces a file."""
-    path, attempt = target, 0
-    while path.exists():
-        attempt += 1
-        number = f"-{attempt}" if attempt > 1 else ""
-        path = target.with_name(f"{target.stem}.partial{number}{target.suffix}")
-    return path
-
-
-@contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Give a scratch path, and move it onto ``path`` only if the block succeeds."""
-    target = check_writable(path)
-    scratch = scratch_beside(target)
-    try:
-        yield scratch
-        scratch.replace(target)
-    finally:
-        scratch.unlink(missing_ok=True)
-
-
 def write_dataset(dataset: xr.Dataset, path: PathLike) -> None:
-    with replacing(path) as scratch:
+    with uninterrupted(), replacing(path) as scratch:
         dataset.to_netcdf(scratch, engine="netcdf4")
 
 
@@ -114,14 +70,19 @@ def opened(path: PathLike) -> Iterator[xr.Dataset]:
     import xarray as xr
 
     if not Path(path).is_file():
-        raise InputError(f"There is no file {path}. Check the path.")
+        left = " or ".join(map(str, scratches_of(Path(path))))
+        remedy = (
+            f"If its run was killed, the snapshots are in {left}." if left else "Check the path."
+        )
+        raise InputError(f"There is no file {path}. {remedy}")
     try:
         dataset = xr.open_dataset(
             Path(path), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
         )
-    except (OSError, ValueError):
+    except (OSError, RuntimeError, ValueError):
         raise InputError(
-            f"{path} is not a readable NetCDF file. Give a file that jgspectral saved."
+            f"{path} is not a readable NetCDF file. Give a file that jgspectral saved, and that "
+            "no run is still writing."
         ) from None
     with dataset:
         version = dataset.attrs.get("format_version")
@@ -132,7 +93,13 @@ def opened(path: PathLike) -> Iterator[xr.Dataset]:
                 f"{path} has format version {version}, and this jgspectral reads up to "
                 f"{FORMAT_VERSION}. Upgrade jgspectral."
             )
-        yield dataset
+        ended_early = dataset.attrs.get("status", "complete") != "complete"
+        try:
+            yield recovered(dataset, Path(path)) if ended_early else dataset
+        except RuntimeError as error:
+            if not str(error).startswith("NetCDF"):
+                raise
+            raise InputError(f"{path} is damaged ({error}). Compute or copy it again.") from None
 
 
 def read_dataset(path: PathLike) -> xr.Dataset:

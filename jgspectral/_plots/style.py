@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from .._io.netcdf import replacing
+from .._io.files import replacing
 from .._model.model import Model
 from .._tools.errors import InputError
 from .._tools.types import Array, PathLike
@@ -44,7 +44,11 @@ DIVERGING = "RdBu_r"
 def new_figure(rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
     """A figure with panels sized for a slide, and its axes."""
     options.setdefault("figsize", (5.6 * columns + 0.6, 4.3 * rows))
-    figure, axes = plt.subplots(rows, columns, layout="constrained", **options)
+    try:
+        figure, axes = plt.subplots(rows, columns, layout="constrained", **options)
+    except ImportError:  # MPLBACKEND is that of a notebook in another environment
+        plt.switch_backend("agg")
+        figure, axes = plt.subplots(rows, columns, layout="constrained", **options)
     for panel in np.ravel(axes):
         panel.set_prop_cycle(color=COLOURS)
     return figure, axes

@@ -7,8 +7,11 @@ import json
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from .._io import netcdf
 from .._model.model import Model
+from .._tools.errors import InputError
 from .._tools.types import Array
 from .base import Result
 from .indicators import indicators, warn_if_coarse
@@ -64,7 +67,17 @@ class Run(Result):
     @property
     def final(self) -> tuple[Array, Array]:
         """The solver's cell centres and the last density on them."""
+        if self.unbinned is None and self._is_binned:
+            raise InputError(
+                f"This run was killed before it had saved its state at t = {self.t[-1]:g} on the "
+                "solver's cells, so it cannot be continued exactly. Run it again, or go on from "
+                "its bins in Python: initial = numpy.interp(system.x, run.x, run.u[-1])."
+            )
         return self.unbinned or (self.x, self.u[-1])
+
+    @property
+    def _is_binned(self) -> bool:
+        return bool(self.width.max() > 1.5 * self.settings["dx"])
 
     def indicators(
         self, lower: float | None = None, upper: float | None = None, large: float | None = None
@@ -75,7 +88,7 @@ class Run(Result):
         onset of senescence. Large fish are those above the log mass ``large``, by default the
         middle of the slope's range.
         """
-        if self.unbinned is not None:
+        if self._is_binned:
             warn_if_coarse(self.settings["bin_width"])
         unfished = self.selectivity is None or self.effort is None
         fishing: Any = None if unfished else (self.selectivity, self.effort)
@@ -123,10 +136,17 @@ class Run(Result):
             dataset, "t", "x", "width", "u", "distance", "selectivity", "effort"
         )
         final = netcdf.stored_arrays(dataset, "final_x", "final_u")
+        settings = netcdf.stored_settings(dataset)
+        if final and dataset.attrs["status"] != "complete":
+            # A killed run of the first release left its starting state here.
+            cells = np.round(arrays["width"] / settings["dx"]).astype(int)
+            averages = np.add.reduceat(final["final_u"], np.cumsum(cells) - cells, axis=-1) / cells
+            if not np.allclose(averages, arrays["u"][-1], rtol=1e-12, atol=0):
+                final = {}
         return cls(
             **arrays,
             model=netcdf.stored_model(dataset),
-            settings=netcdf.stored_settings(dataset),
+            settings=settings,
             statistics=Statistics(**json.loads(dataset.attrs["statistics"])),
             unbinned=tuple(final.values()) or None,
             status=dataset.attrs["status"],

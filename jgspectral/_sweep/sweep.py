@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._io import netcdf
+from .._io import files, netcdf
 from .._model.component import check_keys, to_table
 from .._model.model import Model, check_model, check_parameter
 from .._operator.settings import GRID_KEYS, Settings
@@ -66,7 +66,7 @@ def sweep(
     """
     axes = _axes(parameters)
     chosen, options = _checked_task(check_model(model), task, axes, options)
-    path = None if out is None else netcdf.check_writable(out)
+    path = None if out is None else files.check_writable(out)
     earlier = earlier_sweep(path)
     if task == "simulate":
         seed = options.get("seed")

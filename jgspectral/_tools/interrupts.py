@@ -1,35 +1,84 @@
-"""Ctrl-C at a safe moment."""
+"""Ctrl-C, and a batch system's request to stop, at a safe moment."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
+
+
+@dataclass
+class _State:
+    """Of the main thread, the only one in which Python handles signals."""
+
+    holds: int = 0
+    asked_to_stop: bool = False
+    listening: bool = False
+
+
+_state = _State()
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Whether an interrupt led to this error. Compiled calls turn one into a SystemError."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+def _on_signal(number: int, _: Any) -> None:
+    # A person who presses again insists. Programs send SIGTERM twice as a matter of course.
+    insists = _state.asked_to_stop and number == signal.SIGINT
+    _state.asked_to_stop = True
+    if insists or not (_state.holds or is_interrupt(sys.exception())):
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def _listening(*names: str) -> Iterator[None]:
+    """Take over those of the signals that nobody ignores, or handles in a way of their own."""
+    if _state.listening or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    before = {number: signal.getsignal(number) for number in numbers}
+    usual = (signal.SIG_DFL, signal.default_int_handler)
+    taken = [number for number in numbers if before[number] in usual]
+    _state.listening, _state.asked_to_stop = True, False
+    try:
+        for number in taken:
+            signal.signal(number, _on_signal)
+        yield
+    finally:
+        _state.listening = False
+        for number in taken:
+            signal.signal(number, before[number])
+
+
+@contextmanager
+def stop_signals() -> Iterator[None]:
+    """Within the block, SIGTERM and the loss of the terminal act like Ctrl-C."""
+    with _listening("SIGINT", "SIGTERM", "SIGHUP"):
+        yield
 
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Hold back a Ctrl-C until the block is done. A second one gets through at once.
+    """Hold back an interrupt until the block is done. A second Ctrl-C gets through at once.
 
     An interrupt inside a file write damages the file, and one inside a compiled call can surface
-    as a SystemError.
+    as a SystemError. Under ``stop_signals``, one that a library has swallowed is raised again here.
     """
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if threading.current_thread() is not threading.main_thread():
         yield
         return
-    pressed = False
-
-    def note(*_: Any) -> None:
-        nonlocal pressed
-        if pressed:
-            raise KeyboardInterrupt
-        pressed = True
-
-    signal.signal(signal.SIGINT, note)
+    _state.holds += 1
     try:
-        yield
+        with _listening("SIGINT"):
+            yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if pressed:
+        _state.holds -= 1
+    if _state.asked_to_stop and not _state.holds and not is_interrupt(sys.exception()):
         raise KeyboardInterrupt

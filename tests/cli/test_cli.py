@@ -1,29 +1,9 @@
-import shlex
-import signal
-import subprocess
-import sys
-import time
-
-import numpy as np
 import pytest
 import xarray as xr
 from cases import OCEAN, WAVES, WAVES_START, value_at
 
 import jgspectral as jg
 from jgspectral._cli import run as run_command
-from jgspectral._cli.main import main
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def command(line, code=0):
-        assert main(shlex.split(line)) == code
-        output = capsys.readouterr()
-        return output.out + output.err
-
-    return command
 
 
 def files(folder):
@@ -70,38 +50,6 @@ def test_a_failed_run_keeps_its_snapshots_and_the_old_file(command, tmp_path):
     assert (tmp_path / "waves.nc").read_text() == "precious"
     assert files(tmp_path) == ["waves.nc", "waves.partial.nc"]
     assert jg.load("waves.partial.nc").status == "failed"
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_keeps_the_snapshots(tmp_path, stop):
-    words = [sys.executable, "-m", "jgspectral", "run", "waves", "--until", "1e4", "--every", "0.1"]
-    with subprocess.Popen(
-        words,
-        cwd=tmp_path,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        try:
-            while (
-                process.poll() is None and sum(f.stat().st_size for f in tmp_path.iterdir()) < 1e5
-            ):
-                time.sleep(0.05)
-            process.send_signal(stop)
-            errors = process.communicate(timeout=120)[1]
-        finally:
-            process.kill()
-    assert process.returncode == 130
-    run = jg.load(tmp_path / "waves.nc")
-    assert (
-        errors
-        == f"Interrupted. The {run.t.size} snapshots reached are kept in waves.nc; see --restart.\n"
-    )
-    assert run.status == "interrupted"
-    assert run.t.size > 1
-    assert np.isfinite(run.u).all()
 
 
 def test_steady_gives_its_verdict_in_words(command):

@@ -1,0 +1,65 @@
+"""Where ``run --restart`` begins."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._io import netcdf
+from .._load import result_in
+from .._model.component import to_table
+from .._operator.system import System
+from .._results.run import Run
+from .._results.steady import Stability, SteadyState
+from .._solvers.schedule import last_state
+from .._tools.errors import InputError
+from .._tools.types import Array
+from .common import tell
+
+
+def continuation(source: Path, target: Path, system: System, times: Array) -> tuple[Any, Array]:
+    """A saved steady state and all the times, or a run's last snapshot and the times from it on."""
+    if target.resolve() == source.resolve():
+        raise InputError(f"--out would replace {source}, the run to continue. Choose another name.")
+    with netcdf.opened(source) as dataset:
+        kind = dataset.attrs.get("kind")
+        if kind not in (Run.kind, SteadyState.kind, Stability.kind):
+            raise InputError(
+                f"--restart needs a saved run or steady state, but {source} holds a {kind}."
+            )
+        saved = result_in(dataset.isel(t=[-1], missing_dims="ignore").load(), source)
+    if kind == Run.kind:
+        end = saved.t[0]
+        later = times[times > end + 1e-12 * abs(end)]
+        if later.size == 0:
+            raise InputError(f"{source} has reached t = {end:g} already. Give a later --until.")
+        times = np.concatenate([saved.t, later])
+    if last_state(saved)[0].size != system.x.size and saved.settings["dx"] != system.dx:
+        raise InputError(
+            f"{source} is on another grid, with dx = {saved.settings['dx']:g}, than this run, with "
+            f"{system.dx:g}. Give --dx {saved.settings['dx']}."
+        )
+    before = to_table(saved.model) | {key: saved.settings.get(key) for key in system.settings}
+    if changes := list(_differences(before, to_table(system.model) | system.settings)):
+        tell(
+            f"warning: The model saved in {source} differs from the scenario's, which is the one "
+            f"used from here on: {'; '.join(changes)}."
+        )
+    return saved, times
+
+
+def _differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
+    """In words, each key at which two tables differ."""
+    if isinstance(old, dict) and isinstance(new, dict) and old.get("type") == new.get("type"):
+        for key in old | new:
+            yield from _differences(old.get(key), new.get(key), f"{path}.{key}".lstrip("."))
+    elif old != new:
+        yield f"{path or 'the model'} was {_brief(old)} and is now {_brief(new)}"
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"of type {value.get('type')}"
+    text = "not set" if value is None else str(value)
+    return text if len(text) < 50 else f"{text[:45]}..."
