@@ -24,9 +24,10 @@ def execute(arguments: argparse.Namespace) -> None:
     found = find_bifurcation(
         scenario.model, arguments.parameter, between, samples=arguments.samples, **scenario.grid
     )
+    error = f"error about {found.error:.1g}" if math.isfinite(found.error) else "error unknown"
     print(
         f"Stability is lost {'above' if found.stable_below else 'below'} {found.parameter} = "
-        f"{found.value:.5g} (grid error about {found.error:.1g})."
+        f"{found.value:.5g} ({error})."
     )
     if math.isfinite(found.period):
         print(f"The waves that set in there have the period {found.period:.4g}.")

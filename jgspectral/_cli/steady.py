@@ -25,25 +25,36 @@ def execute(arguments: argparse.Namespace) -> None:
     indicators = steady.indicators(**scenario.options.get("indicators", {}))
     heading = f"Steady state (residual {steady.residual:.1g})"
     common.print_indicators(indicators, heading, scenario.model.fishing is not None)
+    if steady.empty:
+        print(
+            "The sea is empty: recruits die before they have grown. Check the sign of the held "
+            "slope, which is negative in a real sea, and the units of held and search_volume."
+        )
     try:
         modes = stability(steady, count=arguments.count)
     except SolverError as error:
         steady.save(kept := name_for_partial(path))
         raise SolverError(f"{error} The steady state itself is kept in {kept}.") from None
-    leading = modes.eigenvalues[0]
-    pair = f" +/- {leading.imag:.5g}i" if math.isfinite(modes.period) else ""
-    print(f"Leading eigenvalue: {leading.real:.5g}{pair} (grid error about {modes.error:.1g})")
+    print(_eigenvalue(modes))
     print(_verdict(modes))
     common.save_and_draw(modes, path)
 
 
+def _eigenvalue(modes: Stability) -> str:
+    if modes.verdict_only or math.isinf(modes.error):
+        return "Leading eigenvalue: not known."
+    leading = modes.eigenvalues[0]
+    pair = f" +/- {leading.imag:.5g}i" if math.isfinite(modes.period) else ""
+    return f"Leading eigenvalue: {leading.real:.5g}{pair} (error about {modes.error:.1g})"
+
+
 def _verdict(modes: Stability) -> str:
-    rate = modes.growth_rate
-    if abs(rate) <= modes.error:
-        return "Verdict: undecided. The growth rate is zero within its error; use a smaller --dx."
-    waves = f", as waves of period {modes.period:.4g}" if math.isfinite(modes.period) else ""
+    if not modes.decided:
+        return "Verdict: undecided. The growth rate is zero within its error; try a smaller --dx."
     verdict, change = ("stable", "halve") if modes.stable else ("unstable", "double")
-    return (
-        f"Verdict: {verdict}. Small disturbances {change} every {math.log(2) / abs(rate):.3g} time "
-        f"units{waves}."
-    )
+    if modes.verdict_only:
+        return f"Verdict: {verdict}. Only the verdict is known, not a rate or a period."
+    rate = abs(modes.growth_rate)
+    pace = f"every {math.log(2) / rate:.3g} time units" if rate > modes.error else "slowly"
+    waves = f", as waves of period {modes.period:.4g}" if math.isfinite(modes.period) else ""
+    return f"Verdict: {verdict}. Small disturbances {change} {pace}{waves}."

@@ -19,14 +19,14 @@ class Bifurcation(ArrayResult):
     """The ``value`` of a parameter at which the leading eigenvalue crosses the imaginary axis.
 
     ``model`` has the parameter at that value, and ``error`` estimates its distance from the limit
-    dx → 0. ``period`` is that of the waves which set in; it is infinite for a real eigenvalue.
-    ``values`` and ``growth_rates`` are all the points that the search tried.
+    of all numerical settings. ``period`` is that of the waves which set in; it is infinite if the
+    frequency is zero within its error. ``values`` and ``growth_rates`` are all the points tried.
     """
 
     kind = "bifurcation"
     layout = (
         ("value", (), "critical value of the parameter"),
-        ("error", (), "estimated grid error of the critical value"),
+        ("error", (), "estimated error of the critical value"),
         ("period", (), "period of the critical mode"),
         ("values", ("sample",), "values of the parameter that were tried"),
         ("growth_rates", ("sample",), "real part of the leading eigenvalue"),

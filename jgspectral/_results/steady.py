@@ -39,7 +39,10 @@ class SteadyState(Result):
     _system: System | None = None
 
     def __repr__(self) -> str:
-        return f"SteadyState({self._grid_words()}, residual={self.residual:.1e})"
+        return f"SteadyState({self._grid_words()}, residual={self.residual:.1e}{self._emptiness()})"
+
+    def _emptiness(self) -> str:
+        return ", the sea is empty" if self.empty else ""
 
     def _grid_words(self) -> str:
         return f"{self.settings['equation']} equation, dx={self.settings['dx']:g}"
@@ -48,6 +51,17 @@ class SteadyState(Result):
     def system(self) -> System:
         """The system that this state belongs to. That of a loaded state is built anew."""
         return self._system or discretize(self.model, **self.settings)
+
+    @property
+    def empty(self) -> bool:
+        """Whether the recruits die before they have grown.
+
+        That is, whether biomass per unit x falls a millionfold within one unit of x_recruit.
+        """
+        start = self.model.free_from
+        grown = self.x >= min(start + 1, (start + self.x[-1]) / 2)
+        biomass = self.u * np.exp(self.x - start)
+        return bool(biomass[grown].max() <= 1e-6 * biomass[self.x < start][-1])
 
     def slope(self, lower: float | None = None, upper: float | None = None) -> float:
         """The least-squares slope of log u over lower ≤ x < upper. The exponent γ is 1 − slope.
@@ -99,7 +113,7 @@ class SteadyState(Result):
     def _draw(self) -> Figure:
         from .._plots.steady import draw_steady
 
-        return draw_steady(self.to_xarray(), self.indicators())
+        return draw_steady(self.to_xarray(), self.indicators(), self.empty)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -111,9 +125,13 @@ class Stability(SteadyState):
     eigenvectors
         v[mode, cell], zero on held cells, and 1 times the local scale of u where it is largest.
     error
-        The estimated distance of the leading eigenvalue from its limit as dx → 0.
+        The estimated distance of the leading eigenvalue from its limit as dx → 0, with the panels,
+        the rate mesh and all tolerances. It is infinite if round-off hides the limit, or there
+        seems to be none.
     converged
         Whether that error is small: below 1% of the slowest mode's rate, or of the growth rate.
+    decided
+        Whether ``stable`` holds in that limit too. It can, however large the error.
     """
 
     kind = "stability"
@@ -121,13 +139,28 @@ class Stability(SteadyState):
     eigenvectors: Array
     error: float
     converged: bool
+    decided: bool = None  # type: ignore[assignment]  # older files and callers leave it out
+
+    def __post_init__(self) -> None:
+        if self.decided is None:
+            object.__setattr__(self, "decided", bool(abs(self.growth_rate) > self.error))
 
     def __repr__(self) -> str:
+        words = self._verdict()
+        if not self.verdict_only:
+            value = self.eigenvalues[0] if math.isfinite(self.period) else self.growth_rate
+            words = f"leading eigenvalue {value:.4g}, {words}"
         doubt = "" if self.converged else ", not converged in dx"
-        return (
-            f"Stability({self._grid_words()}, leading eigenvalue {self.eigenvalues[0]:.4g}, "
-            f"{'stable' if self.stable else 'unstable'}{doubt})"
-        )
+        return f"Stability({self._grid_words()}, {words}{doubt}{self._emptiness()})"
+
+    def _verdict(self) -> str:
+        verdict = ("stable" if self.stable else "unstable") if self.decided else "undecided"
+        return f"{verdict}, only the verdict is known" if self.verdict_only else verdict
+
+    @property
+    def verdict_only(self) -> bool:
+        """Whether ``stable`` can be trusted, but not one digit of the eigenvalue."""
+        return bool(self.decided and self.error >= abs(self.eigenvalues[0]) / 2)
 
     @property
     def growth_rate(self) -> float:
@@ -136,13 +169,11 @@ class Stability(SteadyState):
 
     @property
     def period(self) -> float:
-        """The period of the leading mode; infinite if it does not oscillate."""
+        """The period of the leading mode; infinite if its frequency is zero within the error."""
         frequency = abs(self.eigenvalues[0].imag)
-        return (
-            float(2 * math.pi / frequency)
-            if frequency > min(self.error, 0.01 * abs(self.growth_rate))
-            else math.inf
-        )
+        # The errors in older files leave out round-off.
+        resolved = frequency > max(self.error, 1e-7 * abs(self.growth_rate))
+        return float(2 * math.pi / frequency) if resolved and not self.verdict_only else math.inf
 
     @property
     def stable(self) -> bool:
@@ -160,6 +191,7 @@ class Stability(SteadyState):
                 eigenvector_imag=(("mode", "x"), self.eigenvectors.imag),
                 error=self.error,
                 converged=np.int8(self.converged),
+                decided=np.int8(self.decided),
             )
         )
 
@@ -170,7 +202,14 @@ class Stability(SteadyState):
             for name in ("eigenvalue", "eigenvector")
         }
         quality = {"error": float(dataset["error"]), "converged": bool(dataset["converged"])}
+        if "decided" in dataset:
+            quality["decided"] = bool(dataset["decided"])
         return super()._stored_fields(dataset) | modes | quality
+
+    def _draw(self) -> Figure:
+        from .._plots.steady import draw_steady
+
+        return draw_steady(self.to_xarray(), self.indicators(), self.empty, self._verdict())
 
 
 def check_steady(steady: Any) -> SteadyState:

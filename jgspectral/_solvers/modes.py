@@ -1,96 +1,156 @@
-"""Eigenvalues and eigenvectors of the Jacobian on one grid."""
+"""The Jacobian on one grid. Of the code for eigenvalues, only this knows what a cell is."""
 
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._operator.envelope import NOISE, cap_death_rates
+from .._operator.settings import Settings
 from .._operator.system import System
 from .._tools import checks
 from .._tools.types import Array
 from .solve import SpectrumProblem
+from .steady import carried_over, converge
+
+_SEED_CELLS = 100, 700
+_FINER_PANELS = 2.5
+_FINE_PANEL = 0.003  # narrower ones gain nothing, and take much memory
 
 
 class Mode(NamedTuple):
-    """An eigenvalue with imaginary part ≥ 0, and its eigenvector on the free cells."""
+    """An eigenvalue with imaginary part ≥ 0, and its eigenvector relative to the problem's scale.
+
+    ``earlier`` holds the values that it had on the grids through which it was followed.
+    """
 
     value: complex
     vector: Array
+    earlier: tuple[complex, ...] = ()
 
 
 class Eigenproblem:
-    """The Jacobian at u. It is worked on relative to the envelope of u, where it is balanced."""
+    """The Jacobian at u, for vectors on the free cells in units of the envelope of u.
 
-    def __init__(self, system: System, u: Array) -> None:
-        problem = SpectrumProblem(system, u)
-        self.system, self.u = system, u
-        self.x = system.x[system.free]
-        self.scale = problem.envelope(u[system.free])
-        # Where u is mere noise of the steady-state solver, it must not switch the limiter.
-        y = u[system.free]
-        self._linear = problem.evaluate(0.0, np.where(y > NOISE * self.scale, y, 0.0))
+    ``residual`` says how nearly steady u is.
+    """
 
-    def all_modes(self) -> list[Mode]:
-        """By falling real part, from the dense matrix."""
-        size = self.x.size
-        checks.fits_in_memory(
-            f"The dense eigenproblem of {size:,} cells", 60.0 * size**2, "Use method='iterative'."
+    def __init__(self, system: System, u: Array, residual: float) -> None:
+        problem, y = SpectrumProblem(system, u), u[system.free]
+        self._system, self._u, self._residual = system, u, residual
+        self._x = system.x[system.free]
+        model = system.model
+        self._span, self._renewal = (
+            model.x_max - model.free_from,
+            model.free_from - model.feeds_from,
         )
-        matrix, column = np.empty((size, size), order="F"), np.zeros(size)
-        for cell in range(size):
-            column[cell] = self.scale[cell]
-            matrix[:, cell] = self._linear.times(column) / self.scale
+        self._scale = problem.envelope(y)
+        # Where u is mere noise of the steady-state solver, it must not switch the limiter.
+        self._linear = problem.evaluate(0.0, np.where(y > NOISE * self._scale, y, 0.0))
+        self.settings, self.dx, self.size = Settings(**system.settings), system.dx, y.size
+
+    def times(self, vector: Array) -> Array:
+        return self._linear.times(vector * self._scale) / self._scale
+
+    def resolvent(self, sigma: complex) -> Callable[[Array], Array]:
+        """An approximation to (σ − J)⁻¹."""
+        solve = self._linear.resolvent(sigma)
+        return lambda vector: solve(vector * self._scale) / self._scale
+
+    def matrix(self, probe: float = 1.0) -> Array:
+        """The dense Jacobian. Another ``probe`` changes nothing but its round-off."""
+        checks.fits_in_memory(
+            f"The dense eigenproblem of {self.size:,} cells",
+            100.0 * self.size**2,
+            "Use method='iterative'.",
+        )
+        matrix, column = np.empty((self.size, self.size), order="F"), np.zeros(self.size)
+        for cell in range(self.size):
+            column[cell] = probe
+            matrix[:, cell] = self.times(column) / probe
             column[cell] = 0
-        cap_death_rates(matrix, self.u[self.system.free], self.scale)
-        values, vectors = scipy.linalg.eig(matrix, overwrite_a=True)
-        order = [k for k in np.argsort(-values.real) if values[k].imag >= 0]
-        return [Mode(complex(values[k]), vectors[:, k] * self.scale) for k in order]
+        cap_death_rates(matrix, self._u[self._system.free], self._scale)
+        return matrix
 
-    def refined(self, mode: Mode, x: Array, tolerance: float) -> Mode | None:
-        """Newton's method from a mode on the cells ``x``; None if it does not converge."""
-        value: complex = mode.value if mode.value.imag else mode.value.real
-        vector = np.interp(self.x, x, mode.vector if mode.value.imag else mode.vector.real)
-        vector /= self.scale
-        for _ in range(10):
-            vector /= np.linalg.norm(vector)
-            correction = self._correction(value, vector, tolerance)
-            if not np.isfinite(correction).all():
-                break
-            value, vector = value + correction[-1].item(), vector + correction[:-1]
-            # The next correction would be the square of this one, or what GMRES left of it.
-            size = max(np.linalg.norm(correction[:-1]), abs(correction[-1]) / abs(value))
-            if size * max(size, _forcing(tolerance)) < tolerance:
-                if abs(value.imag) < tolerance * abs(value):
-                    value = value.real
-                if value.imag < 0:
-                    value, vector = value.conjugate(), vector.conj()
-                return Mode(complex(value), vector * self.scale)
-        return None
+    def spacing(self, cells: int) -> float:
+        """The dx that gives so many free cells."""
+        return self._span / cells
 
-    def _correction(self, value: complex, vector: Array, tolerance: float) -> Array:
-        """(δv, δλ) with (λ − J) δv + δλ v = (J − λ) v and δv orthogonal to v."""
-        resolvent, scale = self._linear.resolvent(value), self.scale
+    def aligned(self, dx: float) -> float:
+        """A spacing near dx that cuts no cell of the renewal range, so that errors are smooth."""
+        cells = self._renewal / dx
+        if cells < 0.75 or abs(cells - round(cells)) < 1e-6:
+            return dx
+        return self._renewal / math.ceil(cells - 0.3)
 
-        def shifted(z: Array) -> Array:
-            v = z * scale
-            return resolvent(value * v - self._linear.times(v)) / scale
+    @property
+    def resolving_spacing(self) -> float:
+        """Coarser grids only approximate recruitment, in a way that they cannot reveal."""
+        return self._renewal / 2
 
-        border = resolvent(vector * scale) / scale
-        length = np.linalg.norm(border)
+    def hidden_error(self) -> float:
+        """The relative error of an eigenvalue that no comparison of grids like this one reveals.
 
-        def product(z: Array) -> Array:
-            return np.append(shifted(z[:-1]) + z[-1] / length * border, np.vdot(vector, z[:-1]))
+        Diffusion carries recruits down the slope of u, which has a kink where it becomes free.
+        Cells wider than the diffusion length all misjudge that flux by the same amount.
+        """
+        system, first = self._system, self._system.free.start
+        cells = self._u.take([first - 2, first - 1, first + 1, first + 2], mode="clip")
+        if system.equation != "diffusion" or not cells.all():
+            return 0.0
+        growth = np.exp(system.x[first]) * system.growth(self._u)[first]
+        length = system.diffusion(self._u)[first] / growth if growth else 0.0
+        kink = abs(np.log(cells) @ [1, -1, -1, 1]) / self.dx
+        return float(0.5 * kink * length * (self.dx / (self.dx + 2 * length)) ** 2)
 
-        matrix = LinearOperator((vector.size + 1,) * 2, product, dtype=vector.dtype)
-        right = np.append(-shifted(vector), 0)
-        restart = int(np.clip(5e7 // vector.size, 25, 120))
-        step, failed = gmres(matrix, right, rtol=_forcing(tolerance), restart=restart, maxiter=2)
-        step[-1] /= length
-        return step * np.nan if failed else step
+    @functools.cached_property
+    def seed_spacing(self) -> float:
+        """Growing modes are no shorter than the kernel is wide, so this grid has them all."""
+        model = self._system.model
+        wanted = min(0.1, model.kernel.spread(model.x_max - model.x_min) / 10)
+        return float(np.clip(wanted, self.spacing(_SEED_CELLS[1]), self.spacing(_SEED_CELLS[0])))
 
+    def best_settings(self, dx: float) -> Settings:
+        """Settings whose error is nearly all that of dx: finer panels, and no rate mesh."""
+        width = min(self.settings.panel_width, Settings().panel_width)
+        width = max(width / _FINER_PANELS, min(width, _FINE_PANEL))
+        return dataclasses.replace(
+            self.settings, dx=dx, scheme="panel", panel_width=width, rate_spacing=0
+        )
 
-def _forcing(tolerance: float) -> float:
-    """The relative accuracy of each linear solve."""
-    return min(1e-2, tolerance**0.5)
+    def own_settings(self, dx: float) -> Settings:
+        """This scheme at another dx. The bracket scheme means nothing on a much coarser grid."""
+        if self.settings.scheme == "bracket" and dx > 4 * self.dx:
+            return self.best_settings(dx)
+        return dataclasses.replace(self.settings, dx=dx)
+
+    def under(self, settings: Settings) -> "Eigenproblem":
+        """The same equations under other settings, at their own steady state.
+
+        It is this very problem if the settings make no difference.
+        """
+        system = System(self._system.model, settings)
+        tolerance = float(np.clip(0.01 * settings.dx**2, 1e-8, 1e-4))
+        if (
+            settings.dx == self.dx
+            and self._residual <= tolerance
+            and np.array_equal(system.rhs(self._u), self._system.rhs(self._u))
+        ):
+            return self
+        guess = carried_over(self._u, self._system, system)
+        u, residual = converge(system, guess, tolerance)
+        # Where a coarse grid has no steady state of its own, the fine one is the best stand-in.
+        return Eigenproblem(system, u if residual < 1e-3 else system.state(guess), residual)
+
+    def carried(self, vector: Array, source: "Eigenproblem") -> Array:
+        """A vector of another grid, interpolated onto this one."""
+        return np.interp(self._x, source._x, vector * source._scale) / self._scale
+
+    def on_all_cells(self, vector: Array) -> Array:
+        """A vector as a density, which is zero on held cells."""
+        whole = np.zeros(self._u.size, dtype=complex)
+        whole[self._system.free] = vector * self._scale
+        return whole

@@ -1,0 +1,109 @@
+"""All modes of a dense Jacobian, and what round-off does to the leading one.
+
+Growth carries a disturbance up the spectrum, and only feeding brings word of it back. Where that
+feedback is weak the Jacobian is nearly triangular and far from normal, and the noise of the FFT
+acts as a false feedback that sets the computed eigenvalues.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+from scipy.ndimage import maximum_filter
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from .._tools.types import Array
+from .modes import Eigenproblem, Mode
+
+NEGLIGIBLE = 1e-7
+"""This share of an eigenvalue is below anything that the solvers resolve."""
+_NOISE_MARGIN = 10.0
+_QUICK_CELLS = 750  # on larger grids a wasted first try costs more than care does
+
+
+class DenseModes(NamedTuple):
+    """The modes by falling real part. ``shaken`` is where round-off might put the leading one."""
+
+    modes: list[Mode]
+    shaken: complex
+
+    @property
+    def round_off(self) -> float:
+        return abs(self.shaken - self.modes[0].value)
+
+
+def dense_modes(problem: Eigenproblem, shake: bool = True) -> DenseModes:
+    """Without ``shake``, time is saved and ``shaken`` may be NaN."""
+    matrix = problem.matrix()
+    if problem.size <= _QUICK_CELLS:
+        values, left, right = scipy.linalg.eig(matrix, left=True)
+        lead = values.real.argmax()
+        bound = _first_order_bound(problem, matrix, values[lead], left[:, lead], right[:, lead])
+        if bound <= NEGLIGIBLE * abs(values[lead]):
+            modes = _sorted_modes(values, right)
+            return DenseModes(modes, modes[0].value + bound)
+    noise = _NOISE_MARGIN * maximum_filter(_noise(problem, matrix), size=5)
+    matrix[np.abs(matrix) <= noise] = 0
+    weights = np.ones(problem.size)
+    modes = _block_modes(matrix, weights)
+    for _ in range(2):
+        value = modes[0].value
+        if np.abs(np.diag(matrix) - value).min() <= NEGLIGIBLE * abs(value):
+            break  # read off the diagonal, so no scaling can improve it
+        better = _flattening(problem, value.real)
+        if not np.ptp(np.log10(better / weights)) > 3:
+            break
+        weights = better
+        modes = _block_modes(matrix, weights)
+    if not shake:
+        return DenseModes(modes, complex(np.nan))
+    matrix += noise * np.random.default_rng(0).uniform(-1, 1, noise.shape)
+    values = scipy.linalg.eigvals(matrix * weights / weights[:, None], overwrite_a=True)
+    shaken = values[values.real.argmax()]
+    return DenseModes(modes, complex(shaken.real, abs(shaken.imag)))
+
+
+def _first_order_bound(
+    problem: Eigenproblem, matrix: Array, value: complex, left: Array, right: Array
+) -> float:
+    """How far the residual of a fresh product, with round-off of its own, can move the value."""
+    residual = np.abs(problem.times(right) - value * right)
+    capped = np.diag(matrix) == np.diag(matrix).min()  # these rows differ on purpose
+    residual[capped] = np.abs(matrix[capped] @ right - value * right[capped])
+    return float(np.abs(left) @ residual / max(abs(np.vdot(left, right)), 1e-300))
+
+
+def _noise(problem: Eigenproblem, matrix: Array) -> Array:
+    noise = np.abs(problem.matrix(probe=np.pi / 4) - matrix)
+    np.fill_diagonal(noise, 0)  # the round-off of a huge death rate says nothing of its neighbours
+    return noise
+
+
+def _flattening(problem: Eigenproblem, rate: float) -> Array:
+    """Units in which a mode that decays at this rate is level.
+
+    Such a mode grows along the spectrum as the response to a level source does.
+    """
+    response = np.abs(problem.resolvent(rate)(np.ones(problem.size)) * rate)
+    return 1 + response if response.max() < 1e100 else np.ones(problem.size)
+
+
+def _block_modes(matrix: Array, weights: Array) -> list[Mode]:
+    """In block upper triangular order, round-off in the QR algorithm cannot join the blocks."""
+    labels = connected_components(csr_array(matrix != 0), connection="strong")[1]
+    order = np.argsort(-labels, kind="stable")  # SciPy numbers a block after those it depends on
+    ordered = (matrix * weights / weights[:, None])[np.ix_(order, order)]
+    values, vectors = scipy.linalg.eig(ordered, overwrite_a=True)
+    return _sorted_modes(values, vectors[np.argsort(order)] * weights[:, None])
+
+
+def _sorted_modes(values: Array, vectors: Array) -> list[Mode]:
+    modes = []
+    for k in np.argsort(-values.real, kind="stable"):
+        value, vector = complex(values[k]), vectors[:, k]
+        if 0 < abs(value.imag) <= NEGLIGIBLE * abs(value):  # a double real root, split by round-off
+            modes.append(Mode(complex(value.real), vector.real if value.imag > 0 else vector.imag))
+        elif value.imag >= 0:
+            modes.append(Mode(value, vector))
+    return modes

@@ -1,0 +1,99 @@
+"""The leading modes on a sequence of grids, from which their limit is found.
+
+These grids have the best settings for their dx and steady states of their own. So the distance of
+an eigenvalue from their limit holds every error: of dx, scheme, panels, rate mesh and tolerances.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from . import limit
+from .dense_modes import NEGLIGIBLE, dense_modes
+from .following import followed
+from .limit import Estimate, Limit
+from .modes import Eigenproblem, Mode
+
+TOLERANCE = 1e-6
+"""The relative accuracy to which a mode is followed."""
+_DEEPEST = 64  # the seed's spacing over the finest
+_DENSE_CELLS = 400, 700  # of the finest grid, where modes cannot be followed
+
+
+class Ladder(NamedTuple):
+    """The ``limit`` of the leading eigenvalue, and the ``modes`` of the finest grid, ``top``.
+
+    ``round_off`` says that it is this, and not the grid, that hides the limit.
+    """
+
+    top: Eigenproblem
+    modes: list[Mode]
+    limit: Limit
+    round_off: bool = False
+
+
+def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
+    """From the dense modes of a coarse grid. None if they cannot be trusted or followed."""
+    spacings = _spacings(target)
+    level = target.under(target.best_settings(spacings[0]))
+    seed = dense_modes(level, shake=False)
+    if not seed.round_off <= NEGLIGIBLE * abs(seed.modes[0].value):
+        return None
+    modes = seed.modes
+    for dx in spacings[1:]:
+        source, level = level, target.under(target.best_settings(dx))
+        if (found := followed(modes, source, level, count, TOLERANCE)) is None:
+            return None
+        modes = found
+    if spacings[-1] > 2 * spacings[0] / _DEEPEST and _is_uneven(spacings, modes[0]):
+        finer = target.under(target.best_settings(target.aligned(level.dx / 2)))
+        if found := followed(modes, level, finer, 1, TOLERANCE):
+            return Ladder(level, modes, _followed_limit([*spacings, finer.dx], found, finer))
+    return Ladder(level, modes, _followed_limit(spacings, modes, level))
+
+
+def _is_uneven(spacings: list[float], mode: Mode) -> bool:
+    """Whether the doubt about the limit dwarfs the last grid's error, so that one more is due."""
+    doubt = limit.extrapolated(spacings, [*mode.earlier, mode.value]).doubt
+    error = abs(mode.value - mode.earlier[-1]) / ((spacings[-2] / spacings[-1]) ** 2 - 1)
+    return doubt > max(error, 10 * TOLERANCE * abs(mode.value))
+
+
+def _followed_limit(spacings: list[float], modes: list[Mode], top: Eigenproblem) -> Limit:
+    floor = TOLERANCE + top.hidden_error()
+    return limit.limit_of(
+        [_estimate(spacings, [*m.earlier, m.value], m, floor * abs(m.value)) for m in modes]
+    )
+
+
+def dense_ladder(target: Eigenproblem) -> Ladder:
+    """From the leading eigenvalues of three dense matrices, whichever modes they belong to."""
+    most, least = (target.spacing(cells) for cells in _DENSE_CELLS)
+    finest = float(np.clip(target.dx, least, most))
+    spacings = [target.aligned(factor * finest) for factor in (4, 2, 1)]
+    levels = [target.under(target.best_settings(dx)) for dx in spacings]
+    found = [dense_modes(level) for level in levels]
+    values, modes = [each.modes[0].value for each in found], found[-1].modes
+    round_off = max(each.round_off for each in found)
+    lost = round_off > limit.UNSETTLED * abs(values[-1])
+    if not (lost or limit.drifts(values)):
+        estimate = _estimate(spacings, values, modes[0], round_off)
+        return Ladder(levels[-1], modes, limit.limit_of([estimate]))
+    verdict = limit.verdict_alone(*((each.modes[0].value, each.shaken) for each in found[1:]))
+    if verdict.sign < 0 and not lost and limit.phase_error(modes[0]):
+        verdict = Limit([], 0)  # it may be only the grid that damps these short waves
+    return Ladder(levels[-1], modes, verdict, lost)
+
+
+def _spacings(target: Eigenproblem) -> list[float]:
+    """Three or more, from the seed's to about the target's, evenly in the logarithm."""
+    seed, wanted = target.aligned(target.seed_spacing), min(target.dx, target.resolving_spacing)
+    finest = float(np.clip(wanted, seed / _DEEPEST, seed / 3))
+    steps = max(2, math.ceil(math.log(seed / finest) / math.log(3)))
+    return [target.aligned(dx) for dx in np.geomspace(seed, finest, steps + 1).tolist()]
+
+
+def _estimate(spacings: list[float], values: list[complex], mode: Mode, noise: float) -> Estimate:
+    value, doubt = limit.extrapolated(spacings, values)
+    return Estimate(value, max(doubt, limit.phase_error(mode)) + noise + NEGLIGIBLE * abs(value))

@@ -1,0 +1,86 @@
+"""Where the leading eigenvalue goes as the grid is refined, and so how wrong a given one is."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .modes import Mode
+
+UNSETTLED = 0.01
+"""An eigenvalue that round-off moves by this share, or that drifts by it, has no known limit."""
+
+
+class Estimate(NamedTuple):
+    """The limit of one eigenvalue, which lies within about ``doubt`` of ``value``."""
+
+    value: complex
+    doubt: float
+
+
+class Limit(NamedTuple):
+    """The limits of the modes that may lead; none, if they are unknown.
+
+    ``sign`` is that of the growth rate in the limit, or 0 if that is unknown too.
+    """
+
+    leaders: list[Estimate]
+    sign: int
+
+    def error(self, value: complex) -> float:
+        return max((abs(value - e.value) + e.doubt for e in self.leaders), default=math.inf)
+
+    def growth_error(self, rate: float) -> float:
+        return max((abs(rate - e.value.real) + e.doubt for e in self.leaders), default=math.inf)
+
+
+def limit_of(estimates: list[Estimate]) -> Limit:
+    least = max(estimate.value.real - estimate.doubt for estimate in estimates)
+    leaders = [e for e in estimates if e.value.real + e.doubt >= least]
+    most = max(leader.value.real + leader.doubt for leader in leaders)
+    return Limit(leaders, int(least > 0) - int(most < 0))
+
+
+def verdict_alone(coarse: Sequence[complex], fine: Sequence[complex]) -> Limit:
+    """From all that the leading eigenvalue might be on two grids, where it has no known limit.
+
+    The growth rates must share a sign, and must not be heading for zero.
+    """
+    signs = {int(np.sign(value.real)) for value in (*coarse, *fine)}
+    before, after = (min(abs(value.real) for value in grid) for grid in (coarse, fine))
+    return Limit([], signs.pop() if len(signs) == 1 and after > 3 * (before - after) else 0)
+
+
+def drifts(values: Sequence[complex]) -> bool:
+    """Whether the last refinement moved the value much, and no less than the one before."""
+    before, last = np.abs(np.diff(np.array(values[-3:])))
+    return bool(last > UNSETTLED * abs(values[-1]) and last >= before)
+
+
+def extrapolated(spacings: Sequence[float], values: Sequence[complex]) -> Estimate:
+    """The limit of λ + a dx + b dx² through the last three grids, so that no order is assumed.
+
+    It is checked against the limit at second order, and against the same fit one grid earlier.
+    """
+    h, values = np.array(spacings) / spacings[-1], list(values)
+
+    def fitted(powers: list[int], stop: int) -> complex:
+        grids = slice(stop - len(powers), stop)
+        return complex(np.linalg.solve(h[grids, None] ** powers, np.array(values[grids]))[0])
+
+    value, checks = fitted([0, 1, 2], h.size), [fitted([0, 2], h.size)]
+    if h.size > 3:
+        checks.append(fitted([0, 1, 2], h.size - 1))
+    doubt = min(abs(value - check) for check in checks)
+    return Estimate(complex(value.real, abs(value.imag)), doubt)
+
+
+def phase_error(mode: Mode) -> float:
+    """The error in the frequency of a wave only a few cells long.
+
+    Such a mode is the grid's own, and some unrelated mode of another grid always lies near it.
+    """
+    shape = mode.vector / np.abs(mode.vector).max()
+    turn = np.linalg.norm(np.diff(shape)) / np.linalg.norm(shape)  # radians a cell
+    return float(mode.value.imag * turn**2 / 3) if turn > 0.3 else 0.0
