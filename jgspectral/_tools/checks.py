@@ -5,13 +5,12 @@ import inspect
 import math
 import numbers
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 from .errors import InputError
+from .memory import available_memory
 from .types import Array
 
 
@@ -146,15 +145,6 @@ def byte_size(count: float) -> str:
         if count >= size:
             return f"{count / size:.3g} {unit}"
     return f"{count / 1e3:.3g} kB"
-
-
-def available_memory() -> float:
-    """Bytes that can still be allocated, within a container's limit where there is one."""
-    free = float(psutil.virtual_memory().available)
-    try:
-        return min(free, float(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return free
 
 
 def fits_in_memory(what: str, needed: float, remedy: str) -> None:
