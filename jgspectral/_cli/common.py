@@ -12,7 +12,8 @@ from typing import Any
 from .._io.files import check_writable
 from .._results.base import Result
 from .._scenario import BUILT_IN, Scenario, read_scenario
-from .._tools.errors import InputError, Interrupted
+from .._tools.errors import InputError, Interrupted, SolverError
+from .._tools.interrupts import is_interrupt
 
 # Each flag sets the scenario key beside it.
 _FLAGS: dict[str, tuple[str, Any, str]] = {
@@ -111,13 +112,23 @@ def save_and_draw(result: Result, path: Path) -> None:
 @contextmanager
 def already_saved(path: Path) -> Iterator[None]:
     """Tell the user that a fault in the summary or the picture has not cost the result."""
-    safe = f"The result itself is complete, in {path}."
     try:
         yield
-    except KeyboardInterrupt:
-        raise Interrupted(safe) from None
-    except OSError as error:
-        raise OSError(f"{error} {safe}") from None
+    except (KeyboardInterrupt, Exception) as error:
+        raise with_advice(error, f"The result itself is complete, in {path}.") from None
+
+
+def with_advice(error: BaseException, advice: str) -> BaseException:
+    """The error to raise in place of this one, which also says what has become of the result."""
+    if is_interrupt(error):
+        return Interrupted(advice)
+    if isinstance(error, InputError):
+        return InputError(f"{error} {advice}")
+    if isinstance(error, SolverError | OSError | MemoryError):
+        cause = "Out of memory." if isinstance(error, MemoryError) else error
+        return SolverError(f"{cause} {advice}")
+    error.add_note(advice)
+    return error
 
 
 def tell(message: str) -> None:

@@ -13,7 +13,7 @@ from .._results.waves import Waves
 from .._scenario import STEP_KEYS
 from .._solvers.solve import Integration
 from .._tools import checks
-from .._tools.errors import InputError, Interrupted, SolverError
+from .._tools.errors import InputError
 from .._tools.interrupts import is_interrupt
 from . import common
 from .plot import draw_file
@@ -78,19 +78,9 @@ def _stream(integration: Integration, path: Path) -> Run:
             file.append(last.to_xarray())
         file.close("complete")
     except (KeyboardInterrupt, Exception) as error:
-        interrupted = is_interrupt(error)
-        written = file.close("interrupted" if interrupted else "failed")
+        written = file.close("interrupted" if is_interrupt(error) else "failed")
         kept = f"The {file.count} snapshots reached are kept in {written}; see --restart."
-        kept = kept if written else "Nothing was written."
-        if interrupted:
-            raise Interrupted(kept) from None
-        if isinstance(error, SolverError | OSError | MemoryError):
-            cause = "Out of memory." if isinstance(error, MemoryError) else error
-            raise SolverError(f"{cause} {kept}") from None
-        if isinstance(error, InputError):
-            raise InputError(f"{error} {kept}") from None
-        error.add_note(kept)
-        raise
+        raise common.with_advice(error, kept if written else "Nothing was written.") from None
     return last
 
 

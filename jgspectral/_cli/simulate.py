@@ -4,8 +4,11 @@ import argparse
 
 from .._io.files import name_for_partial
 from .._scenario import RANDOM_KEYS
-from .._tools.errors import Interrupted
+from .._solvers.binning import Bins
+from .._tools.errors import collecting_warnings
 from ..stochastic import ensemble, simulate, with_expected
+from ..stochastic._ensemble import system_for_bins
+from ..stochastic._individuals import BIN_WIDTH
 from . import common
 
 
@@ -19,21 +22,31 @@ def execute(arguments: argparse.Namespace) -> None:
     initial, times = common.start_of(scenario)
     options = common.options_of(scenario, (*RANDOM_KEYS, "cohort"))
     options.setdefault("replicates", 1)
+    dx = scenario.grid.get("dx", 0.01)
+    # The deterministic solution comes last, so find out now whether its grid will do.
+    with collecting_warnings():
+        system = system_for_bins(scenario.model, options.get("bin_width", BIN_WIDTH), dx)
+    Bins(system, None).output(times.size)
+    del system
+
     runs = None
     try:
         runs = ensemble(simulate, scenario.model, initial, times, **options)
-        runs = with_expected(runs, initial, scenario.grid.get("dx", 0.01))
-    except KeyboardInterrupt as interrupt:
-        partial = runs or getattr(interrupt, "partial", None)
+        runs = with_expected(runs, initial, dx)
+    except (KeyboardInterrupt, Exception) as error:
+        partial = runs or getattr(error, "partial", None)
         if partial is None:
-            raise Interrupted("Nothing was written.") from None
+            raise common.with_advice(error, "Nothing was written.") from None
         partial.save(kept := name_for_partial(path))
-        raise Interrupted(f"What was finished is kept in {kept}: {partial}") from None
-    print(
-        f"{len(runs.counts)} realisations in a volume of {runs.volume:.6g}, "
-        f"seed {runs.seed}: {runs.events.sum():,} events."
-    )
-    indicators = runs.indicators(**scenario.options.get("indicators", {})).isel(t=-1)
-    mean = indicators.mean("replicate", keep_attrs=True)
-    common.print_indicators(mean, f"Mean at t = {times[-1]:g}", scenario.model.fishing is not None)
-    common.save_and_draw(runs, path)
+        raise common.with_advice(error, f"What was finished is kept in {kept}: {partial}") from None
+    runs.save(path)
+    with common.already_saved(path):
+        print(
+            f"{len(runs.counts)} realisations in a volume of {runs.volume:.6g}, "
+            f"seed {runs.seed}: {runs.events.sum():,} events."
+        )
+        indicators = runs.indicators(**scenario.options.get("indicators", {})).isel(t=-1)
+        mean, fished = indicators.mean("replicate", keep_attrs=True), scenario.model.fishing
+        common.print_indicators(mean, f"Mean at t = {times[-1]:g}", fished is not None)
+        runs.plot(path.with_suffix(".png"))
+    common.report_files(path)

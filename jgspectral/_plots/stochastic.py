@@ -36,7 +36,7 @@ def draw_simulation(dataset: xr.Dataset) -> Figure:
     totals.set(xlabel=style.T_LABEL, ylabel="individuals that are not held", title="Abundance")
     spectrum.legend(loc="upper right")
     totals.legend()
-    biomass = counts[0][:, free] * np.exp(x[free]) / (settings["volume"] * settings["bin_width"])
+    biomass = (dataset["u"].values.reshape(counts.shape)[0] * np.exp(x))[:, free]
     style.heat_map(history, t, x[free], biomass, style.BIOMASS_LABEL, decades=3)
     history.set_title("Size against time, first realisation")
     process = _PROCESS_NAMES[settings["process"]]

@@ -8,6 +8,7 @@ import numpy as np
 from .._model.forcing import Timetable
 from .._operator.system import System
 from .._results.run import Run
+from .._results.simulation import Ensemble, Simulation
 from .._results.steady import SteadyState
 from .._tools import checks
 from .._tools.errors import InputError
@@ -18,10 +19,11 @@ from .rosenbrock import Stepper
 
 
 def clock(initial: Any, times: Any) -> tuple[float, Array]:
-    """The starting time and the checked times. A Run is continued from its end."""
+    """The starting time and the checked times. A run or a simulation goes on from its end."""
     start, times = checks.time_span(times)
-    if not isinstance(initial, Run):
+    if not isinstance(initial, Run | Simulation):
         return start, times
+    last_state(initial)  # one that cannot be continued is refused for that, whatever the times
     start = float(initial.t[-1])
     if times[0] < start - 1e-12 * abs(start):
         raise InputError(
@@ -31,15 +33,30 @@ def clock(initial: Any, times: Any) -> tuple[float, Array]:
     return min(start, float(times[0])), times
 
 
-def last_state(result: Run | SteadyState) -> tuple[Array, Array]:
+def last_state(result: Run | SteadyState | Simulation) -> tuple[Array, Array]:
     """The cell centres and the density from which a result is taken further."""
+    if isinstance(result, Ensemble):
+        raise InputError(
+            f"initial is an Ensemble, whose {len(result.u)} replicates end in different states. To "
+            "start afresh from the density of replicate k, pass "
+            "lambda x: numpy.interp(x, runs.x, runs.u[k, -1])."
+        )
+    if isinstance(result, Simulation):
+        if result.settings["process"] == "individuals":
+            raise InputError(
+                "initial is a simulation of individuals, which keeps counts in bins but not each "
+                "one's mass, so it cannot be continued exactly. Run it again with the same seed "
+                "and later times added, or start afresh from its density: "
+                "lambda x: numpy.interp(x, run.x, run.u[-1])."
+            )
+        return result.x, result.u[-1]
     return result.final if isinstance(result, Run) else (result.x, result.u)
 
 
 def starting_point(system: System, initial: Any, times: Any) -> tuple[float, Array, Array]:
     """The starting time, the starting spectrum and the checked times."""
     start, times = clock(initial, times)
-    if isinstance(initial, Run | SteadyState):
+    if isinstance(initial, Run | SteadyState | Simulation):
         x, u = last_state(initial)
         if x.shape != system.x.shape or not np.allclose(x, system.x, rtol=0, atol=1e-6 * system.dx):
             raise InputError(

@@ -1,4 +1,4 @@
-"""What the three processes share: seeds, the clock, fishing effort, progress and Ctrl-C."""
+"""What the three processes share: seeds, the clock, fishing effort, outflow and Ctrl-C."""
 
 import itertools
 import math
@@ -10,12 +10,15 @@ import numpy as np
 from .._model.fishing import Fishing
 from .._model.forcing import EffortTable, Timetable
 from .._model.model import Model
+from .._operator.budget import REAL_SHARE
+from .._operator.system import warn_of_outflow
 from .._results.simulation import Simulation
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted
 from .._tools.interrupts import uninterrupted
 from .._tools.progress import progress_bar
 from .._tools.types import Array
+from ._continuation import continued_stream
 
 _EFFORT_PIECES = 2000
 
@@ -40,16 +43,27 @@ class Process(Protocol):
     def snapshot(self) -> dict[str, Any]:
         """The present values of the Simulation's fields that run over time, and its events."""
 
+    def outflow_shares(self) -> dict[str, float]:
+        """By whose it is, the biomass lost through x_max, each loss as a share of the biomass."""
+
+    def end_state(self) -> dict[str, Any] | None:
+        """What it takes besides the last counts to go on, as plain data; None if too much."""
+
 
 def chosen_seed(seed: int | None) -> int:
     return secrets.randbits(63) if seed is None else checks.whole("seed", seed, 0)
 
 
-def random_stream(seed: int | None, replicate: int) -> tuple[np.random.Generator, dict[str, Any]]:
+def random_stream(
+    seed: int | None, replicate: int, initial: Any = None
+) -> tuple[np.random.Generator, dict[str, Any]]:
     """The generator of one replicate, and the settings that make it again."""
     seed, replicate = chosen_seed(seed), checks.whole("replicate", replicate, 0)
-    sequence = np.random.SeedSequence(seed, spawn_key=(replicate,))
-    return np.random.default_rng(sequence), {"seed": seed, "replicate": replicate}
+    if isinstance(initial, Simulation):
+        random = continued_stream(initial, seed, replicate)
+    else:
+        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate,)))
+    return random, {"seed": seed, "replicate": replicate}
 
 
 def check_reach(events: float, max_events: float) -> None:
@@ -72,6 +86,7 @@ def realise(
         "Ask for fewer times or wider bins.",
     )
     fishing, snapshots = process.model.fishing, list[dict[str, Any]]()
+    end_state, warned = None, set[str]()
 
     def reached() -> Simulation:
         fields = {name: np.array([each[name] for each in snapshots]) for name in snapshots[0]}
@@ -84,7 +99,7 @@ def realise(
             selectivity=process.selectivity,
             effort=np.array([fishing.effort_at(t) for t in done]) if fishing else None,
             model=process.model,
-            settings=settings,
+            settings=settings | ({"end_state": end_state} if end_state else {}),
             **fields,
         )
 
@@ -100,6 +115,12 @@ def realise(
                         bar.update(min(t - before, bar.total - bar.n))
                 with uninterrupted():
                     snapshots.append(process.snapshot())
+                    end_state = process.end_state()
+                for whose, share in process.outflow_shares().items():
+                    if share > REAL_SHARE and whose not in warned:
+                        warned.add(whose)
+                        amount = f"More than {REAL_SHARE:.1%} of {whose} simulated biomass"
+                        warn_of_outflow(amount, process.model)
     except KeyboardInterrupt:
         message = f"The {len(snapshots)} snapshots reached are in this error's .partial."
         raise Interrupted(message, reached() if snapshots else None) from None

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._model.model import Model
 from .._model.profiles import share_above
 from .._operator.settings import GRID_KEYS, Settings
 from .._operator.system import System, discretize
@@ -14,7 +15,7 @@ from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
 from .._solvers.schedule import clock
 from .._solvers.solve import solve
 from .._tools import checks
-from .._tools.errors import Interrupted
+from .._tools.errors import Interrupted, collecting_warnings, warn
 from .._tools.progress import progress_bar
 from ._driver import chosen_seed
 from ._population import as_profile
@@ -33,18 +34,21 @@ def ensemble(
     """Replicates of ``simulate``, ``simulate_lattice`` or ``langevin``, on independent streams.
 
     The other arguments go to ``process``. Replicate k is what it gives for ``replicate=k`` and the
-    same seed. On Ctrl-C the finished replicates are the error's ``partial``.
+    same seed. On Ctrl-C or any error, the finished replicates are the error's ``partial``.
     """
     replicates, seed = checks.whole("replicates", replicates), chosen_seed(seed)
     runs: list[Simulation] = []
+    warned = set[str]()
     try:
         with progress_bar(replicates, "replicates", progress) as bar:
             for replicate in range(replicates):
-                runs.append(
-                    process(
-                        *arguments, seed=seed, replicate=replicate, progress=progress, **options
-                    )
-                )
+                stream = {"seed": seed, "replicate": replicate}
+                with collecting_warnings() as messages:
+                    runs.append(process(*arguments, **stream, progress=progress, **options))
+                for message in messages:  # once, not once a replicate
+                    if message not in warned:
+                        warned.add(message)
+                        warn(message)
                 bar.update()
                 if replicate == 0:
                     needed = 6.0 * replicates * runs[0].counts.nbytes
@@ -53,6 +57,11 @@ def ensemble(
         partial = _stacked(runs) if runs else getattr(interrupt, "partial", None)
         message = f"{len(runs)} replicates were finished. What there is, is this error's .partial."
         raise Interrupted(message, partial) from None
+    except Exception as error:
+        if runs:
+            vars(error)["partial"] = _stacked(runs)
+            error.add_note(f"The {len(runs)} finished replicates are this error's .partial.")
+        raise
     return _stacked(runs)
 
 
@@ -61,8 +70,15 @@ def _stacked(runs: list[Simulation]) -> Ensemble:
     for name, _, _ in RANDOM_FIELDS:
         if fields[name] is not None:
             fields[name] = np.array([getattr(run, name) for run in runs])
-    fields["settings"] = {k: v for k, v in fields["settings"].items() if k != "replicate"}
+    own = ("replicate", "end_state")
+    fields["settings"] = {k: v for k, v in fields["settings"].items() if k not in own}
     return Ensemble(**fields)
+
+
+def system_for_bins(model: Model, bin_width: float, dx: float) -> System:
+    """The jump equation on cells of at most ``dx``, a whole number of them to a bin."""
+    cells = checks.positive("bin_width", bin_width) / checks.positive("dx", dx)
+    return discretize(model, bin_width / max(1, math.ceil(cells - 1e-9)) if cells < 1e15 else dx)
 
 
 def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnySimulation:
@@ -74,7 +90,7 @@ def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnyS
     model, settings = result.model, result.settings
     width, (start, _) = settings["bin_width"], clock(initial, result.t)
     if settings["process"] == "individuals":
-        system = discretize(model, width / math.ceil(width / checks.positive("dx", dx) - 1e-9))
+        system = system_for_bins(model, width, dx)
         initial = as_profile(initial, model, result.x, width)
         u, scale = system.state(initial), settings["consumer_scale"]
         u *= 1 + (scale - 1) * share_above(model.feeds_from, system.x, system.dx)

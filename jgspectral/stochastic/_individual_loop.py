@@ -20,6 +20,8 @@ from .._tools.types import Array
 ORIGIN = 1.0
 TALLIES = ("meals", "eaten_mass", "deaths", "catches", "caught_mass", "outflow")
 _MEALS, _EATEN, _DEATHS, _CATCHES, _CAUGHT, _OUTFLOW = range(len(TALLIES))
+# After those come two for the warning about outflow.
+LOST_SHARE, LOST_TAGGED_MASS = len(TALLIES), len(TALLIES) + 1
 
 
 class Rules(NamedTuple):
@@ -71,6 +73,15 @@ def _change_count(counts: Array, food: Array, lag_bound: Array, index: int, chan
     counts[index] += change
     for lag in range(np.uint64(min(lag_bound.size, food.size - index))):
         food[np.uint64(index) + lag] += change * lag_bound[lag]
+
+
+@compiled
+def _biomass_over_top(counts: Array, width: float, free_from: float, top: float) -> float:
+    """The mass in the bins that hold only free individuals, roughly, in units of the top mass."""
+    total, ratio = 0.0, np.exp(-width)
+    for index in range(int(np.ceil((free_from - ORIGIN) / width)), counts.size):
+        total = total * ratio + counts[index]
+    return total * np.exp(ORIGIN + (counts.size - 0.5) * width - top)
 
 
 @compiled
@@ -189,7 +200,11 @@ def run_events(
             pool[slot] = pool[starts[home] + counts[home] - 1]
             _change_count(counts, food, lag_bound, home, -1)
             stale = True
-        tallies[_OUTFLOW] += grown >= top
+        if grown >= top:
+            tallies[_OUTFLOW] += 1
+            lost = np.exp(grown - top)
+            tallies[LOST_SHARE] += lost / (lost + _biomass_over_top(counts, width, free_from, top))
+            tallies[LOST_TAGGED_MASS] += (individual < 0) * np.exp(grown - ORIGIN)
         if arrives:
             pool[starts[target] + counts[target]] = individual
             _change_count(counts, food, lag_bound, target, 1)

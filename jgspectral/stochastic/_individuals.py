@@ -13,10 +13,19 @@ from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
 from ._driver import Stretch, check_reach, random_stream, realise
-from ._individual_loop import ORIGIN, TALLIES, Rules, census, run_events
+from ._individual_loop import (
+    LOST_SHARE,
+    LOST_TAGGED_MASS,
+    ORIGIN,
+    TALLIES,
+    Rules,
+    census,
+    run_events,
+)
 from ._population import Population, as_profile
 from ._rules import model_rules
 
+BIN_WIDTH = 0.1
 _PROPOSALS = 2**19  # between two looks at the progress bar and the keyboard
 
 
@@ -37,7 +46,8 @@ class _Individuals:
         if model.fishing is not None:
             self.selectivity = sample("selectivity", model.fishing.selectivity, self.x, bins[1])
             self.selectivity *= self.x > model.free_from
-        self._tallies = np.zeros(len(TALLIES))
+        self._tallies = np.zeros(len(TALLIES) + 2)
+        self._most_tagged_mass = 0.0
         self._has_cohort = cohort is not None
 
         held = np.searchsorted(sizes, model.free_from)
@@ -85,7 +95,7 @@ class _Individuals:
         counts, mass, tagged = census(*where, rules.free_from, self._bin_width, self.x.size)
         fields: dict[str, Any] = {
             name: unit * value if name.endswith("mass") else int(value)
-            for name, value in zip(TALLIES, self._tallies, strict=True)
+            for name, value in zip(TALLIES, self._tallies, strict=False)
         }
         fields["events"] = fields["meals"] + fields["deaths"] + fields["catches"]
         fields |= {"counts": counts + self._held_counts, "biomass": unit * mass}
@@ -93,7 +103,18 @@ class _Individuals:
             masses = unit * np.exp(tagged) if tagged.size else np.array([np.nan])
             fields["tagged"] = self._binned(tagged)
             fields |= {"tagged_mean_mass": masses.mean(), "tagged_mass_variance": masses.var()}
+            self._most_tagged_mass = max(self._most_tagged_mass, np.exp(tagged).sum())
         return fields
+
+    def outflow_shares(self) -> dict[str, float]:
+        tagged = self._tallies[LOST_TAGGED_MASS]
+        return {
+            "the": self._tallies[LOST_SHARE],
+            "the cohort's": tagged and tagged / (tagged + self._most_tagged_mass),
+        }
+
+    def end_state(self) -> None:
+        return None
 
 
 def simulate(
@@ -102,7 +123,7 @@ def simulate(
     times: Any,
     *,
     volume: float | None = None,
-    bin_width: float = 0.1,
+    bin_width: float = BIN_WIDTH,
     seed: int | None = None,
     replicate: int = 0,
     plankton_count: int | None = None,
@@ -117,7 +138,8 @@ def simulate(
     is eaten or grows is replaced by one of its former mass. Growing beyond x_max is leaving.
 
     initial, times
-        As for ``solve``. An array has one density for each bin.
+        As for ``solve``. An array has one density for each bin. A Simulation is refused, since
+        it does not keep the masses.
     volume, plankton_count, consumer_count
         Give Ω, or the paper's N_p, which fixes it. The paper's N_0 rescales the consumers'
         density, renewal range included, to that many individuals.

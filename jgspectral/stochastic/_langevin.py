@@ -11,6 +11,7 @@ from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError
 from .._tools.types import Array
+from ._continuation import continued_counts, total_so_far
 from ._driver import Stretch, random_stream, realise
 from ._lattice import Lattice, Meals
 
@@ -22,6 +23,7 @@ class _Diffusion:
         self,
         lattice: Lattice,
         counts: Array,
+        clipped: int,
         volume: float,
         turnover: float,
         random: np.random.Generator,
@@ -29,7 +31,8 @@ class _Diffusion:
         system, meals = lattice.system, Meals(lattice)
         self.model, self.x, self.width = system.model, system.x.copy(), system.dx
         self.selectivity = lattice.selectivity.copy() if self.model.fishing else None
-        self._counts, self._random, self._clipped = counts, random, 0
+        self._counts, self._random, self._clipped = counts, random, clipped
+        self._lost_share = 0.0
         self._steps = 1 + 10**7 // max(1, meals.constant.size)
         changes = meals.changes
         self._meals = (meals.constant / volume, meals.predator, meals.prey)
@@ -40,15 +43,28 @@ class _Diffusion:
         )
         self._deaths = (lattice.mortality, lattice.selectivity)
         self._turnover = turnover
+        mass = np.exp(self.x - self.x[-1] - system.dx)
+        mass[: system.free.start] = 0
+        self._masses = (mass, meals.lost)
 
     def advance(self, t: float, stretch: Stretch) -> float:
-        rules = (self._meals, self._changes, self._deaths, self._turnover)
-        t, clipped = _take_steps(*rules, self._counts, self._random, t, tuple(stretch), self._steps)
+        rules = (self._meals, self._changes, self._deaths, self._masses, self._turnover)
+        state = (self._counts, self._random)
+        t, clipped, lost = _take_steps(*rules, *state, t, tuple(stretch), self._steps)
         self._clipped += clipped
+        self._lost_share += lost
         return t
 
     def snapshot(self) -> dict[str, Any]:
         return {"counts": np.maximum(self._counts, 0), "clipped": self._clipped}
+
+    def outflow_shares(self) -> dict[str, float]:
+        return {"the": self._lost_share}
+
+    def end_state(self) -> dict[str, Any]:
+        cells = np.flatnonzero(self._counts < 0).tolist()
+        deficits = [[cell, -float(self._counts[cell])] for cell in cells]
+        return {"generator": self._random.bit_generator.state, "deficits": deficits}
 
 
 def langevin(
@@ -71,16 +87,19 @@ def langevin(
     A count that noise takes below zero is reported as zero and counted in ``clipped``. The cell
     takes part in nothing until arrivals have paid off the deficit, so clipping creates nobody.
     Where counts are near zero the equation is a poor model all the same: use ``simulate_lattice``.
+
+    ``initial`` can be an earlier result of either function, which is continued exactly.
     """
     lattice = Lattice(system)
     start, u, times = starting_point(system, initial, times)
     volume = checks.positive("volume", volume)
     if checks.positive("turnover", turnover) > 0.5:
         raise InputError(f"turnover must be at most 0.5, got {turnover:g}. 0.02 suits most runs.")
-    random, seeds = random_stream(seed, replicate)
-    process = _Diffusion(
-        lattice, volume * system.dx * u, volume * system.dx, float(turnover), random
-    )
+    random, seeds = random_stream(seed, replicate, initial)
+    counts, clipped = volume * system.dx * u, total_so_far(initial, "clipped")
+    if isinstance(initial, Simulation):
+        counts = continued_counts(initial, system, u, volume, "langevin")
+    process = _Diffusion(lattice, counts, clipped, volume * system.dx, float(turnover), random)
     settings = {
         "process": "langevin",
         "volume": volume,
@@ -95,15 +114,18 @@ def _take_steps(
     meals: tuple,
     changes: tuple,
     deaths: tuple,
+    masses: tuple,
     turnover: float,
     n: Array,
     random: np.random.Generator,
     t: float,
     stretch: tuple[float, float, float],
     steps: int,
-) -> tuple[float, int]:
+) -> tuple[float, int, float]:
+    """Returns the time, the clippings, and the share of the biomass that left through the top."""
     (constant, predator, prey), (offsets, cells, amounts) = meals, changes
     (mortality, selectivity), (stop, final_effort, rise) = deaths, stretch
+    (mass, lost), lost_share = masses, 0.0
     rates, clipped = np.empty(constant.size), 0
     for _ in range(steps):
         present, leaving = np.maximum(n, 0.0), np.zeros(n.size)
@@ -123,12 +145,15 @@ def _take_steps(
         fastest = max(leaving.max(), ((losses * present - drift) / (present + _FEW)).max())
         end = stop if fastest * (stop - t) <= turnover else t + turnover / fastest
         h, effort = end - t, final_effort + rise * ((t + end) / 2 - stop)
-        change = np.zeros(n.size)
+        change, outflow = np.zeros(n.size), 0.0
         for meal in range(rates.size):
             if rates[meal] > 0:
+                outflow += rates[meal] * h * lost[meal]
                 number = rates[meal] * h + np.sqrt(rates[meal] * h) * random.standard_normal()
                 for k in range(offsets[meal], offsets[meal + 1]):
                     change[cells[k]] += amounts[k] * number
+        if outflow > 0:
+            lost_share += outflow / (outflow + (present * mass).sum())
         for cell in range(n.size):
             hazard = h * (mortality[cell] + effort * selectivity[cell])
             dying = -np.expm1(-hazard)
@@ -143,4 +168,4 @@ def _take_steps(
         t = end
         if t == stop:
             break
-    return t, clipped
+    return t, clipped, lost_share

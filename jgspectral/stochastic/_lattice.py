@@ -53,7 +53,8 @@ class Meals:
     """Every kind of meal that changes a free count, written out.
 
     Kind e happens at the rate constant[e] · n[predator[e]] · n[prey[e]] / Ω, and changes the free
-    counts by the column e of the sparse matrix ``changes``.
+    counts by the column e of the sparse matrix ``changes``. It takes the mass lost[e] out through
+    the top, in units of the mass one cell above the last.
     """
 
     def __init__(self, lattice: Lattice) -> None:
@@ -87,6 +88,8 @@ class Meals:
         self.changes = changes[:, matters]
         self.predator, self.prey = predator[matters], prey[matters]
         self.constant = constant[occurs][matters]
+        beyond = target[matters] - cells
+        self.lost = np.where(beyond >= 0, np.exp(lattice.system.dx * beyond), 0.0)
 
 
 def initial_counts(system: System, u: Array, volume: float, random: np.random.Generator) -> Array:

@@ -8,6 +8,7 @@ from .._model.measured import check_coverage
 from .._model.model import Model
 from .._model.profiles import sample
 from .._results.run import Run
+from .._results.simulation import Simulation
 from .._results.steady import SteadyState
 from .._solvers.schedule import last_state
 from .._tools import checks
@@ -19,6 +20,12 @@ _CELLS = 2**13
 
 def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Profile:
     """``initial`` as a function of x. Of a run it is the last snapshot."""
+    if isinstance(initial, Simulation):
+        raise InputError(
+            "initial is a simulation on a lattice, whose individuals have no masses of their own. "
+            "Continue it with simulate_lattice or langevin, or start afresh from its density: "
+            "lambda x: numpy.interp(x, run.x, run.u[-1])."
+        )
     if isinstance(initial, Run | SteadyState):
         ranges = [(each.free_from, each.x_max) for each in (initial.model, model)]
         if ranges[0] != ranges[1]:

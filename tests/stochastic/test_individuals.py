@@ -56,6 +56,7 @@ def test_deviations_shrink_as_the_square_root_of_the_volume():
     assert np.polyfit(np.log(volumes), np.log(deviations), 1)[0] == pytest.approx(-0.5, abs=0.04)
 
 
+@pytest.mark.filterwarnings("ignore:.*goes out through x_max")
 def test_small_populations_agree_with_the_all_pairs_method():
     """With 12 individuals no deterministic equation applies. Errors are under 3% of each mean."""
     sizes = np.array([0.2, 0.5, 0.9, 1.05, 1.1, 1.25, 1.3, 1.31, 1.7, 2.2, 2.3, 2.9])
@@ -171,10 +172,10 @@ def test_seeds():
 def test_ctrl_c_keeps_what_was_reached(monkeypatch):
     stretches = _driver._stretches
 
-    def pressed(fishing, start, stop, span):
-        if stop > 0.15:
+    def pressed(fishing, timetable, ends, span):
+        if ends[1] > 0.15:
             raise KeyboardInterrupt
-        return stretches(fishing, start, stop, span)
+        return stretches(fishing, timetable, ends, span)
 
     monkeypatch.setattr(_driver, "_stretches", pressed)
     with pytest.raises(KeyboardInterrupt) as caught:
