@@ -13,13 +13,19 @@ Omega = sp.Symbol("Omega", positive=True)
 Triple = tuple[int, int, int]
 """The brackets of the predator, of the prey, and of the predator after its meal."""
 
-# An event touches at most three brackets, and the expansion is a sum over events. So what holds for
-# three brackets with all 27 rate constants free holds for every lattice.
-BRACKETS = range(3)
-CONSTANTS = {
-    (i, j, m): sp.Symbol(f"k_{i}{j}{m}", positive=True)
-    for i, j, m in itertools.product(BRACKETS, repeat=3)
-}
+
+def free_constants(size: int) -> dict[Triple, sp.Symbol]:
+    """A rate constant for every event among this many brackets."""
+    return {
+        (i, j, m): sp.Symbol(f"k_{i}{j}{m}", positive=True)
+        for i, j, m in itertools.product(range(size), repeat=3)
+    }
+
+
+# An event touches at most three brackets, and the expansion is a sum over events, so three show
+# every kind of term. A fourth shows that the sums over brackets do not hold for N = 3 by chance.
+SIZES = (3, 4)
+CONSTANTS = free_constants(3)
 
 
 def densities(size: int) -> dict[sp.Symbol, sp.Symbol]:
@@ -50,5 +56,5 @@ def expand(constants: Mapping[Triple, Any], size: int = 3, *, eats_itself: bool 
 
 
 @functools.cache
-def general_expansion() -> Any:
-    return expand(CONSTANTS)
+def general_expansion(size: int) -> Any:
+    return expand(free_constants(size), size)

@@ -1,13 +1,21 @@
 """The macroscopic equation and the fluctuations about it."""
 
-import functools
 import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
 
-from .brackets import BRACKETS, CONSTANTS, densities, events, expand, general_expansion
+from .brackets import (
+    CONSTANTS,
+    SIZES,
+    Omega,
+    densities,
+    events,
+    expand,
+    free_constants,
+    general_expansion,
+)
 from .step import Equal, Positive, Step, equation
 
 i, j, l = sp.symbols("i j l", integer=True)  # noqa: E741 (the paper's name for the destination)
@@ -19,26 +27,27 @@ def _total(summand: sp.Expr, *indices: sp.Symbol) -> sp.Sum:
     return sp.Sum(summand, *((index, 0, N - 1) for index in indices))
 
 
-# For each kind of entry, the sums that can occur in it, with their coefficients in the paper.
-PRINTED = {
-    "A_ij": {_total(f[i, j, l] * phi[i], l): 1, _total(f[l, j, i] * phi[l], l): -1},
+# For each kind of entry, its sums, each with its coefficient in the paper and the right one.
+_TABLES = {
+    "A_ij": {_total(f[i, j, l] * phi[i], l): (1, -2), _total(f[l, j, i] * phi[l], l): (-1, 2)},
     "A_ii": {
-        _total(f[i, j, l] * phi[j], j, l): 1,
-        _total(f[i, i, l] * phi[i], l): 0,
-        _total(f[l, i, i] * phi[l], l): 0,
+        _total(f[i, j, l] * phi[j], j, l): (1, -2),
+        _total(f[i, i, l] * phi[i], l): (0, -2),
+        _total(f[l, i, i] * phi[l], l): (0, 2),
     },
     "B_ij": {
-        _total(f[i, j, l] * phi[i] * phi[j], l): 1,
-        _total(f[i, l, j] * phi[i] * phi[l], l): -1,
-        _total(f[l, j, i] * phi[l] * phi[j], l): -1,
+        _total(f[i, j, l] * phi[i] * phi[j], l): (1, 2),
+        _total(f[i, l, j] * phi[i] * phi[l], l): (-1, -2),
+        _total(f[l, j, i] * phi[l] * phi[j], l): (-1, -2),
     },
     "B_ii": {
-        _total(f[j, l, i] * phi[j] * phi[l], j, l): 1,
-        _total(f[i, j, l] * phi[i] * phi[j], j, l): 0,
-        _total(f[i, i, l] * phi[i] ** 2, l): 0,
-        _total(f[i, l, i] * phi[i] * phi[l], l): 0,
+        _total(f[j, l, i] * phi[j] * phi[l], j, l): (1, 1),
+        _total(f[i, j, l] * phi[i] * phi[j], j, l): (0, 2),
+        _total(f[i, i, l] * phi[i] ** 2, l): (0, 2),
+        _total(f[i, l, i] * phi[i] * phi[l], l): (0, -4),
     },
 }
+PRINTED = {entry: {term: c for term, (c, _) in rows.items()} for entry, rows in _TABLES.items()}
 
 
 def steps() -> Iterator[Step]:
@@ -48,36 +57,31 @@ def steps() -> Iterator[Step]:
     yield from _gain_index()
 
 
-@functools.cache
-def coefficients(entry: str) -> dict[sp.Sum, sp.Expr]:
-    """The coefficient of each sum in PRINTED[entry], solved for from the expansion."""
-    unknowns = {term: sp.Dummy() for term in PRINTED[entry]}
-    ansatz = sum(unknown * term for term, unknown in unknowns.items())
-    row, column = (0, 0) if entry.endswith("ii") else (0, 1)
-    gap = _written_out(ansatz, row, column) - _derived(entry)[row, column]
-    conditions = sp.Poly(gap, *CONSTANTS.values(), *densities(3).values()).coeffs()
-    solution = sp.solve(conditions, list(unknowns.values())) or {}
-    return {term: solution.get(unknown, sp.nan) for term, unknown in unknowns.items()}
+def coefficients(entry: str) -> dict[sp.Sum, int]:
+    """The stated coefficient of each sum. It is not fitted to the expansion that checks it."""
+    return {term: stated for term, (_, stated) in _TABLES[entry].items()}
 
 
 def formula(entry: str) -> sp.Expr:
     return sum(coefficient * term for term, coefficient in coefficients(entry).items())
 
 
-def _derived(entry: str) -> sp.Matrix:
-    return general_expansion().drift if entry.startswith("A") else general_expansion().noise
+def _derived(entry: str, size: int) -> sp.Matrix:
+    result = general_expansion(size)
+    return result.drift if entry.startswith("A") else result.noise
 
 
-def _written_out(expression: sp.Expr, row: int, column: int = 0) -> sp.Expr:
-    """A formula in i and j as one entry on three brackets."""
+def _written_out(expression: sp.Expr, size: int, row: int, column: int = 0) -> sp.Expr:
+    """A formula in i and j as one entry on ``size`` brackets."""
+    means, rates = list(densities(size).values()), free_constants(size)
 
     def value(base: sp.IndexedBase, *index: Any) -> sp.Expr:
         if base == phi:
-            return list(densities(3).values())[index[0]]
+            return means[index[0]]
         a, b, c = index
-        return CONSTANTS[a, b, c] if base == k else (CONSTANTS[a, b, c] + CONSTANTS[b, a, c]) / 2
+        return rates[a, b, c] if base == k else (rates[a, b, c] + rates[b, a, c]) / 2
 
-    summed = expression.subs({N: len(BRACKETS), i: row, j: column}).doit()
+    summed = expression.subs({N: size, i: row, j: column}).doit()
     return summed.replace(sp.Indexed, value)
 
 
@@ -89,10 +93,10 @@ def _single_events() -> Iterator[Step]:
         (1, 1, 2): "Cannibalism within bracket 1 removes two individuals from it.",
         (1, 0, 1): "If the predator stays in its bracket, only the prey's count changes.",
     }
-    counts, means = list(densities(3)), sp.Matrix(list(densities(3).values()))
-    for triple, text in cases.items():
+    changes = [[-1, -1, 1], [0, -2, 1], [-1, 0, 0]]
+    means = sp.Matrix(list(densities(3).values()))
+    for (triple, text), change in zip(cases.items(), changes, strict=True):
         result = expand({triple: 1})
-        ((_, change),) = events({triple: 1}, counts)
         flow = means[triple[0]] * means[triple[1]] * sp.Matrix(change)
         derived = (result.macroscopic, result.drift, result.noise)
         yield Step(
@@ -111,28 +115,36 @@ def _single_events() -> Iterator[Step]:
 def _macroscopic() -> Iterator[Step]:
     gain = _total(k[j, l, i] * phi[j] * phi[l], j, l)
     loss = _total((k[i, j, l] + k[j, i, l]) * phi[i] * phi[j], j, l)
-    result = general_expansion()
     yield Step(
         "Now allow every event, with the rate constant k(i, j, l) for predator i, prey j and "
         "destination l. No event touches more than three brackets, so a check on three brackets "
-        "with all 27 constants free holds for any number N.",
+        "with all 27 constants free shows every kind of term. This sum over N brackets, and those "
+        "below, are checked at N = 3 and again at N = 4.",
         (equation(sp.Derivative(phi[i], sp.Symbol("t")), gain - loss),),
-        Equal(result.macroscopic, sp.Matrix([_written_out(gain - loss, a) for a in BRACKETS])),
+        Equal(
+            sp.Matrix([general_expansion(size).macroscopic for size in SIZES]),
+            sp.Matrix([_written_out(gain - loss, size, a) for size in SIZES for a in range(size)]),
+        ),
     )
-    paper = expand(CONSTANTS, eats_itself=True)
+    (n,) = counts = list(densities(1))
+    pairs = [Omega * events({(0, 0, 0): 1}, counts, eats_itself=it)[0][0] for it in (False, True)]
+    ours, paper = general_expansion(3), expand(CONSTANTS, eats_itself=True)
     yield Step(
         "A bracket of n individuals holds n(n − 1) pairs of predator and prey, where the paper "
         "counts n times n. Neither F nor A nor B depends on which is used.",
         (),
-        Equal(*(sp.Matrix.hstack(r.macroscopic, r.drift, r.noise) for r in (result, paper))),
+        Equal(
+            sp.Matrix([*pairs, *ours.macroscopic, *ours.drift, *ours.noise]),
+            sp.Matrix([n * (n - 1), n * n, *paper.macroscopic, *paper.drift, *paper.noise]),
+        ),
     )
 
 
 def _matrices() -> Iterator[Step]:
     texts = {
         "A_ij": "Let f(i, j, l) be the mean of k(i, j, l) and k(j, i, l). Each table gives a sum, "
-        "its coefficient in the paper, and the coefficient found by matching the expansion. Off "
-        "the diagonal, A is −2 times the printed one.",
+        "its coefficient in the paper, and the coefficient with which it equals the expansion. "
+        "Off the diagonal, A is −2 times the printed one.",
         "A_ii": "So it is on the diagonal, where cannibalism and jumps that stay in their bracket "
         "each add a sum.",
         "B_ij": "Off the diagonal, B is twice the printed one.",
@@ -141,8 +153,9 @@ def _matrices() -> Iterator[Step]:
     }
     for entry, text in texts.items():
         cells = [
-            (a, b)
-            for a, b in itertools.product(BRACKETS, repeat=2)
+            (size, a, b)
+            for size in SIZES
+            for a, b in itertools.product(range(size), repeat=2)
             if (a == b) == entry.endswith("ii")
         ]
         table = [[term, PRINTED[entry][term], c] for term, c in coefficients(entry).items()]
@@ -150,7 +163,7 @@ def _matrices() -> Iterator[Step]:
             text,
             (sp.Matrix([sp.symbols(f"{entry} printed derived"), *table]),),
             Equal(
-                sp.Matrix([_derived(entry)[cell] for cell in cells]),
+                sp.Matrix([_derived(entry, size)[a, b] for size, a, b in cells]),
                 sp.Matrix([_written_out(formula(entry), *cell) for cell in cells]),
             ),
         )

@@ -58,7 +58,7 @@ def steps() -> Iterator[Step]:
         "shared by the brackets that it touches; one event is shown. With all events, the part "
         "without noise is the macroscopic equation.",
         (equation(left, one_event),),
-        Equal(change.xreplace(dict.fromkeys(noises, 0)), general_expansion().macroscopic),
+        Equal(change.xreplace(dict.fromkeys(noises, 0)), general_expansion(3).macroscopic),
     )
 
     loading = change.jacobian(noises)
@@ -67,5 +67,5 @@ def steps() -> Iterator[Step]:
         "The noise has the covariance B/Ω, with the B of the van Kampen expansion. This is shown "
         "for the same event, and checked for all events together.",
         (equation("covariance", single * single.T),),
-        Equal(loading * loading.T, general_expansion().noise / Omega),
+        Equal(loading * loading.T, general_expansion(3).noise / Omega),
     )

@@ -29,6 +29,8 @@ def integrands(name: str) -> tuple[sp.Expr, sp.Expr]:
 def steps() -> Iterator[Step]:
     steady, _ = integrands("jump")
     condition = symbolic.power_law_condition().function / s(z)
+    condition = condition.subs(gamma, 1 + alpha).subs(FACTOR, sp.exp(delta))
+    stated = sp.exp(alpha * z) * (sp.exp(alpha * delta) - 1) - 1
     yield Step(
         "Per-capita rates are the same at every size only on the power law with γ = 1 + α. Add a "
         "constant death rate μ, and a small wave. At order 0 in ε, the power law is steady if μ is "
@@ -37,7 +39,7 @@ def steps() -> Iterator[Step]:
             equation("u", u0 * sp.exp(-alpha * x) * (1 + epsilon * sp.exp(sp.I * k * x))),
             equation(mu, _integral(sp.powsimp(steady))),
         ),
-        Equal(steady, condition.subs(gamma, 1 + alpha).subs(FACTOR, sp.exp(delta))),
+        Equal(sp.Matrix([steady, condition]), sp.Matrix([stated, stated])),
     )
 
     power, share = alpha - sp.I * k, K * sp.exp(-z)

@@ -36,7 +36,7 @@ def lambert_exponent() -> sp.Expr:
 
 
 def asymptotic_exponent() -> sp.Expr:
-    return lambert_exponent().replace(sp.LambertW, lambda y: _iterated(1).subs(L, sp.log(y)))
+    return lambert_exponent().replace(sp.LambertW, lambda y: two_terms().subs(L, sp.log(y)))
 
 
 def _condition() -> Iterator[Step]:
@@ -106,9 +106,9 @@ def _first_order() -> sp.Expr:
     return sp.powsimp(f.subs(K, 0) + K * f.diff(K).subs(K, 0))
 
 
-def _iterated(times: int) -> sp.Expr:
-    """W(e^L) solves W = L − log W. Iterate that from W = L."""
-    return L - sp.log(_iterated(times - 1)) if times else L
+def two_terms() -> sp.Expr:
+    """W(e^L) solves W = L − log W. This is one iteration of that from W = L."""
+    return L - sp.log(L)
 
 
 def _single_prey_size() -> Iterator[Step]:
@@ -125,12 +125,14 @@ def _single_prey_size() -> Iterator[Step]:
         (equation(0, _first_order()), equation(gamma, lambert_exponent())),
         Equal(lambert_exponent(), (2 + alpha + sp.LambertW(B / K * sp.log(B)) / sp.log(B)) / 2),
     )
-    next_term = sp.limit((_iterated(2) - _iterated(1)) / (sp.log(L) / L), L, sp.oo)
+    # W(v e^v) = v, so v can stand for W, with v + log v for L.
+    v, third = sp.Symbol("v", positive=True), sp.log(L) / L
+    in_the_limit = sp.limit(((v - two_terms()) / third).subs(L, v + sp.log(v)), v, sp.oo)
     yield Step(
         "If L is the logarithm of its argument, W solves W = L − log W. One iteration from W = L "
-        "gives two terms, and the next adds log(L)/L as L grows.",
-        (equation("W", _iterated(1) + next_term * sp.log(L) / L),),
-        Equal(next_term, 1),
+        "gives two terms. As L grows, W itself exceeds them by log(L)/L.",
+        (equation("W", two_terms() + third),),
+        Equal(in_the_limit, 1),
     )
     tail = sp.log(sp.log(B)) - sp.log(K) - sp.log(sp.log(B / K * sp.log(B)))
     above_one = {B: sp.exp(L)}  # so that log B is known to be positive
@@ -141,6 +143,15 @@ def _single_prey_size() -> Iterator[Step]:
             asymptotic_exponent().subs(above_one),
             ((3 + alpha + tail / sp.log(B)) / 2).subs(above_one),
         ),
+    )
+    gap = third.subs(L, sp.log(B / K * sp.log(B))) / (2 * sp.log(B))
+    share = ((lambert_exponent() - asymptotic_exponent()) / gap).subs(K, sp.Rational(1, 10))
+    shares = [share.subs({B: 10**power, alpha: 1}).evalf() for power in (2, 4, 8)]
+    yield Step(
+        "The third term is its error. At K = 1/10 and B = 100, 10,000 and 100,000,000, it gives "
+        "the distance to the exponent with W to within 3%.",
+        (equation("error", gap),),
+        Positive(tuple(0.03 - abs(value - 1) for value in shares)),
     )
 
 

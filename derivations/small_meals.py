@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from jgspectral import symbolic
-from jgspectral.symbolic.notation import A, K, alpha, gamma, k, phi, s, u, w, x, z
+from jgspectral.symbolic.notation import A, K, alpha, gamma, k, phi, s, u, w, w_prime, x, z
 
 from .power_law import GAMMA_FROM_P, B, p
 from .step import Equal, Step, equation
@@ -48,19 +48,18 @@ def _in_mass() -> Iterator[Step]:
     )
 
     G, Q, D = (sp.Function(name)(w) for name in "GQD")
-    first, second = series.terms[1:3]
     transport = -sp.Derivative(G * phi(w), w) + sp.Derivative(Q * phi(w), (w, 2)) - D * phi(w)
     rates = {
         G: series.growth,
         Q: series.diffusion,
-        D: sp.Integral(-predation.function / phi(w), *predation.limits),
+        D: sp.Integral(k(w_prime, w) * phi(w_prime), (w_prime, 0, sp.oo)),
     }
     yield Step(
         "Order 0 cancels the loss by feeding. Order 1 gives the McKendrick–von Foerster equation, "
         "with growth rate G and death rate D. Order 2 adds diffusion with coefficient Q.",
         (equation(sp.Derivative(phi(w), t), transport), *map(equation, rates, rates.values())),
         Equal(
-            integrand(series.terms[0] + first + second + feeding + predation),
+            integrand(sum(series.terms[:3]) + feeding + predation),
             integrand(transport.xreplace(rates)),
         ),
     )
@@ -85,6 +84,7 @@ def _in_log_mass() -> Iterator[Step]:
     drift, spread = G * sp.exp(-x), Q * sp.exp(-2 * x)
     transport = -sp.Derivative((drift - spread) * u(x), x) + sp.Derivative(spread * u(x), (x, 2))
     rates = {G: series.growth, Q: series.diffusion}
+    meals, gain = A * sp.exp(alpha * x) * s(z) * u(x - z), K * sp.exp(x - z)
     yield Step(
         "Carried over to x and u, the second order also slows the drift. Dropping that part would "
         "give a different equation.",
@@ -92,7 +92,10 @@ def _in_log_mass() -> Iterator[Step]:
             equation(sp.Add(*sp.symbols("T_1 T_2")), transport),
             *map(equation, rates, rates.values()),
         ),
-        Equal(integrand(sum(series.terms[1:])), integrand(transport.xreplace(rates))),
+        Equal(
+            sp.Matrix([integrand(part) for part in (sum(series.terms[1:]), *rates.values())]),
+            sp.Matrix([integrand(transport.xreplace(rates)), meals * gain, meals * gain**2 / 2]),
+        ),
     )
 
 

@@ -14,6 +14,8 @@ class Equal:
     expected: Any
 
     def holds(self) -> bool:
+        if sp.sympify(self.derived).has(sp.nan, sp.zoo):  # SymPy holds each equal to itself
+            return False
         if isinstance(self.derived, sp.MatrixBase):
             return all(map(_is_zero, self.derived - self.expected))
         return self.derived == self.expected or _is_zero(self.derived - self.expected)

@@ -1,5 +1,6 @@
 """Every check of the derivations holds, can fail, and is on the page of the manual."""
 
+import dataclasses
 import re
 import runpy
 import sys
@@ -9,7 +10,7 @@ import pytest
 import sympy as sp
 
 import derivations
-from derivations import balances, fluctuations, power_law
+from derivations import balances, brackets, fluctuations, power_law, small_meals
 from derivations.step import Equal, Positive
 from jgspectral import symbolic
 from jgspectral.symbolic import _log_mass_equation, jump_growth_terms
@@ -148,3 +149,36 @@ def test_the_page_has_not_drifted(run):
     _, generated, _ = run("--markdown")
     remedy = "Run: python -m derivations --markdown > docs/derivations.md"
     assert content(PAGE.read_text(encoding="utf-8")) == content(generated), remedy
+
+
+def failing(steps):
+    return [step.text for step in steps if step.claim and not step.claim.holds()]
+
+
+@pytest.mark.parametrize(("sizes", "factors"), [((3, 4), (-7, 3)), ((4,), (2, 2))])
+def test_the_tables_fail_with_another_expansion_at_either_size(monkeypatch, sizes, factors):
+    def scaled(size):
+        right = brackets.general_expansion(size)
+        a, b = factors if size in sizes else (1, 1)
+        return dataclasses.replace(right, drift=a * right.drift, noise=b * right.noise)
+
+    monkeypatch.setattr(fluctuations, "general_expansion", scaled)
+    assert len(failing(fluctuations._matrices())) == 4
+
+
+def test_a_wrong_asymptotic_form_fails_against_w(monkeypatch):
+    monkeypatch.setattr(power_law, "two_terms", lambda: power_law.L + sp.log(power_law.L))
+    in_the_limit, _, in_numbers = failing(power_law._single_prey_size())
+    assert "W itself" in in_the_limit
+    assert "within 3%" in in_numbers
+
+
+def test_a_wrong_predation_term_is_not_taken_for_the_death_rate(monkeypatch):
+    monkeypatch.setattr(symbolic, "jump_growth_terms", doubled_predation)
+    (text,) = failing(small_meals._in_mass())
+    assert "death rate D" in text
+
+
+def test_what_is_undefined_equals_nothing():
+    assert not Equal(sp.nan, sp.nan).holds()
+    assert not Equal(sp.zoo, sp.zoo).holds()
