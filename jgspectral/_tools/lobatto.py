@@ -1,0 +1,94 @@
+"""Adaptive Lobatto quadrature over many intervals at once, for integrands of any size."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import Legendre
+
+from .types import Array
+
+Integrand = Callable[[Array], tuple[Any, Array]]
+"""Returns (exponent, factor), which stand for the values exp(exponent) · factor."""
+
+_MOST_HALVINGS = 400
+_MOST_PIECES = 100_000
+_NOTHING = -1e300  # the scale of an integrand that has been zero wherever it was sampled
+
+
+class Rule(NamedTuple):
+    """How to sample a piece, and when it has settled."""
+
+    points: int
+    tolerance: float  # for a piece's error, relative to its size plus ``share`` of the whole's
+    share: float
+
+
+class Pieces(NamedTuple):
+    """Parts of the intervals, with their integrals in units of exp(scale)."""
+
+    scale: float
+    interval: Array  # the number of the interval that each lies in
+    value: Array
+    moment: Array  # of the integrand times the distance from the interval's start
+    size: float  # of the absolute value, over all pieces so far
+    error: float  # of the pieces that were given up
+
+
+def pieces(integrand: Integrand, cuts: Array, rule: Rule) -> Iterator[Pieces]:
+    """Halve the intervals between ``cuts``, and hand over each piece once its halves agree with it.
+
+    The scale never falls from one round to the next.
+    """
+    left, width, interval = cuts[:-1], np.diff(cuts), np.arange(cuts.size - 1)
+    scale, whole, _, _ = _sampled(integrand, left, width, rule.points, -math.inf)
+    size = 0.0
+    for halvings in range(1, _MOST_HALVINGS + 1):
+        previous, width = scale, width / 2
+        left = np.array([left, left + width])
+        scale, halves, moments, sizes = _sampled(integrand, left, width, rule.points, scale)
+        shrink = math.exp(previous - scale)
+        value, size = halves.sum(axis=0), size * shrink
+        error = np.abs(value - whole * shrink)
+        # An exponent of size E is rounded by E·ε, and no halving removes that.
+        tolerance = rule.tolerance + 1e-15 * abs(scale) * (scale > _NOTHING)
+        # The sample next to a singularity inflates one half, so judge by the other.
+        sound = 2 * sizes.min(axis=0)
+        settled = error <= tolerance * (sound + rule.share * (size + sound.sum()))
+        rough = np.flatnonzero(~settled)
+        size += sizes.sum(where=settled)
+        moment = (moments + (left - cuts[interval]) * halves).sum(axis=0)
+        if halvings == _MOST_HALVINGS or not 0 < 2 * rough.size <= _MOST_PIECES:
+            size += sound[rough].sum()
+            yield Pieces(scale, interval, value, moment, size, error[rough].sum())
+            return
+        yield Pieces(scale, interval[settled], value[settled], moment[settled], size, 0.0)
+        left, whole = left[:, rough].ravel(), halves[:, rough].ravel()
+        twice = np.concatenate([rough, rough])
+        width, interval = width[twice], interval[twice]
+
+
+def _sampled(
+    integrand: Integrand, left: Array, width: Array, points: int, scale: float
+) -> tuple[float, Array, Array, Array]:
+    """A scale no lower than ``scale``, and in its units each piece's integral, moment and size."""
+    nodes, weights = _nodes_and_weights(points)
+    exponent, factor = integrand(left[..., None] + width[..., None] * nodes)
+    scale = max(scale, float(np.max(exponent)), _NOTHING)
+    values = np.exp(exponent - scale) * width[..., None] * factor
+    return scale, values @ weights, values @ (weights * nodes) * width, np.abs(values) @ weights
+
+
+@functools.cache
+def _nodes_and_weights(points: int) -> tuple[Array, Array]:
+    """The rule on [0, 1].
+
+    It samples next to the ends, so no jump can hide there, but not on them, where a declared jump
+    has no one value.
+    """
+    legendre = Legendre.basis(points - 1)
+    roots = np.concatenate([[-1], legendre.deriv().roots(), [1]])
+    weights = 1 / (points * (points - 1) * legendre(roots) ** 2)
+    return np.clip((1 + roots) / 2, 5e-13, 1 - 5e-13), weights
