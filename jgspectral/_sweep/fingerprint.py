@@ -17,6 +17,8 @@ from .origins import home_of, is_library, own_packages
 from .usage import WRITERS, uses
 from .variables import LOGS, Variable, closure, has_plain_attributes, parameters, read_by
 
+_DEEPEST = 100  # what lies deeper waits its turn, within Python's limit on recursion
+
 
 def fingerprint(value: Any) -> str:
     """A digest that is the same in every process, and differs if any number or code differs."""
@@ -56,7 +58,10 @@ class Fingerprint:
         self.variables: dict[str, tuple[Variable, str]] = {}
         self.has_tables = False
         self._seen: dict[int, tuple[Any, str]] = {}  # holding a value keeps its id from reuse
-        self.parts = {name: self._digest(value) for name, value in inputs.items()}
+        self._depth, self.parts = 0, {}
+        for name, value in inputs.items():
+            self._queue = [value]  # it grows while it is gone through
+            self.parts[name] = _hashed([self._digest(item) for item in self._queue])
 
     def _digest(self, value: Any) -> str:
         if value is None or type(value) in (str, bytes, bool):
@@ -66,8 +71,13 @@ class Fingerprint:
         if type(value) is float or isinstance(value, np.floating):
             return hex(int(value)) if float(value).is_integer() else float(value).hex()
         if id(value) not in self._seen:
-            self._seen[id(value)] = value, "itself"
+            if self._depth == _DEEPEST:
+                self._queue.append(value)
+                return f"queued as {len(self._queue)}"
+            self._depth += 1
+            self._seen[id(value)] = value, f"back to depth {self._depth}"  # for cycles
             self._seen[id(value)] = value, numbers_digest(value) or _hashed(self._essence(value))
+            self._depth -= 1
         return self._seen[id(value)][1]
 
     def _essence(self, value: Any) -> Any:

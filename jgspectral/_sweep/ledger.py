@@ -94,7 +94,10 @@ class Ledger:
         if new := [name for name in values.data_vars if name not in self.dataset.data_vars]:
             self.dataset = self._extended(values[new])
         for name, variable in values.data_vars.items():
-            self.dataset.variables[name].values[index] = variable.values
+            stored = self.dataset.variables[name]
+            if set(dims := stored.dims[len(index) :]) == set(variable.dims):
+                variable = variable.transpose(*dims)
+            stored.values[index] = variable.values
 
     def _misfit(self, values: xr.Dataset) -> str:
         for name in (*values.variables, *values.dims):

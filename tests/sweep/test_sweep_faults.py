@@ -62,6 +62,12 @@ def test_no_attribute_costs_or_changes_a_value(tmp_path):
     assert [point["a"].attrs[name] for name in ("units", "b")] == ["g", "{'c': 1}"]
 
 
+def test_dimensions_are_matched_by_name():
+    table = xr.DataArray([[1, 2], [3, 4]], dims=["a", "b"])
+    result = jg.sweep(MODEL, {"k": [0, 1]}, lambda _, k: (table, table.T)[k], executor=Inline())
+    assert result["value"].values.tolist() == [[[1, 2], [3, 4]]] * 2
+
+
 def test_any_message_can_be_saved(tmp_path):
     def task(model):
         raise ValueError("a\udcff\0b")

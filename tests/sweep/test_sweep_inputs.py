@@ -60,7 +60,7 @@ DATA = [
     "type('Settings', (), {'get': property(lambda self: n)})()",
     "enum.Enum('Gear', {'trawl': n}).trawl",
     "loop(n)",
-    "functools.reduce(lambda inner, _: [inner], range(30), n)",
+    "functools.reduce(lambda inner, _: Plain(inner), range(500), n)",
     "np.array(['a'] * 20_000 + [n], dtype=object)",
     "np.ma.array([1, 2, 3], mask=np.arange(3) == n)",
     "np.array([(n, 'a')], dtype='f8,U1')",
