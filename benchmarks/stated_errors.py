@@ -148,6 +148,6 @@ def report(title: str, errors: Any, seeds: range) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", jg.AccuracyWarning)
-    models = int(sys.argv[1]) if sys.argv[1:] else 24
+    models = int(sys.argv[1]) if sys.argv[1:] else 16
     report("stability", eigenvalue_errors, range(models))
     report("find_bifurcation", bifurcation_errors, range(max(1, models // 8)))

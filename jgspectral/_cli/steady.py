@@ -49,12 +49,16 @@ def _eigenvalue(modes: Stability) -> str:
 
 
 def _verdict(modes: Stability) -> str:
+    if not modes.decided and math.isinf(modes.error):
+        return "Verdict: undecided. Not even the sign of the growth rate is known."
     if not modes.decided:
         return "Verdict: undecided. The growth rate is zero within its error; try a smaller --dx."
     verdict, change = ("stable", "halve") if modes.stable else ("unstable", "double")
     if modes.verdict_only:
         return f"Verdict: {verdict}. Only the verdict is known, not a rate or a period."
     rate = abs(modes.growth_rate)
-    pace = f"every {math.log(2) / rate:.3g} time units" if rate > modes.error else "slowly"
+    pace = f"{change} every {math.log(2) / rate:.3g} time units"
+    if rate <= modes.error:
+        pace = f"{'decay' if modes.stable else 'grow'} at an uncertain rate"
     waves = f", as waves of period {modes.period:.4g}" if math.isfinite(modes.period) else ""
-    return f"Verdict: {verdict}. Small disturbances {change} {pace}{waves}."
+    return f"Verdict: {verdict}. Small disturbances {pace}{waves}."

@@ -147,7 +147,9 @@ class Stability(SteadyState):
 
     def __repr__(self) -> str:
         words = self._verdict()
-        if not self.verdict_only:
+        if math.isinf(self.error) and not self.decided:
+            words = f"leading eigenvalue not known, {words}"
+        elif not self.verdict_only:
             value = self.eigenvalues[0] if math.isfinite(self.period) else self.growth_rate
             words = f"leading eigenvalue {value:.4g}, {words}"
         doubt = "" if self.converged else ", not converged in dx"
@@ -169,10 +171,10 @@ class Stability(SteadyState):
 
     @property
     def period(self) -> float:
-        """The period of the leading mode; infinite if its frequency is zero within the error."""
+        """The period of the leading mode; infinite if its frequency is negligible or in doubt."""
         frequency = abs(self.eigenvalues[0].imag)
-        # The errors in older files leave out round-off.
-        resolved = frequency > max(self.error, 1e-7 * abs(self.growth_rate))
+        # At a hundredth of the growth rate, a disturbance changes e^600-fold within a period.
+        resolved = frequency > max(self.error, 0.01 * abs(self.growth_rate))
         return float(2 * math.pi / frequency) if resolved and not self.verdict_only else math.inf
 
     @property

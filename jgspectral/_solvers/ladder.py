@@ -19,36 +19,44 @@ TOLERANCE = 1e-6
 """The relative accuracy to which a mode is followed."""
 _DEEPEST = 64  # the seed's spacing over the finest
 _DENSE_CELLS = 400, 700  # of the finest grid, where modes cannot be followed
+_ROUND_OFF = (
+    "It is ill-conditioned: round-off alone moves it, as happens where consumers hardly feed on "
+    "each other. A smaller dx will not help."
+)
+_DRIFT = "It shows no sign of a limit as dx falls."
+_NO_STATE = "Other grids have no steady state near this one."
 
 
 class Ladder(NamedTuple):
     """The ``limit`` of the leading eigenvalue, and the ``modes`` of the finest grid, ``top``.
 
-    ``round_off`` says that it is this, and not the grid, that hides the limit.
+    Where the limit is unknown, ``trouble`` says why.
     """
 
     top: Eigenproblem
     modes: list[Mode]
     limit: Limit
-    round_off: bool = False
+    trouble: str = ""
 
 
 def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
     """From the dense modes of a coarse grid. None if they cannot be trusted or followed."""
     spacings = _spacings(target)
-    level = target.under(target.best_settings(spacings[0]))
+    level = target.at_best(spacings[0])
     seed = dense_modes(level, shake=False)
     if not seed.round_off <= NEGLIGIBLE * abs(seed.modes[0].value):
         return None
     modes = seed.modes
     for dx in spacings[1:]:
-        source, level = level, target.under(target.best_settings(dx))
+        source, level = level, target.at_best(dx)
         if (found := followed(modes, source, level, count, TOLERANCE)) is None:
             return None
         modes = found
+    if not (source.is_steady and level.is_steady):
+        return Ladder(level, modes, Limit([], 0), _NO_STATE)
     if spacings[-1] > 2 * spacings[0] / _DEEPEST and _is_uneven(spacings, modes[0]):
-        finer = target.under(target.best_settings(target.aligned(level.dx / 2)))
-        if found := followed(modes, level, finer, 1, TOLERANCE):
+        finer = target.at_best(target.aligned(level.dx / 2))
+        if finer.is_steady and (found := followed(modes, level, finer, 1, TOLERANCE)):
             return Ladder(level, modes, _followed_limit([*spacings, finer.dx], found, finer))
     return Ladder(level, modes, _followed_limit(spacings, modes, level))
 
@@ -72,24 +80,29 @@ def dense_ladder(target: Eigenproblem) -> Ladder:
     most, least = (target.spacing(cells) for cells in _DENSE_CELLS)
     finest = float(np.clip(target.dx, least, most))
     spacings = [target.aligned(factor * finest) for factor in (4, 2, 1)]
-    levels = [target.under(target.best_settings(dx)) for dx in spacings]
+    levels = [target.at_best(dx) for dx in spacings]
     found = [dense_modes(level) for level in levels]
     values, modes = [each.modes[0].value for each in found], found[-1].modes
+    if not all(level.is_steady for level in levels[1:]):
+        return Ladder(levels[-1], modes, Limit([], 0), _NO_STATE)
     round_off = max(each.round_off for each in found)
     lost = round_off > limit.UNSETTLED * abs(values[-1])
     if not (lost or limit.drifts(values)):
-        estimate = _estimate(spacings, values, modes[0], round_off)
+        floor = round_off + levels[-1].hidden_error() * abs(values[-1])
+        estimate = _estimate(spacings, values, modes[0], floor)
         return Ladder(levels[-1], modes, limit.limit_of([estimate]))
     verdict = limit.verdict_alone(*((each.modes[0].value, each.shaken) for each in found[1:]))
     if verdict.sign < 0 and not lost and limit.phase_error(modes[0]):
         verdict = Limit([], 0)  # it may be only the grid that damps these short waves
-    return Ladder(levels[-1], modes, verdict, lost)
+    return Ladder(levels[-1], modes, verdict, _ROUND_OFF if lost else _DRIFT)
 
 
 def _spacings(target: Eigenproblem) -> list[float]:
     """Three or more, from the seed's to about the target's, evenly in the logarithm."""
-    seed, wanted = target.aligned(target.seed_spacing), min(target.dx, target.resolving_spacing)
-    finest = float(np.clip(wanted, seed / _DEEPEST, seed / 3))
+    seed, wanted = target.aligned(target.seed_spacing), target.dx
+    if seed / _DEEPEST / 2 < wanted < seed / 12 and not target.is_best:
+        wanted *= 2  # with finer panels, a second grid like the target's would cost far more
+    finest = float(np.clip(min(wanted, target.resolving_spacing), seed / _DEEPEST, seed / 3))
     steps = max(2, math.ceil(math.log(seed / finest) / math.log(3)))
     return [target.aligned(dx) for dx in np.geomspace(seed, finest, steps + 1).tolist()]
 

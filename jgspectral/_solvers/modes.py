@@ -17,6 +17,7 @@ from .solve import SpectrumProblem
 from .steady import carried_over, converge
 
 _SEED_CELLS = 100, 700
+_STEADY = 1e-3  # the largest residual of a state on another grid
 _FINER_PANELS = 2.5
 _FINE_PANEL = 0.003  # narrower ones gain nothing, and take much memory
 
@@ -50,6 +51,7 @@ class Eigenproblem:
         self._scale = problem.envelope(y)
         # Where u is mere noise of the steady-state solver, it must not switch the limiter.
         self._linear = problem.evaluate(0.0, np.where(y > NOISE * self._scale, y, 0.0))
+        self.is_steady = residual < _STEADY
         self.settings, self.dx, self.size = Settings(**system.settings), system.dx, y.size
 
     def times(self, vector: Array) -> Array:
@@ -82,7 +84,7 @@ class Eigenproblem:
     def aligned(self, dx: float) -> float:
         """A spacing near dx that cuts no cell of the renewal range, so that errors are smooth."""
         cells = self._renewal / dx
-        if cells < 0.75 or abs(cells - round(cells)) < 1e-6:
+        if cells < 0.8 or abs(cells - round(cells)) < 1e-6:
             return dx
         return self._renewal / math.ceil(cells - 0.3)
 
@@ -113,7 +115,7 @@ class Eigenproblem:
         wanted = min(0.1, model.kernel.spread(model.x_max - model.x_min) / 10)
         return float(np.clip(wanted, self.spacing(_SEED_CELLS[1]), self.spacing(_SEED_CELLS[0])))
 
-    def best_settings(self, dx: float) -> Settings:
+    def _best_settings(self, dx: float) -> Settings:
         """Settings whose error is nearly all that of dx: finer panels, and no rate mesh."""
         width = min(self.settings.panel_width, Settings().panel_width)
         width = max(width / _FINER_PANELS, min(width, _FINE_PANEL))
@@ -124,26 +126,26 @@ class Eigenproblem:
     def own_settings(self, dx: float) -> Settings:
         """This scheme at another dx. The bracket scheme means nothing on a much coarser grid."""
         if self.settings.scheme == "bracket" and dx > 4 * self.dx:
-            return self.best_settings(dx)
+            return self._best_settings(dx)
         return dataclasses.replace(self.settings, dx=dx)
 
-    def under(self, settings: Settings) -> "Eigenproblem":
-        """The same equations under other settings, at their own steady state.
+    @functools.cached_property
+    def is_best(self) -> bool:
+        """Whether the best settings for this dx would change nothing."""
+        best = System(self._system.model, self._best_settings(self.dx))
+        same = np.array_equal(best.rhs(self._u), self._system.rhs(self._u))
+        return same and self._residual <= _steady_tolerance(self.dx)
 
-        It is this very problem if the settings make no difference.
-        """
+    def at_best(self, dx: float) -> "Eigenproblem":
+        return self if dx == self.dx and self.is_best else self.under(self._best_settings(dx))
+
+    def under(self, settings: Settings) -> "Eigenproblem":
+        """The same equations under other settings, at their own steady state."""
         system = System(self._system.model, settings)
-        tolerance = float(np.clip(0.01 * settings.dx**2, 1e-8, 1e-4))
-        if (
-            settings.dx == self.dx
-            and self._residual <= tolerance
-            and np.array_equal(system.rhs(self._u), self._system.rhs(self._u))
-        ):
-            return self
         guess = carried_over(self._u, self._system, system)
-        u, residual = converge(system, guess, tolerance)
+        u, residual = converge(system, guess, _steady_tolerance(settings.dx))
         # Where a coarse grid has no steady state of its own, the fine one is the best stand-in.
-        return Eigenproblem(system, u if residual < 1e-3 else system.state(guess), residual)
+        return Eigenproblem(system, u if residual < _STEADY else system.state(guess), residual)
 
     def carried(self, vector: Array, source: "Eigenproblem") -> Array:
         """A vector of another grid, interpolated onto this one."""
@@ -154,3 +156,8 @@ class Eigenproblem:
         whole = np.zeros(self._u.size, dtype=complex)
         whole[self._system.free] = vector * self._scale
         return whole
+
+
+def _steady_tolerance(dx: float) -> float:
+    """Well below the error of the grid."""
+    return float(np.clip(0.01 * dx**2, 1e-8, 1e-4))

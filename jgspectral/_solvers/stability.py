@@ -52,7 +52,7 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
         decided=bool(ladder.limit.sign * values[0].real > 0),
     )
     if not result.converged:
-        warn(_doubt(result, ladder))
+        warn(_doubt(result, ladder.trouble))
     return result, ladder.limit.growth_error(result.growth_rate)
 
 
@@ -113,25 +113,18 @@ def _listed(modes: list[Mode], count: int, problem: Eigenproblem) -> tuple[Array
     return np.array(values), np.array(vectors)
 
 
-def _doubt(result: Stability, ladder: Ladder) -> str:
-    value, dx = result.eigenvalues[0], result.settings["dx"]
-    if ladder.round_off:
-        cause = (
-            "is ill-conditioned and has not converged: round-off alone moves it, as happens where "
-            "consumers hardly feed on each other. A smaller dx will not help."
-        )
-    elif not ladder.limit.leaders:
-        cause = "has not converged with the grid, and shows no sign of a limit."
-    else:
-        cause = (
-            f"has not converged with the grid: at dx = {dx:g} its error is about "
-            f"{result.error:.2g}. {_remedy(result)}"
-        )
+def _doubt(result: Stability, trouble: str) -> str:
+    shown = result.eigenvalues[0] if result.period < np.inf else result.growth_rate
+    words = (
+        f"The leading eigenvalue has not converged. {trouble}"
+        if trouble
+        else f"The leading eigenvalue, {shown:.4g}, has not converged "
+        f"with the grid: at dx = {result.settings['dx']:g} its error is about {result.error:.2g}. "
+        f"{_remedy(result)}"
+    )
     if result.verdict_only:
-        cause += f" Only the verdict is known: {'stable' if result.stable else 'unstable'}."
-    elif not result.decided:
-        cause += " Whether the state is stable is undecided."
-    return f"The leading eigenvalue, {value if value.imag else value.real:.4g}, {cause}"
+        return f"{words} Only the verdict is known: {'stable' if result.stable else 'unstable'}."
+    return words if result.decided else f"{words} Whether the state is stable is undecided."
 
 
 def _remedy(result: Stability) -> str:
