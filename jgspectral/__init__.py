@@ -6,6 +6,7 @@ the rest; the last two are imported on demand.
 """
 
 from . import stochastic, theory
+from ._io.spreadsheet import write_csv
 from ._load import load
 from ._model.fishing import Fishing, KnifeEdge, Sigmoid
 from ._model.forcing import EffortTable
@@ -21,6 +22,7 @@ from ._solvers.solve import solve
 from ._solvers.stability import stability
 from ._solvers.steady import steady_state
 from ._survey.fit import fit_exponent
+from ._survey.groups import fit_groups
 from ._survey.reader import read_spectrum
 from ._sweep.sweep import plot_sweep, sweep
 from ._tools.errors import AccuracyWarning, InputError, SolverError
@@ -48,6 +50,7 @@ __all__ = [
     "discretize",
     "find_bifurcation",
     "fit_exponent",
+    "fit_groups",
     "load",
     "plot_sweep",
     "power_law_exponent",
@@ -61,4 +64,5 @@ __all__ = [
     "sweep",
     "theory",
     "track_cohort",
+    "write_csv",
 ]

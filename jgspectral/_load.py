@@ -8,6 +8,7 @@ from ._results.bifurcation import Bifurcation
 from ._results.cohort import Cohort
 from ._results.fit import Fit
 from ._results.fluctuations import Fluctuations, StationaryFluctuations
+from ._results.group_fits import GroupFits
 from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
 from ._results.steady import Stability, SteadyState
@@ -26,6 +27,7 @@ RESULTS: tuple[type[Result], ...] = (
     Fluctuations,
     StationaryFluctuations,
     Fit,
+    GroupFits,
 )
 
 

@@ -3,7 +3,6 @@
 import dataclasses
 import inspect
 import math
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._io.text import read_text
+from ._io.toml import parse_toml
 from ._model.component import check_keys, from_table
 from ._model.model import Model
 from ._operator.settings import GRID_KEYS, Settings
@@ -72,13 +72,7 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
     else:
         hint = checks.suggestion(source, BUILT_IN)
         raise InputError(f"{str(source)!r} is neither a file nor a built-in scenario. {hint}")
-    try:
-        table = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{source} is not valid TOML: {error}. Numbers need a decimal point, not a comma, and "
-            'text needs straight quotes, as in equation = "jump".'
-        ) from None
+    table = parse_toml(text, source)
     for key, value in (changes or {}).items():
         _override(table, key, value)
     check_keys(str(source), table, [*_MODEL_KEYS, *GRID_KEYS, *_OPTION_KEYS, "initial", "times"])

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from cases import STABILITY_START, stability_model
 
 import jgspectral as jg
@@ -52,6 +53,9 @@ def results():
                 jg.steady_state(lattice), [1, 2]
             ),
             "fit": jg.fit_exponent(survey),
+            "group_fits": jg.fit_groups(
+                pd.DataFrame({"site": ["Ås", "Ås", "Ås", "b"], "mass": [1.1, 2.5, 9, 3]}), "site"
+            ),
             "sweep": jg.sweep(
                 model,
                 {"kernel.width": [0.3, 0.6, -1], "equation": ["jump", "mvf"]},

@@ -75,7 +75,14 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
             changes[key] = value
     if "volume" in changes:
         changes = {"plankton_count": None, "consumer_count": None} | changes
-    return read_scenario(arguments.scenario, changes)
+    scenario = read_scenario(arguments.scenario, changes)
+    for role, density in (
+        ("held", getattr(scenario.model, "held", None)),
+        ("initial", scenario.initial),
+    ):
+        if notes := getattr(density, "notes", ()):  # of a survey file
+            print(f"{role}:", *notes)
+    return scenario
 
 
 def start_of(scenario: Scenario) -> tuple[Any, Any]:

@@ -77,11 +77,12 @@ def find_header(
             continue
         if after_number and (len(names) == 1 or not known):
             continue
-        is_like_data = any(map(is_number_like, row)) and all(
-            is_number_like(a) == is_number_like(b) or is_missing(a) or is_missing(b)
-            for a, b in zip(row, below, strict=False)
+        # Any number above a number, or in the last row.
+        under = below or row
+        is_like_data = any(
+            is_number_like(a) and is_number_like(b) for a, b in zip(row, under, strict=False)
         )
-        if is_like_data and best.score and best.score[1] and best.score[2] >= len(names):
+        if is_like_data and best.score and _is_settled(best, len(names)):
             continue  # a value such as "N" is no column name
         if delimiter and _omits_row_names(row, rest, delimiter, quoted):
             names.insert(0, "")
@@ -95,6 +96,12 @@ def find_header(
         if has_data and known >= 1:
             break
     return best
+
+
+def _is_settled(header: Header, width: int) -> bool:
+    """Whether this is no title, given a row of that width below it."""
+    known, has_data, own_width = header.score
+    return bool(known >= 1 or has_data) and own_width >= width
 
 
 def _is_numeric(row: Sequence[str]) -> bool:

@@ -41,7 +41,7 @@ def parse_columns(
         parsed[k] = np.full(len(column), np.nan)
         is_text = np.array([not isinstance(cell, StoredNumber) for cell in column], dtype=bool)
         parsed[k][~is_text] = column[~is_text].astype(float)
-        text = column[is_text].str.replace("−", "-")
+        text = column[is_text].str.replace("−", "-").str.replace("．", ".")
         fit = {mark: text.str.fullmatch(_pattern(mark)).astype(bool) for mark in _OTHER}
         is_number = fit["."] | fit[","]
         words = text[~is_number]

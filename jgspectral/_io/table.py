@@ -28,7 +28,8 @@ class Table:
 
     The cells are stripped strings, and the columns are numbered from 0. Without ``has_header``,
     the columns are called "1", "2" and so on. With ``has_row_names``, column 0 is R's row names or
-    a DataFrame's index, and its name is mostly empty. ``source`` names the table in messages.
+    a DataFrame's index, and its name is mostly empty. ``source`` names the table in messages,
+    and ``is_stacked`` says that other tables lie above or below it.
     """
 
     source: str
@@ -38,6 +39,7 @@ class Table:
     has_row_names: bool
     delimiter: str
     decimal: str | None
+    is_stacked: bool = False
 
     def refuse(self, column: int, bad: Any, problem: str) -> NoReturn:
         """Name the first of the cells marked ``bad``. ``problem`` may quote it as {value}."""
@@ -56,6 +58,7 @@ class _Block(NamedTuple):
     rows: dict[int, Row]
     delimiter: str = ""
     has_index: bool = False
+    is_stacked: bool = False
 
 
 def read_table(source: Source, recognise: Recogniser, **options: Any) -> Table:
@@ -153,25 +156,31 @@ def _sheet_blocks(
 
 
 def _stacked(name: str, rows: Sequence[Row], header: Header, delimiter: str) -> Iterator[_Block]:
-    """A row without numbers that begins as the header does starts a table, or resumes one."""
-    first = header.names[0] if header.names and len(header.names) > 1 else None
+    """A row without numbers that begins as the header does resumes a table, or starts one.
+
+    It starts one only where the first column tells the tables apart, as a type of record does.
+    """
+    first = header.names[0].casefold() if header.names and len(header.names) > 1 else None
     current: dict[int, Row] = {}
     tables = {tuple(header.names or ()): current}
     for k in range(header.start, len(rows)):
         if not any(row := rows[k]):
             continue
-        if first and row[0] == first and any(row[1:]) and not any(map(cells.is_number_like, row)):
-            current = tables.setdefault(tuple(trimmed(row)), {})
-        else:
-            current[k + 1] = row
+        begins_alike = first and row[0].casefold() == first and any(row[1:])
+        if begins_alike and not any(map(cells.is_number_like, row)):
+            names = tuple(trimmed(row))
+            if names in tables or len({above[0].casefold() for above in current.values()}) <= 1:
+                current = tables.setdefault(names, {})
+                continue
+        current[k + 1] = row
     for names, numbered in tables.items():
-        yield _Block(name, list(names) or None, numbered, delimiter)
+        yield _Block(name, list(names) or None, numbered, delimiter, is_stacked=len(tables) > 1)
 
 
 def _table(block: _Block, decimal: str | None) -> Table:
     import pandas as pd
 
-    source, header, _, delimiter, has_index = block
+    source, header, _, delimiter, has_index, is_stacked = block
     width = max(len(header or ()), *map(len, block.rows.values()))
     padded = [row + ("",) * (width - len(row)) for row in block.rows.values()]
     rows = pd.DataFrame(padded, index=list(block.rows), dtype=object)
@@ -191,7 +200,7 @@ def _table(block: _Block, decimal: str | None) -> Table:
     rows = rows.iloc[:, begin:end].set_axis(range(end - begin), axis=1)
     names = header[begin:] if header else [str(k + 1) for k in rows]
     has_row_names = len(names) > 1 and (has_index or not names[0])
-    return Table(source, names, rows, bool(header), has_row_names, delimiter, decimal)
+    return Table(source, names, rows, bool(header), has_row_names, delimiter, decimal, is_stacked)
 
 
 def _refuse_swallowed_rows(block: _Block, width: int) -> None:

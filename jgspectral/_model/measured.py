@@ -1,7 +1,9 @@
 """A measured spectrum: counts in mass bins, or of single masses."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from types import MappingProxyType
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,6 +23,9 @@ class MeasuredSpectrum(Component):
     Bins may overlap, and counts may be fractional. A single mass is a bin of no width.
     ``mass_unit`` is the unit of these masses in the model's unit, so x = log(mass · mass_unit).
     As a density, each bin's count is spread evenly over its range of x and divided by ``volume``.
+
+    From ``read_spectrum``, ``columns`` gives the name of the column that was used for each purpose,
+    and ``notes`` says in words how the table was read.
     """
 
     type_name = "measured"
@@ -30,6 +35,9 @@ class MeasuredSpectrum(Component):
     count: Array
     mass_unit: float = 1.0
     volume: float = 1.0
+    # Not fields: where the numbers came from is no part of a model, nor of its saved form.
+    columns: ClassVar[Mapping[str, str]] = MappingProxyType({})
+    notes: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         for name in ("lower", "upper", "count"):
@@ -59,9 +67,10 @@ class MeasuredSpectrum(Component):
         return hash((self.count.tobytes(), self.mass_unit, self.volume))
 
     def __repr__(self) -> str:
+        columns = "".join(f", {role} from {name!r}" for role, name in self.columns.items())
         return (
             f"MeasuredSpectrum({self.count.size:,} rows, total count {self.total:.6g}, "
-            f"masses {self.lower.min():.4g} to {self.upper.max():.4g})"
+            f"masses {self.lower.min():.4g} to {self.upper.max():.4g}{columns})"
         )
 
     @property

@@ -1,8 +1,11 @@
 """A measured spectrum and the power law fitted to it."""
 
+import re
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from .._io.netcdf import stored_settings
 from .._tools.types import Array
@@ -41,4 +44,47 @@ def draw_fit(dataset: xr.Dataset, masses: Array, curves: list[Array]) -> Figure:
     panel.set(xlabel="body mass, $w$ (unit of the data)", ylabel="individuals of mass $w$ or more")
     panel.set_title("Bounded power law, by maximum likelihood")
     panel.legend(loc="lower left")
+    return figure
+
+
+def draw_group_fits(dataset: xr.Dataset) -> Figure:
+    """Each group's exponent and interval. Numbers, such as years, are placed by their value."""
+    settings = stored_settings(dataset)
+    labels = [str(label) for label in dataset["group"].values]
+    gamma, low, high = (dataset[name].values for name in ("gamma", "gamma_low", "gamma_high"))
+    is_numeric = all(re.fullmatch(r"-?\d{1,4}(\.\d+)?", label) for label in labels)
+    places = np.array(labels, dtype=float) if is_numeric else np.arange(len(labels))
+    figure, panel = style.new_figure()
+    doubtful = (dataset["message"].values != "") & np.isfinite(gamma)
+    for chosen, face, label in (
+        (~doubtful & np.isfinite(gamma), style.COLOURS[0], "fit"),
+        (doubtful, "white", "poor or doubtful fit"),
+    ):
+        if chosen.any():
+            panel.errorbar(
+                places[chosen],
+                gamma[chosen],
+                [(gamma - low)[chosen], (high - gamma)[chosen]],
+                fmt="o",
+                color=style.COLOURS[0],
+                markerfacecolor=face,
+                markersize=4.5,
+                capsize=2.5,
+                label=label,
+            )
+    if is_numeric and len(labels) > 8:
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        panel.ticklabel_format(axis="x", useOffset=False)
+    else:
+        every = -(-len(labels) // 30)
+        shown = [label if len(label) <= 24 else f"{label[:23]}…" for label in labels[::every]]
+        turned = {"rotation": 90} if len(shown) * max(map(len, shown)) > 50 else {}
+        panel.set_xticks(places[::every], shown, parse_math=False, **turned)
+        margin = np.ptp(places) / len(labels) / 2 or 1
+        panel.set_xlim(places.min() - margin, places.max() + margin)
+    panel.set_xlabel(settings["by"], parse_math=False)
+    panel.set_ylabel(rf"exponent, $\gamma$, with its {100 * settings['confidence']:g}% interval")
+    panel.set_title("Bounded power laws, by maximum likelihood")
+    if doubtful.any():
+        panel.legend()
     return figure

@@ -12,7 +12,19 @@ from .._tools.types import Array
 from .base import ArrayResult
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.figure import Figure
+
+SUMMARY = {
+    "gamma": "exponent of the number density per unit mass",
+    "gamma_low": "lower end of the exponent's interval",
+    "gamma_high": "upper end of the exponent's interval",
+    "min_mass": "smallest mass of the power law",
+    "max_mass": "largest mass of the power law",
+    "total_count": "individuals that were fitted",
+    "distance": "Kolmogorov-Smirnov distance",
+    "misfit": "greatest factor between the fitted and the observed number in a tail",
+}
 
 
 def log_weight(gamma: float, low: Any, high: Any) -> Array:
@@ -26,16 +38,21 @@ class Fit(ArrayResult):
     """The exponent ``gamma`` of w^{−γ}, its confidence ``interval``, and the rows that were used.
 
     The slope of u against x is 1 − γ. ``bounds`` are the masses between which the law holds.
+    ``distance`` is the Kolmogorov–Smirnov distance between the law and the data. ``misfit`` is the
+    greatest factor between the fitted and the observed number above, or below, any mass. A fit
+    that was saved without these two has None.
     """
 
     kind = "fit"
     layout = (
-        ("gamma", (), "exponent of the number density per unit mass"),
+        ("gamma", (), SUMMARY["gamma"]),
         ("interval", ("end",), "profile-likelihood interval of the exponent"),
         ("bounds", ("end",), "smallest and largest mass of the power law"),
         ("lower", ("row",), "lower mass of the bin"),
         ("upper", ("row",), "upper mass of the bin"),
         ("count", ("row",), "individuals in the bin"),
+        ("distance", (), SUMMARY["distance"]),
+        ("misfit", (), SUMMARY["misfit"]),
     )
     gamma: float
     interval: Array
@@ -43,12 +60,27 @@ class Fit(ArrayResult):
     lower: Array
     upper: Array
     count: Array
+    distance: float | None = None
+    misfit: float | None = None
     settings: dict[str, Any]
 
     def __repr__(self) -> str:
         return (
             f"Fit(gamma={self.gamma:.5f}, {100 * self.settings['confidence']:g}% interval "
             f"{self.interval[0]:.4f} to {self.interval[1]:.4f})"
+        )
+
+    def summary(self) -> xr.Dataset:
+        """The exponent, its interval, the bounds, the total count and the goodness of fit."""
+        import xarray as xr
+
+        goodness = [np.nan if value is None else value for value in (self.distance, self.misfit)]
+        values = [self.gamma, *self.interval, *self.bounds, self.count.sum(), *goodness]
+        return xr.Dataset(
+            {
+                name: ((), value, {"long_name": description})
+                for (name, description), value in zip(SUMMARY.items(), values, strict=True)
+            }
         )
 
     def count_above(self, mass: Any, gamma: float | None = None) -> Array:

@@ -1,196 +1,246 @@
 """From a survey file to a measured spectrum."""
 
 import dataclasses
-import re
-from collections.abc import Mapping
-from decimal import Decimal
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._io.cells import is_missing, plain
-from .._io.numbers import parse_columns
-from .._io.table import Table, read_table
+from .._io.cells import is_missing
+from .._io.table import Source, Table, describe, read_tables
 from .._model.measured import MeasuredSpectrum
-from .._tools import checks
-from .._tools.errors import InputError
-from .._tools.types import PathLike
-from .columns import candidates, is_of_mass, letters, named, rating, unit
+from .._tools.errors import InputError, warn
+from . import names, rows, units
+from .columns import SIZES, choose_columns, column_named, named, rating
+from .convert import Bins, to_bins
+from .request import Request
 
-# A label that begins or ends with "total", unless it is a total length.
-_SUMMARY = (
-    r"(?:sum|summe|gesamt|mean|average)[ :\d]*"
-    r"|(?:(?:grand|sub)[ -]?)?total[se]?(?:[ :(][^l].{0,30}|:)?|.{1,30} total:?"
-)
+FORM_KEYS = ("sheet", "decimal", "delimiter", "encoding")
+_ROLES = {
+    "mass": "the mass of an individual",
+    "total_mass": "the mass of all the row's individuals",
+    "length": "length",
+    "lower": "a bin's lower edge",
+    "upper": "a bin's upper edge",
+    "count": "the count",
+    "subfactor": "a factor on the count",
+    "a": "a",
+    "b": "b",
+    "length_step": "the width of a class",
+    "length_code": "the length code",
+    "unit": "the unit",
+}
 
 
 def read_spectrum(
-    path: PathLike,
+    path: Source,
     *,
     lower: str | None = None,
     upper: str | None = None,
-    count: str | None = None,
+    count: str | int | None = None,
     mass: str | None = None,
+    total_mass: str | None = None,
+    mass_step: float | None = None,
+    length: str | None = None,
+    length_weight: Sequence[float | str] | None = None,
+    length_step: float | str | None = None,
     where: Mapping[str, Any] | None = None,
+    skip_missing: bool = False,
     mass_unit: float = 1.0,
     volume: float = 1.0,
+    sheet: str | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
 ) -> MeasuredSpectrum:
-    """Read a table of mass bins with counts, or a list of individual masses, of up to 200 MB.
+    """Read bins, masses or lengths from text or an Excel workbook of up to 200 MB, or a DataFrame.
 
     lower, upper, count, mass
         The columns of a bin's edges and count, or of single masses. Usual names, such as
         ``wmin``, ``bin_max``, ``Number`` or ``Weight (g)``, are recognised without being given.
+        ``count=1`` says that each row is one individual, whatever other columns there are.
+    total_mass
+        Instead of ``mass``, a column with the mass of all the individuals that a row counts.
+    mass_step
+        The masses were rounded to the nearest multiple of this, and are treated as bins.
+    length, length_weight, length_step
+        A column of lengths, and the (a, b) that make them masses by w = a l^b. With a step, a
+        length is the lower edge of a class of that width. a, b and the step can be columns too.
+        With ``length_weight``, ``lower`` and ``upper`` are lengths.
     where
         Keep the rows with a value, or one of several, in a column: ``{"Year": 1986}``.
+    skip_missing
+        Leave out rows in which a needed value is empty, NA or −9, and warn of how many.
     mass_unit, volume
         The file's unit of mass in the model's, and the volume sampled. They matter when the
         result is used as ``initial`` or ``held``.
-    decimal, delimiter, encoding
+    sheet, decimal, delimiter, encoding
         Only needed where the file leaves them in doubt.
 
-    A value that is missing, negative or not a number is an error that names its row and column.
+    The result's ``columns`` and ``notes`` say what was read as what. A doubtful reading gives an
+    ``AccuracyWarning``. A value that is missing, negative or not a number is an error that names
+    its row and column.
     """
-    names = {"lower": lower, "upper": upper, "count": count, "mass": mass}
-    if mass is not None and (lower is not None or upper is not None):
-        raise InputError("Give mass for single masses, or lower and upper for bins, not both.")
-    if where is not None and not isinstance(where, Mapping):
-        raise InputError(
-            f"where must pair columns with values, as {{'Year': 1986}}, got {where!r}."
-        )
-    table = read_table(
-        path,
-        lambda row: rating(row, names),
-        decimal=decimal,
-        delimiter=delimiter,
-        encoding=encoding,
+    request = Request(
+        lower=lower,
+        upper=upper,
+        count=count,
+        mass=mass,
+        total_mass=total_mass,
+        mass_step=mass_step,
+        length=length,
+        length_weight=length_weight,
+        length_step=length_step,
+        where=where,
+        skip_missing=skip_missing,
     )
-    if not table.has_header:
-        if len(table.header) > 1:
-            raise InputError(
-                f"{table.source}, row {table.rows.index[0]}: there is no header, and a row "
-                "may be one number or two. Add a header that names each column."
-            )
-        table = dataclasses.replace(table, header=["mass"])
-    columns = _columns(table, names)
-    for name, wanted in (where or {}).items():
-        table = _selected(table, name, wanted)
-    _refuse_totals(table)
+    survey = read_survey(
+        path, request, sheet=sheet, decimal=decimal, delimiter=delimiter, encoding=encoding
+    )
+    return survey.spectrum(mass_unit=mass_unit, volume=volume)
+
+
+class Survey(NamedTuple):
+    """The rows that are used, the bin of each, and how they were read."""
+
+    table: Table
+    bins: Bins
+    columns: dict[str, str]
+    notes: list[str]
+
+    def spectrum(self, places: Any = slice(None), **scale: float) -> MeasuredSpectrum:
+        lower, upper, count = (values[places] for values in self.bins)
+        sample = MeasuredSpectrum(lower, upper, count, **scale)
+        vars(sample).update(columns=dict(self.columns), notes=tuple(self.notes))
+        return sample
+
+
+def read_survey(path: Source, request: Request, by: str | None = None, **form: Any) -> Survey:
+    """``by`` is a further column in which every row must have a value."""
+    table, notes = _wanted_table(path, request, form)
+    rows.refuse_totals(table)
     if len(table.header) == 1:
-        _refuse_pairs(table, bool(table.has_header or decimal))
-    values = dict(zip(columns, parse_columns(table, list(columns.values())), strict=True))
-
-    def refuse_where(role: str, bad: Any, problem: str) -> None:
-        if bad.any():
-            table.refuse(columns[role], bad, problem)
-
-    for role, numbers in values.items():
-        refuse_where(role, numbers < 0, "{value} is negative. Correct it or delete the row.")
-        if role != "count":
-            refuse_where(
-                role, numbers == 0, "a mass of zero has no logarithm. Give a positive one."
-            )
-    if "mass" in values:
-        values["lower"] = values["upper"] = values["mass"]
-    else:
-        unordered = values["upper"] < values["lower"]
-        refuse_where("upper", unordered, "{value} is below the bin's lower edge. Swap them.")
-    counts = values.get("count", np.ones(len(table.rows)))
-    return MeasuredSpectrum(values["lower"], values["upper"], counts, mass_unit, volume)
-
-
-def _columns(table: Table, names: Mapping[str, str | None]) -> dict[str, int]:
-    found = candidates(table.header, names)
-    is_binned = names["mass"] is None and (
-        found["lower"] or found["upper"] or names["lower"] or names["upper"]
-    )
-    # A lone column is taken for masses, unless its name says otherwise or is a mistyped value.
-    is_sole = len(table.header) == 1 and not re.search(r"^\d|length", letters(table.header[0]))
-    if is_sole and not any(found.values()) and not any(names.values()):
-        return {"mass": 0}
-    roles = ["lower", "upper", "count"] if is_binned else ["mass"]
-    if not is_binned and (found["count"] or names["count"]):
-        roles.append("count")
-    columns = {role: _only(table, found[role], role, names[role]) for role in roles}
-    if is_binned:
-        _check_edges(table, columns, found["mass"], bool(names["lower"] and names["upper"]))
-    return columns
+        rows.refuse_pairs(table)
+    columns = choose_columns(table, request)
+    columns |= units.datras_columns(table, columns)
+    labels = [column_named(table, name, "where") for name in request.where or {}]
+    labels += [] if by is None else [column_named(table, by, "by")]
+    table = _complete_rows(table, columns, labels, request.skip_missing, notes)
+    size = next(columns[role] for role in SIZES if role in columns)
+    if (unit := units.unit_column(table, size, bool(request.factors))) is not None:
+        columns["unit"] = unit
+    notes.insert(0, _account(table, columns, labels))
+    if not request.factors and names.has_word(table.header[size], "area"):
+        notes.append("An area is fitted as it is. For masses, give it as length with b = 1.5.")
+    bins = to_bins(table, columns, request, notes)
+    if (unusable := bins.lower == 0).any():
+        if unusable.all():
+            raise InputError(f"{table.source}: every row has a size or a count of zero.")
+        notes.append(
+            f"Left out {_rows(unusable.sum())} with {bins.counts[unusable].sum():g} individuals, "
+            "whose sizes begin at zero, where a power law cannot."
+        )
+        if bins.counts[unusable].any():
+            warn(f"{table.source}: {notes[-1]}")
+        table, bins = rows.keeping(table, ~unusable), Bins(*(part[~unusable] for part in bins))
+    return Survey(table, bins, {role: table.header[k] for role, k in columns.items()}, notes)
 
 
-def _check_edges(table: Table, columns: dict[str, int], masses: list[int], given: bool) -> None:
-    """A minimum and a maximum can as well be depths, years or lengths."""
-    lower, upper = (table.header[columns[role]] for role in ("lower", "upper"))
-    both = f"{table.source}: the columns {lower!r} and {upper!r}"
-    if unit(lower) and unit(upper) and unit(lower) != unit(upper):
-        raise InputError(f"{both} have different units. Convert them to one.")
-    if not given and not is_of_mass(lower) and (masses or unit(lower) in ("m", "cm", "mm")):
+def _wanted_table(path: Source, request: Request, form: dict[str, Any]) -> tuple[Table, list[str]]:
+    """Of the source's tables, the one that has the columns and the rows that were asked for."""
+
+    def recognise(row: list[str]) -> float:
+        rated, filled = rating(row, request), [cell for cell in row if cell]
+        is_units = len(row) > 1 and rated < 1 and all(map(rows.is_annotation, filled))
+        return -1 if is_units else rated
+
+    found, errors = [], []
+    for whole in read_tables(path, recognise, **form):
+        table, notes = rows.without_annotations(whole)
+        try:
+            table = _with_header(table, request)
+            for name, wanted in (request.where or {}).items():
+                table = rows.selected(table, name, wanted)
+        except InputError as error:
+            errors.append((all(named(table.header, name) for name in request.where or {}), error))
+        else:
+            found.append((whole, table, notes))
+    if not found:
+        raise max(errors, key=lambda entry: entry[0])[1]
+    if len(found) > 1:
         raise InputError(
-            f"{both} may not be masses. If they are, name them with lower and upper; otherwise "
-            "name the column of masses with mass."
+            f"There are two tables to choose from: {describe(found[0][0])} and "
+            f"{describe(found[1][0])}. Choose one with sheet or where."
         )
+    _, table, notes = found[0]
+    if table.is_stacked:
+        first = table.rows.index[0]
+        notes.append(f"The file stacks several tables. Only that of row {first} is read.")
+        is_chosen = any(named(table.header, name) == [0] for name in request.where or {})
+        if not is_chosen and not names.letters(table.header[0]).startswith("record"):
+            warn(f"{table.source}: {notes[-1]} Select it with where if that is meant.")
+    return table, notes
 
 
-def _refuse_pairs(table: Table, commas_are_decimal: bool) -> None:
-    """In a lone column, ``10 200`` and ``10,5`` can as well be a mass and a count."""
-    doubtful = table.rows[0].str.contains(r"\d \d" if commas_are_decimal else r"\d[ ,]\d")
-    if doubtful.any():
-        problem = "{value} may be one number or two. Add a header that names each column."
-        table.refuse(0, doubtful, problem)
-
-
-def _only(table: Table, found: list[int], role: str, name: str | None) -> int:
-    if len(found) == 1:
-        return found[0]
-    listed = ", ".join(repr(table.header[k]) for k in found or range(len(table.header)))
-    if found:
-        problem = f"the columns {listed} could each be {role}. Name one, or rename the others"
-    elif name is not None:
-        hint = checks.suggestion(name, table.header).rstrip(".")
-        problem = f"there is no column {name!r} for {role}. {hint}"
-    else:
-        problem = (
-            f"cannot tell the column for {role} among {listed}. Name the columns with lower, upper "
-            "and count for bins, or with mass for individuals"
+def _with_header(table: Table, request: Request) -> Table:
+    if table.has_header:
+        return table
+    if len(table.header) > 1:
+        raise InputError(
+            f"{table.source}, row {table.rows.index[0]}: there is no header, so a size may be one "
+            "number or two. Add a header that names each column."
         )
-    raise InputError(f"{table.source}: {problem}{'' if problem.endswith('?') else '.'}")
+    return dataclasses.replace(table, header=["length" if request.factors else "mass"])
 
 
-def _refuse_totals(table: Table) -> None:
-    """A spreadsheet's total would pass for one more bin, or for one giant individual."""
-    for column in range(len(table.header)):
-        marked = table.rows[column].str.fullmatch(_SUMMARY, case=False)
-        if marked.any() and not marked.all():
-            table.refuse(column, marked, "{value} marks a summary of other rows. Delete the row.")
-
-
-def _selected(table: Table, name: str, wanted: Any) -> Table:
-    column = _only(table, named(table.header, name), "where", name)
-    cells = table.rows[column]
-    keys = {value: _key(value) for value in cells.unique()}
-    missing = cells.isin([value for value in keys if is_missing(value)])
-    if missing.any():
-        table.refuse(
-            column, missing, "the value is missing, so the row cannot be selected or left out."
-        )
-    several = isinstance(wanted, list | tuple | set | range | np.ndarray)
-    chosen = []
-    for value in wanted if several else [wanted]:
-        # Text is matched as it is if it can be: the codes "1.10" and "1.1" are not the same.
-        exact = [cell for cell in keys if isinstance(value, str) and plain(cell) == plain(value)]
-        matches = exact or [cell for cell, key in keys.items() if key == _key(value)]
-        if not matches:
-            present = ", ".join(list(keys)[:12]) + (", …" if len(keys) > 12 else "")
-            raise InputError(
-                f"{table.source}: no row has {value!r} in column {table.header[column]!r}. "
-                f"It holds: {present}."
+def _complete_rows(
+    table: Table, columns: dict[str, int], labels: list[int], skip: bool, notes: list[str]
+) -> Table:
+    """Refuse the rows that lack a value, or skip them and say how many they are."""
+    missing = np.zeros(len(table.rows), dtype=bool)
+    where = []
+    for k in dict.fromkeys([*labels, *columns.values()]):
+        cells = table.rows[k]
+        can_be_negative = k in labels or names.logarithm(table.header[k]) is not None
+        absent = rows.marked(cells, is_missing if can_be_negative else rows.is_absent)
+        if absent.any() and not skip:
+            value = cells[absent].iloc[0]
+            problem = "{value} is not a number" if is_missing(value) else "{value} is negative"
+            if k in labels or not value:
+                problem = "the value is missing"
+                if not table.delimiter:
+                    problem += (
+                        " (in a workbook, so is a merged cell or a formula not yet worked out)"
+                    )
+            table.refuse(
+                k, absent, f"{problem}. Fill it in, or give skip_missing to skip such rows."
             )
-        chosen += matches
-    return dataclasses.replace(table, rows=table.rows[cells.isin(chosen)])
+        missing |= absent.to_numpy()
+        where += [repr(table.header[k])] * bool(absent.any())
+    if missing.all():
+        raise InputError(f"{table.source}: no row is left that has all its values. Check where.")
+    if missing.any():
+        notes.append(
+            f"Skipped {missing.sum():,} of {_rows(missing.size)}, for a missing value in "
+            f"{' or '.join(where)}."
+        )
+        warn(f"{table.source}: {notes[-1]}")
+    return rows.keeping(table, ~missing)
 
 
-def _key(value: Any) -> Decimal | str:
-    """What is compared: 1986, 1986.0 and "1986,0" are the same year."""
-    text = plain(value)
-    return Decimal(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", text) else text
+def _rows(number: int) -> str:
+    return f"{number:,} row{'s' * int(number != 1)}"
+
+
+def _account(table: Table, columns: dict[str, int], labels: list[int]) -> str:
+    used = [f"{table.header[k]!r} as {_ROLES[role]}" for role, k in columns.items()]
+    if not table.has_header:
+        used = [f"its one column as {_ROLES[next(iter(columns))]}"]
+    text = f"From {table.source}, read {', '.join(used)}."
+    text += " Each row is one individual." * ("count" not in columns)
+    taken = {*columns.values(), *labels}
+    others = [repr(name) for k, name in enumerate(table.header) if name and k not in taken]
+    if others:
+        more = f" and {len(others) - 8} more" * (len(others) > 8)
+        text += f" Not used: {', '.join(others[:8])}{more}."
+    return text

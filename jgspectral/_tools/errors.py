@@ -29,7 +29,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 class AccuracyWarning(UserWarning):
-    """The computation went through, but the grid or the domain may distort its result."""
+    """The computation went through, but the grid, the domain or the data may distort its result."""
 
 
 def warn(message: str) -> None:

@@ -34,6 +34,8 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
         ('kernel = { type = "gaussian"', 'kernel = { type = "gausian"', "Did you mean 'gaussian'"),
         ("x_max = 7.5", "", "Missing from model: x_max"),
         ("dx = 0.01", "dx = 0,01", "not valid TOML.*line"),
+        ("stop = 5", "stop = 5\u00a0000", "line .* non-breaking space"),
+        ("slope = -1.3", "slope = −1.3", "For a minus sign, type -"),
         ("dx = 0.01", "dx = { a = 1 }", "dx must be a number"),
         ("stop = 5", "stop = -5", "times.stop must be later"),
         ("step = 0.05", "step = 1e-15", "of memory"),
@@ -47,7 +49,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
 )
 def test_mistakes(tmp_path, old, new, words):
     assert old in TEXT
-    (tmp_path / "mine.toml").write_text(TEXT.replace(old, new))
+    (tmp_path / "mine.toml").write_text(TEXT.replace(old, new), "utf-8")
     with pytest.raises(jg.InputError, match=words):
         jg.read_scenario(tmp_path / "mine.toml")
 
@@ -59,6 +61,24 @@ def test_nothing_is_executed(tmp_path, key):
     with pytest.raises(jg.InputError, match="must be a"):
         jg.read_scenario("waves", {key: value})
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\u2009", " \u200b"])
+def test_spaces_pasted_from_a_web_page(tmp_path, space):
+    (tmp_path / "a\u00a0#b.csv").write_text("mass\n2\n")
+    survey = "initial = { file = 'a\0#b.csv', mass_unit = 1, volume = 1 } # it's"
+    text = TEXT.replace("initial = {", survey).replace(" ", space).replace("\0", "\u00a0")
+    (tmp_path / "mine.toml").write_text(text, "utf-8")
+    scenario = jg.read_scenario(tmp_path / "mine.toml")
+    assert (scenario.model, scenario.initial.total) == (WAVES, 1)
+
+
+def test_a_survey_of_lengths(tmp_path):
+    (tmp_path / "fish.csv").write_text("cm,power\n2,3\n3,2\n")
+    keys = {"length": "cm", "length_weight": [0.5, "power"], "length_step": 1}
+    survey = {"file": str(tmp_path / "fish.csv"), "mass_unit": 1, "volume": 1, **keys}
+    initial = jg.read_scenario("waves", {"initial": survey}).initial
+    assert initial == jg.MeasuredSpectrum([4, 4.5], [13.5, 8], [1, 1])
 
 
 def test_a_survey_is_found_beside_its_scenario(tmp_path):

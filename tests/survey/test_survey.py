@@ -19,16 +19,6 @@ EXPECTED = jg.MeasuredSpectrum([1.5, 2, 4], [2.25, 4, 1200.5], [10.5, 3, 0.25])
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "synthetic.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return jg.read_spectrum(path, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "content",
     [

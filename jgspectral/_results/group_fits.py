@@ -1,0 +1,58 @@
+"""The result of ``fit_groups``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._tools.types import Array
+from .base import ArrayResult
+from .fit import SUMMARY
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GroupFits(ArrayResult):
+    """For each ``group``, what ``Fit.summary`` has, and a ``message`` if the fit is in doubt.
+
+    The groups are text. One that could not be fitted has NaN.
+    """
+
+    kind = "group_fits"
+    layout = (
+        ("group", ("group",), "value in the column by which rows were grouped"),
+        *((name, ("group",), description) for name, description in SUMMARY.items()),
+        ("message", ("group",), "why the fit failed or is in doubt"),
+    )
+    group: np.ndarray
+    gamma: Array
+    gamma_low: Array
+    gamma_high: Array
+    min_mass: Array
+    max_mass: Array
+    total_count: Array
+    distance: Array
+    misfit: Array
+    message: np.ndarray
+    settings: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return (
+            f"GroupFits({self.group.size} groups by {self.settings['by']!r}, "
+            f"gamma {np.nanmin(self.gamma):.4f} to {np.nanmax(self.gamma):.4f})"
+        )
+
+    def summary(self) -> xr.Dataset:
+        """The table of fits, along a dimension that is named after the column, if it can be."""
+        dataset, by = self.to_xarray(), self.settings["by"]
+        return dataset if by in dataset.variables else dataset.rename(group=by)
+
+    def _draw(self) -> Figure:
+        from .._plots.fit import draw_group_fits
+
+        return draw_group_fits(self.to_xarray())

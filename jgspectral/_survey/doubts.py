@@ -1,0 +1,138 @@
+"""Signs that a table does not mean what it was read as."""
+
+import numpy as np
+
+from .._io.cells import is_number_like
+from .._io.table import Table
+from .._tools.errors import warn
+from .._tools.types import Array
+from . import names
+from .columns import UNNAMED_VECTORS
+from .rounding import common_step
+from .rows import is_absent
+
+_TOTAL = r"total|tot|catch|sum|biomass|sample|sub|batch|bulk|pooled"
+_INDIVIDUAL = r"(?:body|ind|mean|av|class|bin|mid|size)\w*"
+
+
+def _rough_numbers(table: Table, column: int) -> Array:
+    """A column that is not used, as far as it holds numbers. Nothing in it is an error."""
+    import pandas as pd
+
+    text = table.rows[column].str.replace(",", ".")
+    return pd.to_numeric(text, errors="coerce").to_numpy(float)
+
+
+def _is_numbering(values: Array) -> bool:
+    return values.size > 3 and bool((np.diff(values) == 1).all())
+
+
+def of_size_name(table: Table, column: int, *, is_named: bool) -> None:
+    """The column was taken for masses, but its name says otherwise, or says too little."""
+    name = table.header[column]
+    if names.is_of_mass(name) or table.header in UNNAMED_VECTORS:
+        return
+    if names.is_of_length(name) or names.unit(name) == "m":
+        problem = "but seems to hold lengths. Give length_weight=(a, b) to convert them"
+    elif not is_named and (len(table.header) <= 1 + table.has_row_names or "size" in name.lower()):
+        problem = "though its name does not say so. Name it to confirm that, or for lengths, give "
+        problem += "length_weight=(a, b)"
+    else:
+        return
+    warn(f"{table.source}: {name!r} is taken for masses, {problem}.")
+
+
+def of_ignored_counts(table: Table, columns: dict[str, int], sizes: Array) -> None:
+    """Each row was taken for one individual, though another column may say how many there are."""
+    numeric = [
+        k
+        for k, name in enumerate(table.header)
+        if k not in columns.values()
+        and not (k == 0 and table.has_row_names and not name)
+        and all(is_number_like(cell) or is_absent(cell) for cell in table.rows[k].iloc[:100])
+    ]
+    steps = np.sign(np.diff(sizes))
+    is_tally = steps.size > 1 and abs(steps.mean()) > 0.6  # sizes in order, as classes are
+    for k in numeric:
+        name = table.header[k]
+        is_unknown = (is_tally or len(numeric) == 1) and not names.is_understood(name)
+        if names.is_of_count(name) or is_unknown:
+            values = _rough_numbers(table, k)
+            if np.unique(values[values >= 0]).size > 1 and not _is_numbering(values):
+                warn(
+                    f"{table.source}: each row is taken for one individual, but {name!r} may hold "
+                    f"counts. If so, give count={name!r}, and if not, count=1."
+                )
+                return
+
+
+def of_counts(table: Table, column: int, counts: Array) -> None:
+    if _is_numbering(counts):
+        warn(
+            f"{table.source}: {table.header[column]!r} is taken for counts, but may only number "
+            "the rows. If so, give count=1, and if not, name it with count."
+        )
+
+
+def of_total_masses(
+    table: Table, column: int, masses: Array, counts: Array, is_named: bool
+) -> None:
+    """Beside a count, a weight can be that of each individual or that of them all."""
+    name, some = table.header[column], counts > 0
+    if (counts[some] == 1).all() or names.has_word(name, _INDIVIDUAL):
+        return
+    is_doubtful = names.has_word(name, _TOTAL)
+    if not is_doubtful and np.unique(counts[some]).size > 1 and some.sum() > 2:
+        verdict = _follows_lengths_as_a_total(table, masses, counts)
+        if verdict is None:
+            is_weight = not is_named and names.has_word(name, "weights?|wt|wgt")
+            is_doubtful = not _are_classes(masses) and (
+                is_weight or _rises_with(masses[some], counts[some])
+            )
+        else:
+            is_doubtful = verdict
+    if is_doubtful:
+        warn(
+            f"{table.source}: {name!r} is taken for the mass of each individual, but may be that "
+            f"of the whole row. If so, give total_mass={name!r}, and if not, call it 'body mass'."
+        )
+
+
+def _follows_lengths_as_a_total(table: Table, masses: Array, counts: Array) -> bool | None:
+    """Whether mass over count is nearer than mass to the cube of a length, if there is one."""
+    for k, name in enumerate(table.header):
+        if names.is_of_length(name) and not names.is_label(name):
+            lengths = _rough_numbers(table, k)
+            known = (lengths > 0) & (counts > 0)
+            if np.unique(lengths[known]).size > 2:
+                condition = np.log(masses[known]) - 3 * np.log(lengths[known])
+                return bool(np.std(condition - np.log(counts[known])) < np.std(condition))
+    return None
+
+
+def _are_classes(masses: Array) -> bool:
+    """Whether the smaller masses, among which no class is empty, climb in equal steps or ratios."""
+    values = np.unique(masses)
+    values = values[: max(4, values.size // 3)]
+    return values.size < 3 or any(
+        np.mean(abs(gaps / np.median(gaps) - 1) < 0.02) >= 0.8
+        for gaps in (np.diff(values), np.diff(np.log(values)))
+    )
+
+
+def _rises_with(masses: Array, counts: Array) -> bool:
+    """Larger animals are rarer, but larger catches are heavier."""
+    if np.ptp(masses) == 0:
+        return False
+    correlation = np.corrcoef(np.log(masses), np.log(counts))[0, 1]
+    return bool(correlation > max(0.3, 2 / np.sqrt(masses.size)))
+
+
+def of_length_step(lengths: Array, step: float) -> None:
+    found = common_step(lengths)
+    gaps = np.diff(np.unique(lengths))
+    if (gaps < 0.99 * step).any() or (found and gaps.size > 4 and found > 1.5 * step):
+        warn(
+            f"length_step is {step:g}, but the nearest lengths differ by {gaps.min():g}. It must "
+            "be the width of a class, in the unit of the lengths, and can be a column."
+        )

@@ -1,0 +1,145 @@
+"""What the name of a column says about its contents."""
+
+import functools
+import re
+import unicodedata
+
+from .._io.cells import plain
+
+GRAMS = {"pg": 1e-12, "ng": 1e-9, "μg": 1e-6, "mg": 1e-3, "g": 1.0, "kg": 1e3, "t": 1e6}
+GRAMS |= {"oz": 28.349523125, "lb": 453.59237}
+CENTIMETRES = {"μm": 1e-4, "mm": 0.1, "cm": 1.0, "m": 100.0, "inch": 2.54}
+_SPELLINGS = {
+    "pico": "p",
+    "nano": "n",
+    "micron": "μm",
+    "micro|^u|^mc": "μ",
+    "milli": "m",
+    "centi": "c",
+    "kilo$": "kg",
+    "kilo": "k",
+    "gram(?:me)?|^gr$|^gm$": "g",
+    "met(?:re|er)": "m",
+    "tonne": "t",
+    "pound": "lb",
+    "ounce": "oz",
+    "inche": "inch",
+}
+
+_UNIT = "(?:in)?(?:kg|g|mg|ug|μg|grams?|gr)"
+_MASS = "(?:body|wet|individual|fish)?(?:mass(?:es)?|weights?|wt|w)"
+_COUNT = "(?:counts?|numbers?|num|n|no(?=of)|abundance|frequency|freq|cpue|individuals)"
+_FILLER = f"(?:{_MASS}|m|bin|class|size|edge|bound|limit|{_UNIT})*"
+_LOWER, _UPPER = "(?:min|minimum|lower|low|lo(?!g)|from)", "(?:max|maximum|upper|high|hi|to)"
+_LENGTH_FILLER = "(?:length|len|l|tl|fl|sl|esd|size|bin|class|edge|[cmuμ]m)*"
+_OTHER_MASS = "(?:mass(?:es?)?|weights?|wgt|wght|wt|[dw]w|dm|afd[mw]|gewicht|poids|peso|v[ei]kt)"
+_EFFORT = r"(?:per)?\d*(?:[kc]?m\d|sqk?m|ha|m?l|lit(?:re|er)|h|hr|hour|haul|tow|trap|sample)\d?"
+USUAL = {
+    "lower": f"{_FILLER}{_LOWER}{_FILLER}",
+    "upper": f"{_FILLER}{_UPPER}{_FILLER}",
+    "count": f"(?:bin|total)?{_COUNT}(?:of)?(?:individuals|fish)?",
+    "mass": f"{_MASS}(?:{_UNIT})?",
+}
+RARER = {
+    "lower": f"{_LENGTH_FILLER}{_LOWER}{_LENGTH_FILLER}",
+    "upper": f"{_LENGTH_FILLER}{_UPPER}{_LENGTH_FILLER}",
+    "count": f"(?:{_COUNT}|no|ind|abund|density){_EFFORT}|anzahl|antall?|aantal|effectif"
+    "|(?:hl|ca)?(?:no|n|number|count)at(?:lngt|length|alk)",
+    "mass": f"(?:ind|individual|body)?(?:dry|wet)?{_OTHER_MASS}(?:{_UNIT})?",
+}
+
+# These are matched against each word of a name.
+_MASS_WORD = rf"\w*(?:{_OTHER_MASS}|biovolume)|w|volume"
+_LENGTH_WORD = (
+    r"\w*(?:length|lngt|diam|feret)\w*|len|lgth|lng|[tfs]?l|esd|ecd|abd|width|height|radius|girth"
+    r"|major|minor|l(?:ä|ae?)nge|longueur|taille|talla|longitud|lengde|lengte|längd|comprimento"
+)
+_COUNT_WORD = (
+    r"\w*counts?|cnt|counted|numbers?|num|no|nos|nr|nb|n|abund\w*|freq\w*|[cn]pu[ea]|dens|density"
+    r"|inds?|indiv\w*|qty|quantity|tally|catch|caught|conc|concentration|nombre|n[uú]mero"
+)
+_LABEL_WORD = (
+    r"id|\w*code|key|index|serial|row|record|tag|specimen|sample|haul|tow|station|site|plot|trip"
+    r"|cruise|transect|rep|replicate|year|yr|month|day|date|time|quarter|species|spec|taxon|aphia"
+)
+_OTHER_WORD = r"age|sex|stage|maturity|depth|lat\w*|lon\w*|temp\w*|salinity|ph|a|b|x|units?"
+
+
+def letters(name: object) -> str:
+    """A name without its letter case, punctuation, or a unit in brackets."""
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", plain(name))
+
+
+def bracketed(name: object) -> str:
+    found = re.search(r"[(\[](.*?)[)\]]", plain(name))
+    return found[1].strip() if found else ""
+
+
+@functools.lru_cache(4096)
+def words(name: str) -> tuple[str, ...]:
+    """``IndWgt_kg`` is ind, wgt and kg."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def has_word(name: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words(name))
+
+
+def unit_symbol(text: str) -> str:
+    """The symbol of a unit of mass or length, however it is spelled, or else nothing."""
+    symbol = plain(text).removesuffix(".").removesuffix("s")
+    for spelling, short in _SPELLINGS.items():
+        symbol = re.sub(spelling, short, symbol)
+    return symbol if symbol in GRAMS or symbol in CENTIMETRES else ""
+
+
+def unit(name: str) -> str:
+    """The unit in a name. A bare m or t counts only in brackets, being as often mass or time."""
+    loose = (symbol for word in words(name) if (symbol := unit_symbol(word)) not in ("", "m", "t"))
+    return unit_symbol(bracketed(name)) or next(loose, "")
+
+
+def is_of_mass(name: str) -> bool:
+    """Whether a name says that it is one of mass, as ``wmin`` does and ``min`` not."""
+    if unit(name):
+        return unit(name) in GRAMS
+    return has_word(name, _MASS_WORD) or bool(
+        re.fullmatch(
+            f"w(?:{_LOWER}|{_UPPER})|(?:{_LOWER}|{_UPPER})w|.*(?:mass|weight).*", letters(name)
+        )
+    )
+
+
+def is_of_length(name: str) -> bool:
+    """``depth (m)`` is not, and nor is ``NoAtLength``."""
+    if is_of_mass(name) or re.fullmatch(RARER["count"], letters(name)):
+        return False
+    is_edge = re.fullmatch(f"l(?:{_LOWER}|{_UPPER})|(?:log|ln)\\d*(?:[tfs]?l|esd)", letters(name))
+    return bool(is_edge) or has_word(name, _LENGTH_WORD) or unit(name) in ("μm", "mm", "cm", "inch")
+
+
+def is_of_count(name: str) -> bool:
+    is_count = has_word(name, _COUNT_WORD) or "#" in name
+    return is_count and not is_label(name) and not is_of_mass(name)
+
+
+def is_label(name: str) -> bool:
+    """``haul_no`` is, and ``no_per_haul`` is not."""
+    return has_word(name, _LABEL_WORD) and not has_word(name, r"per|\w*counts?|abund\w*|cpue")
+
+
+def is_understood(name: str) -> bool:
+    return is_label(name) or is_of_mass(name) or is_of_length(name) or has_word(name, _OTHER_WORD)
+
+
+def logarithm(name: str) -> str | None:
+    """The base "10", "2" or "e" of a logarithm, "" if it is not told, and None for no logarithm."""
+    quantity = f"(?:body)?(?:{_OTHER_MASS}|[mwln]|[tfs]l|esd|size|length|count)?"
+    pattern = rf"(?:^| )(?:(natural )?(?:log|lg)(?:arithm)? ?(10|2|e|1p)?|(ln)){quantity}(?: |$)"
+    found = re.search(pattern, " ".join(words(name)))
+    if found is None:
+        return None
+    if "+" in name or found[2] == "1p":
+        return ""
+    return "e" if found[1] or found[3] else found[2] or ""

@@ -1,0 +1,83 @@
+"""What the user says about a survey's columns."""
+
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._tools import checks
+from .._tools.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The keywords of ``read_spectrum`` that concern the table's contents, checked together."""
+
+    lower: str | None = None
+    upper: str | None = None
+    count: str | int | None = None
+    mass: str | None = None
+    total_mass: str | None = None
+    length: str | None = None
+    length_weight: Any = None
+    length_step: float | str | None = None
+    mass_step: float | None = None
+    where: Mapping[str, Any] | None = None
+    skip_missing: bool = False
+
+    def __post_init__(self) -> None:
+        sizes = [key for key in ("mass", "total_mass", "length") if getattr(self, key) is not None]
+        sizes += ["lower and upper"] * (self.lower is not None or self.upper is not None)
+        if len(sizes) > 1:
+            raise InputError(f"Give {sizes[0]}, or {sizes[1]}, not both.")
+        if self.where is not None and not isinstance(self.where, Mapping):
+            raise InputError(
+                f"where must pair columns with values, as {{'Year': 1986}}, got {self.where!r}."
+            )
+        if not isinstance(self.skip_missing, bool | np.bool_):
+            raise InputError(f"skip_missing must be true or false, got {self.skip_missing!r}.")
+        if self.mass_step is not None:
+            checks.positive("mass_step", self.mass_step, "For whole grams, write 1.")
+        if self.length_weight is not None:
+            self._check_relation()
+        elif self.length is not None or self.length_step is not None:
+            raise InputError(
+                "Lengths need length_weight=(a, b), to become masses by w = a l^b. For fish in "
+                "centimetres and grams, (0.01, 3) is typical."
+            )
+
+    def _check_relation(self) -> None:
+        pair = self.length_weight
+        if not isinstance(pair, list | tuple | np.ndarray) or np.shape(pair) != (2,):
+            raise InputError(
+                f"length_weight must be the a and b of w = a l^b, as numbers or names of columns, "
+                f"got {pair!r:.80}."
+            )
+        for key in ("mass", "total_mass", "mass_step"):
+            if getattr(self, key) is not None:
+                raise InputError(f"Give length_weight for lengths, or {key} for masses, not both.")
+        for role, value in self.factors.items():
+            if not isinstance(value, str):
+                checks.positive(role if role == "length_step" else f"length_weight's {role}", value)
+
+    @property
+    def factors(self) -> dict[str, Any]:
+        """Those of a, b and length_step that were given, each a number or a column's name."""
+        a, b = (None, None) if self.length_weight is None else self.length_weight
+        steps = {} if self.length_step is None else {"length_step": self.length_step}
+        return {} if self.length_weight is None else {"a": a, "b": b, **steps}
+
+    @property
+    def is_one_each(self) -> bool:
+        return isinstance(self.count, numbers.Real) and self.count == 1
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The columns that were named, by their role."""
+        roles = ["lower", "upper", "mass", "total_mass", "length"] + ["count"] * (
+            not self.is_one_each
+        )
+        given = {role: str(name) for role in roles if (name := getattr(self, role)) is not None}
+        return given | {role: name for role, name in self.factors.items() if isinstance(name, str)}

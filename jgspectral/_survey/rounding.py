@@ -1,0 +1,55 @@
+"""Sizes that were rounded or put in classes, and so are tied."""
+
+import math
+
+import numpy as np
+
+from .._tools.errors import InputError, warn
+from .._tools.types import Array
+from .goodness import individuals
+
+
+def common_step(values: Array) -> float | None:
+    """The least gap between the values, if it recurs and all other gaps are multiples of it."""
+    gaps = np.diff(np.unique(values))
+    multiples = gaps / gaps.min(initial=np.inf)
+    if (multiples < 1.5).sum() < 2 or abs(multiples - multiples.round()).max() > 1e-3:
+        return None
+    return float(f"{gaps.min():.6g}")
+
+
+def rounded_bins(masses: Array, step: float) -> tuple[Array, Array]:
+    """The masses that round to each. A bin that would reach down to zero begins at zero."""
+    if ((masses > 0) & (masses <= step / 2)).any():
+        raise InputError(
+            f"The mass {masses[masses > 0].min():g} cannot have been rounded to mass_step = "
+            f"{step:g}. Give the step to which the smallest masses were recorded."
+        )
+    return np.maximum(masses - step / 2, 0), masses + step / 2
+
+
+def warn_of_ties(masses: Array, count: Array, *, from_lengths: bool) -> None:
+    """A share f of individuals at one mass biases γ − 1 by about f / 2 of itself.
+
+    That is worth a warning once it passes half the standard error, and half a percent.
+    """
+    if count.sum() == 0:
+        return
+    values, places, rows = np.unique(masses, return_inverse=True, return_counts=True)
+    shares = np.bincount(places, count) / count.sum()
+    worst, size, step = shares.argmax(), individuals(count), common_step(values)
+    if shares[worst] * size < 3 or shares[worst] <= max(0.01, 1 / math.sqrt(size)):
+        return
+    # One row with a large count may only be a fish from a subsample that was raised.
+    if not (from_lengths or step or rows[worst] >= 3 or shares[worst] > 0.1):
+        return
+    if from_lengths:
+        remedy = "If the lengths are classes, give their width as length_step."
+    elif step:
+        remedy = f"The masses look rounded: give mass_step={step:g} to treat them as bins."
+    else:
+        remedy = "To treat them as bins, give mass_step if they were rounded, or else their edges."
+    warn(
+        f"{100 * shares[worst]:.3g}% of the individuals have the same mass, {values[worst]:.6g}. "
+        f"Such ties bias the exponent. {remedy}"
+    )

@@ -1,0 +1,129 @@
+"""Which rows are data, and which of those are wanted."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._io.cells import is_missing, is_number_like, plain
+from .._io.table import Table
+from .._tools.errors import InputError
+from . import names
+from .columns import column_named
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A label that begins or ends with "total", unless it is a total length.
+_SUMMARY = re.compile(
+    r"(?:sum|summe|gesamt|mean|average)[ :\d]*"
+    r"|(?:(?:grand|sub)[ -]?)?total[se]?(?:[ :(][^l].{0,30}|:)?|.{1,30} total:?",
+    re.IGNORECASE,
+)
+_TYPE = (
+    r"\[[tf]\]|[<(\[]?(?:dbl|chr|int|num|fct|lgl|(?:float|int)\d*|integer|double|real|numeric"
+    r"|decimal|number|string|text|character|factor|unitless|dimensionless|count|#"
+    r"|ind(?:ividuals)?\b.*)[>)\]]?"
+)
+_NO_VALUE = re.compile(r"[-−]9+(?:[.,]0*)?")  # the code of ICES and many others
+
+
+def marked(cells: pd.Series, test: Callable[[str], Any]) -> pd.Series:
+    return cells.isin([cell for cell in cells.unique() if test(cell)])
+
+
+def keeping(table: Table, kept: Any) -> Table:
+    return dataclasses.replace(table, rows=table.rows[kept])
+
+
+def is_absent(cell: str) -> bool:
+    return is_missing(cell) or bool(_NO_VALUE.fullmatch(cell))
+
+
+def is_annotation(cell: str) -> bool:
+    """A unit or a type."""
+    first = names.words(cell)[:1]
+    is_unit = first and (names.unit_symbol(first[0]) or names.logarithm(cell) is not None)
+    return bool(is_unit or re.fullmatch(_TYPE, plain(cell)))
+
+
+def without_annotations(table: Table) -> tuple[Table, list[str]]:
+    """Take rows of units or types from under the header, and put the units in the names."""
+    notes: list[str] = []
+    while table.has_header and len(table.rows) > 1 and len(notes) < 3:
+        row, below = table.rows.iloc[0], table.rows.iloc[1:20]
+        has_no_units = len(row) > 1 and set(row) <= {"", "-", "[-]", "(-)"}
+        has_units = any(
+            is_annotation(cell) and below[k].map(is_number_like).any() for k, cell in row.items()
+        )
+        if any(map(is_number_like, row)) or not (has_units or has_no_units):
+            break
+        header = [
+            f"{name} ({cell.strip('()[]')})"
+            if name and is_annotation(cell) and not re.fullmatch(_TYPE, plain(cell))
+            else name
+            for name, cell in zip(table.header, row, strict=True)
+        ]
+        notes.append(f"Row {row.name} holds units or types.")
+        table = dataclasses.replace(table, header=header, rows=table.rows.iloc[1:])
+    return table, notes
+
+
+def refuse_totals(table: Table) -> None:
+    """A spreadsheet's total would pass for one more bin, or for one giant individual."""
+    for column, cells in table.rows.items():
+        totals = marked(cells, _SUMMARY.fullmatch)
+        if totals.any() and not totals.all():
+            table.refuse(column, totals, "{value} marks a summary of other rows. Delete the row.")
+
+
+def refuse_pairs(table: Table) -> None:
+    """In a lone column, ``10 200`` and ``10,5`` can as well be a mass and a count."""
+    pattern = r"\d \d" if table.has_header or table.decimal else r"\d[ ,]\d"
+    if table.delimiter and (doubtful := table.rows[0].str.contains(pattern)).any():
+        problem = "{value} may be one number or two. Add a header that names each column."
+        table.refuse(0, doubtful, problem)
+
+
+def selected(table: Table, name: str, wanted: Any) -> Table:
+    """The rows that have one of the wanted values in a column, or that have none there."""
+    column = column_named(table, name, "where")
+    cells = table.rows[column]
+    keys = {value: _key(value) for value in cells.unique() if not is_missing(value)}
+    several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+    chosen = []
+    for value in wanted if several else [wanted]:
+        # Text is matched as it is if it can be: the codes "1.10" and "1.1" are not the same.
+        exact = [cell for cell in keys if isinstance(value, str) and plain(cell) == plain(value)]
+        matches = exact or [cell for cell, key in keys.items() if key == _key(value)]
+        if not matches:
+            present = ", ".join(list(keys)[:12]) + (", …" if len(keys) > 12 else "")
+            raise InputError(
+                f"{table.source}: no row has {value!r} in column {table.header[column]!r}. "
+                f"It holds: {present}."
+            )
+        chosen += matches
+    return keeping(table, cells.isin(chosen) | marked(cells, is_missing))
+
+
+def _key(value: Any) -> Decimal | str:
+    """What is compared: 1986, 1986.0 and "1986,0" are the same year."""
+    text = plain(value).removesuffix(" 00:00:00")
+    return Decimal(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", text) else text
+
+
+def groups(cells: pd.Series) -> dict[str, np.ndarray]:
+    """The places of the rows of each value: numbers in order, and then text in order."""
+    spellings: dict[str, str] = {}
+    labels = {}
+    for cell in cells.unique():
+        label = re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
+        labels[cell] = spellings.setdefault(plain(label), label)
+    places = cells.groupby(cells.map(labels).to_numpy()).indices
+    order = sorted(places, key=lambda label: (isinstance(_key(label), str), _key(label)))
+    return {label: places[label] for label in order}

@@ -1,0 +1,49 @@
+"""Surveys and tables on the command line."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import jgspectral as jg
+
+# Numbers at length that are exactly those of w^−2 and of w^−4/3, for w = a l³.
+LENGTHS = "site,cm,n\n" + "".join(
+    f"{site},{cm},{1e6 * (cm**-power - (cm + 1) ** -power)}\n"
+    for site, power in (("=$north_$", 3), ("south", 1))
+    for cm in range(5, 30)
+)
+CONVERT = "--length cm --length-weight 0.01 3 --length-step 1"
+
+
+@pytest.mark.filterwarnings("default::jgspectral.AccuracyWarning")
+def test_a_fit_says_what_it_read(command):
+    Path("fish.csv").write_text(LENGTHS + "south,-9,1\n")
+    output = command(f"fit fish.csv {CONVERT} --where site=south --skip-missing --min-mass auto")
+    for words in ("'cm' as length, 'n' as the count", "Skipped 1 of 26", "gamma = 1.33333"):
+        assert words in output
+    assert "Kolmogorov-Smirnov distance 0.000" in output
+
+
+def test_fits_by_group(command):
+    Path("fish.csv").write_text(LENGTHS)
+    output = command(f"fit fish.csv {CONVERT} --by site --csv fits.csv")
+    assert ["south", "1.33333"] in [line.split()[:2] for line in output.splitlines()]
+    table = pd.read_csv("fits.csv")
+    assert table["site"].tolist() == ["'=$north_$", "south"]
+    assert table["gamma"].tolist() == pytest.approx([2, 4 / 3])
+    assert jg.load("fish-fit.nc").group.tolist() == ["=$north_$", "south"]
+    assert Path("fish-fit.png").exists()
+
+
+def test_the_survey_is_never_overwritten(command):
+    Path("fish.csv").write_text(LENGTHS)
+    assert "would overwrite" in command(f"fit fish.csv {CONVERT} --csv ./fish.csv", 2)
+    assert "End the name in .csv" in command(f"fit fish.csv {CONVERT} --csv fish-fit.nc", 2)
+    assert Path("fish.csv").read_text() == LENGTHS
+
+
+def test_a_scenario_says_how_its_survey_was_read(command):
+    Path("fish.csv").write_text("min,max,n\n20,200,1\n")
+    survey = "--set 'initial={file=\"fish.csv\", mass_unit=1, volume=100}'"
+    assert "initial: From fish.csv, read 'min' as" in command(f"run waves --until 0.05 {survey}")

@@ -1,0 +1,54 @@
+import csv
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import jgspectral as jg
+
+
+def written(table, path):
+    jg.write_csv(table, path / "a.csv")
+    with (path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file))
+
+
+def test_a_row_for_each_combination_of_the_dimensions(tmp_path):
+    dataset = xr.Dataset(
+        {
+            "biomass": ("species", [1 / 3, np.nan]),
+            "yield": (("species", "gear"), [[1.0, -2e-30], [3, 4]]),
+            "root": ((), 1 - 2j),
+        },
+        {"species": ["cod, young", "Ærfugl"], "gear": ["net", "trawl"], "t": 5},
+    )
+    header, *rows = written(dataset, tmp_path)
+    assert header == ["species", "gear", "t", "biomass", "yield", "root_real", "root_imag"]
+    assert rows[1] == ["cod, young", "trawl", "5", repr(1 / 3), "-2e-30", "1.0", "-2.0"]
+    assert rows[2][:5] == ["Ærfugl", "net", "5", "", "3.0"]
+    assert pd.read_csv(tmp_path / "a.csv")["species"][3] == "Ærfugl"
+    assert written(xr.DataArray([7], dims="k"), tmp_path) == [["k", "value"], ["0", "7"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "safe"),
+    [
+        *((text, f"'{text}") for text in ("=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "\tx")),
+        ("cod;=1+1", "cod;'=1+1"),
+        ("-9", "-9"),
+        ("north-east", "north-east"),
+    ],
+)
+def test_text_is_never_a_formula(tmp_path, text, safe):
+    dataset = xr.Dataset({text: ("gear", [text])}, {"gear": [text]})
+    assert written(dataset, tmp_path) == [["gear", safe], [safe, safe]]
+
+
+def test_a_fit_is_one_row(tmp_path):
+    fit = jg.fit_exponent(jg.MeasuredSpectrum([1, 2, 4], [2, 4, 8], [40, 20, 10]))
+    row = dict(zip(*written(fit, tmp_path), strict=True))
+    assert float(row["gamma"]) == pytest.approx(2)
+    assert (float(row["gamma_low"]), row["total_count"]) == (fit.interval[0], "70.0")
+    with pytest.raises(jg.InputError, match="takes a fit or an xarray Dataset, got list"):
+        jg.write_csv([1], tmp_path / "a.csv")
