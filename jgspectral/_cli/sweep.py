@@ -12,7 +12,7 @@ from .._sweep.sweep import plot_sweep, sweep
 from .._sweep.tasks import TASKS
 from .._tools import checks
 from .._tools.errors import InputError, SolverError
-from . import common
+from . import common, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--task", default="stability", help=f"{', '.join(TASKS)} (default stability)"
     )
     parser.add_argument("--variable", help="what to draw, if not the task's main result")
+    tables.add_csv(parser, "the results")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, help="local processes (default: one for each core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -36,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-sweep")
+    tables.check_csv(arguments.csv)
     pairs = [common.pair("--vary", text) for text in arguments.vary]
     parameters = {name: _values(name, text) for name, text in pairs}
     if len(parameters) < len(pairs):
@@ -57,12 +59,24 @@ def execute(arguments: argparse.Namespace) -> None:
     for name, marked in (("failed", failed), ("gave a warning", ~failed & (messages != ""))):
         if marked.any():
             print(f"{marked.sum():,} {name}, the first: {messages[marked][0]}", file=sys.stderr)
+    with common.already_saved(path):
+        _print_points(dataset)
+        tables.save_csv(dataset, arguments.csv)
     try:
         plot_sweep(dataset, arguments.variable, path.with_suffix(".png"))
     except InputError as error:
         print(f"Wrote {path}, but no figure: {error}")
     else:
         common.report_files(path)
+
+
+def _print_points(dataset: Any) -> None:
+    """One line for each point. Simulations are summed up by their mean at the last time."""
+    numbers = dataset.drop_vars(["status", "message"])
+    if "replicate" in numbers.dims:
+        print(f"Means over the replicates at t = {float(numbers['t'][-1]):g}:")
+        numbers = numbers.isel(t=-1, drop=True).mean("replicate")
+    tables.print_table(numbers.assign(status=dataset["status"]))
 
 
 def _values(name: str, text: str) -> Any:

@@ -47,3 +47,19 @@ def test_a_scenario_says_how_its_survey_was_read(command):
     Path("fish.csv").write_text("min,max,n\n20,200,1\n")
     survey = "--set 'initial={file=\"fish.csv\", mass_unit=1, volume=100}'"
     assert "initial: From fish.csv, read 'min' as" in command(f"run waves --until 0.05 {survey}")
+
+
+def test_a_sweep_prints_and_writes_its_numbers(command):
+    output = command(
+        "sweep stability --task steady --dx 0.05 --vary kernel.width=0.5,-1 --workers 1 --csv a.csv"
+    )
+    biomass = jg.load("stability-sweep.nc")["biomass"].values[0]
+    lines = {line.split()[0]: line.split() for line in output.splitlines()}
+    assert (
+        dict(zip(lines["kernel.width"], lines["0.5"], strict=True))["biomass"] == f"{biomass:.6g}"
+    )
+    assert lines["-1"][-1] == "failed"
+    table = pd.read_csv("a.csv")
+    assert table["biomass"][0] == pytest.approx(biomass, rel=1e-14)
+    assert table["kernel.width"].tolist() == [0.5, -1]
+    assert "must be positive" in table["message"][1]
