@@ -82,7 +82,11 @@ def find_header(
         is_like_data = any(
             is_number_like(a) and is_number_like(b) for a, b in zip(row, under, strict=False)
         )
-        if is_like_data and best.score and _is_settled(best, len(names)):
+        # A table that follows a block of metadata can have a number, such as a year, for a name.
+        starts_anew = (
+            known >= 1 and k > 0 and not any(rows[k - 1]) and _numbers(below) > _numbers(row)
+        )
+        if is_like_data and not starts_anew and best.score and _is_settled(best, len(names)):
             continue  # a value such as "N" is no column name
         if delimiter and _omits_row_names(row, rest, delimiter, quoted):
             names.insert(0, "")
@@ -102,6 +106,10 @@ def _is_settled(header: Header, width: int) -> bool:
     """Whether this is no title, given a row of that width below it."""
     known, has_data, own_width = header.score
     return bool(known >= 1 or has_data) and own_width >= width
+
+
+def _numbers(row: Row) -> int:
+    return sum(map(is_number_like, row))
 
 
 def _is_numeric(row: Sequence[str]) -> bool:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _OTHER = {".": ",", ",": "."}
 _SPACERS = " \u00a0\u202f'’"
+_INFINITY = "(?i)[-+]?(?:inf(?:inity)?|∞)"
 _EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234: a little over one, or over a thousand
 
 
@@ -33,39 +34,56 @@ def parse_columns(
 
     With ``missing``, an empty cell, NA or the like is NaN. With ``infinite``, Inf is allowed.
     """
-    parsed, cells, fits = {}, {}, {}
+    cells, fits, words = {}, {}, {}
     for k in columns:
         column = table.rows[k]
         if not missing and (column == "").any():
             table.refuse(k, column == "", "the value is missing. Fill it in or delete the row.")
-        parsed[k] = np.full(len(column), np.nan)
-        is_text = np.array([not isinstance(cell, StoredNumber) for cell in column], dtype=bool)
-        parsed[k][~is_text] = column[~is_text].astype(float)
-        text = column[is_text].str.replace("−", "-").str.replace("．", ".")
+        # Each spelling is looked at once, in the row where it first stands.
+        text = column[~_is_stored(column)].drop_duplicates()
+        text = text.str.replace("−", "-").str.replace("．", ".")
         fit = {mark: text.str.fullmatch(_pattern(mark)).astype(bool) for mark in _OTHER}
         is_number = fit["."] | fit[","]
-        words = text[~is_number]
-        endless = words.str.fullmatch("[-+]?(?:inf(?:inity)?|∞)", case=False).astype(bool)
-        known = (endless & infinite) | (words.map(is_missing).astype(bool) & missing)
-        _refuse(table, k, ~known, "{value} is not a number. Correct it or delete the row.")
-        signs = np.where(words[endless].str.startswith("-"), -1, 1)
-        parsed[k][column.index.isin(words.index[endless])] = signs * np.inf
         cells[k], fits[k] = text[is_number], {mark: fit[mark][is_number] for mark in _OTHER}
+        others = text[~is_number]
+        words[k] = {
+            row: -np.inf if word[0] == "-" else np.inf
+            for row, word in others.items()
+            if infinite and re.fullmatch(_INFINITY, word)
+        }
+        words[k] |= {row: np.nan for row, word in others.items() if missing and is_missing(word)}
+        unreadable = ~others.index.to_series().isin(words[k])
+        _refuse(table, k, unreadable, "{value} is not a number. Correct it or delete the row.")
     mark = table.decimal or _decimal_mark(table, cells, fits)
-    for k, values in parsed.items():
+    parsed = []
+    for k in columns:
         problem = f"{{value}} does not have the decimal mark {mark!r} of the other values."
         _refuse(table, k, ~fits[k][mark], problem + " Write all numbers alike.")
+        column, stored = table.rows[k], _is_stored(table.rows[k])
         digits = cells[k].str.replace(f"[{_OTHER[mark]}{_SPACERS}]", "", regex=True)
-        values[table.rows.index.isin(digits.index)] = digits.str.replace(",", ".").astype(float)
+        numbers = digits.str.replace(",", ".").astype(float)
+        meanings = dict(
+            zip(
+                column.loc[[*numbers.index, *words[k]]], [*numbers, *words[k].values()], strict=True
+            )
+        )
+        values = column.map(meanings).to_numpy(float, copy=True)
+        values[stored] = column[stored].astype(float)
         if not infinite and np.isinf(values).any():
             table.refuse(k, np.isinf(values), "{value} is too large. Correct it.")
-    return [parsed[k] for k in columns]
+        parsed.append(values)
+    return parsed
+
+
+def _is_stored(column: pd.Series) -> np.ndarray:
+    return np.array([isinstance(cell, StoredNumber) for cell in column.to_numpy()], dtype=bool)
 
 
 def _refuse(table: Table, column: int, bad: pd.Series, problem: str) -> None:
-    """``bad`` covers only some of the rows."""
+    """``bad`` marks only the first row of each spelling."""
     if bad.any():
-        table.refuse(column, table.rows.index.isin(bad.index[bad]), problem)
+        cells = table.rows[column]
+        table.refuse(column, cells.isin(cells.loc[bad.index[bad]]) & ~_is_stored(cells), problem)
 
 
 def _decimal_mark(

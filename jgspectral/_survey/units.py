@@ -14,6 +14,7 @@ from .rows import marked
 
 # For each LngtCode, the unit of LngtClass and the width of a class, both in centimetres.
 _LENGTH_CODES = {".": (0.1, 0.1), "0": (0.1, 0.5), "1": (1, 1), "2": (1, 2), "5": (1, 5)}
+_UNIT_WORD = "unit[eés]?|uom|unidad|einheit"
 
 
 def datras_columns(table: Table, columns: dict[str, int]) -> dict[str, int]:
@@ -43,24 +44,29 @@ def coded_lengths(table: Table, column: int) -> tuple[Array, Array]:
 def unit_column(table: Table, size: int, of_lengths: bool) -> int | None:
     """The column that gives the unit of the sizes row by row, if there is one."""
     own, foreign = (CENTIMETRES, GRAMS) if of_lengths else (GRAMS, CENTIMETRES)
-    is_own, is_foreign = names.is_of_mass, names.is_of_length
-    if of_lengths:
-        is_own, is_foreign = is_foreign, is_own
-    stem, found = letters(table.header[size]), []
+    is_own = names.is_of_length if of_lengths else names.is_of_mass
+    header, found = [letters(name) for name in table.header], []
     for k, name in enumerate(table.header):
-        is_named = names.has_word(name, r"\w*units?|uom|unit[eé]|unidad|einheit")
+        is_named = names.has_word(name, rf"\w*(?:{_UNIT_WORD})")
         if k == size or not (is_named or names.unit_symbol(table.rows[k].iloc[0])):
             continue
-        symbols = {names.unit_symbol(cell) for cell in table.rows[k].unique()}
-        if not is_named:  # a lone G or M is more likely a code than a unit
-            if symbols <= own.keys() and max(map(len, symbols)) > 1:
+        cells = table.rows[k].unique()
+        symbols = {names.unit_symbol(cell) for cell in cells}
+        subject = re.sub(f"(?:{_UNIT_WORD})(?:of(?:measure(?:ment)?)?)?", "", header[k])
+        if not is_named:  # a G, an M or an MG is more likely a code than a unit
+            if symbols <= own.keys() and any(len(cell) > 1 and cell.islower() for cell in cells):
                 found.append(k)
-        elif re.fullmatch(f"{stem}(?:units?|uom)|units?(?:of)?{stem}", letters(name)):
+        elif subject and subject == header[size]:
             return k
-        elif is_own(name) or (symbols & own.keys() and not is_foreign(name)):
+        elif subject and subject in header:
+            continue  # the unit of another column
+        elif subject in ("", "size", "bin", "measure", "measurement"):
+            if symbols & own.keys() or (
+                symbols & foreign.keys() and not is_own(table.header[size])
+            ):
+                found.append(k)
+        elif is_own(name):
             found.append(k)
-        elif symbols & foreign.keys() and not any(map(is_foreign, table.header)):
-            found.append(k)  # no other column can have these units
     if len(found) > 1 and any(table.rows[k].nunique() > 1 for k in found):
         listed = " and ".join(repr(table.header[k]) for k in found)
         raise InputError(
