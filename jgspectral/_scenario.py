@@ -122,7 +122,9 @@ def _measured(role: str, table: dict[str, Any], folder: Path) -> Any:
     keywords = list(inspect.signature(read_spectrum).parameters)[1:]
     check_keys(role, table, ["type", "file", *keywords], ["mass_unit", "volume"])
     options = {key: table[key] for key in keywords if key in table}
-    return read_spectrum(folder / str(table["file"]), **options)
+    sample = read_spectrum(path := folder / str(table["file"]), **options)
+    vars(sample)["_file"] = path  # so that no output replaces it
+    return sample
 
 
 def _times(times: Any) -> Array:

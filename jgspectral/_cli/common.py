@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from .._io.files import check_writable
+from .._model.measured import MeasuredSpectrum
 from .._results.base import Result
 from .._scenario import BUILT_IN, Scenario, read_scenario
 from .._tools.errors import InputError, Interrupted, SolverError
 from .._tools.interrupts import is_interrupt
+from . import tables
 
 # Each flag sets the scenario key beside it.
 _FLAGS: dict[str, tuple[str, Any, str]] = {
@@ -80,8 +82,10 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
         ("held", getattr(scenario.model, "held", None)),
         ("initial", scenario.initial),
     ):
-        if notes := getattr(density, "notes", ()):  # of a survey file
-            print(f"{role}:", *notes)
+        if isinstance(density, MeasuredSpectrum) and density.notes:
+            print(f"{role}:", *density.notes)
+            tables.check_csv(getattr(arguments, "csv", None), Path(density._file))
+    tables.check_csv(getattr(arguments, "csv", None))
     return scenario
 
 

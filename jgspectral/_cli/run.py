@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from .._io import files
 from .._io.stream import SnapshotFile
@@ -13,9 +15,9 @@ from .._results.waves import Waves
 from .._scenario import STEP_KEYS
 from .._solvers.solve import Integration
 from .._tools import checks
-from .._tools.errors import InputError
+from .._tools.errors import InputError, collecting_warnings
 from .._tools.interrupts import is_interrupt
-from . import common
+from . import common, tables
 from .plot import draw_file
 from .restart import continuation
 
@@ -25,6 +27,7 @@ _DEFAULT_BINS = 20_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario(parser, *common.GRID_FLAGS, "--rtol", *common.TIME_FLAGS)
+    tables.add_csv(parser, "the indicators at each time")
     parser.add_argument(
         "--restart",
         type=Path,
@@ -60,21 +63,35 @@ def execute(arguments: argparse.Namespace) -> None:
     files.check_writable(path, _output_size(integration) + 24 * system.x.size)
     print(system)
 
-    last = _stream(integration, path)
+    sizes = scenario.options.get("indicators", {})
+    rows: list[Any] = []
+    last = _stream(_measuring(integration, sizes, rows) if arguments.csv else integration, path)
     with common.already_saved(path):
-        _summarise(integration, last, path, scenario.options.get("indicators", {}))
+        _summarise(integration, last, path, sizes)
+        if rows:
+            import xarray as xr
+
+            tables.save_csv(xr.concat(rows, "t", data_vars="minimal"), arguments.csv)
         draw_file(path, path.with_suffix(".png"))
     common.report_files(path)
 
 
-def _stream(integration: Integration, path: Path) -> Run:
+def _measuring(integration: Integration, sizes: dict[str, float], rows: list[Any]) -> Iterator[Run]:
+    """The snapshots. Their indicators go into ``rows``, from the cells, before those are binned."""
+    for snapshot in integration:
+        yield snapshot
+        with collecting_warnings():  # the summary gives them once
+            rows.append(integration.on_cells(snapshot).indicators(**sizes))
+
+
+def _stream(snapshots: Iterable[Run], path: Path) -> Run:
     """Write each snapshot as it comes, and keep them all whatever happens."""
     for other in files.scratches_of(path):
         print(f"{other} is from a run that was killed or is still going; see --restart.")
     file = SnapshotFile(path)
     try:
         print(f"Until the run ends, its snapshots are in {file.scratch}.", flush=True)
-        for last in integration:
+        for last in snapshots:
             file.append(last.to_xarray())
         file.close("complete")
     except (KeyboardInterrupt, Exception) as error:

@@ -9,11 +9,12 @@ from .._tools.errors import collecting_warnings
 from ..stochastic import ensemble, simulate, with_expected
 from ..stochastic._ensemble import system_for_bins
 from ..stochastic._individuals import BIN_WIDTH
-from . import common
+from . import common, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario(parser, *common.RANDOM_FLAGS, *common.TIME_FLAGS, "--dx")
+    tables.add_csv(parser, "the indicators of each realisation at each time")
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -45,8 +46,10 @@ def execute(arguments: argparse.Namespace) -> None:
             f"{len(runs.counts)} realisations in a volume of {runs.volume:.6g}, "
             f"seed {runs.seed}: {runs.events.sum():,} events."
         )
-        indicators = runs.indicators(**scenario.options.get("indicators", {})).isel(t=-1)
-        mean, fished = indicators.mean("replicate", keep_attrs=True), scenario.model.fishing
+        indicators = runs.indicators(**scenario.options.get("indicators", {}))
+        tables.save_csv(indicators, arguments.csv)
+        mean = indicators.isel(t=-1).mean("replicate", keep_attrs=True)
+        fished = scenario.model.fishing
         common.print_indicators(mean, f"Mean at t = {times[-1]:g}", fished is not None)
         runs.plot(path.with_suffix(".png"))
     common.report_files(path)

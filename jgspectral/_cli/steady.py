@@ -9,11 +9,12 @@ from .._results.steady import Stability
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
 from .._tools.errors import SolverError
-from . import common
+from . import common, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario(parser, *common.GRID_FLAGS)
+    tables.add_csv(parser, "the indicators")
     parser.add_argument("--count", type=int, default=6, help="number of eigenvalues (default 6)")
 
 
@@ -25,6 +26,7 @@ def execute(arguments: argparse.Namespace) -> None:
     indicators = steady.indicators(**scenario.options.get("indicators", {}))
     heading = f"Steady state (residual {steady.residual:.1g})"
     common.print_indicators(indicators, heading, scenario.model.fishing is not None)
+    tables.save_csv(indicators, arguments.csv)
     if steady.empty:
         print(
             "The sea is empty: recruits die before they have grown. Check the sign of the held "

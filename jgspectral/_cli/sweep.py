@@ -37,7 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-sweep")
-    tables.check_csv(arguments.csv)
     pairs = [common.pair("--vary", text) for text in arguments.vary]
     parameters = {name: _values(name, text) for name, text in pairs}
     if len(parameters) < len(pairs):

@@ -10,7 +10,7 @@ import numpy as np
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError, warn
-from .._tools.types import Array
+from .._tools.types import Array, PathLike
 from .component import Component, to_table
 
 _ON_FACE = 1e-9  # in x: a mass this little below a cell's face is on it
@@ -38,6 +38,7 @@ class MeasuredSpectrum(Component):
     # Not fields: where the numbers came from is no part of a model, nor of its saved form.
     columns: ClassVar[Mapping[str, str]] = MappingProxyType({})
     notes: ClassVar[tuple[str, ...]] = ()
+    _file: ClassVar[PathLike] = ""
 
     def __post_init__(self) -> None:
         for name in ("lower", "upper", "count"):

@@ -47,6 +47,25 @@ def test_a_scenario_says_how_its_survey_was_read(command):
     Path("fish.csv").write_text("min,max,n\n20,200,1\n")
     survey = "--set 'initial={file=\"fish.csv\", mass_unit=1, volume=100}'"
     assert "initial: From fish.csv, read 'min' as" in command(f"run waves --until 0.05 {survey}")
+    assert "would overwrite" in command(f"run waves {survey} --csv fish.csv", 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "rows"),
+    [
+        ("run waves --dx 0.05 --until 0.1", 3),
+        ("steady stability --dx 0.02", 1),
+        ("simulate waves --volume 2000 --until 0.1 --replicates 2 --seed 1", 6),
+    ],
+)
+def test_indicators_as_csv(command, line, rows):
+    command(f"{line} --out a.nc --csv a.csv")
+    sizes = jg.read_scenario(line.split()[1]).options.get("indicators", {})
+    table, indicators = pd.read_csv("a.csv"), jg.load("a.nc").indicators(**sizes)
+    assert len(table) == rows
+    assert list(table) == [*indicators["biomass"].dims, *indicators]
+    for name, values in indicators.items():
+        assert table[name].tolist() == pytest.approx(values.values.ravel(), nan_ok=True)
 
 
 def test_a_sweep_prints_and_writes_its_numbers(command):
