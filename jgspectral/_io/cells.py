@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Row = tuple[str, ...]
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNPACKED_LIMIT = 1_000_000_000
+_NO_CELLS = "it is empty, or in the format Strict Open XML"
 _NUMBER_LIKE = re.compile(r"\s*[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\s*")
 
 
@@ -72,10 +73,12 @@ def workbook_sheets(name: str, data: bytes, sheet: str | None) -> dict[str, list
                     title: pd.read_excel(book, title, header=None, dtype=object, na_filter=False)
                     for title in _titles(name, book, sheet)
                 }
+        if all(frame.empty for frame in frames.values()):
+            raise ValueError(_NO_CELLS)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook fails in any of the layers below pandas
-        cause = "its format is not .xlsx" if isinstance(error, ImportError) else error
+        cause = "its format is not .xlsx" if isinstance(error, ImportError | KeyError) else error
         raise InputError(
             f"{name} is not a text file, and cannot be read as a workbook: {cause}. "
             "Save it as .xlsx without a password, or as CSV."
@@ -86,7 +89,7 @@ def workbook_sheets(name: str, data: bytes, sheet: str | None) -> dict[str, list
 def _titles(name: str, book: pd.ExcelFile, sheet: str | None) -> list[str]:
     titles = book.sheet_names
     if not titles:
-        raise ValueError("it has no ordinary worksheet")
+        raise ValueError(_NO_CELLS)
     if sheet is None:
         if book.engine != "openpyxl":
             return titles

@@ -152,6 +152,10 @@ def _sheet_blocks(
         lines = [row[0] for row in rows]
         if not any(isinstance(line, cells.StoredNumber) for line in lines):
             return _text_blocks(name, "\n".join(lines), recognise, None, decimal)
+    # Beyond an empty column lie notes, and no value can have slipped there as it can in text.
+    end = len(header.names or ())
+    if end and not any(any(row[end : end + 1]) for row in rows[header.start :]):
+        rows = [row[:end] for row in rows]
     return list(_stacked(name, rows, header, ""))
 
 

@@ -28,8 +28,9 @@ def fit_groups(
     """Read a survey, and fit the exponent for each value in the column ``by``.
 
     The limits are those of ``fit_exponent``, and ``min_mass="auto"`` is found for each group. The
-    other keywords are those of ``read_spectrum``. A group that cannot be fitted has NaN. That, and
-    any doubt about a fit, is in its ``message``, and is summed up in one warning.
+    other keywords are those of ``read_spectrum``, less ``mass_unit`` and ``volume``. A group that
+    cannot be fitted has NaN. The reason, or any doubt about a fit, is in its ``message``, and
+    they are summed up in a warning.
     """
     checked_limits(min_mass, max_mass, confidence)
     keys = [field.name for field in dataclasses.fields(Request)]

@@ -1,19 +1,16 @@
 """From a survey file to a measured spectrum."""
 
-import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._io.cells import is_missing
-from .._io.table import Source, Table, describe, read_tables
+from .._io.table import Source, Table
 from .._model.measured import MeasuredSpectrum
 from .._tools.errors import InputError, warn
 from . import names, rows, units
-from .columns import SIZES, choose_columns, column_named, named, rating
+from .columns import SIZES, choose_columns, column_named
 from .convert import Bins, to_bins
 from .request import Request
+from .source import wanted_table
 
 FORM_KEYS = ("sheet", "decimal", "delimiter", "encoding")
 _ROLES = {
@@ -117,7 +114,7 @@ class Survey(NamedTuple):
 
 def read_survey(path: Source, request: Request, by: str | None = None, **form: Any) -> Survey:
     """``by`` is a further column in which every row must have a value."""
-    table, notes = _wanted_table(path, request, form)
+    table, notes = wanted_table(path, request, form)
     rows.refuse_totals(table)
     if len(table.header) == 1:
         rows.refuse_pairs(table)
@@ -125,7 +122,7 @@ def read_survey(path: Source, request: Request, by: str | None = None, **form: A
     columns |= units.datras_columns(table, columns)
     labels = [column_named(table, name, "where") for name in request.where or {}]
     labels += [] if by is None else [column_named(table, by, "by")]
-    table = _complete_rows(table, columns, labels, request.skip_missing, notes)
+    table = rows.complete(table, columns, labels, request.skip_missing, notes)
     size = next(columns[role] for role in SIZES if role in columns)
     if (unit := units.unit_column(table, size, bool(request.factors))) is not None:
         columns["unit"] = unit
@@ -137,99 +134,13 @@ def read_survey(path: Source, request: Request, by: str | None = None, **form: A
         if unusable.all():
             raise InputError(f"{table.source}: every row has a size or a count of zero.")
         notes.append(
-            f"Left out {_rows(unusable.sum())} with {bins.counts[unusable].sum():g} individuals, "
-            "whose sizes begin at zero, where a power law cannot."
+            f"Left out {rows.counted(unusable.sum())} with {bins.counts[unusable].sum():g} "
+            "individuals, whose sizes begin at zero, where a power law cannot."
         )
         if bins.counts[unusable].any():
             warn(f"{table.source}: {notes[-1]}")
         table, bins = rows.keeping(table, ~unusable), Bins(*(part[~unusable] for part in bins))
     return Survey(table, bins, {role: table.header[k] for role, k in columns.items()}, notes)
-
-
-def _wanted_table(path: Source, request: Request, form: dict[str, Any]) -> tuple[Table, list[str]]:
-    """Of the source's tables, the one that has the columns and the rows that were asked for."""
-
-    def recognise(row: list[str]) -> float:
-        rated, filled = rating(row, request), [cell for cell in row if cell]
-        is_units = len(row) > 1 and rated < 1 and all(map(rows.is_annotation, filled))
-        return -1 if is_units else rated
-
-    found, errors = [], []
-    for whole in read_tables(path, recognise, **form):
-        table, notes = rows.without_annotations(whole)
-        try:
-            table = _with_header(table, request)
-            for name, wanted in (request.where or {}).items():
-                table = rows.selected(table, name, wanted)
-        except InputError as error:
-            errors.append((all(named(table.header, name) for name in request.where or {}), error))
-        else:
-            found.append((whole, table, notes))
-    if not found:
-        raise max(errors, key=lambda entry: entry[0])[1]
-    if len(found) > 1:
-        raise InputError(
-            f"There are two tables to choose from: {describe(found[0][0])} and "
-            f"{describe(found[1][0])}. Choose one with sheet or where."
-        )
-    _, table, notes = found[0]
-    if table.is_stacked:
-        first = table.rows.index[0]
-        notes.append(f"The file stacks several tables. Only that of row {first} is read.")
-        is_chosen = any(named(table.header, name) == [0] for name in request.where or {})
-        if not is_chosen and not names.letters(table.header[0]).startswith("record"):
-            warn(f"{table.source}: {notes[-1]} Select it with where if that is meant.")
-    return table, notes
-
-
-def _with_header(table: Table, request: Request) -> Table:
-    if table.has_header:
-        return table
-    if len(table.header) > 1:
-        raise InputError(
-            f"{table.source}, row {table.rows.index[0]}: there is no header, so a size may be one "
-            "number or two. Add a header that names each column."
-        )
-    return dataclasses.replace(table, header=["length" if request.factors else "mass"])
-
-
-def _complete_rows(
-    table: Table, columns: dict[str, int], labels: list[int], skip: bool, notes: list[str]
-) -> Table:
-    """Refuse the rows that lack a value, or skip them and say how many they are."""
-    missing = np.zeros(len(table.rows), dtype=bool)
-    where = []
-    for k in dict.fromkeys([*labels, *columns.values()]):
-        cells = table.rows[k]
-        can_be_negative = k in labels or names.logarithm(table.header[k]) is not None
-        absent = rows.marked(cells, is_missing if can_be_negative else rows.is_absent)
-        if absent.any() and not skip:
-            value = cells[absent].iloc[0]
-            problem = "{value} is not a number" if is_missing(value) else "{value} is negative"
-            if k in labels or not value:
-                problem = "the value is missing"
-                if not table.delimiter:
-                    problem += (
-                        " (in a workbook, so is a merged cell or a formula not yet worked out)"
-                    )
-            table.refuse(
-                k, absent, f"{problem}. Fill it in, or give skip_missing to skip such rows."
-            )
-        missing |= absent.to_numpy()
-        where += [repr(table.header[k])] * bool(absent.any())
-    if missing.all():
-        raise InputError(f"{table.source}: no row is left that has all its values. Check where.")
-    if missing.any():
-        notes.append(
-            f"Skipped {missing.sum():,} of {_rows(missing.size)}, for a missing value in "
-            f"{' or '.join(where)}."
-        )
-        warn(f"{table.source}: {notes[-1]}")
-    return rows.keeping(table, ~missing)
-
-
-def _rows(number: int) -> str:
-    return f"{number:,} row{'s' * int(number != 1)}"
 
 
 def _account(table: Table, columns: dict[str, int], labels: list[int]) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._io.cells import is_missing, is_number_like, plain
 from .._io.table import Table
-from .._tools.errors import InputError
+from .._tools.errors import InputError, warn
 from . import names
 from .columns import column_named
 
@@ -127,3 +127,42 @@ def groups(cells: pd.Series) -> dict[str, np.ndarray]:
     places = cells.groupby(cells.map(labels).to_numpy()).indices
     order = sorted(places, key=lambda label: (isinstance(_key(label), str), _key(label)))
     return {label: places[label] for label in order}
+
+
+def complete(
+    table: Table, columns: dict[str, int], labels: list[int], skip: bool, notes: list[str]
+) -> Table:
+    """Refuse the rows that lack a value, or skip them and say how many they are."""
+    missing = np.zeros(len(table.rows), dtype=bool)
+    where = []
+    for k in dict.fromkeys([*labels, *columns.values()]):
+        cells = table.rows[k]
+        can_be_negative = k in labels or names.logarithm(table.header[k]) is not None
+        absent = marked(cells, is_missing if can_be_negative else is_absent)
+        if absent.any() and not skip:
+            value = cells[absent].iloc[0]
+            problem = "{value} is not a number" if is_missing(value) else "{value} is negative"
+            if k in labels or not value:
+                problem = "the value is missing"
+                if not table.delimiter:
+                    problem += (
+                        " (in a workbook, so is a merged cell or a formula not yet worked out)"
+                    )
+            table.refuse(
+                k, absent, f"{problem}. Fill it in, or give skip_missing to skip such rows."
+            )
+        missing |= absent.to_numpy()
+        where += [repr(table.header[k])] * bool(absent.any())
+    if missing.all():
+        raise InputError(f"{table.source}: no row is left that has all its values. Check where.")
+    if missing.any():
+        notes.append(
+            f"Skipped {missing.sum():,} of {counted(missing.size)}, for a missing value in "
+            f"{' or '.join(where)}."
+        )
+        warn(f"{table.source}: {notes[-1]}")
+    return keeping(table, ~missing)
+
+
+def counted(number: int) -> str:
+    return f"{number:,} row{'s' * int(number != 1)}"

@@ -79,7 +79,7 @@ def test_frames_keep_an_index_that_means_something():
 
 def test_workbooks(workbook):
     rows = [["Title"], [], [None, None, "cod", "eel"], [None, "cod", 1, "0,5"]]
-    rows.append([None, "eel", 1.234, 0])
+    rows += [[None, "eel", 1.234, 0, None, "a note"], [*[None] * 5, "another"]]
     path = workbook(notes=[["Made up"], ["by", "us"]], data=rows, old=rows, hidden=["old"])
     table = read_table(path, lambda row: {"cod", "eel"} <= set(row))
     assert_is_the_matrix(table)

@@ -1,0 +1,57 @@
+"""The table that is meant, of those in a file."""
+
+import dataclasses
+from typing import Any
+
+from .._io.table import Source, Table, describe, read_tables
+from .._tools.errors import InputError, warn
+from . import names, rows
+from .columns import named, rating
+from .request import Request
+
+
+def wanted_table(path: Source, request: Request, form: dict[str, Any]) -> tuple[Table, list[str]]:
+    """Of the source's tables, the one that has the columns and the rows that were asked for."""
+
+    def recognise(row: list[str]) -> float:
+        rated, filled = rating(row, request), [cell for cell in row if cell]
+        is_units = len(row) > 1 and rated < 1 and all(map(rows.is_annotation, filled))
+        return -1 if is_units else rated
+
+    found, errors = [], []
+    for whole in read_tables(path, recognise, **form):
+        table, notes = rows.without_annotations(whole)
+        try:
+            table = _with_header(table, request)
+            for name, wanted in (request.where or {}).items():
+                table = rows.selected(table, name, wanted)
+        except InputError as error:
+            errors.append((all(named(table.header, name) for name in request.where or {}), error))
+        else:
+            found.append((whole, table, notes))
+    if not found:
+        raise max(errors, key=lambda entry: entry[0])[1]
+    if len(found) > 1:
+        raise InputError(
+            f"There are two tables to choose from: {describe(found[0][0])} and "
+            f"{describe(found[1][0])}. Choose one with sheet or where."
+        )
+    _, table, notes = found[0]
+    if table.is_stacked:
+        first = table.rows.index[0]
+        notes.append(f"The file stacks several tables. Only that of row {first} is read.")
+        is_chosen = any(named(table.header, name) == [0] for name in request.where or {})
+        if not is_chosen and not names.letters(table.header[0]).startswith("record"):
+            warn(f"{table.source}: {notes[-1]} Select it with where if that is meant.")
+    return table, notes
+
+
+def _with_header(table: Table, request: Request) -> Table:
+    if table.has_header:
+        return table
+    if len(table.header) > 1:
+        raise InputError(
+            f"{table.source}, row {table.rows.index[0]}: there is no header, so a size may be one "
+            "number or two. Add a header that names each column."
+        )
+    return dataclasses.replace(table, header=["length" if request.factors else "mass"])
