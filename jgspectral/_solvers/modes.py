@@ -14,7 +14,7 @@ from .._operator.system import System
 from .._tools import checks
 from .._tools.types import Array
 from .solve import SpectrumProblem
-from .steady import carried_over, converge
+from .steady import carried_over, converge, on_other_grid
 
 _SEED_CELLS = 100, 700
 _STEADY = 1e-3  # the largest residual of a state on another grid
@@ -44,10 +44,8 @@ class Eigenproblem:
         self._system, self._u, self._residual = system, u, residual
         self._x = system.x[system.free]
         model = system.model
-        self._span, self._renewal = (
-            model.x_max - model.free_from,
-            model.free_from - model.feeds_from,
-        )
+        self._span = model.x_max - model.free_from
+        self._renewal = model.free_from - model.feeds_from
         self._scale = problem.envelope(y)
         # Where u is mere noise of the steady-state solver, it must not switch the limiter.
         self._linear = problem.evaluate(0.0, np.where(y > NOISE * self._scale, y, 0.0))
@@ -123,12 +121,6 @@ class Eigenproblem:
             self.settings, dx=dx, scheme="panel", panel_width=width, rate_spacing=0
         )
 
-    def own_settings(self, dx: float) -> Settings:
-        """This scheme at another dx. The bracket scheme means nothing on a much coarser grid."""
-        if self.settings.scheme == "bracket" and dx > 4 * self.dx:
-            return self._best_settings(dx)
-        return dataclasses.replace(self.settings, dx=dx)
-
     @functools.cached_property
     def is_best(self) -> bool:
         """Whether the best settings for this dx would change nothing."""
@@ -137,13 +129,19 @@ class Eigenproblem:
         return same and self._residual <= _steady_tolerance(self.dx)
 
     def at_best(self, dx: float) -> "Eigenproblem":
-        return self if dx == self.dx and self.is_best else self.under(self._best_settings(dx))
+        """The same equations with the best settings for this dx."""
+        if dx == self.dx and self.is_best:
+            return self
+        return self._on(System(self._system.model, self._best_settings(dx)))
 
-    def under(self, settings: Settings) -> "Eigenproblem":
-        """The same equations under other settings, at their own steady state."""
-        system = System(self._system.model, settings)
+    def at(self, dx: float) -> "Eigenproblem":
+        """The same equations and scheme with another dx."""
+        return self._on(on_other_grid(self._system, dx))
+
+    def _on(self, system: System) -> "Eigenproblem":
+        """The problem of another system, at its own steady state."""
         guess = carried_over(self._u, self._system, system)
-        u, residual = converge(system, guess, _steady_tolerance(settings.dx))
+        u, residual = converge(system, guess, _steady_tolerance(system.dx))
         # Where a coarse grid has no steady state of its own, the fine one is the best stand-in.
         return Eigenproblem(system, u if residual < _STEADY else system.state(guess), residual)
 

@@ -91,10 +91,10 @@ def _followed_to(problem: Eigenproblem, ladder: Ladder, count: int) -> list[Mode
     if problem.settings.scheme != source.settings.scheme:
         # A first-order scheme may rank the modes differently, so it needs a seed of its own.
         seed = max(problem.seed_spacing, 2 * problem.dx)
-        source = problem.under(problem.own_settings(seed))
+        source = problem.at(seed)
         modes = dense_modes(source, shake=False).modes
         for dx in [seed / k for k in (4, 16, 128) if seed / k >= 2 * problem.dx]:
-            level = problem.under(problem.own_settings(dx))
+            level = problem.at(dx)
             if (found := followed(modes, source, level, count, 100 * TOLERANCE)) is None:
                 return None
             source, modes = level, found
