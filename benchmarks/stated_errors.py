@@ -15,7 +15,6 @@ from scipy.sparse.linalg import LinearOperator, eigs, gmres
 import jgspectral as jg
 from jgspectral._results.bifurcation import Bifurcation
 from jgspectral._results.steady import Stability, SteadyState
-from jgspectral._solvers.solve import SpectrumProblem
 
 from .random_models import random_model
 
@@ -44,9 +43,9 @@ def sample_model(seed: int) -> jg.Model:
 
 def eigenvalue_near(shift: complex, steady: SteadyState) -> complex:
     """By shift and invert."""
-    problem, y = SpectrumProblem(steady.system, steady.u), steady.u[steady.system.free]
-    scale = problem.envelope(y)
-    linear = problem.evaluate(0, np.where(y > 1e-9 * scale, y, 0))
+    problem, y = steady.system._equations, steady.u[steady.system.free]
+    scale = problem.scale(y)
+    linear = problem.at(np.where(y > 1e-9 * scale, y, 0))
     frozen, shape = linear.resolvent(shift), (y.size, y.size)
     shifted = LinearOperator(
         shape, lambda v: frozen(shift * v * scale - linear.times(v * scale)) / scale, dtype=complex

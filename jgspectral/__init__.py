@@ -6,6 +6,7 @@ the rest; the last two are imported on demand.
 """
 
 from . import stochastic, theory
+from ._discretize import discretize
 from ._io.spreadsheet import write_csv
 from ._load import load
 from ._model.fishing import Fishing, KnifeEdge, Sigmoid
@@ -14,7 +15,6 @@ from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
 from ._model.measured import MeasuredSpectrum
 from ._model.model import Model
 from ._model.profiles import PowerLaw, Senescence
-from ._operator.system import discretize
 from ._scenario import read_scenario
 from ._solvers.bifurcation import find_bifurcation
 from ._solvers.cohort import track_cohort

@@ -1,3 +1,4 @@
+import math
 import os
 import shlex
 
@@ -23,3 +24,8 @@ def command(tmp_path, monkeypatch, capsys):
         return output.out + output.err
 
     return command
+
+
+@pytest.fixture(params=[math.inf, -math.inf], ids=["sums", "transforms"])
+def each_convolution(request, monkeypatch):
+    monkeypatch.setattr("jgspectral._operator.convolution._SET_UP_COST", request.param)

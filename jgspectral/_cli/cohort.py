@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._operator.system import discretize
+from .._discretize import discretize
 from .._scenario import STEP_KEYS
 from .._solvers.cohort import track_cohort
 from .._tools.errors import InputError

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .._community.system import System
 from .._io import netcdf
 from .._load import result_in
 from .._model.component import to_table
-from .._operator.system import System
 from .._results.run import Run
 from .._results.steady import Stability, SteadyState
 from .._solvers.schedule import last_state

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from .._discretize import discretize
 from .._io import files
 from .._io.stream import SnapshotFile
 from .._load import load
-from .._operator.system import discretize
 from .._results.run import Run
 from .._results.waves import Waves
 from .._scenario import STEP_KEYS

@@ -3,8 +3,8 @@
 import argparse
 import math
 
+from .._discretize import discretize
 from .._io.files import name_for_partial
-from .._operator.system import discretize
 from .._results.steady import Stability
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state

@@ -44,11 +44,19 @@ class Kernel(Component):
         """Values of z at which to split an integral: jumps, kinks and the flanks of peaks."""
         return ()
 
-    def node_weights(self, spacing: float, count: int) -> Array:
-        """∫ s(z) hat_j(z) dz for the nodes z_j = j·spacing, j < count, less trailing zeros."""
+    def node_weights(self, spacing: float, count: int, tilt: float = 0.0) -> Array:
+        """∫ s(z) e^{tilt·z} hat_j(z) dz for the nodes j·spacing, j < count, less trailing zeros."""
         lower, upper = self.support
         upper = min(upper, count * spacing)
-        return hat_integrals(self, lower, upper, self.knots, spacing)[:count]
+        function = (lambda z: self(z) * np.exp(tilt * z)) if tilt else self
+        return hat_integrals(function, lower, upper, self.knots, spacing)[:count]
+
+    def edge_height(self, span: float) -> float:
+        """The summed height of the jumps in s, that at z = 0 included, over its area."""
+        spacing = span / 20_000
+        weights = self.node_weights(spacing, 20_000)
+        bends = np.abs(np.diff(weights, 2, prepend=[0, 0])).sum()
+        return float(bends / (weights.sum() * spacing or 1.0))
 
     def spread(self, span: float) -> float:
         """The width in z that a grid must resolve: σ for a Gaussian, the like for others."""
@@ -120,6 +128,9 @@ class GaussianKernel(Kernel):
     def spread(self, span: float) -> float:
         return self.width
 
+    def edge_height(self, span: float) -> float:
+        return float(self._values(np.zeros(1))[0])
+
 
 @dataclass(frozen=True)
 class BoxKernel(Kernel):
@@ -156,6 +167,9 @@ class BoxKernel(Kernel):
     def spread(self, span: float) -> float:
         return math.log(self.max_ratio / self.min_ratio) / math.sqrt(12)
 
+    def edge_height(self, span: float) -> float:
+        return 2 / math.log(self.max_ratio / self.min_ratio)
+
 
 @dataclass(frozen=True)
 class DeltaKernel(Kernel):
@@ -178,10 +192,10 @@ class DeltaKernel(Kernel):
     def support(self) -> tuple[float, float]:
         return math.log(self.mass_ratio), math.log(self.mass_ratio)
 
-    def node_weights(self, spacing: float, count: int) -> Array:
+    def node_weights(self, spacing: float, count: int, tilt: float = 0.0) -> Array:
         position = math.log(self.mass_ratio) / spacing
         nodes = np.arange(min(count, math.floor(position) + 2))
-        return np.maximum(0.0, 1 - np.abs(nodes - position))
+        return np.maximum(0.0, 1 - np.abs(nodes - position)) * self.mass_ratio**tilt
 
     def spread(self, span: float) -> float:
         return 0.0

@@ -1,142 +1,77 @@
-"""Tilted FFT convolution of one operand with many kernels."""
+"""Convolution of one operand with many kernels: by sums where they are short, and else by FFT."""
 
 import math
-import threading
-from typing import NamedTuple
+from typing import Any, Protocol
 
 import numpy as np
-import pyfftw
 
-from .._model.kernels import STEEPEST_SLOPE
 from .._tools.compile import compiled
 from .._tools.types import Array
-from .tilt import best_tilts, block_logs
+from .transforms import TiltedTransforms
 
-_BLOCKS = 32
-_BATCH_VALUES = 2**15  # transforms go in batches that stay in the processor's cache
-_KEPT_BYTES = 1e8  # of kernel spectra, beyond those in use
-_ROUND_OFF = 4 * np.finfo(float).eps
-
-Tilt = tuple[int, int, int]  # as best_tilts gives it
+# What a transform costs for each N log₂ N, and its set-up, in terms of a sum.
+_TRANSFORM_COST, _SET_UP_COST = 8.0, 5e5
 
 
-class _Tilted(NamedTuple):
-    factor: Array  # e^{θx} on the nodes
-    spectra: Array  # of the tilted kernels
-    norms: Array  # their sums and their largest magnitudes
+class Convolution(Protocol):
+    """out[row, i − first] = Σ_j kernels[row, j] · operand[i − j], for ``first`` ≤ i < ``size``.
 
-
-class Convolution:
-    """result[row, i] = Σ_j kernels[row, j] · operand[i − j], for ``first`` ≤ i < ``size``.
-
-    ``shape`` is the kernel that guides the choice of tilt. Plans are single-threaded, since
-    threaded ones can hang after a fork, and estimated, since measuring costs more than it saves.
+    An operand shorter than ``size`` is continued by zeros.
     """
 
-    def __init__(self, kernels: Array, shape: Array, size: int, first: int, spacing: float) -> None:
-        self._kernels, self._size, self._first, self._spacing = kernels, size, first, spacing
-        # Wrapped-around terms may fall on the outputs below `first`, which nobody reads.
-        length = _fast_length(max(size, size + kernels.shape[1] - 1 - first))
-        batches = math.ceil(len(kernels) * length / _BATCH_VALUES)
-        batch = math.ceil(len(kernels) / batches) if batches else 1
-        self._forward = _plan(1, length, "FFTW_FORWARD")
-        self._backward = _plan(batch, length, "FFTW_BACKWARD")
-        self._lock = threading.Lock()  # the plans own their buffers
-        self._tilted: dict[int, _Tilted] = {}
+    def __call__(self, operand: Array, receiver: Array, out: Array, like: Any = None) -> Any:
+        """Fill ``out``, whose values are going to multiply the last ones of ``receiver``.
 
-        span = size * spacing
-        steps = math.ceil(min(STEEPEST_SLOPE, 300 / span) * span / 4)
-        self._tilts = np.array(sorted(range(-steps, steps + 1), key=abs)) * 4 / span
-        self._block = math.ceil(size / _BLOCKS)
-        self._shape = block_logs(shape, self._block)
-        self._slopes = self._tilts * self._block * spacing
-        self._peaks = (self._shape + np.outer(self._slopes, np.arange(self._shape.size))).max(1)
-
-    def choose_tilt(self, operand: Array, receiver: Array) -> Tilt:
-        """The tilt for a result that is going to multiply ``receiver``."""
-        return best_tilts(operand, receiver, self._shape, self._block, self._slopes, self._peaks)
-
-    def __call__(self, operand: Array, tilt: Tilt, denoise: bool = True) -> Array:
-        """The convolutions. With ``denoise``, what cannot be told from round-off becomes zero."""
-        result = np.empty((len(self._kernels), self._size - self._first))
-        split = min(max(tilt[2] * self._block, self._first), self._size)
-        level = _ROUND_OFF if denoise else 0.0
-        with self._lock:
-            for index, outputs in ((tilt[0], (self._first, split)), (tilt[1], (split, self._size))):
-                if outputs[0] < outputs[1]:
-                    self._convolve(operand, self._under_tilt(index), level, outputs, result)
-        return result
-
-    def _convolve(
-        self, operand: Array, tilted: _Tilted, level: float, outputs: tuple[int, int], result: Array
-    ) -> None:
-        largest, total = _load(operand, tilted.factor, self._forward.input_array[0])
-        self._forward.execute()
-        spectrum = self._forward.output_array
-        product, values = self._backward.input_array, self._backward.output_array
-        noise = level * largest, level * total
-        for start in range(0, len(result), len(product)):
-            rows = slice(start, start + len(product))
-            part = result[rows]
-            np.multiply(tilted.spectra[rows], spectrum, out=product[: len(part)])
-            self._backward.execute()
-            _unload(values, tilted.factor, tilted.norms[rows], noise, outputs, part)
-
-    def _under_tilt(self, tilt: int) -> _Tilted:
-        tilted = self._tilted.pop(tilt, None)
-        if tilted is None:
-            while sum(kept.spectra.nbytes for kept in self._tilted.values()) > _KEPT_BYTES:
-                del self._tilted[next(iter(self._tilted))]
-            tilted = self._transform_kernels(self._tilts[tilt] * self._spacing)
-        self._tilted[tilt] = tilted  # last in the dict is last used
-        return tilted
-
-    def _transform_kernels(self, slope: float) -> _Tilted:
-        buffer, spectrum = self._forward.input_array[0], self._forward.output_array[0]
-        growth = np.exp(slope * np.arange(self._kernels.shape[1]))
-        spectra = np.empty((len(self._kernels), spectrum.size), dtype=complex)
-        norms = np.empty((len(self._kernels), 2))
-        for row, kernel in enumerate(self._kernels):
-            norms[row, ::-1] = _load(kernel, growth, buffer)
-            self._forward.execute()
-            np.multiply(spectrum, 1 / buffer.size, out=spectra[row])
-        return _Tilted(np.exp(slope * (np.arange(self._size) - self._size // 2)), spectra, norms)
+        For a perturbation of an earlier operand, pass as ``like`` what that call returned.
+        """
 
 
-def _fast_length(least: int) -> int:
-    """The next length of the form 2^k, 3·2^k or 5·2^k, for which estimated plans are fast."""
-    return min(odd * 2 ** max(1, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5))
+def convolution(kernels: Array, shape: Array, size: int, first: int, spacing: float) -> Convolution:
+    """The cheaper of the two methods. ``shape`` is a kernel typical of them all."""
+    sums = _Sums(kernels, first)
+    length = 2 * size - first
+    transforms = _SET_UP_COST + _TRANSFORM_COST * (len(kernels) + 1) * length * math.log2(length)
+    if sums.terms * (size - first) <= transforms:
+        return sums
+    return TiltedTransforms(kernels, shape, size, first, spacing)
 
 
-def _plan(batch: int, length: int, direction: str) -> pyfftw.FFTW:
-    real = pyfftw.zeros_aligned((batch, length))
-    spectral = pyfftw.zeros_aligned((batch, length // 2 + 1), dtype=complex)
-    arrays = (real, spectral) if direction == "FFTW_FORWARD" else (spectral, real)
-    return pyfftw.FFTW(*arrays, direction=direction, flags=("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT"))
+class _Sums:
+    """A row of the shift map is zero outside a short band of lags, which is all that is summed."""
+
+    def __init__(self, kernels: Array, first: int) -> None:
+        used = kernels != 0
+        self._starts = used.argmax(axis=1)
+        stops = np.where(used.any(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1), 0)
+        lengths = -((self._starts - stops) // 4) * 4
+        self._offsets = np.concatenate([[0], np.cumsum(lengths)])
+        self._weights, self._first = np.zeros(self._offsets[-1]), first
+        for row, start, stop, at in zip(kernels, self._starts, stops, self._offsets, strict=False):
+            self._weights[at : at + stop - start] = row[start:stop]
+        self.terms = self._weights.size
+
+    def __call__(self, operand: Array, receiver: Array, out: Array, like: Any = None) -> None:
+        _sum_bands(self._weights, self._offsets, self._starts, operand, self._first, out)
 
 
 @compiled
-def _load(values: Array, factor: Array, buffer: Array) -> tuple[float, float]:
-    """Tilt and pad ``values`` into ``buffer``; return the largest and the summed magnitude."""
-    largest = total = 0.0
-    for i in range(values.size):
-        buffer[i] = values[i] * factor[i]
-        size = abs(buffer[i])
-        largest = size if size > largest else largest
-        total += size
-    buffer[values.size :] = 0
-    return largest, total
-
-
-@compiled
-def _unload(
-    values: Array, factor: Array, norms: Array, noise: tuple, outputs: tuple[int, int], out: Array
+def _sum_bands(
+    weights: Array, offsets: Array, starts: Array, operand: Array, first: int, out: Array
 ) -> None:
-    """Undo the tilt on a range of outputs, and zero those within the bound on round-off."""
-    start, stop = outputs
-    tilt, skipped = factor[start:stop], factor.size - out.shape[1]
-    for row in range(out.shape[0]):
-        bound = min(noise[0] * norms[row, 0], noise[1] * norms[row, 1])
-        source, target = values[row, start:], out[row, start - skipped :]
-        for i in range(tilt.size):
-            target[i] = 0.0 if abs(source[i]) < bound else source[i] / tilt[i]
+    """Four lags at a time, which keeps the sums in registers."""
+    padded, total = np.zeros(operand.size + 6), np.empty(out.shape[1])
+    padded[3:-3] = operand
+    for row in range(starts.size):
+        total[:] = 0
+        for k in range(offsets[row], offsets[row + 1], 4):
+            lag = starts[row] + k - offsets[row]
+            low, high = max(first, lag), min(first + total.size, lag + operand.size + 3)
+            if low < high:
+                a, b, c, d = weights[k], weights[k + 1], weights[k + 2], weights[k + 3]
+                target, source = total[low - first : high - first], padded[low - lag :]
+                for i in range(target.size):
+                    target[i] += (
+                        a * source[i + 3] + b * source[i + 2] + c * source[i + 1] + d * source[i]
+                    )
+        for i in range(total.size):
+            out[row, i] = total[i]

@@ -9,6 +9,8 @@ array of shifts × cells ever exists.
 at the end.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from .._tools.compile import compiled
@@ -16,6 +18,17 @@ from .._tools.types import Array
 
 LIMITER_RATIO = 8.0
 """A negative rate acts in full while the source is at most this many times the target's density."""
+PLACE = np.dtype(
+    [
+        ("source", np.int64),  # the cell whose negative flow is cut back
+        ("target", np.int64),  # the cell that it would drain
+        ("panel", np.int64),
+        ("at_upper", np.int64),  # whether the target is at the panel's upper end
+        ("rate", float),  # of the panel's second difference that cancels the negative rate
+        ("excess", float),  # the part of the source's density for which it is cancelled
+    ]
+)
+"""Where the limiter acts. The flow that it gives back is rate · excess."""
 _CHUNK, _BLOCK = 256, 32
 _TINY = 1e-290  # decaying tails stop here, before denormal numbers slow the processor down
 
@@ -113,145 +126,150 @@ def remove(loss: Array, u: Array, out: Array) -> None:
 
 
 @compiled
-def _any_steep(u: Array, start: int, stop: int, shift: int) -> bool:
+def _any_steep(source: Array, u: Array, start: int, stop: int, shift: int) -> bool:
     """Whether any of these cells is much denser than the one ``shift`` further up."""
     inside = max(start, min(stop, u.size - shift))
-    source, target = u[start:inside], u[start + shift :]
+    here, there = source[start:inside], u[start + shift :]
     count = 0
-    for i in range(source.size):
-        count += (source[i] > LIMITER_RATIO * target[i]) & (source[i] > 0)
+    for i in range(here.size):
+        count += (here[i] > LIMITER_RATIO * there[i]) & (here[i] > 0)
     for cell in range(inside, stop):
-        count += (u[cell] > LIMITER_RATIO * u[-1]) & (u[cell] > 0)
+        count += (source[cell] > LIMITER_RATIO * u[-1]) & (source[cell] > 0)
     return count > 0
 
 
 @compiled
+def _end(panel: Any, at_upper: int) -> tuple[int, int, int, float]:
+    """The shift at one end of a panel, and its deficit: factor · (moves[less] − moves[row])."""
+    if at_upper:
+        return panel.upper, panel.own_upper_row, -1, 1.0
+    return panel.lower, panel.lower_row, panel.neighbour_row, 1 / panel.balance
+
+
+@compiled
 def find_limited(
-    moves: Array, basis: Array, panels: Array, balance: Array, weight: Array, u: Array, room: int
-) -> tuple[int, Array, Array]:
+    moves: Array, basis: Array, panels: Array, weight: Array, source: Array, u: Array, places: Array
+) -> int:
     """Find where a negative end rate would drain a cell that is much emptier than its source.
 
-    Returns how many such places there are and, for the first ``room`` of them in order of chunks,
-    rows of (source, panel, whether the upper end, target) and of (rate, excess density). Their
-    product is the flow to give back. Beyond the top, the last cell stands for the target.
+    ``source`` and ``u`` are the densities of the cells in these two roles. Beyond the top, the
+    last cell stands for the target. Returns how many places there are, and writes as many as fit
+    into ``places``, in order of chunks.
     """
-    places, amounts = np.empty((room, 4), dtype=np.int64), np.empty((room, 2))
     stride, chunk, count = basis.shape[1], _chunk_size(basis), 0
     nodes, deficits = np.empty(chunk + 2), np.empty((2, chunk))
     for start in range(0, u.size, chunk):
         size, node = min(chunk, u.size - start), start // stride
         span = size if stride == 1 else (size + stride - 1) // stride + 2
         for index in range(len(panels)):
+            panel = panels[index]
             ends = 0  # a bit for each end that may need limiting in this chunk
-            for upper in range(panels[index, 0] == 0, 2):
-                row, less = (
-                    (panels[index, 6], -1) if upper else (panels[index, 3], panels[index, 7])
-                )
-                factor, negative = 1.0 if upper else 1 / balance[index], 0
+            for at_upper in range(panel.lower == 0, 2):
+                shift, row, less, factor = _end(panel, at_upper)
+                negative = 0
                 for k in range(np.uint64(span)):
                     at = np.uint64(node) + k
                     nodes[k] = factor * ((moves[less, at] if less >= 0 else 0.0) - moves[row, at])
                     negative += nodes[k] > 0
-                if negative and _any_steep(u, start, start + size, panels[index, 2 * upper]):
-                    expand(nodes, basis, 0, deficits[upper, :size])
-                    ends += 1 << upper
-            for cell in range(start, start + size if ends else start):
+                if negative and _any_steep(source, u, start, start + size, shift):
+                    expand(nodes, basis, 0, deficits[at_upper, :size])
+                    ends += 1 << at_upper
+            for cell in range(start, min(start + size, u.size - 1) if ends else start):
                 largest = 0.0
-                for upper in range(2):
-                    target = min(cell + panels[index, 2 * upper], u.size - 1)
-                    excess = u[cell] - LIMITER_RATIO * max(u[target], 0.0)
-                    rate = weight[cell] * deficits[upper, cell - start]
+                for at_upper in range(2):
+                    target = min(cell + (panel.upper if at_upper else panel.lower), u.size - 1)
+                    excess = source[cell] - LIMITER_RATIO * max(u[target], 0.0)
+                    rate = weight[cell] * deficits[at_upper, cell - start]
                     # One second difference lifts both ends, so the larger need decides.
-                    if ends >> upper & 1 and excess > 0 and rate * excess > largest:
+                    if ends >> at_upper & 1 and excess > 0 and rate * excess > largest:
                         largest = rate * excess
-                        if count < room:
-                            places[count, 0], places[count, 1] = cell, index
-                            places[count, 2], places[count, 3] = upper, target
-                            amounts[count, 0], amounts[count, 1] = rate, excess
+                        if count < places.size:
+                            place = places[count]
+                            place.source, place.target, place.panel = cell, target, index
+                            place.at_upper, place.rate, place.excess = at_upper, rate, excess
                 count += largest > 0
-    return count, places[:count], amounts[:count]
+    return count
 
 
 @compiled
-def end_deficits(moves: Array, basis: Array, panels: Array, balance: Array, places: Array) -> Array:
-    """The rates of ``find_limited`` at given places, without the cells' weights.
-
-    Each is the multiple of its panel's second difference that cancels the rate at that end.
-    """
+def end_deficits(moves: Array, basis: Array, panels: Array, places: Array) -> Array:
+    """The rates of ``find_limited`` at given places, without the cells' weights."""
     deficits, stride = np.zeros(len(places)), basis.shape[1]
     for k in range(len(places)):
-        (node, i), index, upper = divmod(places[k, 0], stride), places[k, 1], places[k, 2]
-        row, less = (panels[index, 6], -1) if upper else (panels[index, 3], panels[index, 7])
+        node, i = divmod(places[k].source, stride)
+        _, row, less, factor = _end(panels[places[k].panel], places[k].at_upper)
         for j in range(1 if stride == 1 else 3):
             deficit = (moves[less, node + j] if less >= 0 else 0.0) - moves[row, node + j]
-            deficits[k] += deficit * (1.0 if stride == 1 else basis[j, i])
-        deficits[k] /= 1.0 if upper else balance[index]
+            deficits[k] += factor * deficit * (1.0 if stride == 1 else basis[j, i])
     return deficits
 
 
 @compiled
-def give_back(places: Array, flows: Array, panels: Array, balance: Array, out: Array) -> None:
+def give_back(places: Array, flows: Array, panels: Array, out: Array) -> None:
     """Add the limiter's flows as second differences, which move neither number nor mass."""
     for k in range(len(places)):
-        cell, index = 1 + places[k, 0], places[k, 1]
-        out[cell + panels[index, 0]] += balance[index] * flows[k]
-        out[cell + panels[index, 1]] -= (1 + balance[index]) * flows[k]
-        out[cell + panels[index, 2]] += flows[k]
+        cell, panel = 1 + places[k].source, panels[places[k].panel]
+        out[cell + panel.lower] += panel.balance * flows[k]
+        out[cell + panel.middle] -= (1 + panel.balance) * flows[k]
+        out[cell + panel.upper] += flows[k]
+
+
+class Frozen(NamedTuple):
+    """Per-capita rates of moving, with the limiter fixed as it is at one density."""
+
+    moves: Array
+    basis: Array
+    weight: Array
+    panels: Array
+    places: Array
+    returned: Array  # the limiter's flows per individual in their source
 
 
 @compiled
-def chunk_rates(
-    moves: Array, basis: Array, weight: Array, limiter: tuple, start: int, k: int, out: Array
-) -> int:
-    """Per-capita rates [shift, cell] from cell ``start``, with the limiter frozen into them.
+def chunk_rates(frozen: Frozen, start: int, k: int, out: Array) -> int:
+    """Per-capita rates [shift, cell] from cell ``start``, whose first limited place is the k-th.
 
-    ``limiter`` is (places, per-capita rates given back, panels, balance), read from entry ``k``.
-    Returns the first entry of a later chunk.
+    Returns the first place of a later chunk.
     """
-    size = min(out.shape[1], weight.size - start)
-    cell_weight = weight[start:]
+    size = min(out.shape[1], frozen.weight.size - start)
+    cell_weight, places = frozen.weight[start:], frozen.places
     for row in range(out.shape[0]):
         rate = out[row, :size]
-        expand(moves[row], basis, start, rate)
+        expand(frozen.moves[row], frozen.basis, start, rate)
         for i in range(size):
             rate[i] *= cell_weight[i]
-    places, returned, panels, balance = limiter
-    while k < len(places) and places[k, 0] < start + size:
-        i, index = places[k, 0] - start, places[k, 1]
-        if panels[index, 3] >= 0:
-            out[panels[index, 3], i] += balance[index] * returned[k]
-        out[panels[index, 4], i] -= (1 + balance[index]) * returned[k]
-        out[panels[index, 5], i] += returned[k]
+    while k < len(places) and places[k].source < start + size:
+        i, panel, returned = (
+            places[k].source - start,
+            frozen.panels[places[k].panel],
+            frozen.returned[k],
+        )
+        if panel.lower_row >= 0:
+            out[panel.lower_row, i] += panel.balance * returned
+        out[panel.middle_row, i] -= (1 + panel.balance) * returned
+        out[panel.upper_row, i] += returned
         k += 1
     return k
 
 
 @compiled
 def substitute(
-    moves: Array,
-    basis: Array,
-    shifts: Array,
-    weight: Array,
-    limiter: tuple,
-    loss: Array,
-    sigma: complex,
-    first: int,
-    y: Array,
+    frozen: Frozen, shifts: Array, loss: Array, sigma: complex, first: int, y: Array
 ) -> None:
     """Solve (σ − L) y = b in place for upward shifts, where L is the operator at frozen rates.
 
     ``y`` holds b on entry, and has room for the longest shift at its end. Cells below
     ``first`` stay zero.
     """
-    chunk = _chunk_size(basis)
+    chunk, cells_in_all = _chunk_size(frozen.basis), frozen.weight.size
     rates = np.empty((shifts.size, chunk))
     diagonal = np.empty(chunk, dtype=y.dtype)
     shortest, short = (shifts < _BLOCK).sum(), (shifts < chunk).sum()
     steps = shifts.astype(np.uint64)  # unsigned indices spare the test for wrap-around
     k = 0
-    for start in range(0, weight.size, chunk):
-        size = min(chunk, weight.size - start)
-        k = chunk_rates(moves, basis, weight, limiter, start, k, rates)
+    for start in range(0, cells_in_all, chunk):
+        size = min(chunk, cells_in_all - start)
+        k = chunk_rates(frozen, start, k, rates)
         part, part_loss = y[start:], loss[start:]
         for i in range(size):
             diagonal[i] = sigma + part_loss[i]

@@ -1,25 +1,46 @@
 """The mesh on which rates are convolved: the grid itself, or a coarser one."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from .._model.model import Model
+from .._model.kernels import Kernel
 from .._tools.types import Array
 from . import loops
+from .settings import Settings
 
-_SPACING = 1e-3
+_FINE = 1e-3
+_SMOOTHING = 1 / 4 + 1 / 4 + 1 / 6  # variances in nodes²: of restriction, expansion and a hat
 
 
-def mesh_stride(model: Model, dx: float, rate_spacing: float | None) -> int:
-    """Cells per node. By default the mesh has a hundred nodes or more across the kernel."""
-    if rate_spacing is not None:
-        return max(1, int(rate_spacing / dx + 1e-9))
-    if 2 * dx > _SPACING * (1 + 1e-9):
-        return 1
-    spacing = min(_SPACING, model.kernel.spread(model.x_max - model.x_min) / 100)
+def mesh_stride(
+    kernels: Iterable[Kernel], span: float, settings: Settings, widest: float = math.inf
+) -> int:
+    """Cells per node, for sizes that cover ``span``. ``widest`` limits the default spacing."""
+    dx = settings.dx
+    if settings.rate_spacing is not None:
+        return max(1, int(settings.rate_spacing / dx + 1e-9))
+    spacing = min(_spacing(kernel, span, settings, widest) for kernel in kernels)
     stride = max(1, int(spacing / dx + 1e-9))
-    return stride if stride < 32 else min(1024, stride - stride % 32)  # whole vector registers
+    register = 32 if stride >= 32 else 8 if stride >= 8 else 1
+    return min(1024, stride - stride % register)
+
+
+def _spacing(kernel: Kernel, span: float, settings: Settings, widest: float) -> float:
+    """The widest at which the mesh errs less than the cells do, by about dx² / 12.
+
+    Its error is of fourth order in the spacing, and of third at a jump in the kernel. Where such
+    a jump meets an end of the spectrum the rates have a kink, which the splines round off.
+    """
+    dx, spread = settings.dx, kernel.spread(span)
+    fine = min(_FINE, spread / 100)
+    # Pivot and bracket tell every length of jump apart, and diffusion differences the rates twice.
+    if settings.scheme != "panel" or settings.equation == "diffusion" or spread == 0:
+        return fine
+    smooth, edges = 0.7 * math.sqrt(dx * min(1.0, spread)), kernel.edge_height(span) + 1e-12
+    at_edges = min(0.55 * (dx**2 / edges) ** (1 / 3), dx / edges**0.75)
+    return max(fine, min(smooth, at_edges, spread / 6, widest))
 
 
 class Mesh:
@@ -48,3 +69,17 @@ class Mesh:
         values = np.empty(cells)
         loops.expand(nodes, self.basis, 0, values)
         return values
+
+    def kernel_weights(self, kernel: Kernel, dx: float, count: int, tilt: float = 0.0) -> Array:
+        """s(z) e^{tilt·z} as weights on the first ``count`` lags, less trailing zeros.
+
+        They are sharpened by as much as the splines are going to smooth, as far as that leaves
+        them positive.
+        """
+        if self.stride == 1:
+            return kernel.node_weights(dx, count, tilt)
+        weights = np.pad(kernel.node_weights(self.stride * dx, count + 2, tilt), 1)
+        excess = np.zeros(weights.size)
+        neighbours = np.minimum(weights[:-2], weights[2:])
+        excess[1:-1] = np.minimum(_SMOOTHING / 2 * weights[1:-1], neighbours / 2)
+        return (weights[1:-1] - np.diff(excess, 2))[:count]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 from .._model.model import EQUATIONS
 from .._tools import checks
 from .._tools.errors import InputError
-from .shifts import SCHEMES
+
+SCHEMES = ("panel", "pivot", "bracket")
 
 
 @dataclass(frozen=True)

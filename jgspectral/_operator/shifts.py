@@ -5,61 +5,74 @@ cells adds R_q = e^{qΔ} − 1. Every equation and scheme is a set of weights W_
 Σ W_q R_q = r conserve mass at any Δ. Shift 0 moves nobody and is left out.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from .._tools.types import Array
+from .panels import Ladder, most_panels, panel_shifts
+from .settings import Settings
 
-SCHEMES = ("panel", "pivot", "bracket")
-_SHARE_A_WIDTH = 7.0  # the default panel_width, 0.02, allows a panel 14% of all growth
-_FINEST = 0.4  # of that share, for the narrowest kernels
-_GOLDEN = (5**0.5 - 1) / 2
+PANEL = np.dtype(
+    [
+        *((name, np.int64) for name in ("lower", "middle", "upper")),  # its shifts
+        *((name, np.int64) for name in ("lower_row", "middle_row", "upper_row")),  # −1 for shift 0
+        ("own_upper_row", np.int64),  # its own part of the upper shift
+        ("neighbour_row", np.int64),  # the panel below's part of the lower shift, or −1
+        ("balance", float),  # the b for which (b, −1 − b, 1) moves neither number nor mass
+    ]
+)
+"""Three shifts, either end of which can have a negative weight."""
+
+
+class Meals(NamedTuple):
+    """What one kind of predator eats, lag by lag."""
+
+    preference: Array  # the kernel's weight
+    gain: Array  # r
 
 
 @dataclass(frozen=True)
 class ShiftMap:
-    """The weights of one equation and scheme.
+    """The shifts of one equation and scheme, common to all predators, and each one's weights.
 
     shifts
         The shifts q, ascending.
     weights
-        W_q at each node z_j, one row a shift. Two panels that meet share a shift; further rows
-        hold the lower panel's part of it, which the limiter needs.
-    panels
-        For each panel that can have a negative weight: its lower, middle and upper shift, their
-        three rows (−1 for shift 0), the row of its own part of the upper shift, and the row of
-        its lower neighbour's part of the lower shift (−1 without such a neighbour).
-    balance
-        For each panel the b for which (b, −1 − b, 1) on its shifts moves neither number nor mass.
+        For each predator, W_q at each lag, one row a shift. Two panels that meet share a shift;
+        further rows hold the lower panel's part of it, which the limiter needs.
     """
 
     shifts: Array
-    weights: Array
-    panels: Array = field(default_factory=lambda: np.zeros((0, 8), dtype=np.int64))
-    balance: Array = field(default_factory=lambda: np.zeros(0))
+    weights: list[Array]
+    panels: Array = field(default_factory=lambda: np.zeros(0, dtype=PANEL))
 
 
 def shift_map(
-    gain: Array, preference: Array, dx: float, equation: str, scheme: str, panel_width: float
+    predators: Sequence[Meals], settings: Settings, ladder: Ladder | None = None
 ) -> ShiftMap:
-    """The map for the relative gains r_j = ``gain``; nodes of no ``preference`` stay out."""
-    nodes = np.flatnonzero(preference)
-    r = gain[nodes]
-    if scheme != "panel":
-        shifts, weights = lattice_weights(r, dx, scheme)
-        return ShiftMap(*_gathered(shifts, weights, nodes, gain.size))
-    if equation == "jump":
+    """Lags of no preference stay out. ``ladder`` can ask for closer shifts than panels have."""
+    dx = settings.dx
+    preference, gain = (np.concatenate(field) for field in zip(*predators, strict=True))
+    lags = np.flatnonzero(preference)
+    r = gain[lags]
+    if settings.scheme != "panel":
+        shifts, weights = lattice_weights(r, dx, settings.scheme)
+    elif settings.equation == "jump":
         # On a spectrum of equal biomass at all sizes, growth is shared out as the preference is.
-        lengths, growth = np.log1p(r) / dx, preference[nodes]
-        limits = panel_width / dx, _SHARE_A_WIDTH * panel_width
-        edges = _panel_edges(lengths[::-1], growth[::-1], *limits)
-        panel = np.searchsorted(edges, lengths, side="right") - 1
-        shifts = np.stack([edges[panel], (edges[panel] + edges[panel + 1]) // 2, edges[panel + 1]])
+        jumps = [(np.log1p(g[p > 0]) / dx, p[p > 0]) for p, g in predators]
+        shifts = panel_shifts(jumps, dx, settings.panel_width, ladder)
         weights = _lagrange(np.expm1(shifts * dx), r)
     else:
-        shifts, weights = _derivative_weights(r, dx, equation == "diffusion")
-    return _with_panels(shifts, weights, nodes, gain.size, dx)
+        shifts, weights = _derivative_weights(r, dx, settings.equation == "diffusion")
+    distinct, rows = _gathered(shifts, weights, lags, gain.size)
+    panels = np.zeros(0, dtype=PANEL)
+    if settings.scheme == "panel":
+        panels, rows = _with_panels(shifts[:3], weights[2], lags, distinct, rows, dx)
+    ends = np.cumsum([meals.gain.size for meals in predators])
+    return ShiftMap(distinct, np.split(rows, ends[:-1], axis=1), panels)
 
 
 def lattice_weights(gain: Array, dx: float, scheme: str) -> tuple[Array, Array]:
@@ -71,46 +84,24 @@ def lattice_weights(gain: Array, dx: float, scheme: str) -> tuple[Array, Array]:
     return shifts, np.stack([1 - up, up])
 
 
-def row_count(efficiency: float, dx: float, equation: str, scheme: str, panel_width: float) -> int:
+def row_count(efficiency: float, settings: Settings, ladder: Ladder | None = None) -> int:
     """Roughly the most rows that the map can have, known before it is built."""
-    longest = np.log1p(efficiency) / dx
-    if equation != "jump":
+    longest = np.log1p(efficiency) / settings.dx
+    if settings.equation != "jump":
         return 3
-    if scheme != "panel":
+    if settings.scheme != "panel":
         return int(longest) + 2
-    panels = (
-        np.log2(longest + 2) + (1.3 * longest * dx + 1.3 / (_SHARE_A_WIDTH * _FINEST)) / panel_width
-    )
+    panels = most_panels(longest, settings.dx, settings.panel_width, ladder)
     return int(3 * min(panels, longest / 2) + 3)
 
 
-def _panel_edges(lengths: Array, growth: Array, widest: float, share: float) -> Array:
-    """Edges, in cells, of panels for jumps of ascending ``lengths`` that carry this ``growth``.
-
-    Panels double from [0, 2], but none is wider than ``widest`` or has more than ``share`` of the
-    growth. Their widths are uneven on purpose: if all common shifts had a common divisor, a ripple
-    of that wavelength, set off by any edge in the spectrum, would never be smoothed out.
-    """
-    below = np.concatenate([[0], np.cumsum(growth)]) / growth.sum()
-    # Where jumps differ little in length they smooth little, and the panels must be finer.
-    spread = np.sqrt(np.cov(np.log(lengths), aweights=growth, ddof=0))
-    share *= np.clip(spread / 2, _FINEST, 1)
-    edges, half = [0], 0
-    while edges[-1] <= lengths[-1]:
-        lower = edges[-1]
-        uneven = 1 - 0.4 * (len(edges) * _GOLDEN % 1)
-        full = np.searchsorted(below, below[np.searchsorted(lengths, lower)] + share * uneven) - 1
-        room = lengths[full] - lower if full < lengths.size else np.inf
-        wanted = int(min(lower, widest * uneven + 1, room) / 2)
-        half = max(1, wanted - (wanted == half))
-        edges.append(lower + 2 * half)
-    return np.array(edges, dtype=np.int64)
-
-
 def _lagrange(points: Array, r: Array) -> Array:
-    """Weights on three points that match 1, r and r²."""
+    """Weights on three points that match 1, r and r²; or 1 and r, if the first two are one."""
     second, third = np.roll(points, 1, axis=0), np.roll(points, 2, axis=0)
-    return (r - second) * (r - third) / ((points - second) * (points - third))
+    up = (r - points[0]) / (points[2] - points[0])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        quadratic = (r - second) * (r - third) / ((points - second) * (points - third))
+    return np.where(points[0] == points[1], np.clip([1 - up, 0 * up, up], 0, 1), quadratic)
 
 
 def _derivative_weights(r: Array, dx: float, diffusion: bool) -> tuple[Array, Array]:
@@ -133,21 +124,23 @@ def _gathered(shifts: Array, weights: Array, nodes: Array, size: int) -> tuple[A
     return distinct, rows
 
 
-def _with_panels(shifts: Array, weights: Array, nodes: Array, size: int, dx: float) -> ShiftMap:
-    """The map whose panels are the first three shifts of each node."""
-    distinct, net = _gathered(shifts, weights, nodes, size)
-    triples = shifts[:3, np.unique(shifts[0], return_index=True)[1]].T
-    row_of = {0: -1} | {shift: row for row, shift in enumerate(distinct.tolist())}
-    rows, panels = list(net), []
-    lower_part: dict[int, int] = {}
-    for lower, middle, upper in triples.tolist():
+def _with_panels(
+    triples: Array, upper_weights: Array, lags: Array, shifts: Array, rows: Array, dx: float
+) -> tuple[Array, Array]:
+    """The distinct panels among the ``triples`` of the lags, and the rows with their own added."""
+    distinct = triples[:, np.unique(triples[0], return_index=True)[1]].T.tolist()
+    row_of = {0: -1} | {shift: row for row, shift in enumerate(shifts.tolist())}
+    lowers, limited = {lower for lower, _, _ in distinct}, {a for a, b, _ in distinct if a < b}
+    extra, panels, lower_part = list[Array](), [], dict[int, int]()
+    for lower, middle, upper in distinct:
         own = row_of[upper]
-        if upper in triples[:, 0]:
-            own = lower_part[upper] = len(rows)
-            rows.append(np.zeros(size))
-            rows[own][nodes] = np.where(shifts[0] == lower, weights[2], 0)
-        ends = (lower, middle, upper)
-        panels.append([*ends, *(row_of[q] for q in ends), own, lower_part.get(lower, -1)])
-    low, mid, high = np.expm1(triples.T * dx)
-    table = np.array(panels, dtype=np.int64).reshape(-1, 8)
-    return ShiftMap(distinct, np.reshape(rows, (-1, size)), table, (high - mid) / (mid - low))
+        if upper in lowers and (lower in limited or upper in limited):
+            own = lower_part[upper] = len(rows) + len(extra)
+            extra.append(np.zeros(rows.shape[1]))
+            extra[-1][lags] = np.where(triples[0] == lower, upper_weights, 0)
+        if lower in limited:
+            ends = lower, middle, upper
+            low, mid, high = np.expm1(np.array(ends) * dx)
+            limits = own, lower_part.get(lower, -1), (high - mid) / (mid - low)
+            panels.append((*ends, *(row_of[q] for q in ends), *limits))
+    return np.array(panels, dtype=PANEL), np.vstack([rows, *extra])

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from .._community.system import System
+from .._discretize import discretize
 from .._io import netcdf
 from .._model.model import Model
-from .._operator.system import System, discretize
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .base import Result

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from .._discretize import discretize
 from .._model.model import Model, check_model
-from .._operator.system import discretize
 from .._results.bifurcation import Bifurcation
 from .._results.steady import Stability
 from .._tools import checks

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._operator.system import System
+from .._operator.system import AnySystem
 from .._tools import checks
 from .._tools.types import Array
 
@@ -10,7 +10,7 @@ from .._tools.types import Array
 class Bins:
     """Runs of whole cells, as near to ``bin_width`` as possible, with a face at x_recruit."""
 
-    def __init__(self, system: System, bin_width: float | None) -> None:
+    def __init__(self, system: AnySystem, bin_width: float | None) -> None:
         cells = system.x.size
         self.size = 1
         if bin_width is not None:

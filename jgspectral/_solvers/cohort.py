@@ -1,70 +1,31 @@
 """A tagged cohort, carried by the evolving spectrum without acting on it."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._model.profiles import sample, share_above
-from .._operator.envelope import envelope
-from .._operator.system import System, check_system
+from .._operator.system import AnySystem, check_system
 from .._results.cohort import Cohort
-from .._tools import checks
-from .._tools.errors import InputError
+from .._results.steady import SteadyState
+from .._tools.errors import collecting_warnings, warn
 from .._tools.types import Array
 from .binning import Bins
+from .moments import moments, reshaped
 from .outflow import OutflowWatch
+from .passenger import CohortPoint, CohortProblem, nearest_cells
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march, starting_point
-from .solve import SpectrumProblem
+from .tagging import has_one_mass, tagged_density
 
-
-class _CohortProblem:
-    """The free spectrum, the cohort on the active cells, and the characteristic of its mean.
-
-    The characteristic is kept as its mass, in units of the first, and as one plus its summed
-    death rate: both are positive and of order one, as the stepper expects.
-    """
-
-    def __init__(self, system: System, u: Array, origin: float) -> None:
-        self.spectrum = SpectrumProblem(system, u)
-        self.operator = system._operator
-        self.x = system.x[self.operator.start :]
-        self.origin = origin
-        free = self.spectrum.parts[0].stop
-        end = free + self.x.size
-        self.parts = [slice(0, free), slice(free, end), slice(end, end + 2)]
-
-    def evaluate(self, t: float, y: Array) -> "_CohortPoint":
-        return _CohortPoint(self, t, *(y[part] for part in self.parts))
-
-    def envelope(self, y: Array) -> Array:
-        u, tagged, path = (y[part] for part in self.parts)
-        dx = self.operator.grid.dx
-        return np.concatenate([self.spectrum.envelope(u), envelope(tagged, dx), path])
-
-
-class _CohortPoint:
-    def __init__(self, problem: _CohortProblem, t: float, u: Array, tagged: Array, path: Array):
-        self._problem, operator = problem, problem.operator
-        self.spectrum = problem.spectrum.evaluate(t, u)
-        moves, loss = self.spectrum.evaluation.moves, self.spectrum.evaluation.loss
-        self.tagged = operator.evaluate(moves, loss, tagged)
-        position = problem.origin + np.log(path[0])
-        along = [np.interp(position, problem.x, rate) for rate in (operator.speed(moves), loss)]
-        self.change = np.concatenate(
-            [self.spectrum.change, self.tagged.change, [along[0] * path[0], along[1]]]
-        )
-
-    def resolvent(self, sigma: float) -> Callable[[Array], Array]:
-        spectrum = self.spectrum.resolvent(sigma)
-        tagged = self._problem.operator.resolvent(self.tagged, sigma, 0)
-        first, second, third = self._problem.parts
-        return lambda b: np.concatenate([spectrum(b[first]), tagged(b[second]), b[third] / sigma])
+_REFINEMENTS = (3, 9, 27, 81)
+_MOST_CELLS = 300_000  # of a grid beyond the first two refinements
+_STATISTICS = ("u", "survival", "mean_mass", "mass_variance")
 
 
 def track_cohort(
-    system: System,
+    system: AnySystem,
     initial: Any,
     times: Any,
     *,
@@ -79,67 +40,102 @@ def track_cohort(
     ``cohort`` is a range (lower, upper) of x, in which every individual of ``initial`` is tagged,
     or else the density of the tagged ones, as a function of x or an array. Tagged individuals are
     never replaced. The other arguments are those of ``solve``.
+
+    The variance of mass is checked on finer cells, and taken from those if the system's own would
+    distort it. Where its error may still exceed 5%, an AccuracyWarning says so.
     """
     start, u, times = starting_point(check_system(system), initial, times)
-    tagged = _tagged_density(system, u, cohort)
-    mass = np.exp(system.x)
-    origin = float(np.log(np.average(mass, weights=tagged)))
-    problem = _CohortProblem(system, u, origin)
-    active = slice(problem.operator.start, None)
-    y = np.concatenate([u[system.free], tagged[active], [1.0, 1.0]])
-    stepper = Stepper(problem, start, y, rtol, max_step)
-
-    free, ours = problem.parts[:2]
-    everyone = OutflowWatch(system, y[free].size, "the")
-    tagged_only = OutflowWatch(system, y[ours].size, "the cohort's")
-
-    def watch(point: _CohortPoint, h: float) -> None:
-        everyone.add(point.spectrum.evaluation, stepper.y[free], stepper.t, h)
-        tagged_only.add(point.tagged, stepper.y[ours], stepper.t, h)
-
     bins = Bins(system, bin_width)
-    density, total = bins.output(times.size), tagged.sum()
-    survival, mean, variance, position, hazard = np.full((5, times.size), np.nan)
-    for k in march(system, stepper, times, progress, watch):
-        tagged[active], path = stepper.y[ours], stepper.y[problem.parts[2]]
-        density[k], survival[k] = bins.average(tagged), tagged.sum() / total
-        position[k], hazard[k] = origin + np.log(path[0]), path[1] - 1
-        if survival[k] > 0:
-            mean[k] = np.average(mass, weights=tagged)
-            variance[k] = np.average((mass - mean[k]) ** 2, weights=tagged)
+    steady = isinstance(initial, SteadyState) and (initial.model, initial.settings) == (
+        system.model,
+        system.settings,
+    )
 
-    inside, exact = position < system.model.x_max, system.equation == "mvf"
+    def follow(refinement: int) -> Cohort:
+        problem = CohortProblem(system._equations, u[system.free], 0, refinement, steady)
+        y = problem.start(tagged_density(problem, cohort))
+        return _followed(problem, Stepper(problem, start, y, rtol, max_step), times, bins, progress)
+
+    return _with_true_spread(follow, system, has_one_mass(cohort))
+
+
+def _followed(
+    problem: CohortProblem, stepper: Stepper, times: Array, bins: Bins, progress: bool | None
+) -> Cohort:
+    spectrum, mass, dx = problem.spectrum, np.exp(problem.x), problem.operator.dx
+    watches = [OutflowWatch(spectrum.model, whose) for whose in ("the", "the cohort's")]
+
+    def watch(point: CohortPoint, h: float) -> None:
+        for each, share in zip(watches, point.leaving, strict=True):
+            each.add(share * h, stepper.t)
+
+    density, total = bins.output(times.size), stepper.y[problem.tagged].sum()
+    cells = nearest_cells(problem.x, spectrum.x, spectrum.settings.dx)
+    number, mean, variance, position, hazard = np.empty((5, times.size))
+    for k in march(spectrum.model, stepper, times, progress, watch):
+        tagged = stepper.y[problem.tagged]
+        number[k], mean[k], variance[k] = found = moments(tagged, mass)
+        position[k], hazard[k] = problem.characteristic(stepper.y)
+        if tagged.min() < 0:
+            tagged = reshaped(np.maximum(tagged, 0), mass, found, signed=False)
+        on_cells = np.bincount(cells, tagged, spectrum.x.size) * (dx / spectrum.settings.dx)
+        density[k] = bins.average(on_cells)
+
+    inside, exact = position < spectrum.model.x_max, spectrum.settings.equation == "mvf"
+    grid = dataclasses.asdict(spectrum.settings) | {"cohort_dx": dx}
     return Cohort(
         t=times,
         x=bins.x,
         u=density,
-        survival=survival,
+        survival=number / total,
         mean_mass=mean,
         mass_variance=variance,
         characteristic_mass=np.where(inside, np.exp(position), np.nan) if exact else None,
         characteristic_survival=np.where(inside, np.exp(-hazard), 0.0) if exact else None,
-        model=system.model,
-        settings=system.settings | stepper.settings | bins.settings,
+        model=spectrum.model,
+        settings=grid | stepper.settings | bins.settings,
     )
 
 
-def _tagged_density(system: System, u: Array, cohort: Any) -> Array:
-    x, dx = system.x, system.dx
-    if not callable(cohort) and checks.real_array("cohort", cohort).shape == (2,):
-        lower, upper = checks.interval("cohort", cohort)
-        tagged = u * (share_above(lower, x, dx) - share_above(upper, x, dx))
-    else:
-        tagged = sample("cohort", cohort, x, dx)
-    plankton = x + dx / 2 <= system.model.feeds_from + 1e-7 * dx
-    if tagged[plankton].sum() > 1e-9 * tagged.sum():  # more than the far tail of a bell
-        raise InputError(
-            f"The cohort includes plankton, which does not grow. Start it at x_birth = "
-            f"{system.model.feeds_from:g} or above."
+def _with_true_spread(follow: Callable[[int], Cohort], system: AnySystem, one_mass: bool) -> Cohort:
+    """The cohort on the system's cells if that is right, or else on the first finer ones that are.
+
+    The pivot and bracket schemes are chosen for their own sake, so theirs is only checked.
+    """
+    first = follow(1)
+    spread, alive = first.mass_variance / first.mean_mass**2, first.survival > 0
+    # Even upwind differences add no more variance than a cell's width for each unit of growth.
+    most_added = system.dx * (system.dx + np.abs(np.log(first.mean_mass / first.mean_mass[0])))
+    if (most_added < 0.01 * spread)[alive].all():
+        return first
+    floor = 1e-5 * one_mass  # such a cohort may have no spread to compare with
+
+    def agree(one: Cohort, other: Cohort, within: float) -> Array:
+        allowed = within * (other.mass_variance + floor * other.mean_mass**2)
+        return (np.abs(one.mass_variance - other.mass_variance) < allowed) | ~alive
+
+    before = first
+    for refinement in _REFINEMENTS:
+        with collecting_warnings():  # those of the first run stand for all
+            last = follow(refinement)
+        if system.scheme != "panel":
+            good, last = agree(first, last, 0.05), first
+            break
+        if before is first and agree(first, last, 0.01).all():
+            return first
+        # On cells a third as wide, the error is a half to an eighth of the change.
+        good = agree(before, last, 0.08) & (before is not first)
+        if good.all() or (before is not first and 3 * refinement * system.x.size > _MOST_CELLS):
+            break
+        before = last
+    if not good.all():
+        remedy = "a smaller dx" if system.scheme == "panel" else "the panel scheme"
+        warn(
+            f"The grid's own spread matters for this cohort, first at t = {first.t[~good][0]:g}: "
+            f"its variance of mass may be more than 5% off. Use {remedy}."
         )
-    tagged[plankton] = 0
-    if not tagged.any():
-        raise InputError(
-            f"The cohort {cohort!r:.60} is empty. Tag sizes at which the initial spectrum has "
-            "individuals, or give the cohort's own density."
-        )
-    return tagged
+    # Ripples can outlive a cohort that is dying out, and then the limited one is the better.
+    lost = ~alive | (~good & ~(np.abs(last.survival - first.survival) < 0.5 * first.survival))
+    for name in _STATISTICS:
+        getattr(last, name)[lost] = getattr(first, name)[lost]
+    return last

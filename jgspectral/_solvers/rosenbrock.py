@@ -51,6 +51,10 @@ class Point(Protocol):
 
     change: Array
 
+    @property
+    def tally(self) -> Array:
+        """Flows that are to be summed over time."""
+
     def resolvent(self, sigma: float) -> Callable[[Array], Array]:
         """b ↦ (σ − J)⁻¹ b for an approximate Jacobian J."""
 
@@ -59,10 +63,12 @@ class Problem(Protocol):
     """Equations for a vector of densities, each of whose ``parts`` must meet the tolerance."""
 
     parts: list[slice]
+    signed: slice | None
+    """A part that may go below zero."""
 
-    def evaluate(self, t: float, y: Array) -> Point: ...
+    def at(self, y: Array, t: float) -> Point: ...
 
-    def envelope(self, y: Array) -> Array: ...
+    def scale(self, y: Array) -> Array: ...
 
 
 class Stepper:
@@ -81,7 +87,9 @@ class Stepper:
         self.problem, self.t, self.y = problem, t, y
         self.statistics = Statistics()
         self.distance = 0.0
-        """The length of the path so far, in root-mean-square relative changes of the first part."""
+        """The length of the path so far, in root-mean-square relative changes of a part."""
+        self.totals: Array | float = 0.0
+        """The integral of the points' ``tally`` so far."""
         self._stages = np.zeros((4, y.size))
         self._wish: float | None = None
         self._last_error = 1.0
@@ -93,7 +101,7 @@ class Stepper:
         that the step feels the value before the jump.
         """
         point = self._evaluate(self.t, self.y)
-        envelope = self.problem.envelope(self.y)
+        envelope = self.problem.scale(self.y)
         if not np.isfinite(point.change).all():
             raise SolverError(
                 f"The rates overflow at t = {self.t:.6g}. Check the units of the densities and of "
@@ -102,7 +110,7 @@ class Stepper:
         if self._wish is None:
             speed = np.abs(point.change / envelope).mean()
             self._wish = min(0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t)
-        growth = 5.0
+        growth, signed = 5.0, self.problem.signed
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
             pieces = float(np.ceil(np.divide(stop - self.t, min(self._wish, self.max_step)) - 0.05))
@@ -110,11 +118,11 @@ class Stepper:
             end = stop if pieces <= 1 else self.t + h
             if end == self.t:
                 break
-            self._fill_stages(point, h, max(self.t, latest))
+            tallies = self._fill_stages(point, h, max(self.t, latest))
             y = np.empty(self.y.size)
             measures = np.array(
                 [
-                    _conclude(self.y, self._stages, envelope, p.start, p.stop, y)
+                    _conclude(self.y, self._stages, envelope, p.start, p.stop, p is signed, y)
                     for p in self.problem.parts
                 ]
             )
@@ -122,7 +130,8 @@ class Stepper:
             if error <= 1 and undershoot <= 1:
                 self._accept(h, max(error, undershoot, 1e-9), growth)
                 self.t, self.y = end, y
-                self.distance += measures[0, 2]
+                self.distance += measures[:, 2].max()
+                self.totals = self.totals + h * WEIGHTS @ tallies
                 self.statistics.record_clipping(int(measures[:, 3].sum()), undershoot * self.rtol)
                 return point
             self.statistics.rejected_steps += 1
@@ -137,16 +146,19 @@ class Stepper:
 
     def _evaluate(self, t: float, y: Array) -> Point:
         self.statistics.evaluations += 1
-        return self.problem.evaluate(t, y)
+        return self.problem.at(y, t)
 
-    def _fill_stages(self, point: Point, h: float, latest: float) -> None:
+    def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
+        """Returns the tally at each stage."""
         solve, stages = point.resolvent(1 / (GAMMA * h)), self._stages
-        stages[0] = solve(point.change)
+        stages[0], tallies = solve(point.change), [point.tally]
         for i in range(1, 4):
             _combine(self.y, stages, _ARGUMENT[i, :i], stages[i])
-            change = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i]).change
-            _combine(change, stages, _MEMORY[i, :i] / h, stages[i])
+            point = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i])
+            tallies.append(point.tally)
+            _combine(point.change, stages, _MEMORY[i, :i] / h, stages[i])
             stages[i] = solve(stages[i])
+        return tallies
 
     def _accept(self, h: float, error: float, growth: float) -> None:
         """Choose the next step from this error and its trend."""
@@ -173,9 +185,9 @@ def _combine(base: Array, stages: Array, factors: Array, out: Array) -> None:
 
 @compiled
 def _conclude(
-    old: Array, stages: Array, envelope: Array, start: int, stop: int, new: Array
+    old: Array, stages: Array, envelope: Array, start: int, stop: int, signed: bool, new: Array
 ) -> tuple[float, float, float, float]:
-    """Write one part of the new state, with negative values set to zero.
+    """Write one part of the new state, with negative values set to zero unless ``signed``.
 
     Returns its relative error, the deepest undershoot as a share of the envelope, its relative
     change, and the number of values clipped.
@@ -187,10 +199,10 @@ def _conclude(
             change += _SOLUTION[j] * stages[j, i]
             error += _ERROR[j] * stages[j, i]
         value = old[i] + change
-        weight = 1 / (max(old[i], value) + FLOOR * envelope[i])
+        weight = 1 / (max(abs(old[i]), value) + FLOOR * envelope[i])
         errors += (error * weight) ** 2
         changes += (change * weight) ** 2
-        if value < 0:
+        if value < 0 and not signed:
             deepest = max(deepest, -value / envelope[i])
             clipped += 1
             value = 0.0

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._model.forcing import Timetable
-from .._operator.system import System
+from .._operator.system import AnySystem
 from .._results.run import Run
 from .._results.simulation import Ensemble, Simulation
 from .._results.steady import SteadyState
@@ -53,7 +53,7 @@ def last_state(result: Run | SteadyState | Simulation) -> tuple[Array, Array]:
     return result.final if isinstance(result, Run) else (result.x, result.u)
 
 
-def starting_point(system: System, initial: Any, times: Any) -> tuple[float, Array, Array]:
+def starting_point(system: AnySystem, initial: Any, times: Any) -> tuple[float, Array, Array]:
     """The starting time, the starting spectrum and the checked times."""
     start, times = clock(initial, times)
     if isinstance(initial, Run | SteadyState | Simulation):
@@ -69,7 +69,7 @@ def starting_point(system: System, initial: Any, times: Any) -> tuple[float, Arr
 
 
 def march(
-    system: System,
+    model: Any,
     stepper: Stepper,
     times: Array,
     progress: bool | None,
@@ -81,7 +81,7 @@ def march(
     after each step with the equations at its start and its length.
     """
     duration, tolerance = times[-1] - stepper.t, min(1e-2, 10 * stepper.rtol)
-    timetable = Timetable(system.model._forcings, duration, tolerance, stepper.max_step)
+    timetable = Timetable(model._forcings, duration, tolerance, stepper.max_step)
     with progress_bar(duration, "solve", progress) as bar:
         for index, time in enumerate(times.tolist()):
             for stop in timetable.stops(stepper.t, time):

@@ -6,38 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._operator.envelope import envelope
-from .._operator.linearization import Linearization
-from .._operator.system import System, check_system
+from .._operator.equations import Linearization
+from .._operator.system import AnySystem, check_system
 from .._results.run import Run
 from .._tools.errors import Interrupted, SolverError
-from .._tools.types import Array
 from .binning import Bins
 from .outflow import OutflowWatch
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march, starting_point
-
-
-class SpectrumProblem:
-    """The equations for the free cells, with the held ones as they are in ``u``."""
-
-    def __init__(self, system: System, u: Array) -> None:
-        self.system = system
-        self._u = u.copy()
-        self.parts = [slice(0, u[system.free].size)]
-
-    def whole(self, y: Array) -> Array:
-        """The spectrum on all cells, valid until the next call of any method."""
-        self._u[self.system.free] = y
-        return self._u
-
-    def evaluate(self, t: float, y: Array) -> Linearization:
-        return Linearization(self.system._operator, self.whole(y), t)
-
-    def envelope(self, y: Array) -> Array:
-        # Plankton is left out: it may be on a far higher level than the consumers.
-        feeding = self.whole(y)[self.system._operator.feeding.first_growing :]
-        return envelope(feeding, self.system.dx)[-y.size :]
 
 
 class Integration:
@@ -45,7 +21,7 @@ class Integration:
 
     def __init__(
         self,
-        system: System,
+        system: AnySystem,
         initial: Any,
         times: Any,
         rtol: float = DEFAULT_RTOL,
@@ -56,19 +32,18 @@ class Integration:
         self.system = check_system(system)
         start, u, self.times = starting_point(system, initial, times)
         self.bins = Bins(system, bin_width)
-        self._problem = SpectrumProblem(system, u)
-        self._stepper = Stepper(self._problem, start, u[system.free], rtol, max_step)
+        self._stepper = Stepper(system._equations, start, u[system.free], rtol, max_step)
         self._progress = progress
         self._settings = system.settings | self._stepper.settings | self.bins.settings
-        self._outflow = OutflowWatch(system, self._stepper.y.size, "the")
+        self._outflow = OutflowWatch(system.model, "the")
 
     def __iter__(self) -> Iterator[Run]:
         system, stepper, bins = self.system, self._stepper, self.bins
-        fishing, selectivity = system.model.fishing, system._operator.selectivity
+        fishing, selectivity = system.model.fishing, system._equations.selectivity
         if selectivity is not None:
             selectivity = bins.average(selectivity)
-        for index in march(system, stepper, self.times, self._progress, self._watch_outflow):
-            u = self._problem.whole(stepper.y)
+        for index in march(system.model, stepper, self.times, self._progress, self._watch_outflow):
+            u = system._equations.density(stepper.y, stepper.t)
             yield Run(
                 t=self.times[index : index + 1],
                 x=bins.x,
@@ -80,23 +55,23 @@ class Integration:
                 distance=np.array([stepper.distance]),
                 selectivity=selectivity,
                 effort=np.array([fishing.effort_at(stepper.t)]) if fishing else None,
-                unbinned=(system.x, u.copy()) if bins.size > 1 else None,
+                unbinned=(system.x, u) if bins.size > 1 else None,
             )
 
     def on_cells(self, snapshot: Run) -> Run:
         """A snapshot as it was before binning."""
         x, u = snapshot.final
-        width, selectivity = np.full(x.size, self.system.dx), self.system._operator.selectivity
+        width, selectivity = np.full(x.size, self.system.dx), self.system._equations.selectivity
         return dataclasses.replace(
             snapshot, x=x, u=u[None], width=width, selectivity=selectivity, unbinned=None
         )
 
     def _watch_outflow(self, point: Linearization, h: float) -> None:
-        self._outflow.add(point.evaluation, self._stepper.y, self._stepper.t, h)
+        self._outflow.add(point.leaving * h, self._stepper.t)
 
 
 def solve(
-    system: System,
+    system: AnySystem,
     initial: Any,
     times: Any,
     *,

@@ -38,7 +38,8 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
     """The result of ``stability``, and the error of its growth rate alone."""
     count = checks.whole("count", count)
     checks.one_of("method", method, ("auto", "dense", "iterative"))
-    problem = Eigenproblem(check_steady(steady).system, steady.u, steady.residual)
+    system = check_steady(steady).system
+    problem = Eigenproblem(system._equations, steady.u[system.free], steady.residual)
     with np.errstate(all="ignore"):  # a failed iteration is noticed by its result
         modes, ladder = _modes_and_ladder(problem, count, method)
     values, vectors = _listed(modes, count, problem)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._operator.system import System
+from .._community.system import System
 from .contents import contents, is_labelled, numbers_digest, package_of, pickled_form
 from .origins import home_of, is_library, own_packages
 from .usage import WRITERS, uses

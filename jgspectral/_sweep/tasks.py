@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import cloudpickle
 import numpy as np
 
+from .._discretize import discretize
 from .._model.model import Model
 from .._operator.settings import GRID_KEYS
-from .._operator.system import discretize
 from .._results.indicators import SIZE_KEYS
 from .._scenario import RANDOM_KEYS
 from .._solvers.stability import stability

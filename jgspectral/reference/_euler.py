@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._discretize import discretize
 from .._model.model import Model
-from .._operator.system import discretize
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError, SolverError
@@ -24,17 +24,17 @@ def paper_method(model: Model, initial: Any, times: Any, *, dx: float, dt: float
         raise InputError("The paper's method has no fishing. Use model.replace(fishing=None).")
     dt = checks.positive("dt", dt)
     t, times = checks.time_span(times)
-    operator, feeding = system._operator, system._operator.feeding
+    equations, feeding = system._equations, system._equations.feeding
     # Prey beyond where the kernel has fallen below round-off cost time and change nothing.
     reach = np.flatnonzero(feeding.preference > 1e-16 * feeding.preference.max()).max() + 1
     weights = feeding.preference[:reach]
-    jumps = np.rint(operator.map.shifts @ operator.map.weights).astype(np.int64)[:reach]
+    jumps = np.rint(feeding.map.shifts @ feeding.map.weights[0]).astype(np.int64)[:reach]
     search = model.search_rate(system.x)
     given = (
-        system._grid.prey_share(),
-        search * system._grid.hunting_share(),
+        equations.grid.prey_share(),
+        search * equations.grid.hunting_share(),
         search * feeding.growing,
-        operator.mortality,
+        equations.mortality,
         weights,
         jumps,
         system.free.start,

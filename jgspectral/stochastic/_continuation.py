@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._operator.system import System
+from .._community.system import System
 from .._results.simulation import Simulation
 from .._tools.errors import InputError
 from .._tools.types import Array

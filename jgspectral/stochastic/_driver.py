@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from .._community.budget import REAL_SHARE
+from .._community.system import warn_of_outflow
 from .._model.fishing import Fishing
 from .._model.forcing import EffortTable, Timetable
 from .._model.model import Model
-from .._operator.budget import REAL_SHARE
-from .._operator.system import warn_of_outflow
 from .._results.simulation import Simulation
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted

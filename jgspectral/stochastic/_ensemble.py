@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._community.system import System
+from .._discretize import discretize
 from .._model.model import Model
 from .._model.profiles import share_above
 from .._operator.settings import GRID_KEYS, Settings
-from .._operator.system import System, discretize
 from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
 from .._solvers.schedule import clock
 from .._solvers.solve import solve

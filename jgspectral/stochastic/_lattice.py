@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._community.system import System, community_of
 from .._operator.shifts import lattice_weights
-from .._operator.system import System, check_system
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
@@ -23,30 +23,30 @@ class Lattice:
     """
 
     def __init__(self, system: System) -> None:
-        operator = check_system(system)._operator
+        equations = community_of(system, "The stochastic model")
         if system.scheme == "panel":
             raise InputError(
                 f"The {system.equation} equation with the panel scheme has negative weights, so it "
                 "is no Markov chain. Use discretize(model, dx, scheme='pivot'), or 'bracket'."
             )
-        if operator.mesh.stride > 1:
+        if equations.operator.mesh.stride > 1:
             raise InputError(
                 f"At dx = {system.dx:g} rates are shared among cells, so the system has no list of "
                 "events. Use a larger dx, or discretize with rate_spacing=0."
             )
-        feeding = operator.feeding
+        feeding = equations.feeding
         self.system = system
         self.search = system.model.search_rate(system.x) * feeding.growing
-        self.lethal = system._grid.hunting_share() / np.where(
+        self.lethal = equations.grid.hunting_share() / np.where(
             feeding.growing > 0, feeding.growing, 1
         )
-        self.prey_share = system._grid.prey_share()
+        self.prey_share = equations.grid.prey_share()
         self.preference = feeding.preference
         shifts, weights = lattice_weights(feeding.gain, system.dx, system.scheme)
         self.shift, self.further = shifts[0], weights[1]
-        self.mortality = operator.mortality
-        unfished = operator.selectivity is None
-        self.selectivity: Any = np.zeros(system.x.size) if unfished else operator.selectivity
+        self.mortality = equations.mortality
+        unfished = equations.selectivity is None
+        self.selectivity: Any = np.zeros(system.x.size) if unfished else equations.selectivity
 
 
 class Meals:

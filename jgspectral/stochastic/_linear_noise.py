@@ -11,8 +11,8 @@ import numpy as np
 import scipy.linalg
 from scipy import sparse
 
+from .._community.system import System
 from .._operator.envelope import cap_death_rates, envelope
-from .._operator.system import System
 from .._results.fluctuations import Fluctuations, StationaryFluctuations
 from .._results.steady import SteadyState, check_steady
 from .._solvers.schedule import starting_point

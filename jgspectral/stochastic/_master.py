@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._operator.system import System
+from .._community.system import System
 from .._results.simulation import Simulation
 from .._solvers.schedule import starting_point
 from .._tools import checks

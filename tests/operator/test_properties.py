@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from unittest import mock
 
+import hypothesis
 import numpy as np
 import pytest
 from hypothesis import given
@@ -59,7 +61,9 @@ def cases(draw, closed, methods=(*CONSERVING, ("jump", "bracket"))):
         "panel_width": draw(st.sampled_from([0.02, 0.5])),
         "rate_spacing": dx * draw(st.sampled_from([0, 3, 5])),  # full resolution, or a coarse mesh
     }
-    system = jg.discretize(model, **settings)
+    cost = draw(st.sampled_from([math.inf, -math.inf]))  # convolve by sums, or by transforms
+    with mock.patch("jgspectral._operator.convolution._SET_UP_COST", cost):
+        system = jg.discretize(model, **settings)
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     u = np.exp(draw(st.floats(-2.2, 0)) * system.x + random.normal(0, 2, system.x.size))
     u *= random.random(u.size) > draw(st.floats(0, 0.5))
@@ -142,3 +146,17 @@ def test_the_jacobian_is_the_derivative(case):
     difference = (case.system.rhs(u + h * v) - case.system.rhs(u - h * v))[free] / (2 * h)
     product = case.system.jacobian_operator(u) @ v[free]
     assert np.abs(product - difference).max() <= 1e-7 * gross_flow(case)
+
+
+@hypothesis.settings(max_examples=25)
+@given(cases(closed=False))
+def test_the_jacobian_at_an_empty_cell_is_the_derivative_toward_positive_density(case):
+    system, u, first = case.system, case.u, case.system.free.start
+    jacobian, change = system.jacobian(u), system.rhs(u)
+    for cell in np.flatnonzero(u[first:] == 0)[::5]:
+        step = 1e-7 * u[u > 0].min() * (np.arange(u.size) == first + cell)
+        # Cells with large flows drown so small a difference in round-off.
+        noise = 1e-14 * gross_flow(case) / step.max()
+        difference = (system.rhs(u + step) - change)[first:] / step.max()
+        allowed = 1e-4 * np.abs(difference).max() + noise
+        assert np.abs(jacobian[:, cell] - difference).max() <= allowed

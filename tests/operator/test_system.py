@@ -1,8 +1,10 @@
 import math
 import multiprocessing
+import os
 import pickle
 import subprocess
 import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -15,6 +17,7 @@ from jgspectral.reference import direct_rhs, meal_rates, paper_method
 TWENTY_DECADES = 20 * math.log(10)
 
 
+@pytest.mark.usefixtures("each_convolution")
 @pytest.mark.parametrize("slope", [-0.5, -1.0, -1.6, -2.2])
 @pytest.mark.parametrize("kernel", [OCEAN.kernel, WAVES.kernel, jg.BoxKernel(1, 1e4)])
 @pytest.mark.parametrize("rate_spacing", [0, 0.2])
@@ -29,6 +32,7 @@ def test_rates_are_accurate_in_every_cell_over_twenty_decades(slope, kernel, rat
     assert system.rhs(u) == pytest.approx(direct_rhs(system, u), rel=1e-7, abs=0)
 
 
+@pytest.mark.usefixtures("each_convolution")
 @pytest.mark.parametrize("kernel", [jg.GaussianKernel(100, 6), jg.CustomKernel(np.ones_like)])
 def test_a_wide_kernel_does_not_wrap_around(kernel):
     system = jg.discretize(closed_model(kernel), 0.02)
@@ -172,3 +176,43 @@ def test_importing_the_package_leaves_the_heavy_libraries_alone():
     heavy = "{'sympy', 'matplotlib', 'xarray', 'pandas'}"
     code = f"import sys, jgspectral; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("equation", ["jump", "mvf", "diffusion"])
+@pytest.mark.parametrize("gap", [False, True])
+def test_the_jacobian_beyond_a_cutoff_is_the_forward_difference(equation, gap):
+    system = jg.discretize(WAVES.replace(efficiency=0.6), 0.05, equation=equation)
+    u, free = system.state(WAVES_START), system.free
+    u[(system.x > 2.5) & (system.x < 3)] *= not gap
+    steps = 1e-9 * np.eye(u.size)[free]
+    expected = np.array([(system.rhs(u + step) - system.rhs(u))[free] for step in steps]).T / 1e-9
+    assert system.jacobian(u) == pytest.approx(expected, rel=1e-4, abs=1e-4)
+    if not gap:
+        v = np.cos(system.x[free])
+        assert system.jacobian_operator(u) @ v == pytest.approx(expected @ v, rel=1e-4, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_a_child_forked_while_a_thread_uses_the_system_can_use_it_too():
+    system = jg.discretize(OCEAN, 0.002, rate_spacing=0)
+    u, done = system.state(jg.PowerLaw(1, -1.1)), threading.Event()
+    expected = system.rhs(u)
+
+    def busy():
+        while not done.is_set():
+            system.rhs(u)
+            jg.discretize(OCEAN, 0.002, rate_spacing=0).growth(u)
+
+    def child():
+        os._exit(int((system.rhs(u) != expected).any() or not system.growth(u).any()))
+
+    threading.Thread(target=busy).start()
+    try:
+        for _ in range(10):
+            process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
+            process.start()
+            process.join(60)
+            assert process.exitcode == 0
+    finally:
+        done.set()

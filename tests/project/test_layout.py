@@ -11,6 +11,8 @@ LAYERS = [
     "_tools _version",
     "_model",
     "_operator _io theory",
+    "_community _web",
+    "_discretize",
     "_plots symbolic reference",
     "_results",
     "_solvers _survey",

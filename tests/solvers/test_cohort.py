@@ -85,3 +85,54 @@ def test_a_bell_is_a_cohort_and_leaving_through_the_top_is_warned_of():
     with pytest.warns(jg.AccuracyWarning, match="x_max = 7") as caught:
         jg.track_cohort(system, STABILITY_START, 1, cohort=lambda x: np.exp(-((x - 6) ** 2) / 0.1))
     assert sum("the cohort's biomass" in str(warning.message) for warning in caught) == 1
+
+
+def plankton_eaters(ratio):
+    """On u = e^{−x}, log mass grows at the rate K by meals that come as a Poisson process."""
+    birth = round(math.log(ratio) + 3.5, 1)
+    kernel = jg.BoxKernel(ratio * math.exp(-0.5), ratio * math.exp(0.5))
+    return jg.Model(
+        kernel=kernel,
+        efficiency=0.1,
+        search_volume=1,
+        search_exponent=1,
+        x_min=birth - math.log(ratio) - 1,
+        x_birth=birth,
+        x_max=birth + 1.8,
+        held=jg.PowerLaw(1, -1),
+    )
+
+
+@pytest.mark.parametrize(
+    ("ratio", "form"), [(100, "range"), (1e4, "range"), (1e4, "function"), (1e6, "array")]
+)
+def test_the_spread_of_a_narrow_cohort_at_large_mass_ratios(ratio, form):
+    system = jg.discretize(plankton_eaters(ratio))
+    birth = system.model.x_birth
+
+    def bell(x):
+        return np.exp(-0.5 * ((x - birth - 0.2) / 0.03) ** 2)
+
+    tagged = {"range": (birth + 0.2, birth + 0.23), "function": bell, "array": bell(system.x)}[form]
+    initial = bell if form != "range" else jg.PowerLaw(1e-9, -1, birth + 0.3)
+    cohort = jg.track_cohort(system, initial, [0, 5, 10], cohort=tagged)
+    first = 0.03**2 / (12 if form == "range" else 1)
+    exact = (1 + first) * np.exp(cohort.t * 0.1**2 / ratio * 2 * math.sinh(0.5)) - 1
+    assert cohort.mass_variance / cohort.mean_mass**2 == pytest.approx(exact, rel=0.01)
+    assert cohort.mean_mass[-1] / cohort.mean_mass[0] == pytest.approx(math.e, rel=1e-5)
+    assert cohort.u.min() >= 0
+    assert cohort.u.sum(axis=1) / cohort.u[0].sum() == pytest.approx(cohort.survival)
+    shown = np.average((np.exp(cohort.x) / cohort.mean_mass[-1] - 1) ** 2, weights=cohort.u[-1])
+    assert shown == pytest.approx(exact[-1] + 0.01**2 / 12, rel=0.05)
+
+
+def test_a_spread_that_is_the_grids_own_is_warned_of():
+    model = plankton_eaters(1e4)
+    sizes = model.x_birth + 0.2, model.x_birth + 0.3
+    with pytest.warns(jg.AccuracyWarning, match="own spread.*the panel scheme"):
+        system = jg.discretize(model, 0.02, scheme="pivot")
+        jg.track_cohort(system, jg.PowerLaw(1e-9, -1, sizes[1]), [0, 2], cohort=sizes)
+    with pytest.warns(jg.AccuracyWarning, match="own spread.*a smaller dx"):
+        hair = sizes[0] + 0.01, sizes[0] + 0.0102
+        system = jg.discretize(model, 0.1)
+        jg.track_cohort(system, jg.PowerLaw(1e-9, -1, sizes[1]), [0, 0.01], cohort=hair)

@@ -7,6 +7,7 @@ from cases import OCEAN, STABILITY_START, closed_model, stability_model, value_a
 
 import jgspectral as jg
 from benchmarks.random_models import random_model
+from jgspectral._tools.errors import collecting_warnings
 from jgspectral.reference import direct_rhs
 
 WIDE, NARROW = stability_model(0.5), stability_model(0.3)
@@ -123,3 +124,25 @@ def test_a_renewal_range_narrower_than_the_jumps_and_the_cells(width):
 
 def test_without_held_individuals_the_sea_is_empty():
     assert not jg.steady_state(jg.discretize(OCEAN.replace({"held.amplitude": 0}))).u.any()
+
+
+@pytest.mark.parametrize(
+    ("changes", "dx"),
+    [
+        ({"efficiency": 0.2}, 5e-4),
+        ({"efficiency": 0.35}, 5e-4),
+        ({"efficiency": 0.6}, 0.002),
+        ({"efficiency": 0.6}, 5e-4),
+        ({"efficiency": 0.9}, 0.002),
+        ({"efficiency": 0.6, "kernel": jg.BoxKernel(2, 5)}, 0.001),
+    ],
+)
+def test_jumps_longer_than_the_renewal_range_leave_no_staircase(changes, dx):
+    """The pivot scheme keeps every shift. Where no jump lands, both are empty."""
+    model = stability_model(x_max=5, **changes, **{"mortality.onset": 3})
+    with collecting_warnings():
+        pivot = jg.steady_state(jg.discretize(model, 0.001, scheme="pivot"))
+        panel = jg.steady_state(jg.discretize(model, dx), guess=pivot)
+    near = (panel.x > 2.11) & (panel.x < 2.3)
+    expected = np.interp(panel.x[near], pivot.x, pivot.u)
+    assert panel.u[near] == pytest.approx(expected, rel=0.01, abs=5e-4 * expected.max())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._tools.types import Array
-from .operator import Operator
+from .equations import CommunityEquations
 
 REAL_SHARE = 1e-3
 """The share of biomass leaving through x_max from which users are warned."""
@@ -43,14 +43,15 @@ class Budget:
         return self.biomass["outflow"] / losses if losses else 0.0
 
 
-def budget(operator: Operator, u: Array, t: float, rounds_down: bool) -> Budget:
+def budget(equations: CommunityEquations, u: Array, t: float) -> Budget:
     """Each flow from its own definition. None is a remainder, so their sum is a real check."""
-    grid, feeding, start = operator.grid, operator.feeding, operator.start
+    grid, feeding, start = equations.grid, equations.feeding, equations.start
+    operator, rounds_down = equations.operator, equations.settings.scheme == "bracket"
     efficiency = grid.model.efficiency
     held, free, above = grid.held, grid.free, slice(grid.x.size, None)
     mass = np.exp(grid.x[0] + grid.dx * np.arange(grid.x.size + operator.reach))
-    rates = feeding.rates(u)
-    places, rate, excess = operator.limiter(rates.moves, u[start:])
+    rates = feeding.rates(u[start:], feeding.plankton(u))
+    places = operator.limiter(rates, u[start:])
 
     def only(cells: slice) -> Array:
         part = np.zeros(u.size)
@@ -58,9 +59,13 @@ def budget(operator: Operator, u: Array, t: float, rounds_down: bool) -> Budget:
         return part
 
     def moved_from(cells: slice) -> Array:
-        source = places[:, 0] + start
-        flows = rate * excess * ((source >= cells.start) & (source < cells.stop))
-        net = operator.movement([(rates.moves, only(cells)[start:])], places, flows)
+        source = places["source"] + start
+        flows = (
+            places["rate"] * places["excess"] * ((source >= cells.start) & (source < cells.stop))
+        )
+        net = operator.movement(
+            [(rates.moves, rates.weight, only(cells)[start:])], places, flows, operator.size
+        )
         return np.concatenate([np.zeros(start), net])
 
     def totals(flow: Array, cells: slice) -> Array:
@@ -72,7 +77,7 @@ def budget(operator: Operator, u: Array, t: float, rounds_down: bool) -> Budget:
     eaten_by_free = u * feeding.predation(only(free))
     held_food = totals(grid.prey_share() * eaten_by_free, held)[1]
     free_food = totals(eaten_by_free, free)[1]
-    caught = np.concatenate([np.zeros(start), operator.fishing(t) * u[start:]])
+    caught = np.concatenate([np.zeros(start), equations.fishing(t) * u[start:]])
 
     recruitment = totals(from_held, free) - totals(from_free, held)
     # On a coarse rate mesh the largest held cells also eat a little of the smallest free ones.
@@ -84,7 +89,7 @@ def budget(operator: Operator, u: Array, t: float, rounds_down: bool) -> Budget:
     rounding = grid.dx * from_free @ mass - totals(assimilated, free)[1] if rounds_down else 0.0
 
     losses = {
-        "deaths": totals(operator.mortality * u, free),
+        "deaths": totals(equations.mortality * u, free),
         "yield": totals(caught, free),
         "outflow": outflow,
     }

@@ -1,0 +1,1 @@
+"""A `Model` on a grid: one community with a held lower end."""

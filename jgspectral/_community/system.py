@@ -1,0 +1,108 @@
+"""A model on a grid."""
+
+from typing import Any
+
+import numpy as np
+
+from .._model.measured import check_coverage
+from .._model.model import Model, warn_of_idle_parts
+from .._model.profiles import sample
+from .._operator.equations import Linearization
+from .._operator.settings import Settings
+from .._operator.system import AnySystem, check_system
+from .._tools.errors import InputError, warn
+from .._tools.types import Array
+from .budget import REAL_SHARE, Budget, budget
+from .equations import CommunityEquations
+
+
+class System(AnySystem):
+    """A ``Model`` on the cells ``x``, as the equations du/dt = rhs(u). Made by ``discretize``.
+
+    Every array that goes in or comes out has one value for each cell, held ones included, unless
+    it is said to be on the free cells, ``x[system.free]``.
+    """
+
+    _equations: CommunityEquations
+
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._equations = CommunityEquations(model, settings)
+        self._warned = False
+
+    def state(self, initial: Any) -> Array:
+        """A function of x or an array as a new, checked density, with the held cells filled in."""
+        check_coverage("initial", initial, self.model.x_min, self.model.x_max)
+        u = sample("initial", initial, self.x, self.dx, self.free)
+        return self._equations.density(u[self.free])
+
+    def growth(self, u: Any) -> Array:
+        """G = ∫ K w′ k φ dw′, mass per unit time. Divide by e^x for the speed along x."""
+        return np.exp(self.x) * self._equations.feeding.moment(self._checked(u), 1)
+
+    def diffusion(self, u: Any) -> Array:
+        """½ ∫ (K w′)² k φ dw′, mass² per unit time: the coefficient of the diffusion term in w."""
+        return 0.5 * np.exp(2 * self.x) * self._equations.feeding.moment(self._checked(u), 2)
+
+    def feeding_rate(self, u: Any) -> Array:
+        """∫ k φ dw′, the meals of one individual in unit time."""
+        return self._equations.feeding.moment(self._checked(u), 0)
+
+    def predation_mortality(self, u: Any) -> Array:
+        """D = ∫ k(w′, w) φ(w′) dw′, the per-capita rate of being eaten."""
+        return self._equations.feeding.predation(self._checked(u))
+
+    def budget(self, u: Any, t: float = 0.0) -> Budget:
+        """The flows of number and biomass into and out of the free cells."""
+        flows = budget(self._equations, self._checked(u), t)
+        if flows.outflow_share > REAL_SHARE and not self._warned:
+            self._warned = True
+            warn_of_outflow(f"{flows.outflow_share:.1%} of all biomass lost", self.model)
+        return flows
+
+    def _at(self, u: Array, t: float) -> Linearization:
+        return self._equations.holding(u).at(u[self.free], t)
+
+
+def discretize_model(model: Model, settings: Settings) -> System:
+    """The system, with warnings of whatever makes it doubtful."""
+    system, dx, scheme = System(model, settings), settings.dx, settings.scheme
+    warn_of_idle_parts(model)
+    if scheme == "bracket":
+        _warn_if_jumps_are_lost(system)
+    renewal = model.free_from - model.feeds_from
+    if (
+        scheme == "panel"
+        and 0 < renewal < 0.999 * dx
+        and system._equations.feeding.renewal_share < 0.99
+    ):
+        warn(
+            f"The renewal range, {renewal:.3g} wide, is narrower than dx = {dx:g} and than some "
+            "jumps, so recruitment is only approximate. Use a dx of half that width."
+        )
+    return system
+
+
+def community_of(system: Any, purpose: str) -> CommunityEquations:
+    """The equations of a system that must be a ``Model``'s."""
+    if not isinstance(check_system(system), System):
+        raise InputError(f"{purpose} is for a Model, not for a food web.")
+    return system._equations
+
+
+def warn_of_outflow(amount: str, model: Model) -> None:
+    warn(
+        f"{amount} goes out through x_max = {model.x_max:g}, so the result depends on that edge. "
+        "Raise x_max, or let mortality rise below it."
+    )
+
+
+def _warn_if_jumps_are_lost(system: System) -> None:
+    """Judged on a spectrum with equal biomass at all sizes."""
+    feeding = system._equations.feeding
+    kept = np.expm1(feeding.map.shifts * system.dx) @ feeding.map.weights[0] / feeding.gain
+    lost = 1 - np.average(kept, weights=feeding.preference)
+    if lost > 0.1:
+        warn(
+            f"dx = {system.dx:g} is too coarse for the bracket scheme, which rounds every jump "
+            f"down: about {lost:.0%} of growth is lost. Use the panel scheme, or a smaller dx."
+        )

@@ -1,0 +1,182 @@
+"""All that the solvers know of a model: dy/dt, its Jacobian, a scale, and other grids."""
+
+import copy
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from .._tools.types import Array
+from . import loops
+from .operator import Cells, Operator, Rates
+from .settings import Settings
+
+_INFINITESIMAL = 1e-40
+
+
+class Equations(ABC):
+    """A model on a grid, as equations for a vector y of all the densities that are not held.
+
+    Users see a *density* u on the cells ``x``, held ones included, with a row for each spectrum
+    if there are several. The operator sees a row of *cells*, among which y is ``unknown``.
+    """
+
+    model: Any
+    settings: Settings
+    x: Array
+    shape: tuple[int, ...]
+    """That of u."""
+    free: Any
+    """Selects y from u."""
+    parts: list[slice]
+    """The spectra in y."""
+    positions: Array
+    """The x of each entry of y."""
+    kernel_width: float
+    """That of the narrowest kernel, in x."""
+    renewal_width: float = 0.0
+    """That of the held range from which recruits come, if there is one."""
+    selectivity: Array | None
+    """That of the fishing on ``x``, which results keep."""
+    signed: slice | None = None
+    """For the time stepper: all parts are densities, which cannot be negative."""
+    operator: Operator
+    unknown: Cells
+
+    @abstractmethod
+    def __init__(self, model: Any, settings: Settings) -> None: ...
+
+    def at(self, y: Array, t: float = 0.0) -> "Linearization":
+        return Linearization(self, self.cells(y, t), t)
+
+    @abstractmethod
+    def scale(self, y: Array) -> Array:
+        """The positive, smooth level against which each entry of y is measured."""
+
+    def regridded(self, **changes: Any) -> Self:
+        """The same equations with other settings."""
+        return type(self)(self.model, dataclasses.replace(self.settings, **changes))
+
+    @abstractmethod
+    def carried(self, y: Array, source: Self) -> Array:
+        """A state of the same equations on another grid, on this one."""
+
+    @abstractmethod
+    def density(self, y: Array, t: float = 0.0) -> Array:
+        """The u of a state, as a new array."""
+
+    def spread_out(self, v: Array) -> Array:
+        """A vector like y in the shape of a density, with zeros in all other cells."""
+        whole = np.zeros(self.shape, dtype=v.dtype)
+        whole[self.free] = v
+        return whole
+
+    @abstractmethod
+    def first_guess(self) -> Array:
+        """Where the search for a steady state begins. InputError says why there can be none."""
+
+    @abstractmethod
+    def section(self, part: int) -> tuple[slice, Array]:
+        """The operator's cells in which a member of one of the ``parts`` can be, and their x."""
+
+    def is_sound(self, y: Array) -> bool:
+        """Whether a state that looks steady really is."""
+        return True
+
+    def hidden_error(self, y: Array) -> float:
+        """The relative error of a steady state's rates that no comparison of such grids reveals."""
+        return 0.0
+
+    # The rest is for Linearization.
+
+    @abstractmethod
+    def cells(self, y: Array, t: float) -> Array:
+        """The operator's cells, as a new array."""
+
+    @abstractmethod
+    def rates(self, cells: Array, t: float) -> Rates: ...
+
+    @abstractmethod
+    def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
+        """The derivative of the ``rates`` of ``cells`` in the direction v."""
+
+    def tally(self, cells: Array, t: float) -> Array:
+        """Flows that a run adds up over time."""
+        return np.zeros(0)
+
+
+class Linearization:
+    """dy/dt at one state, and the Jacobian J there."""
+
+    def __init__(self, equations: Equations, cells: Array, t: float) -> None:
+        self._equations, self._t = equations, t
+        self.evaluation = equations.operator.evaluate(equations.rates(cells, t), cells)
+        self.change = self.evaluation.change[equations.unknown]
+        self._places = self.evaluation.places
+
+    @property
+    def tally(self) -> Array:
+        return self._equations.tally(self.evaluation.u, self._t)
+
+    @property
+    def loss(self) -> Array:
+        """The death rate of each entry of y."""
+        return self.evaluation.rates.loss[self._equations.unknown]
+
+    @property
+    def leaving(self) -> float:
+        """The share of the biomass that grows out of the top in unit time."""
+        return self._equations.operator.leaving(self.evaluation)
+
+    def resolvent(self, sigma: complex) -> Callable[[Array], Array]:
+        """An approximation to (σ − J)⁻¹ that is exact for frozen rates."""
+        return self._equations.operator.resolvent(self.evaluation, sigma, self._equations.unknown)
+
+    def times(self, v: Array) -> Array:
+        """J v, exactly."""
+        if np.iscomplexobj(v):
+            return self.times(v.real) + 1j * self.times(v.imag)
+        operator, u, rates = self._equations.operator, self.evaluation.u, self.evaluation.rates
+        v, changes = self._perturbed(v)
+        places = self._places
+        source, target = places["source"], places["target"]
+        rate_change = rates.weight[source] * loops.end_deficits(
+            changes.moves, operator.mesh.basis, operator.map.panels, places
+        )
+        terms = [(rates.moves, rates.weight, v), (changes.moves, rates.weight, u)]
+        if changes.weight.size:
+            terms.append((rates.moves, changes.weight, u))
+            rate_change += places["rate"] * changes.weight[source] / rates.weight[source]
+        # The derivative at an empty target is that toward positive density.
+        eases = (u[target] >= 0) & (u[source] > 0)
+        excess_change = v[source] - loops.LIMITER_RATIO * v[target] * eases
+        flows = rate_change * places["excess"] + places["rate"] * excess_change
+
+        out = operator.movement(terms, places, flows, u.size)[: u.size]
+        out -= rates.loss * v
+        out -= changes.loss * u
+        if changes.inflow is not None:
+            out += changes.inflow
+        return out[self._equations.unknown]
+
+    def toward(self, v: Array) -> Self:
+        """With the limiter as it acts an infinitesimal step along v, which fills empty cells.
+
+        It has a kink at zero density. Solvers take the side on which it is idle, as it is for any
+        smooth spectrum however thin; a lone column of J needs the other.
+        """
+        u, rates = self.evaluation.u, self.evaluation.rates
+        v, changes = self._perturbed(v)
+        nudged = rates._replace(moves=rates.moves + _INFINITESIMAL * changes.moves)
+        forward = copy.copy(self)
+        forward._places = self._equations.operator.limiter(nudged, u, u + _INFINITESIMAL * v)
+        return forward
+
+    def _perturbed(self, v: Array) -> tuple[Array, Rates]:
+        """v on the operator's cells, and the change that it makes in the rates."""
+        cells = np.zeros(self.evaluation.u.size)
+        cells[self._equations.unknown] = v
+        at = self.evaluation
+        return cells, self._equations.rate_changes(at.rates, at.u, cells)
