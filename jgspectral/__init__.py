@@ -11,10 +11,14 @@ from ._io.spreadsheet import write_csv
 from ._load import load
 from ._model.fishing import Fishing, KnifeEdge, Sigmoid
 from ._model.forcing import EffortTable
+from ._model.gear import Gear, Selectivity
 from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
 from ._model.measured import MeasuredSpectrum
 from ._model.model import Model
+from ._model.plankton import Plankton
 from ._model.profiles import PowerLaw, Senescence
+from ._model.species import Species
+from ._model.web import FoodWeb
 from ._scenario import read_scenario
 from ._solvers.bifurcation import find_bifurcation
 from ._solvers.cohort import track_cohort
@@ -37,15 +41,20 @@ __all__ = [
     "DeltaKernel",
     "EffortTable",
     "Fishing",
+    "FoodWeb",
     "GaussianKernel",
+    "Gear",
     "InputError",
     "KnifeEdge",
     "MeasuredSpectrum",
     "Model",
+    "Plankton",
     "PowerLaw",
+    "Selectivity",
     "Senescence",
     "Sigmoid",
     "SolverError",
+    "Species",
     "__version__",
     "discretize",
     "find_bifurcation",

@@ -1,20 +1,29 @@
 """From a model to its system."""
 
-from ._community.system import System, discretize_model
-from ._model.model import Model, check_model
+from typing import Any, overload
+
+from ._community.system import System
+from ._model.model import Model
+from ._model.parameters import check_any_model
+from ._model.web import FoodWeb
 from ._operator.settings import Settings
+from ._web.system import WebSystem
 
 
-def discretize(
-    model: Model,
+@overload
+def discretize(model: Model, dx: float = ..., **settings: Any) -> System: ...
+@overload
+def discretize(model: FoodWeb, dx: float = ..., **settings: Any) -> WebSystem: ...
+def discretize(  # type: ignore[misc]
+    model: Model | FoodWeb,
     dx: float = 0.01,
     *,
     equation: str = "jump",
     scheme: str = "panel",
     panel_width: float = 0.02,
     rate_spacing: float | None = None,
-) -> System:
-    """Put a model on cells of width ``dx`` in log mass.
+) -> System | WebSystem:
+    """Put a model or a food web on cells of width ``dx`` in log mass.
 
     equation
         ``"jump"``, the jump-growth equation; ``"mvf"``, its McKendrick–von Foerster
@@ -29,6 +38,7 @@ def discretize(
         The spacing of the mesh on which rates are convolved. By default it is the widest that adds
         little to the error of the cells. With 0 they are convolved on the cells.
     """
-    return discretize_model(
-        check_model(model), Settings(dx, equation, scheme, panel_width, rate_spacing)
-    )
+    kind: Any = System if isinstance(check_any_model(model), Model) else WebSystem
+    system = kind(model, Settings(dx, equation, scheme, panel_width, rate_spacing))
+    system._warn_of_doubts()
+    return system

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from .._community.system import System
 from .._io import netcdf
 from .._load import result_in
 from .._model.component import to_table
+from .._operator.system import AnySystem
 from .._results.run import Run
 from .._results.steady import Stability, SteadyState
-from .._solvers.schedule import last_state
+from .._solvers.resuming import last_state
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .common import tell
 
 
-def continuation(source: Path, target: Path, system: System, times: Array) -> tuple[Any, Array]:
+def continuation(source: Path, target: Path, system: AnySystem, times: Array) -> tuple[Any, Array]:
     """A saved steady state and all the times, or a run's last snapshot and the times from it on."""
     if target.resolve() == source.resolve():
         raise InputError(f"--out would replace {source}, the run to continue. Choose another name.")
@@ -35,7 +35,8 @@ def continuation(source: Path, target: Path, system: System, times: Array) -> tu
         if later.size == 0:
             raise InputError(f"{source} has reached t = {end:g} already. Give a later --until.")
         times = np.concatenate([saved.t, later])
-    if last_state(saved)[0].size != system.x.size and saved.settings["dx"] != system.dx:
+    x = last_state(saved, system.model)[0]
+    if not system._changes_grid and x.size != system.x.size and saved.settings["dx"] != system.dx:
         raise InputError(
             f"{source} is on another grid, with dx = {saved.settings['dx']:g}, than this run, with "
             f"{system.dx:g}. Give --dx {saved.settings['dx']}."

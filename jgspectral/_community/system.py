@@ -62,30 +62,40 @@ class System(AnySystem):
     def _at(self, u: Array, t: float) -> Linearization:
         return self._equations.holding(u).at(u[self.free], t)
 
+    def _resumed(self, x: Array, u: Array, model: Any) -> Array:
+        if not self._has_cells(x):
+            raise InputError(
+                f"initial is a result on another grid ({x.size:,} cells) than the system's "
+                f"({self.x.size:,}). Use the same dx and size ranges, or interpolate: "
+                "numpy.interp(system.x, result.x, u)."
+            )
+        return self.state(u)
 
-def discretize_model(model: Model, settings: Settings) -> System:
-    """The system, with warnings of whatever makes it doubtful."""
-    system, dx, scheme = System(model, settings), settings.dx, settings.scheme
-    warn_of_idle_parts(model)
-    if scheme == "bracket":
-        _warn_if_jumps_are_lost(system)
-    renewal = model.free_from - model.feeds_from
-    if (
-        scheme == "panel"
-        and 0 < renewal < 0.999 * dx
-        and system._equations.feeding.renewal_share < 0.99
-    ):
-        warn(
-            f"The renewal range, {renewal:.3g} wide, is narrower than dx = {dx:g} and than some "
-            "jumps, so recruitment is only approximate. Use a dx of half that width."
-        )
-    return system
+    def _guessed(self, x: Array, u: Array, model: Any) -> Array:
+        return self.state(np.interp(self.x, x, u))
+
+    def _bin_origin(self) -> int:
+        return self.free.start
+
+    def _warn_of_doubts(self) -> None:
+        warn_of_idle_parts(self.model)
+        if self.scheme == "bracket":
+            _warn_if_jumps_are_lost(self)
+        renewal, share = self._equations.renewal_width, self._equations.feeding.renewal_share
+        if self.scheme == "panel" and 0 < renewal < 0.999 * self.dx and share < 0.99:
+            warn(
+                f"The renewal range, {renewal:.3g} wide, is narrower than dx = {self.dx:g} and "
+                "than some jumps, so recruitment is only approximate. Use a dx of half that width."
+            )
 
 
 def community_of(system: Any, purpose: str) -> CommunityEquations:
     """The equations of a system that must be a ``Model``'s."""
     if not isinstance(check_system(system), System):
-        raise InputError(f"{purpose} is for a Model, not for a food web.")
+        raise InputError(
+            f"{purpose} is for a Model, with its single community. A food web can only be solved "
+            "deterministically: use solve or steady_state."
+        )
     return system._equations
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._model.component import from_table, to_table
-from .._model.model import Model
+from .._model.parameters import AnyModel
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.interrupts import uninterrupted
@@ -22,18 +22,33 @@ from .journal import recovered
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+Layout = tuple[tuple[str, tuple[str, ...], str], ...]
+"""The name, the dimensions and the description of each variable."""
 
 T_ATTRIBUTES = {"long_name": "time"}
 X_ATTRIBUTES = {"long_name": "natural logarithm of body mass"}
 U_ATTRIBUTES = {"long_name": "individuals per unit volume per unit x"}
 
 
-def coordinates(t: Array, x: Array) -> dict[str, Any]:
-    return {"t": ("t", t, T_ATTRIBUTES), "x": ("x", x, X_ATTRIBUTES)}
+def coordinates(t: Array | None, x: Array) -> dict[str, Any]:
+    time = {} if t is None else {"t": ("t", t, T_ATTRIBUTES)}
+    return time | {"x": ("x", x, X_ATTRIBUTES)}
 
 
-def file_attributes(kind: str, model: Model | None, settings: Mapping[str, Any]) -> dict[str, Any]:
+def variables(layout: Layout, arrays: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the layout that are among the arrays, and not None."""
+    return {
+        name: (dims, arrays[name], {"long_name": description})
+        for name, dims, description in layout
+        if arrays.get(name) is not None
+    }
+
+
+def file_attributes(
+    kind: str, model: AnyModel | None, settings: Mapping[str, Any]
+) -> dict[str, Any]:
     """The global attributes of a file. The model and the settings are JSON text."""
     attributes = {
         "kind": kind,
@@ -46,7 +61,7 @@ def file_attributes(kind: str, model: Model | None, settings: Mapping[str, Any])
     return attributes
 
 
-def stored_model(dataset: xr.Dataset) -> Model:
+def stored_model(dataset: xr.Dataset) -> Any:
     return from_table("model", json.loads(dataset.attrs["model"]))
 
 

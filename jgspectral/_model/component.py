@@ -5,7 +5,8 @@ of a saved result both hold one, so neither ever contains code.
 """
 
 import dataclasses
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, NoReturn, Self
 
@@ -13,9 +14,11 @@ import numpy as np
 
 from .._tools import checks
 from .._tools.errors import InputError
+from .by_name import ByName
 from .mizer_names import pointer
 
 _TYPES: dict[str, type["Component"]] = {}
+_NAMED = {"species": "Species", "gears": "Gear"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Component:
 
     type_name: ClassVar[str]
     roles: ClassVar[tuple[str, ...]] = ()
+    by_name: ClassVar[tuple[tuple[str, str], ...]] = ()
+    """The fields that hold parts under users' names, each with the role of those parts."""
 
     def __init_subclass__(cls) -> None:
         if "type_name" in vars(cls):
@@ -64,6 +69,12 @@ def to_table(value: Any) -> Any:
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         table = {name: to_table(item) for name, item in fields.items() if item is not None}
         return {"type": value.type_name, **table}
+    if isinstance(value, ByName):
+        tables = {name: to_table(part) for name, part in value.items()}
+        for name, part in value.items():
+            if isinstance(part, Component) and hasattr(part, "_label"):  # the key says both
+                del tables[name]["type"], tables[name]["name"]
+        return tables
     if callable(value):
         return to_table(UnsavedFunction(getattr(value, "__name__", type(value).__name__)))
     if isinstance(value, tuple | np.ndarray):
@@ -90,7 +101,36 @@ def from_table(role: str, table: Any) -> Any:
     else:
         cls = candidates[checks.one_of(f"{role} type", name, candidates)]
     check_keys(role, entries, [field.name for field in dataclasses.fields(cls)], _required(cls))
-    return cls(**{key: from_table(key, value) for key, value in entries.items()})
+    named, fields = dict(cls.by_name), {}
+    for key, value in entries.items():
+        if key not in named:
+            fields[key] = from_table(key, value)
+        elif named[key] and isinstance(value, Mapping):
+            fields[key] = {k: _from_named_table(named[key], k, item) for k, item in value.items()}
+        elif named[key] and isinstance(value, list):
+            fields[key] = [from_table(named[key], item) for item in value]
+        else:
+            fields[key] = value
+    return cls(**fields)
+
+
+def _from_named_table(role: str, name: str, table: Any) -> Any:
+    """A species or a gear takes its name from its key."""
+    if role in _NAMED and isinstance(table, Mapping):
+        table = {**table, "name": name}
+    with naming(f"{_NAMED.get(role, role)} {name!r}"):
+        return from_table(role, table)
+
+
+@contextmanager
+def naming(label: str) -> Iterator[None]:
+    """Say, in any InputError from the block, which part it is about."""
+    try:
+        yield
+    except InputError as error:
+        if not label or str(error).casefold().startswith(label.casefold()):
+            raise
+        raise InputError(f"{label}: {error}") from None
 
 
 def check_keys(

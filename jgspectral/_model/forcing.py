@@ -24,7 +24,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True)
 class EffortTable(Component):
-    """Effort that takes ``values`` at ``times``, and the nearest of them outside the table.
+    """An effort, or a bloom, that takes ``values`` at ``times``, and the nearest outside them.
 
     With ``interpolation="step"`` a value holds until the next time; with ``"linear"`` the values
     are joined by straight lines. Solvers stop at every tabulated time, so no pulse is missed.
@@ -32,7 +32,7 @@ class EffortTable(Component):
     """
 
     type_name = "table"
-    roles = ("effort",)
+    roles = ("effort", "bloom")
     times: tuple[float, ...]
     values: tuple[float, ...]
     interpolation: str = "step"

@@ -133,6 +133,41 @@ class GaussianKernel(Kernel):
 
 
 @dataclass(frozen=True)
+class TruncatedGaussianKernel(Kernel):
+    """A GaussianKernel that is zero from three widths above its peak, as one of mizer's is."""
+
+    type_name = "truncated_gaussian"
+    roles = ("kernel",)
+    mass_ratio: float
+    width: float
+
+    def __post_init__(self) -> None:
+        for name in ("mass_ratio", "width"):
+            object.__setattr__(self, name, getattr(self._whole, name))
+
+    @property
+    def _whole(self) -> GaussianKernel:
+        return GaussianKernel(self.mass_ratio, self.width)
+
+    def _values(self, z: Array) -> Array:
+        return self._whole(z) * (z <= self.support[1])
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self._whole.support[0], math.log(self.mass_ratio) + 3 * self.width
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        return (*(z for z in self._whole.knots if z < self.support[1]), self.support[1])
+
+    def spread(self, span: float) -> float:
+        return self.width
+
+    def edge_height(self, span: float) -> float:
+        return self._whole.edge_height(span) + float(self._whole(self.support[1]))
+
+
+@dataclass(frozen=True)
 class BoxKernel(Kernel):
     """Equal preference for mass ratios from ``min_ratio`` to ``max_ratio``, of unit area in z."""
 

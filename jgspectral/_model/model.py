@@ -1,8 +1,6 @@
 """The model: every biological parameter, and no numerical one."""
 
-import dataclasses
 import itertools
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +9,11 @@ import numpy as np
 from .._tools import checks
 from .._tools.errors import InputError, warn
 from .._tools.types import Array, Profile
-from .component import Component, check_keys
+from .component import Component
 from .fishing import Fishing
 from .forcing import Forcing
 from .kernels import Kernel, check_kernel
+from .parameters import AnyModel
 from .profiles import Senescence, evaluate
 
 EQUATIONS = ("jump", "mvf", "diffusion")
@@ -22,7 +21,7 @@ _WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass over
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model(Component):
+class Model(AnyModel):
     """A size-structured community on the log masses x_min ≤ x < x_max.
 
     A predator at x eats each prey at x′ at the rate A e^{αx} s(x − x′) per unit prey density, and
@@ -139,8 +138,10 @@ class Model(Component):
 
     @property
     def _forcings(self) -> dict[str, Forcing]:
-        """The inputs that can change in time, by the path of their parameter."""
         return {"fishing.effort": self.fishing.effort} if self.fishing else {}
+
+    def _effort_at(self, t: float) -> float | None:
+        return self.fishing.effort_at(t) if self.fishing else None
 
     def search_rate(self, x: Any) -> Array:
         """A e^{αx}: the volume that one predator searches in unit time."""
@@ -152,15 +153,13 @@ class Model(Component):
             return evaluate("mortality", self.mortality, x)
         return np.full(x.shape, self.mortality or 0.0)
 
-    def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> "Model":
-        """A copy with other values: ``model.replace({"kernel.width": 0.4}, efficiency=0.2)``."""
-        changes = {**(changes or {}), **more}
-        for path in changes:
-            check_parameter(self, path)
-        return _replaced(self, changes)
-
 
 def check_model(model: Any) -> Model:
+    if isinstance(model, AnyModel) and not isinstance(model, Model):
+        raise InputError(
+            "This tool is for a Model, with its single community. A food web can only be solved "
+            "deterministically: use discretize, then solve or steady_state."
+        )
     if not isinstance(model, Model):
         raise InputError(f"model must be a jgspectral.Model, got {model!r:.80}.")
     return model
@@ -184,34 +183,3 @@ def warn_of_idle_parts(model: Model) -> None:
             warn_if_outside(model, f"fishing.selectivity.{size}", getattr(gear, size), effect)
     if isinstance(model.mortality, Senescence) and model.mortality.steepness > 0:
         warn_if_outside(model, "mortality.onset", model.mortality.onset, "nobody is senescent")
-
-
-def check_parameter(model: Model, path: str) -> None:
-    """Make sure that a name such as ``"kernel.width"`` is that of a parameter."""
-    part: Any = model
-    where = "the model"
-    for name in path.split("."):
-        if not dataclasses.is_dataclass(part):
-            raise InputError(
-                f"Cannot set {path!r}: {where} is {part!r:.60}, which has no parameters. "
-                "Give the model that part first, or replace it whole."
-            )
-        check_keys(where, [name], [field.name for field in dataclasses.fields(part)])
-        part, where = getattr(part, name), name
-
-
-def _replaced(part: Any, changes: Mapping[str, Any]) -> Any:
-    """Apply all changes at once, so that only the final combination has to be valid."""
-    direct: dict[str, Any] = {}
-    nested: dict[str, dict[str, Any]] = {}
-    for path, value in changes.items():
-        name, _, rest = path.partition(".")
-        if rest:
-            nested.setdefault(name, {})[rest] = value
-        else:
-            direct[name] = value
-    for name, inner in nested.items():
-        if name in direct:
-            raise InputError(f"Both {name} and a part of it are set. Change them in two steps.")
-        direct[name] = _replaced(getattr(part, name), inner)
-    return dataclasses.replace(part, **direct)

@@ -3,16 +3,18 @@
 import copy
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
 
 from .._tools.types import Array
 from . import loops
-from .operator import Cells, Operator, Rates
+from .operator import Cells, Evaluation, Operator, Rates
 from .settings import Settings
 
+INVADES = 1 + 1e-6
+"""The R₀ above which an absent population counts as able to invade."""
 _INFINITESIMAL = 1e-40
 
 
@@ -34,6 +36,8 @@ class Equations(ABC):
     """The spectra in y."""
     positions: Array
     """The x of each entry of y."""
+    breeding: Sequence[int] = ()
+    """Those of the parts that come only from their own eggs, and so can die out."""
     kernel_width: float
     """That of the narrowest kernel, in x."""
     renewal_width: float = 0.0
@@ -80,6 +84,10 @@ class Equations(ABC):
     @abstractmethod
     def section(self, part: int) -> tuple[slice, Array]:
         """The operator's cells in which a member of one of the ``parts`` can be, and their x."""
+
+    def offspring(self, at: Evaluation) -> tuple[Array, Array]:
+        """Each species' R₀ at these rates, and a y with a few of those that can persist."""
+        return np.zeros(0), np.zeros(0)
 
     def is_sound(self, y: Array) -> bool:
         """Whether a state that looks steady really is."""

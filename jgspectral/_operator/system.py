@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from .._tools import checks
-from .._tools.errors import InputError
+from .._tools.errors import InputError, collecting_warnings
 from .._tools.types import Array
 from .equations import Equations, Linearization
 from .settings import Settings
@@ -19,6 +19,8 @@ class AnySystem(ABC):
     """The equations du/dt = rhs(u) for the densities on the cells ``x``. Made by ``discretize``."""
 
     _equations: Equations
+    _default_start: str | None = None
+    _changes_grid = False  # whether it can go on from a result on other cells
 
     @abstractmethod
     def __init__(self, model: Any, settings: Settings) -> None: ...
@@ -107,6 +109,30 @@ class AnySystem(ABC):
             )
         values = checks.density("u", values, self.x, signed=True)
         return np.require(values, requirements=["C", "W"])  # the one layout that is compiled
+
+    @abstractmethod
+    def budget(self, u: Any, t: float = 0.0) -> Any:
+        """The flows of number and biomass."""
+
+    @abstractmethod
+    def _resumed(self, x: Array, u: Array, model: Any) -> Array:
+        """The state in which a result of that model, on the cells x, is taken further."""
+
+    def _guessed(self, x: Array, u: Array, model: Any) -> Array:
+        """Likewise, where only a rough likeness is needed."""
+        with collecting_warnings():
+            return self._resumed(x, u, model)
+
+    def _has_cells(self, x: Array) -> bool:
+        return x.shape == self.x.shape and np.allclose(x, self.x, rtol=0, atol=1e-6 * self.dx)
+
+    @abstractmethod
+    def _warn_of_doubts(self) -> None:
+        """Of anything in the model or the settings that makes results doubtful."""
+
+    def _bin_origin(self) -> int:
+        """A cell at which a bin should begin."""
+        return 0
 
     @abstractmethod
     def _at(self, u: Array, t: float) -> Linearization:

@@ -6,13 +6,12 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from .._io import netcdf
+from .._io.netcdf import Layout
 from .._tools.types import PathLike
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
-
-Layout = tuple[tuple[str, tuple[str, ...], str], ...]
 
 
 class Result(ABC):
@@ -54,11 +53,7 @@ class ArrayResult(Result):
     def to_xarray(self) -> xr.Dataset:
         import xarray as xr
 
-        variables = {
-            name: (dims, getattr(self, name), {"long_name": description})
-            for name, dims, description in self.layout
-            if getattr(self, name) is not None
-        }
+        variables = netcdf.variables(self.layout, vars(self))
         attributes = netcdf.file_attributes(self.kind, getattr(self, "model", None), self.settings)
         return xr.Dataset(variables, attrs=attributes)
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from .._io import netcdf
-from .._model.model import Model
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .base import Result
-from .indicators import indicators, warn_if_coarse
+from .indicators import warn_if_coarse
+from .presentation import presentation
 from .statistics import Statistics
 from .waves import Waves, measure_waves
 
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 class Run(Result):
     """The density ``u[time, cell]`` at the times ``t`` on the cells, or bins, centred on ``x``.
 
+    That of a food web is ``u[time, spectrum, cell]``: the species, and last the plankton.
+
     width
         The width of each cell or bin.
     statistics
@@ -36,6 +38,8 @@ class Run(Result):
         root-mean-square relative change. It shows motion that the snapshots miss.
     selectivity, effort
         Fishing on ``x`` and at ``t``, or None.
+    caught
+        Of a food web, the biomass caught since the start: [time, pair of gear and species].
     unbinned
         Where the output is binned, the cell centres and the last snapshot on them.
     status
@@ -47,7 +51,7 @@ class Run(Result):
     x: Array
     width: Array
     u: Array
-    model: Model
+    model: Any
     settings: dict[str, Any]
     statistics: Statistics
     distance: Array
@@ -55,13 +59,15 @@ class Run(Result):
     effort: Array | None = None
     unbinned: tuple[Array, Array] | None = None
     status: str = "complete"
+    caught: Array | None = None
 
     def __repr__(self) -> str:
         ending = "" if self.status == "complete" else f", {self.status}"
+        origin = f", from {self.settings['start']}" if "start" in self.settings else ""
         return (
             f"Run({self.settings['equation']} equation, dx={self.settings['dx']:g}, "
-            f"t={self.t[0]:g} to {self.t[-1]:g}, u[{self.t.size}, {self.x.size}], "
-            f"{self.statistics.steps} steps{ending})"
+            f"t={self.t[0]:g} to {self.t[-1]:g}, u{list(self.u.shape)}, "
+            f"{self.statistics.steps} steps{ending}{origin})"
         )
 
     @property
@@ -87,13 +93,13 @@ class Run(Result):
         They cover lower ≤ x < upper: by default all free sizes, with the slope fitted up to the
         onset of senescence. Large fish are those above the log mass ``large``, by default the
         middle of the slope's range.
+
+        Those of a food web are by species, and its sizes are masses: biomass, spawning biomass,
+        yield, abundance, mean mass and, over all sizes, the catch since the start.
         """
         if self._is_binned:
             warn_if_coarse(self.settings["bin_width"])
-        unfished = self.selectivity is None or self.effort is None
-        fishing: Any = None if unfished else (self.selectivity, self.effort)
-        u = self.to_xarray()["u"]
-        return indicators(self.model, u, self.width, fishing, (lower, upper, large))
+        return presentation(self.model).indicators(self.to_xarray(), (lower, upper, large))
 
     def waves(
         self, lower: float | None = None, upper: float | None = None, after: float | None = None
@@ -102,41 +108,30 @@ class Run(Result):
 
         The default is the second half of the run, from x_recruit to the onset of senescence.
         """
-        return measure_waves(
-            self.model, self.t, self.x, self.u, self.distance, (lower, upper), after
-        )
+        shown = presentation(self.model)
+        sizes, u = shown.log_range(lower, upper), shown.consumers(self.u)
+        return measure_waves(self.t, self.x, u, self.distance, (shown.free_from, *sizes), after)
 
     def to_xarray(self) -> xr.Dataset:
-        import xarray as xr
-
-        dataset = xr.Dataset(
-            {
-                "u": (("t", "x"), self.u, netcdf.U_ATTRIBUTES),
-                "width": ("x", self.width, {"long_name": "width in x of the cell or bin"}),
-                "distance": ("t", self.distance, {"long_name": "summed relative change of u"}),
-            },
-            coords=netcdf.coordinates(self.t, self.x),
-            attrs=netcdf.file_attributes(self.kind, self.model, self.settings)
-            | {
-                "status": self.status,
-                "statistics": json.dumps(dataclasses.asdict(self.statistics)),
-            },
+        final_x, final_u = self.unbinned or (None, None)
+        names = "u", "width", "selectivity", "effort", "caught"
+        arrays = {name: getattr(self, name) for name in names}
+        dataset = presentation(self.model).dataset(self.x, self.t, **arrays, final_u=final_u)
+        dataset["distance"] = ("t", self.distance, {"long_name": "summed relative change of u"})
+        if final_x is not None:
+            dataset["final_x"] = ("cell", final_x, netcdf.X_ATTRIBUTES)
+        return dataset.assign_attrs(
+            netcdf.file_attributes(self.kind, self.model, self.settings),
+            status=self.status,
+            statistics=json.dumps(dataclasses.asdict(self.statistics)),
         )
-        if self.effort is not None:
-            dataset["selectivity"] = ("x", self.selectivity, {"long_name": "fishing selectivity"})
-            dataset["effort"] = ("t", self.effort, {"long_name": "fishing effort"})
-        if self.unbinned is not None:
-            dataset["final_x"] = ("cell", self.unbinned[0], netcdf.X_ATTRIBUTES)
-            dataset["final_u"] = ("cell", self.unbinned[1], netcdf.U_ATTRIBUTES)
-        return dataset
 
     @classmethod
     def from_xarray(cls, dataset: xr.Dataset) -> Self:
-        arrays = netcdf.stored_arrays(
-            dataset, "t", "x", "width", "u", "distance", "selectivity", "effort"
-        )
-        final = netcdf.stored_arrays(dataset, "final_x", "final_u")
-        settings = netcdf.stored_settings(dataset)
+        model, settings = netcdf.stored_model(dataset), netcdf.stored_settings(dataset)
+        arrays = presentation(model).stored(dataset)
+        arrays |= netcdf.stored_arrays(dataset, "t", "x", "distance", "final_x")
+        final = {name: arrays.pop(name) for name in ("final_x", "final_u") if name in arrays}
         if final and dataset.attrs["status"] != "complete":
             # A killed run of the first release left its starting state here.
             cells = np.round(arrays["width"] / settings["dx"]).astype(int)
@@ -145,7 +140,7 @@ class Run(Result):
                 final = {}
         return cls(
             **arrays,
-            model=netcdf.stored_model(dataset),
+            model=model,
             settings=settings,
             statistics=Statistics(**json.loads(dataset.attrs["statistics"])),
             unbinned=tuple(final.values()) or None,

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .._community.system import System
 from .._discretize import discretize
 from .._io import netcdf
-from .._model.model import Model
+from .._operator.equations import INVADES
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .base import Result
-from .indicators import fitted_slope, indicators, overlap, size_range
+from .indicators import fitted_slope, overlap
+from .presentation import presentation
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,49 +28,71 @@ class SteadyState(Result):
 
     ``residual`` is the largest relative change in u that would balance the equations at the
     present rates. Unlike du/dt itself, it depends on neither the units nor dx.
+
+    For a food web, ``u`` has a row for each species and a last one for the plankton, and ``R0`` is
+    the number of eggs that one recruit of each species lays in its life.
     """
 
     kind = "steady_state"
     x: Array
     u: Array
     residual: float
-    model: Model
+    model: Any
     settings: dict[str, Any]
     selectivity: Array | None = None
-    _system: System | None = None
+    R0: Array | None = None
+    _system: Any = None
 
     def __repr__(self) -> str:
         return f"SteadyState({self._grid_words()}, residual={self.residual:.1e}{self._emptiness()})"
 
     def _emptiness(self) -> str:
-        return ", the sea is empty" if self.empty else ""
+        if self.empty:
+            return ", the sea is empty"
+        groups = {"extinct": self.extinct, "able to invade": self.invaders}
+        return "".join(f", {word}: {' '.join(names)}" for word, names in groups.items() if names)
 
     def _grid_words(self) -> str:
         return f"{self.settings['equation']} equation, dx={self.settings['dx']:g}"
 
     @property
-    def system(self) -> System:
+    def system(self) -> Any:
         """The system that this state belongs to. That of a loaded state is built anew."""
         return self._system or discretize(self.model, **self.settings)
 
     @property
     def empty(self) -> bool:
-        """Whether the recruits die before they have grown.
+        """Whether the recruits die before they have grown, or all species have died out."""
+        return presentation(self.model).is_empty(self.x, self.u)
 
-        That is, whether biomass per unit x falls a millionfold within one unit of x_recruit.
-        """
-        start = self.model.free_from
-        grown = self.x >= min(start + 1, (start + self.x[-1]) / 2)
-        biomass = self.u * np.exp(self.x - start)
-        return bool(biomass[grown].max() <= 1e-6 * biomass[self.x < start][-1])
+    @property
+    def extinct(self) -> tuple[str, ...]:
+        """The species of a food web that are absent and could not come back."""
+        return tuple(name for name, r0 in self._absent().items() if r0 <= INVADES)
+
+    @property
+    def invaders(self) -> tuple[str, ...]:
+        """The species of a food web that are absent, but would multiply if a few were let in."""
+        return tuple(name for name, r0 in self._absent().items() if r0 > INVADES)
+
+    def _absent(self) -> dict[str, float]:
+        if self.R0 is None:
+            return {}
+        rows = zip(self.model.species, self.R0, self.u, strict=False)
+        return {name: r0 for name, r0, u in rows if not u.any()}
 
     def slope(self, lower: float | None = None, upper: float | None = None) -> float:
         """The least-squares slope of log u over lower ≤ x < upper. The exponent γ is 1 − slope.
 
         The default range is from x_recruit to the onset of senescence.
         """
-        sizes = size_range(self.model, lower, upper)
-        slope = float(fitted_slope(self.x, overlap(self.x, self.settings["dx"], *sizes), self.u))
+        shown = presentation(self.model)
+        sizes = shown.log_range(lower, upper)
+        slope = float(
+            fitted_slope(
+                self.x, overlap(self.x, self.settings["dx"], *sizes), shown.consumers(self.u)
+            )
+        )
         if math.isnan(slope):
             raise InputError(
                 f"There is no slope between x = {sizes[0]:g} and {sizes[1]:g}: the spectrum dies "
@@ -81,23 +103,22 @@ class SteadyState(Result):
     def indicators(
         self, lower: float | None = None, upper: float | None = None, large: float | None = None
     ) -> xr.Dataset:
-        """Yield, biomass, abundance, mean mass, large-fish share and slope, as for a Run."""
-        gear = self.model.fishing
-        fishing: Any = gear and (self.selectivity, gear.effort_at(0))
-        u = SteadyState.to_xarray(self)["u"]
-        return indicators(self.model, u, self.settings["dx"], fishing, (lower, upper, large))
+        """As for a Run. Those of a food web include ``R0``."""
+        dataset = SteadyState.to_xarray(self)
+        return presentation(self.model).indicators(dataset, (lower, upper, large))
 
     def to_xarray(self) -> xr.Dataset:
-        import xarray as xr
-
-        dataset = xr.Dataset(
-            {"u": ("x", self.u, netcdf.U_ATTRIBUTES), "residual": self.residual},
-            coords={"x": ("x", self.x, netcdf.X_ATTRIBUTES)},
-            attrs=netcdf.file_attributes(self.kind, self.model, self.settings),
+        dataset = presentation(self.model).dataset(
+            self.x,
+            None,
+            u=self.u,
+            width=np.full(self.x.size, self.settings["dx"]),
+            selectivity=self.selectivity,
+            effort=self.model._effort_at(0.0),
+            R0=self.R0,
         )
-        if self.selectivity is not None:
-            dataset["selectivity"] = ("x", self.selectivity, {"long_name": "fishing selectivity"})
-        return dataset
+        attributes = netcdf.file_attributes(self.kind, self.model, self.settings)
+        return dataset.assign(residual=self.residual).assign_attrs(attributes)
 
     @classmethod
     def from_xarray(cls, dataset: xr.Dataset) -> Self:
@@ -105,9 +126,11 @@ class SteadyState(Result):
 
     @classmethod
     def _stored_fields(cls, dataset: xr.Dataset) -> dict[str, Any]:
-        return netcdf.stored_arrays(dataset, "x", "u", "selectivity") | {
+        arrays = presentation(model := netcdf.stored_model(dataset)).stored(dataset)
+        return {name: arrays.get(name) for name in ("u", "selectivity", "R0")} | {
+            "x": dataset["x"].values,
             "residual": float(dataset["residual"]),
-            "model": netcdf.stored_model(dataset),
+            "model": model,
             "settings": netcdf.stored_settings(dataset),
         }
 
@@ -184,14 +207,15 @@ class Stability(SteadyState):
 
     def to_xarray(self) -> xr.Dataset:
         # NetCDF has no complex numbers.
+        dims = ("mode", "spectrum", "x") if self.eigenvectors.ndim == 3 else ("mode", "x")
         return (
             super()
             .to_xarray()
             .assign(
                 eigenvalue_real=("mode", self.eigenvalues.real),
                 eigenvalue_imag=("mode", self.eigenvalues.imag),
-                eigenvector_real=(("mode", "x"), self.eigenvectors.real),
-                eigenvector_imag=(("mode", "x"), self.eigenvectors.imag),
+                eigenvector_real=(dims, self.eigenvectors.real),
+                eigenvector_imag=(dims, self.eigenvectors.imag),
                 error=self.error,
                 converged=np.int8(self.converged),
                 decided=np.int8(self.decided),

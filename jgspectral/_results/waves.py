@@ -7,12 +7,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 
-from .._model.model import Model
 from .._operator.envelope import FLOOR, envelope
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
-from .indicators import size_range
 
 _STILL = 1e-3  # a path shorter than this relative change is no motion
 _FEWEST_A_PERIOD = 6
@@ -43,15 +41,15 @@ class Waves:
 
 
 def measure_waves(
-    model: Model,
     t: Array,
     x: Array,
     u: Array,
     distance: Array,
-    sizes: tuple[float | None, float | None],
+    sizes: tuple[float, float, float],
     after: float | None,
 ) -> Waves:
-    lower, upper = size_range(model, *sizes)
+    """``sizes`` are the least x that is solved for, and the range of x to measure in."""
+    free_from, lower, upper = sizes
     after = (t[0] + t[-1]) / 2 if after is None else checks.finite("after", after)
     late = t >= after - 1e-12 * abs(after)
     inside = np.flatnonzero((x >= lower) & (x < upper))
@@ -71,7 +69,7 @@ def measure_waves(
     if path < (_STILL if has_slowed else _STILL**2):
         return Waves(True, math.nan, float(np.ptp(logs, axis=0).max() / 2), math.nan, math.nan)
 
-    free = x > model.free_from
+    free = x > free_from
     steps = np.diff(u[:, free], axis=0) / (np.maximum(u[1:], u[:-1]) + floor)[:, free]
     seen = np.sqrt((steps**2).mean(axis=1)).sum()
     too_sparse = InputError(

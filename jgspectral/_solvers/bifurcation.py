@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._discretize import discretize
-from .._model.model import Model, check_model
+from .._model.parameters import check_any_model
 from .._results.bifurcation import Bifurcation
 from .._results.steady import Stability
 from .._tools import checks
@@ -19,7 +19,7 @@ from .steady import steady_state
 
 
 def find_bifurcation(
-    model: Model, parameter: str, between: Any, *, samples: int = 5, **grid: Any
+    model: Any, parameter: str, between: Any, *, samples: int = 5, **grid: Any
 ) -> Bifurcation:
     """The lowest value of ``parameter`` in the range ``between`` at which stability changes.
 
@@ -30,7 +30,7 @@ def find_bifurcation(
     """
     lower, upper = checks.interval("between", between)
     for end in (lower, upper):
-        check_model(model).replace({parameter: end})
+        check_any_model(model).replace({parameter: end})
     spacing = np.geomspace if 0 < 10 * lower < upper else np.linspace
     scan = spacing(lower, upper, checks.whole("samples", samples, 2)).tolist()
     tried: dict[float, Stability] = {}

@@ -16,7 +16,8 @@ from .moments import moments, reshaped
 from .outflow import OutflowWatch
 from .passenger import CohortPoint, CohortProblem, nearest_cells
 from .rosenbrock import DEFAULT_RTOL, Stepper
-from .schedule import march, starting_point
+from .schedule import march
+from .start import starting_point
 from .tagging import has_one_mass, tagged_density
 
 _REFINEMENTS = (3, 9, 27, 81)
@@ -69,7 +70,7 @@ def _followed(
         for each, share in zip(watches, point.leaving, strict=True):
             each.add(share * h, stepper.t)
 
-    density, total = bins.output(times.size), stepper.y[problem.tagged].sum()
+    density, total = bins.output(times.size, ()), stepper.y[problem.tagged].sum()
     cells = nearest_cells(problem.x, spectrum.x, spectrum.settings.dx)
     number, mean, variance, position, hazard = np.empty((5, times.size))
     for k in march(spectrum.model, stepper, times, progress, watch):

@@ -12,7 +12,8 @@ from .._operator.equations import Equations
 from .._operator.settings import Settings
 from .._tools import checks
 from .._tools.types import Array
-from .steady import converge, on_other_grid
+from .newton import converge
+from .steady import on_other_grid
 
 _SEED_CELLS = 100, 700
 _STEADY = 1e-3  # the largest residual of a state on another grid

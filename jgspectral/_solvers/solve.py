@@ -10,10 +10,13 @@ from .._operator.equations import Linearization
 from .._operator.system import AnySystem, check_system
 from .._results.run import Run
 from .._tools.errors import Interrupted, SolverError
+from .._tools.types import Array
 from .binning import Bins
 from .outflow import OutflowWatch
+from .resuming import clock
 from .rosenbrock import DEFAULT_RTOL, Stepper
-from .schedule import march, starting_point
+from .schedule import march
+from .start import named_start, starting_point
 
 
 class Integration:
@@ -30,20 +33,25 @@ class Integration:
         progress: bool | None = None,
     ) -> None:
         self.system = check_system(system)
-        start, u, self.times = starting_point(system, initial, times)
         self.bins = Bins(system, bin_width)
+        initial, self.origin = named_start(system, initial, clock(initial, times)[0])
+        start, u, self.times = starting_point(system, initial, times)
         self._stepper = Stepper(system._equations, start, u[system.free], rtol, max_step)
         self._progress = progress
         self._settings = system.settings | self._stepper.settings | self.bins.settings
+        if self.origin:
+            self._settings["start"] = self.origin
         self._outflow = OutflowWatch(system.model, "the")
 
     def __iter__(self) -> Iterator[Run]:
         system, stepper, bins = self.system, self._stepper, self.bins
-        fishing, selectivity = system.model.fishing, system._equations.selectivity
+        selectivity = system._equations.selectivity
         if selectivity is not None:
             selectivity = bins.average(selectivity)
+        nothing = 0 * system._equations.at(stepper.y, stepper.t).tally
         for index in march(system.model, stepper, self.times, self._progress, self._watch_outflow):
             u = system._equations.density(stepper.y, stepper.t)
+            effort = system.model._effort_at(stepper.t)
             yield Run(
                 t=self.times[index : index + 1],
                 x=bins.x,
@@ -54,7 +62,8 @@ class Integration:
                 statistics=dataclasses.replace(stepper.statistics),
                 distance=np.array([stepper.distance]),
                 selectivity=selectivity,
-                effort=np.array([fishing.effort_at(stepper.t)]) if fishing else None,
+                effort=None if effort is None else np.array([effort]),
+                caught=(nothing + stepper.totals)[None] if nothing.size else None,
                 unbinned=(system.x, u) if bins.size > 1 else None,
             )
 
@@ -85,7 +94,10 @@ def solve(
     initial
         The density at ``times[0]`` (at t = 0 if there is only one time): a function of x, an
         array on ``system.x`` or a steady state. An earlier Run is continued from its last time.
-        The model's ``held`` overrides it below x_recruit.
+        The model's ``held`` overrides it below x_recruit. ``"steady"`` is the steady state under
+        the first efforts, and ``"unfished"`` that without fishing. For a food web, see
+        ``WebSystem.state``; None is ``"steady"``, and a result may be of any web with the same
+        species, on any grid.
     rtol
         The root-mean-square relative error allowed in one step.
     bin_width
@@ -101,24 +113,24 @@ def solve(
     """
     integration = Integration(system, initial, times, rtol, bin_width, max_step, progress)
     times = integration.times
-    u, distance, effort = integration.bins.output(times.size), *np.empty((2, times.size))
-    last, count = None, 0
+    u, last, count = integration.bins.output(times.size), None, 0
+    series: dict[str, list[Array]] = {"distance": [], "effort": [], "caught": []}
 
     def reached(status: str) -> Any:
+        joined: Any = {
+            k: np.concatenate(rows[:count]) for k, rows in series.items() if rows[:count]
+        }
         return last and dataclasses.replace(
-            last,
-            t=times[:count],
-            u=u[:count],
-            distance=distance[:count],
-            effort=None if last.effort is None else effort[:count],
-            status=status,
+            last, t=times[:count], u=u[:count], status=status, **joined
         )
 
     kept = "The {} snapshots reached are in this error's .partial."
     try:
         for snapshot in integration:
-            u[count], distance[count] = snapshot.u[0], snapshot.distance[0]
-            effort[count] = 0 if snapshot.effort is None else snapshot.effort[0]
+            u[count] = snapshot.u[0]
+            for name, rows in series.items():
+                if (row := getattr(snapshot, name)) is not None:
+                    rows.append(row)
             last, count = snapshot, count + 1
     except KeyboardInterrupt:
         raise Interrupted(kept.format(count), reached("interrupted")) from None

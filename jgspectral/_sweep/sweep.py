@@ -11,7 +11,8 @@ import numpy as np
 
 from .._io import files, netcdf
 from .._model.component import check_keys, to_table
-from .._model.model import Model, check_model, check_parameter
+from .._model.model import Model
+from .._model.parameters import check_any_model, parameter
 from .._operator.settings import GRID_KEYS, Settings
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted
@@ -65,7 +66,7 @@ def sweep(
     failure or any warnings. Values that are missing are NaN.
     """
     axes = _axes(parameters)
-    chosen, options = _checked_task(check_model(model), task, axes, options)
+    chosen, options = _checked_task(check_any_model(model), task, axes, options)
     path = None if out is None else files.check_writable(out)
     earlier = earlier_sweep(path)
     if task == "simulate":
@@ -169,7 +170,7 @@ def _checked_task(
     check_keys("the options of this task", options, chosen.keys, chosen.required)
     check_keys("the parameters", own_names, [*vars(model), *chosen.keys])
     for name in axes.keys() - own_names:
-        check_parameter(model, name)
+        parameter(model, name)
     if not callable(task):
         Settings(**{key: options[key] for key in GRID_KEYS if key in options})
     if task == "yield" and model.fishing is None:

@@ -13,7 +13,7 @@ from .._model.model import Model
 from .._model.profiles import share_above
 from .._operator.settings import GRID_KEYS, Settings
 from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
-from .._solvers.schedule import clock
+from .._solvers.resuming import clock
 from .._solvers.solve import solve
 from .._tools import checks
 from .._tools.errors import Interrupted, collecting_warnings, warn

@@ -8,7 +8,7 @@ import numpy as np
 from .._model.model import Model, check_model, warn_of_idle_parts
 from .._model.profiles import sample
 from .._results.simulation import Simulation
-from .._solvers.schedule import clock
+from .._solvers.resuming import clock
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._community.system import System
 from .._results.simulation import Simulation
-from .._solvers.schedule import starting_point
+from .._solvers.start import starting_point
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError

@@ -10,7 +10,7 @@ from .._model.profiles import sample
 from .._results.run import Run
 from .._results.simulation import Simulation
 from .._results.steady import SteadyState
-from .._solvers.schedule import last_state
+from .._solvers.resuming import last_state
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array, Profile
@@ -27,13 +27,13 @@ def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Pro
             "lambda x: numpy.interp(x, run.x, run.u[-1])."
         )
     if isinstance(initial, Run | SteadyState):
+        x, u, _ = last_state(initial, model)
         ranges = [(each.free_from, each.x_max) for each in (initial.model, model)]
         if ranges[0] != ranges[1]:
             raise InputError(
                 f"initial is a result on the free sizes {ranges[0]}, and the model has "
                 f"{ranges[1]}. Pass a function of x that says what the density is on the others."
             )
-        x, u = last_state(initial)
         free = x > initial.model.free_from
         return lambda points: np.interp(points, x[free], u[free])
     if callable(initial):

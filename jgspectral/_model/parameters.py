@@ -1,0 +1,88 @@
+"""Changing a model's parameters by their paths, such as ``"species.cod.kernel.width"``."""
+
+import dataclasses
+from collections.abc import Collection, Mapping
+from typing import Any, Self
+
+from .._tools.errors import InputError
+from .by_name import ByName
+from .component import Component, check_keys, naming
+from .forcing import Forcing
+
+
+class AnyModel(Component):
+    """What ``Model`` and ``FoodWeb`` share."""
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
+        """A copy with other values: ``model.replace({"kernel.width": 0.4}, efficiency=0.2)``."""
+        changes = {**(changes or {}), **more}
+        for path in changes:
+            parameter(self, path)
+        return _replaced(self, changes)
+
+    @property
+    def _forcings(self) -> dict[str, Forcing]:
+        """The inputs that can change in time, by the path of their parameter."""
+        raise NotImplementedError
+
+    def _effort_at(self, t: float) -> Any:
+        """As results keep it; None without fishing."""
+        raise NotImplementedError
+
+
+def check_any_model(model: Any) -> Any:
+    if not isinstance(model, AnyModel):
+        raise InputError(f"model must be a jgspectral.Model or FoodWeb, got {model!r:.80}.")
+    return model
+
+
+def split_path(path: str, names: Collection[str]) -> tuple[str, str]:
+    """Its first name and the rest. A name such as N.pout can have dots of its own."""
+    fitting = [name for name in names if path == name or path.startswith(f"{name}.")]
+    first = max(fitting, key=len, default=path.partition(".")[0])
+    return first, path[len(first) + 1 :]
+
+
+def parameter(model: AnyModel, path: str) -> Any:
+    """The value at a path, which must be that of a parameter."""
+    part: Any = model
+    where, rest = "the model", path
+    while True:
+        if not (dataclasses.is_dataclass(part) or isinstance(part, ByName)) or not _members(part):
+            raise InputError(
+                f"Cannot set {path!r}: {where} is {part!r:.60}, which has no parameters. "
+                "Give the model that part first, or replace it whole."
+            )
+        members = _members(part)
+        name, rest = split_path(rest, members)
+        check_keys(where, [name], members)
+        part, where = members[name], name
+        if not rest:
+            return part
+
+
+def _members(part: Any) -> Mapping[str, Any]:
+    if isinstance(part, ByName):
+        return part
+    return {field.name: getattr(part, field.name) for field in dataclasses.fields(part)}
+
+
+def _replaced(part: Any, changes: Mapping[str, Any]) -> Any:
+    """Apply all changes at once, so that only the final combination has to be valid."""
+    members = _members(part)
+    direct: dict[str, Any] = {}
+    nested: dict[str, dict[str, Any]] = {}
+    for path, value in changes.items():
+        name, rest = split_path(path, members)
+        if rest:
+            nested.setdefault(name, {})[rest] = value
+        else:
+            direct[name] = value
+    for name, inner in nested.items():
+        if name in direct:
+            raise InputError(f"Both {name} and a part of it are set. Change them in two steps.")
+        with naming(getattr(part, "_label", "")):
+            direct[name] = _replaced(members[name], inner)
+    if isinstance(part, ByName):
+        return ByName({**part, **direct})
+    return dataclasses.replace(part, **direct)

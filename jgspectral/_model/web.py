@@ -1,0 +1,195 @@
+"""A food web: species, plankton, who meets whom, and fishing."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
+from .by_name import ByName, check_known, check_name, named_parts
+from .component import UnsavedFunction
+from .forcing import Forcing, value_at
+from .gear import Gear
+from .parameters import AnyModel
+from .plankton import Plankton
+from .profiles import share_above
+from .species import Species
+
+_WIDEST_SPAN = 100.0
+_LEAST_DIET = 1e-6  # of a kernel's area
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FoodWeb(AnyModel):
+    """Species that eat each other and a plankton, grow by jumps, reproduce and are fished.
+
+    species, gears
+        Lists of ``Species`` and ``Gear``. They are kept by name: ``web.species["cod"]``.
+    interaction
+        θ[predator][prey], the share of a prey species that a predator meets: a matrix in the order
+        of the species, a DataFrame or a dict of dicts with their names, or one number for all.
+    mass_unit, time_unit, volume_unit
+        The names of the units, for labels and files; nothing is converted. Without a
+        ``volume_unit``, amounts are those of the whole sea.
+    description
+        Any text. It is kept in files.
+    """
+
+    type_name = "food_web"
+    roles = ("model",)
+    by_name = (("species", "species"), ("gears", "gears"), ("interaction", ""))
+    species: Mapping[str, Species] | Any
+    plankton: Plankton
+    interaction: Any = 1.0
+    gears: Mapping[str, Gear] | Any = ()
+    mass_unit: str = "g"
+    time_unit: str = "year"
+    volume_unit: str | None = None
+    description: str | None = None
+
+    def __post_init__(self) -> None:
+        self._clean("species", named_parts, Species)
+        self._clean("gears", named_parts, Gear)
+        if not self.species:
+            raise InputError("A food web needs species. Give a list of jgspectral.Species.")
+        if "plankton" in self.species:
+            raise InputError("The name 'plankton' is taken by the plankton. Rename that species.")
+        if not isinstance(self.plankton, Plankton):
+            raise InputError(f"plankton must be a jgspectral.Plankton, got {self.plankton!r:.80}.")
+        self._clean("interaction", _checked_interaction, self.species)
+        for name in ("mass_unit", "time_unit", "volume_unit", "description"):
+            if getattr(self, name) is not None or name in ("mass_unit", "time_unit"):
+                self._clean(name, check_name)
+        if self.x_max - self.x_min > _WIDEST_SPAN:
+            raise InputError(
+                f"The masses from {math.exp(self.x_min):g} to {math.exp(self.x_max):g} span more "
+                "than 43 decades. Raise the plankton's min_mass."
+            )
+        for gear in self.gears.values():
+            self._check_gear(gear)
+        for species in self.species.values():
+            self._check_first_food(species)
+
+    def _check_gear(self, gear: Gear) -> None:
+        check_known(gear._label, "species", gear.selectivity, self.species)
+        for name, curve in gear.selectivity.items():
+            if getattr(curve, "measure", "") == "length" and not self.species[name].length_weight:
+                raise InputError(
+                    f"{gear._label} selects {name!r} by length, but that species has no "
+                    "length_weight. Give it (a, b), or select by mass."
+                )
+
+    def _check_first_food(self, species: Species) -> None:
+        if isinstance(getattr(species.kernel, "function", None), UnsavedFunction):
+            return
+        egg, meets = species.egg_mass, self.interaction[species.name]
+        ranges = [(s.egg_mass, s.asymptotic_mass) for s in self.species.values() if meets[s.name]]
+        if species.plankton_interaction:
+            ranges.append((self.plankton.min_mass, self.plankton.max_mass))
+        spacing = (self.x_max - self.x_min) / 100
+        weights = species.kernel.node_weights(spacing, 100)
+        # A kernel that does not decay has most of its area beyond all prey, so this is generous.
+        z, (nearest, furthest) = spacing * np.arange(weights.size), species.kernel.support
+        for small, large in sorted(ranges):
+            low, high = max(nearest, math.log(egg / large)), min(furthest, math.log(egg / small))
+            if low < high or (low == high and nearest == furthest):
+                inside = (z > low - spacing) & (z < high + spacing)
+                if weights[inside].sum() > _LEAST_DIET * weights.sum():
+                    return
+        raise InputError(
+            f"{species._label} has nothing to eat at its egg_mass of {egg:g}: no prey that it "
+            "meets has a mass that its kernel accepts. Check its kernel and plankton_interaction, "
+            "or lower the plankton's min_mass."
+        )
+
+    def __repr__(self) -> str:
+        gears = f"; gears {', '.join(self.gears)}" if self.gears else ""
+        return f"FoodWeb({', '.join(self.species)}{gears})"
+
+    @property
+    def x_min(self) -> float:
+        """The logarithm of the least mass."""
+        return math.log(min(self.plankton.min_mass, *(s.egg_mass for s in self.species.values())))
+
+    @property
+    def x_max(self) -> float:
+        """The logarithm of the greatest mass. A last meal can take one beyond asymptotic_mass."""
+        tops = (s.asymptotic_mass * (1 + s.efficiency) for s in self.species.values())
+        return math.log(max(self.plankton.max_mass, *tops))
+
+    @property
+    def _forcings(self) -> dict[str, Forcing]:
+        efforts = {f"gears.{name}.effort": gear.effort for name, gear in self.gears.items()}
+        return efforts | {"plankton.bloom": self.plankton.bloom}
+
+    def _effort_at(self, t: float) -> Array | None:
+        efforts = [value_at(f"gears.{k}.effort", gear.effort, t) for k, gear in self.gears.items()]
+        return np.array(efforts) if efforts else None
+
+    @property
+    def _targets(self) -> list[tuple[str, str]]:
+        """Every pair of a gear and a species that it catches."""
+        return [(name, each) for name, gear in self.gears.items() for each in gear.selectivity]
+
+    @property
+    def _units(self) -> dict[str, str]:
+        """The names of those that derive from the web's own."""
+        per = f" / {self.volume_unit}" if self.volume_unit else ""
+        biomass = self.mass_unit + per
+        return {
+            "biomass": biomass,
+            "yield": f"{biomass} / {self.time_unit}",
+            "abundance": f"1{per}",
+        }
+
+    def _plankton_share(self, x: Array, dx: Any) -> Array:
+        """The share of each cell that lies within the plankton's sizes."""
+        low, high = np.log([self.plankton.min_mass, self.plankton.max_mass])
+        return share_above(low, x, dx) - share_above(high, x, dx)
+
+
+def _checked_interaction(field: str, given: Any, species: Mapping[str, Species]) -> ByName[Any]:
+    if hasattr(given, "columns"):  # a DataFrame
+        labels = [*given.index, *given.columns]
+        if not any(isinstance(label, str) for label in labels):
+            given = given.to_numpy()
+        elif given.index.has_duplicates or given.columns.has_duplicates:
+            raise InputError(f"{field} names a species twice. Give one row and column for each.")
+        else:
+            given = given.to_dict("index")
+    if not isinstance(given, Mapping):
+        matrix = checks.real_array(field, given)
+        if matrix.shape not in ((), (len(species),) * 2):
+            raise InputError(
+                f"{field} has the shape {matrix.shape}, but there are {len(species)} species. "
+                "Give a row for each predator and a column for each prey, without the plankton."
+            )
+        rows = np.broadcast_to(matrix, (len(species),) * 2).tolist()
+        given = {
+            a: dict(zip(species, row, strict=True)) for a, row in zip(species, rows, strict=True)
+        }
+
+    def complete(where: str, entries: Any) -> Mapping[str, Any]:
+        if not isinstance(entries, Mapping):
+            raise InputError(f"{where} must give a number for each prey by name, got {entries!r}.")
+        check_known(where, "species", entries, species)
+        if missing := [name for name in species if name not in entries]:
+            raise InputError(f"{where} lacks the species {missing[0]!r}. Give it; 0 is for none.")
+        return entries
+
+    def row(predator: str) -> ByName[float]:
+        entries = complete(where := f"{field} of {predator!r}", given[predator])
+        return ByName((k, checks.non_negative(f"{where} with {k!r}", entries[k])) for k in species)
+
+    complete(field, given)
+    return ByName((predator, row(predator)) for predator in species)
+
+
+def check_web(web: Any) -> FoodWeb:
+    if not isinstance(web, FoodWeb):
+        raise InputError(f"This needs a jgspectral.FoodWeb, got {web!r:.60}.")
+    return web

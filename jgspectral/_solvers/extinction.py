@@ -1,0 +1,80 @@
+"""Populations that renew themselves, for which zero is always a steady state.
+
+It is the right one only where R₀, a recruit's lifetime output of eggs, is below 1. Newton's method
+never reaches zero in the logarithm and never leaves it, so both steps are taken here.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._operator.equations import INVADES, Equations, Linearization
+from .._tools.types import Array
+
+_RARE = 1e-2  # of the level at which an invader is let in
+
+
+class Populations:
+    """The ``breeding`` parts of the equations at the state y. With none, nothing here acts."""
+
+    def __init__(self, equations: Equations, linear: Linearization, y: Array) -> None:
+        self._equations, self._linear, self._y = equations, linear, y
+        parts = {k: equations.parts[k] for k in equations.breeding}
+        self._present = {k: part for k, part in parts.items() if y[part].any()}
+        self._absent = {k: part for k, part in parts.items() if k not in self._present}
+
+    @cached_property
+    def _offspring(self) -> tuple[Array, Array]:
+        return self._equations.offspring(self._linear.evaluation)
+
+    def _at_birth(self, values: Array, part: slice) -> float:
+        """The mean of relative values over a population's youngest."""
+        youngest = self._y[part][:2]
+        return float(values[part][:2] @ youngest / youngest.sum()) if youngest.any() else 0.0
+
+    def renewal(self, change: Array) -> Array | float:
+        """On each cell, the factor by which the present rates would change its recruitment."""
+        if not self._present:
+            return 1.0
+        ratio = np.ones(change.size)
+        for part in self._present.values():
+            ratio[part] = min(max(1 + self._at_birth(change, part), 0.2), 5)
+        return ratio
+
+    def without_doomed(self, step: Array) -> Array | None:
+        """The state without those that cannot replace themselves and that this step would empty."""
+        falling = {k: p for k, p in self._present.items() if self._at_birth(step, p) < -1}
+        doomed = [part for k, part in falling.items() if self._offspring[0][k] < 1]
+        return _with(self._y, doomed, np.zeros(step.size)) if doomed else None
+
+    def logarithmic(self, step: Array) -> Array:
+        """Crowding is linear in abundance, so a long step up is a factor, not its logarithm."""
+        for part in self._present.values():
+            if (rise := self._at_birth(step, part)) > 0:
+                step[part] *= np.log1p(rise) / rise
+        return step
+
+    def with_invaders(self) -> Array | None:
+        """The state with a few of each absent population that can invade; None if none can."""
+        invaders = [part for k, part in self._absent.items() if self._offspring[0][k] > INVADES]
+        return _with(self._y, invaders, self._offspring[1]) if invaders else None
+
+    def turned_over(self, y: Array) -> Array:
+        """A state near this one, less those that are rare and failing, and with the invaders."""
+        if not self._equations.breeding:
+            return y
+        numbers, seeds = self._offspring
+        scale = self._equations.scale(0 * y)
+        changing = [
+            part
+            for k, part in (self._present | self._absent).items()
+            if (y[part] <= (_RARE * seeds[part] if numbers[k] > INVADES else scale[part])).all()
+        ]
+        return _with(y, changing, seeds)
+
+
+def _with(y: Array, parts: list[slice], values: Array) -> Array:
+    y = y.copy()
+    for part in parts:
+        y[part] = values[part]
+    return y

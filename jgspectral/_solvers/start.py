@@ -1,0 +1,51 @@
+"""Where a run starts."""
+
+from typing import Any
+
+from .._model.forcing import value_at
+from .._operator.system import AnySystem
+from .._tools import checks
+from .._tools.errors import SolverError, collecting_warnings, warn
+from .._tools.types import Array
+from .resuming import Earlier, clock, last_state
+from .steady import steady_state
+
+_STARTS = {
+    "steady": "the steady state under the first efforts",
+    "unfished": "the unfished steady state",
+}
+
+
+def starting_point(system: AnySystem, initial: Any, times: Any) -> tuple[float, Array, Array]:
+    """The starting time, the starting spectrum and the checked times."""
+    start, times = clock(initial, times)
+    initial = named_start(system, initial, start)[0]
+    if isinstance(initial, Earlier):
+        return start, system._resumed(*last_state(initial, system.model)), times
+    return start, system.state(initial), times
+
+
+def named_start(system: AnySystem, initial: Any, t: float) -> tuple[Any, str | None]:
+    """The state for which None or a name stands, and what it is in words; others pass through."""
+    name = system._default_start if initial is None else initial
+    if not isinstance(name, str):
+        return initial, None
+    name, model = checks.one_of("initial state", name, _STARTS), system.model
+    fixed = {
+        path: 0.0 if name == "unfished" and path.endswith("effort") else value_at(path, forcing, t)
+        for path, forcing in model._forcings.items()
+    }
+    if fixed != model._forcings:
+        system = type(system)(model.replace(fixed), system._equations.settings)
+    try:
+        with collecting_warnings():
+            steady = steady_state(system)
+    except SolverError:
+        if initial is not None:
+            raise
+        words = "a level spectrum, since no steady state was found"
+        warn(f"The run starts from {words}. Discard its beginning.")
+        return system._equations.density(system._equations.first_guess()), words
+    if absent := ", ".join(steady.extinct + steady.invaders):
+        warn(f"The run starts from {_STARTS[name]}, which lacks {absent}. They will stay absent.")
+    return steady, _STARTS[name]

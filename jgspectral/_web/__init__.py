@@ -1,0 +1,1 @@
+"""A `FoodWeb` on a grid: several spectra end to end under the one operator."""

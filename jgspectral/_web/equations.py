@@ -1,0 +1,207 @@
+"""The equations of a ``FoodWeb``. Its unknowns are the species' cells, and living plankton's."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from .._model.forcing import value_at
+from .._model.web import FoodWeb
+from .._operator.diet import meals_on_mesh
+from .._operator.envelope import envelope
+from .._operator.equations import Equations
+from .._operator.mesh import Mesh, mesh_stride
+from .._operator.operator import Evaluation, Operator, Rates
+from .._operator.settings import Settings
+from .._operator.shifts import row_count, shift_map
+from .._operator.size import check_size
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
+from .encounters import Encounters, Meeting
+from .fishery import Fishery
+from .layout import Layout
+from .metabolism import Intake, Metabolism
+from .recruitment import Recruitment
+from .transfer import transferred
+
+_FEWEST_NODES = 300  # a coarser mesh would save little time
+
+
+class Detail(NamedTuple):
+    """The steps by which a web's rates were reached."""
+
+    meeting: Meeting
+    intake: Intake
+    kills: Array
+    kill_tilts: list[Any]
+    eggs: Array
+
+
+class WebEquations(Equations):
+    model: FoodWeb
+
+    def __init__(self, web: FoodWeb, settings: Settings) -> None:
+        self.model, self.settings = web, settings
+        species, dx, span = list(web.species.values()), settings.dx, web.x_max - web.x_min
+        kernels = [each.kernel for each in species]
+        mesh = Mesh(mesh_stride(kernels, span, settings, span / _FEWEST_NODES))
+        _check_size(web, settings, mesh.stride)
+        lags = mesh.node_count(int(span / dx) + 4)
+        meals = [meals_on_mesh(s.kernel, s.efficiency, mesh, dx, lags) for s in species]
+        shifts = shift_map(meals, settings)
+        used = [weights[: shifts.shifts.size].any(axis=1) for weights in shifts.weights]
+        reaches = [int(shifts.shifts[rows].max(initial=0)) for rows in used]
+
+        layout = self.layout = Layout(web, dx, mesh, reaches)
+        self.encounters = Encounters(web, layout, mesh, meals, shifts)
+        self.metabolism, self.fishery = Metabolism(web, layout), Fishery(web, layout)
+        self.recruitment = Recruitment(web, layout)
+        self.operator = Operator(shifts, mesh, dx, layout.growing, self.recruitment.cells[0])
+        self._sample_rates()
+
+        is_unknown = layout.real.copy()
+        is_unknown[layout.growing :] &= web.plankton.regrowth is not None
+        self.unknown = np.flatnonzero(is_unknown)
+        self.x, self.positions = layout.x, layout.log_mass[self.unknown]
+        self.free = layout.as_table(is_unknown).astype(bool)
+        self.shape = self.free.shape
+        sizes = self.free.sum(axis=1).tolist()
+        stops = np.cumsum(sizes).tolist()
+        self.parts = [slice(b - size, b) for b, size in zip(stops, sizes, strict=True) if size]
+        self.breeding = [k for k, each in enumerate(species) if each.constant_recruitment is None]
+        self.kernel_width = min(kernel.spread(span) for kernel in kernels)
+
+    def _sample_rates(self) -> None:
+        layout, plankton = self.layout, self.model.plankton
+        self.mortality, self.capacity, self.regrowth = np.zeros((3, layout.mass.size))
+        for k, species in enumerate(self.model.species.values()):
+            cells = layout.cells_of(k)
+            rate, x = species.death_rate(layout.mass[cells]), layout.log_mass[cells]
+            self.mortality[cells] = checks.density(f"{species._label}: mortality", rate, x)
+        w = layout.mass[cells := layout.cells_of(-1)]
+        x = layout.log_mass[cells]
+        self.capacity[cells] = checks.density("The plankton's capacity", plankton.capacity_at(w), x)
+        self.regrowth[cells] = (plankton.regrowth or 0.0) * w**plankton.regrowth_exponent
+        # Padding is empty. A death rate keeps it from making the operator singular.
+        self._own_loss = self.mortality + self.regrowth + ~layout.real
+        self._supply = self.regrowth * self.capacity
+
+    def bloom(self, t: float) -> float:
+        return value_at("plankton.bloom", self.model.plankton.bloom, t)
+
+    @cached_property
+    def selectivity(self) -> Array | None:  # type: ignore[override]
+        return self.fishery.selectivity() if self.model.gears else None
+
+    @cached_property
+    def _level(self) -> Array:
+        """For each unknown, the density that has the biomass of the largest plankton."""
+        biomass = (self.capacity * self.layout.mass)[self.layout.cells_of(-1)]
+        return (biomass[-biomass.size // 4 :].mean() or biomass.mean() or 1) / np.exp(
+            self.positions
+        )
+
+    def scale(self, y: Array) -> Array:
+        scale = np.empty(y.size)
+        for part in self.parts:
+            is_present = y[part.start + 1] or y[part].any()
+            level = y[part] if is_present else 1e-6 * self._level[part]
+            scale[part] = envelope(level, self.settings.dx)
+        return scale
+
+    def carried(self, y: Array, source: Self) -> Array:
+        return transferred(source.density(y), source.x, source.model, self)[0][self.free]
+
+    def density(self, y: Array, t: float = 0.0) -> Array:
+        return self.layout.as_table(self.cells(y, t))
+
+    def first_guess(self) -> Array:
+        """Plankton at its capacity, and a tenth of its biomass at each size shared among all."""
+        y = 0.1 * self._level / len(self.model.species)
+        for part, species in zip(self.parts, self.model.species.values(), strict=False):
+            beyond = self.positions[part] - np.log(species.mature_mass)
+            y[part] *= np.exp(-2 * np.maximum(beyond, 0))
+        is_plankton = self.unknown >= self.layout.growing
+        return np.where(is_plankton, self.capacity[self.unknown] * self.bloom(0), y)
+
+    def offspring(self, at: Evaluation) -> tuple[Array, Array]:
+        cells, inflow = at.u, self.recruitment.inflow(np.ones(len(self.model.species)))
+        present = self.layout.by_species(cells) > 0
+        # The limiter depends on a spectrum's shape, which for an absent one has to be found.
+        for passes_left in range(0 if present.all() else 3, -1, -1):
+            solve = self.operator.resolvent(at, 1e-200, slice(0, cells.size))
+            lives = np.maximum(solve(inflow), 0)
+            if passes_left:
+                is_kept = np.append(present, True)[self.layout.spectrum]
+                at = self.operator.evaluate(at.rates, np.where(is_kept, cells, lives))
+        eggs = self.recruitment.eggs(lives, at.rates.detail.intake.spawning)
+        recruits = np.minimum(
+            self.recruitment.sustained(eggs),
+            1e-2 * self._typical_biomass / self.layout.by_species(lives * self.layout.mass),
+        )
+        seeds = lives * np.append(recruits, 0)[self.layout.spectrum]
+        return eggs, seeds[self.unknown]
+
+    @cached_property
+    def _typical_biomass(self) -> float:
+        """That of one species in the first guess, summed over its cells."""
+        first = self.parts[0]
+        return float(self.first_guess()[first] @ np.exp(self.positions[first]))
+
+    def section(self, part: int) -> tuple[slice, Array]:
+        return self.layout.segments[part], self.layout.log_mass[self.layout.segments[part]]
+
+    def cells(self, y: Array, t: float) -> Array:
+        is_held = self.model.plankton.regrowth is None
+        cells = self.capacity * self.bloom(t) if is_held else np.zeros(self.capacity.size)
+        cells[self.unknown] = y
+        return cells
+
+    def rates(self, cells: Array, t: float) -> Rates:
+        meeting = self.encounters.meeting(cells)
+        intake = Intake(self.metabolism, meeting.food)
+        kills, tilts = self.encounters.kills(cells, intake.effort, meeting.biomass)
+        loss = self.encounters.predation(kills)
+        loss += self._own_loss
+        loss += self.fishery.death_rate(t)
+        eggs = self.recruitment.eggs(cells, intake.spawning)
+        inflow = self.recruitment.inflow(self.recruitment.recruits(eggs))
+        inflow[self.layout.growing :] = self._supply[self.layout.growing :] * self.bloom(t)
+        return Rates(
+            meeting.moves, intake.weight, loss, inflow, Detail(meeting, intake, kills, tilts, eggs)
+        )
+
+    def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
+        before: Detail = rates.detail
+        intake, slopes = before.intake, before.intake.slopes
+        meeting = self.encounters.meeting(v, before.meeting.tilts)
+        own, fed = v[: self.layout.growing], cells[: self.layout.growing] * meeting.food
+        effort = own * intake.effort + fed * slopes.effort
+        ones = np.ones(own.size)
+        kills, _ = self.encounters.kills(ones, effort, before.meeting.biomass, before.kill_tilts)
+        eggs = self.recruitment.eggs(ones, own * intake.spawning + fed * slopes.spawning)
+        inflow = self.recruitment.inflow(eggs * self.recruitment.slope(before.eggs))
+        weight = slopes.weight * meeting.food
+        return Rates(meeting.moves, weight, self.encounters.predation(kills), inflow)
+
+    def tally(self, cells: Array, t: float) -> Array:
+        """The yield by target."""
+        return self.settings.dx * self.fishery.catch(cells * self.layout.mass, t)
+
+
+def _check_size(web: FoodWeb, settings: Settings, stride: int) -> None:
+    if settings.scheme == "bracket":
+        raise InputError(
+            "The bracket scheme loses growth, and is only for comparing a Model with the paper. "
+            "For a food web, leave scheme at 'panel'."
+        )
+    species, everything = web.species.values(), (web.x_max - web.x_min) / settings.dx
+    cells = sum(np.log(2 * each.asymptotic_mass / each.egg_mass) for each in species) / settings.dx
+    # A density has a row as long as the whole grid for each species, and so has a selectivity.
+    tables = 0.1 * (len(species) + len(web._targets)) * everything
+    check_size(1.5 * cells + everything + tables, 0, settings)
+    rows = row_count(max(each.efficiency for each in species), settings)
+    check_size(1.5 * cells + everything + tables, rows * (cells + everything) / stride, settings)

@@ -1,0 +1,69 @@
+"""The gears on the cells."""
+
+import numpy as np
+from scipy import sparse
+
+from .._model.gear import Selectivity
+from .._model.profiles import evaluate
+from .._model.web import FoodWeb
+from .._tools import checks
+from .._tools.errors import warn
+from .._tools.types import Array
+from .layout import Layout
+
+
+class Fishery:
+    """A *target* is a pair of a gear and a species that it catches, as in ``FoodWeb._targets``."""
+
+    def __init__(self, web: FoodWeb, layout: Layout) -> None:
+        self._web, self._layout, names = web, layout, list(web.species)
+        self.gear = np.array([list(web.gears).index(g) for g, _ in web._targets], dtype=int)
+        self.species = np.array([names.index(name) for _, name in web._targets], dtype=int)
+        self._curves, columns = [], []
+        for (gear, name), index in zip(web._targets, self.species, strict=True):
+            cells, curve = layout.cells_of(index), web.gears[gear].selectivity[name]
+            x, label = layout.log_mass[cells], f"The selectivity of {gear!r} for {name!r}"
+            if isinstance(curve, Selectivity):
+                values = curve._on_cells(x, layout.dx, web.species[name].length_weight)
+            else:
+                values = checks.density(label, evaluate(label, curve, np.exp(x)), x)
+            self._curves.append(values)
+            columns.append(np.arange(cells.start, cells.stop))
+        factors = [web.gears[gear].catchability[name] for gear, name in web._targets]
+        entries = np.concatenate([[], *map(np.multiply, factors, self._curves)])
+        starts = np.cumsum([0, *map(len, columns)])
+        self._exposure = sparse.csr_array(
+            (entries, np.concatenate([np.zeros(0, int), *columns]), starts),
+            shape=(len(columns), layout.mass.size),
+        )
+        self._last: tuple[Array, Array] | None = None
+
+    def warn_of_idle_gears(self) -> None:
+        for (gear, name), curve in zip(self._web._targets, self._curves, strict=True):
+            if not curve.any() and self._web.gears[gear].catchability[name]:
+                warn(
+                    f"The gear {gear!r} selects no size that {name!r} has, so it catches none. "
+                    f"Give its sizes in {self._web.mass_unit}, or say that they are lengths."
+                )
+
+    def efforts(self, t: float) -> Array:
+        """By gear."""
+        efforts = self._web._effort_at(t)
+        return np.zeros(0) if efforts is None else efforts
+
+    def death_rate(self, t: float) -> Array:
+        """On the row. It is kept for the next call, and must not be changed."""
+        efforts, last = self.efforts(t), self._last
+        if last is None or (last[0] != efforts).any():
+            last = self._last = efforts, efforts[self.gear] @ self._exposure
+        return last[1]
+
+    def catch(self, amounts: Array, t: float) -> Array:
+        """By target: how much is caught in unit time of the ``amounts`` in the cells of the row."""
+        return self.efforts(t)[self.gear] * (self._exposure @ amounts)
+
+    def selectivity(self) -> Array:
+        """Catchability times selectivity, [target, cell of x]."""
+        table, entries = np.zeros((self.gear.size, self._layout.x.size)), self._exposure.tocoo()
+        table[entries.row, self._layout.column[entries.col]] = entries.data
+        return table

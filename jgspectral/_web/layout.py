@@ -1,0 +1,92 @@
+"""The cells of a food web, and the row in which the operator finds them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._model.web import FoodWeb
+from .._operator.mesh import Mesh
+from .._tools.types import Array
+
+_SLACK = 1e-7  # of a cell: a size this close to a centre or a face is on it
+
+
+class Layout:
+    """All spectra share the cells ``x``, and each uses a range of them.
+
+    A cell is centred on the greatest asymptotic mass. The largest species usually dies least, so it
+    piles up most where growth stops, and that pile then has the right mass.
+
+    In the operator's row the species lie end to end, and the plankton last. Each *segment* begins
+    on a node of the mesh, and is padded with idle cells so that it shares no node with the next.
+
+    ranges, segments
+        For each spectrum, its cells in ``x`` and its segment of the row.
+    mass, spectrum, real
+        For each cell of the row: its mass, whose it is, and whether it is not padding.
+    slots
+        For each node of the row, its place in a flat table [spectrum, node] of the whole mesh.
+    """
+
+    def __init__(self, web: FoodWeb, dx: float, mesh: Mesh, reaches: list[int]) -> None:
+        species, stride = list(web.species.values()), mesh.stride
+        anchor = math.log(max(each.asymptotic_mass for each in species))
+
+        def position(mass: float) -> float:
+            return (math.log(mass) - anchor) / dx
+
+        ends = []
+        for each, reach in zip(species, reaches, strict=True):
+            first = math.floor(position(each.egg_mass) + _SLACK)
+            stopped = max(first + 1, math.ceil(position(each.asymptotic_mass) - _SLACK))
+            longest = max(reach, math.ceil(math.log1p(each.efficiency) / dx) + 2)
+            ends.append((first, stopped + longest))
+        low, high = position(web.plankton.min_mass), position(web.plankton.max_mass)
+        ends.append((math.floor(low + 0.5 + _SLACK), math.ceil(high + 0.5 - _SLACK)))
+        origin, top = min(a for a, _ in ends), max(b for _, b in ends)
+        self.dx, self.x = dx, anchor + dx * np.arange(origin, top)
+        self.x.flags.writeable = False
+        self.ranges = [slice(a - origin, b - origin) for a, b in ends]
+
+        padding = 2 * stride if stride > 1 else 0
+        columns = [
+            np.arange(r.start - r.start % stride, r.stop + -r.stop % stride + padding)
+            for r in self.ranges
+        ]
+        sizes = [each.size for each in columns]
+        stops = np.cumsum(sizes).tolist()
+        self.segments = [slice(b - size, b) for b, size in zip(stops, sizes, strict=True)]
+        self.spectrum = np.repeat(np.arange(len(sizes)), sizes)
+        self.column = np.concatenate(columns)
+        bounds = np.array([(r.start, r.stop) for r in self.ranges])[self.spectrum].T
+        self.real = (self.column >= bounds[0]) & (self.column < bounds[1])
+        self.log_mass = anchor + dx * (self.column + origin)
+        self.mass = np.exp(self.log_mass)
+        self.growing = self.segments[-1].start
+        """The number of cells in the row before the plankton."""
+
+        self.nodes = [slice(each[0] // stride, each[-1] // stride + 1) for each in columns]
+        self.node_count = max(each.stop for each in self.nodes)
+        self.slots = (self.spectrum * self.node_count + self.column // stride)[::stride]
+
+    def cells_of(self, spectrum: int) -> slice:
+        """Its cells in the row, without the padding."""
+        segment, cells = self.segments[spectrum], self.ranges[spectrum]
+        first = segment.start + cells.start - int(self.column[segment.start])
+        return slice(first, first + cells.stop - cells.start)
+
+    def by_species(self, values: Array) -> Array:
+        """The sum over each species' cells of values on the row."""
+        return np.add.reduceat(values[: self.growing], [s.start for s in self.segments[:-1]])
+
+    def as_table(self, values: Array) -> Array:
+        """Values on the row, or on its first cells, as an array [spectrum, cell of ``x``]."""
+        table = np.zeros((len(self.ranges), self.x.size))
+        real = np.flatnonzero(self.real[: values.size])
+        table[self.spectrum[real], self.column[real]] = values[real]
+        return table
+
+    def on_row(self, values: Any) -> Array:
+        """A number for each species, on each of its cells."""
+        return np.asarray(values, dtype=float)[self.spectrum[: self.growing]]

@@ -1,0 +1,151 @@
+"""A food web on a grid."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._model.by_name import check_known
+from .._model.profiles import evaluate
+from .._model.web import FoodWeb
+from .._operator.equations import Linearization
+from .._operator.settings import Settings
+from .._operator.system import AnySystem
+from .._tools import checks
+from .._tools.errors import InputError, warn
+from .._tools.types import Array
+from .budget import WebBudget, web_budget
+from .equations import Detail, WebEquations
+from .transfer import transferred
+
+
+class WebSystem(AnySystem):
+    """A ``FoodWeb`` on the cells ``x``, as the equations du/dt = rhs(u). Made by ``discretize``.
+
+    A density u[spectrum, cell] is per unit of log mass. It has a row for each species, in the
+    web's order, and a last one for the plankton. ``free`` marks the entries that are solved for.
+    All others are ignored in what goes in; in what comes out they are zero, or held plankton.
+    """
+
+    _equations: WebEquations
+    _default_start = "steady"
+    _changes_grid = True
+
+    def __init__(self, web: FoodWeb, settings: Settings) -> None:
+        self._equations = WebEquations(web, settings)
+
+    @property
+    def mass(self) -> Array:
+        """The masses at the cell centres."""
+        return np.exp(self.x)
+
+    def state(self, initial: Any) -> Array:
+        """A new, checked density, from an array or from functions of mass.
+
+        ``initial`` is an array like u, a function for all species alike, or a dict with a function
+        or an array on ``x`` for each species. The plankton, unless given, is at its capacity.
+        """
+        web, layout = self.model, self._equations.layout
+        names = [*web.species, "plankton"]
+        if callable(initial):
+            initial = dict.fromkeys(web.species, initial)
+        elif not isinstance(initial, Mapping):
+            rows = checks.real_array("initial", initial)
+            if rows.shape not in (self.free.shape, (len(web.species), self.x.size)):
+                raise self._misshapen("initial", rows)
+            initial = dict(zip(names, rows, strict=False))
+        check_known("initial", "species", initial, dict.fromkeys(names))
+        if missing := [name for name in web.species if name not in initial]:
+            raise InputError(f"initial lacks the species {missing[0]!r}. Give 0 if it is absent.")
+        u = layout.as_table(self._equations.capacity)
+        for name, given in initial.items():
+            row, label = names.index(name), f"The initial density of {name!r}"
+            cells = layout.ranges[row]
+            if callable(given):
+                values = evaluate(label, given, self.mass[cells])
+            else:
+                values = checks.real_array(label, given)
+                values = np.full(self.x.size, values) if values.ndim == 0 else values
+                values = checks.density(label, values, self.x)[cells]
+            u[row, cells] = checks.density(label, values, self.x[cells])
+        return self._equations.density(u[self.free])
+
+    def growth(self, u: Any, t: float = 0.0) -> Array:
+        """The mean growth (1 − ψ) e of one individual, in mass per unit time: [species, cell]."""
+        intake = self._detail(u, t).intake
+        return self._of_species(intake.weight * intake.food) * self.mass
+
+    def diffusion(self, u: Any, t: float = 0.0) -> Array:
+        """Half the mean square of its jumps in unit time, in mass² per time: [species, cell]."""
+        detail, encounters = self._detail(u, t), self._equations.encounters
+        prey, table = encounters.interaction @ detail.meeting.biomass, 0 * detail.meeting.biomass
+        for k, (diet, nodes) in enumerate(
+            zip(encounters.diets, self._equations.layout.nodes, strict=False)
+        ):
+            kernel = (diet.meals.preference * diet.meals.gain)[None, : nodes.stop]
+            diet.over_prey(kernel)(prey[k, : nodes.stop], prey[k, nodes], table[k : k + 1, nodes])
+        weight = detail.intake.weight
+        return self._of_species(weight * encounters.on_row(table)[: weight.size]) * self.mass**2 / 2
+
+    def feeding_level(self, u: Any, t: float = 0.0) -> Array:
+        """1 − η, the intake as a share of the greatest possible: [species, cell]."""
+        return self._of_species(1 - self._detail(u, t).intake.hunger)
+
+    def predation_mortality(self, u: Any, t: float = 0.0) -> Array:
+        """D, the per-capita rate of being eaten: [spectrum, cell]."""
+        predation = self._equations.encounters.predation(self._detail(u, t).kills)
+        return self._equations.layout.as_table(predation)
+
+    def budget(self, u: Any, t: float = 0.0) -> WebBudget:
+        """Each species' flows of number and biomass."""
+        return web_budget(self._equations, self._equations.cells(self._checked(u)[self.free], t), t)
+
+    def _detail(self, u: Any, t: float) -> Detail:
+        return self._at(self._checked(u), t).evaluation.rates.detail
+
+    def _of_species(self, values: Array) -> Array:
+        return self._equations.layout.as_table(values)[:-1]
+
+    def _at(self, u: Array, t: float) -> Linearization:
+        return self._equations.at(u[self.free], t)
+
+    def _checked(self, u: Any) -> Array:
+        values = checks.real_array("u", u)
+        if values.shape != self.free.shape:
+            raise self._misshapen("u", values)
+        for name, row in zip([*self.model.species, "plankton"], values, strict=True):
+            checks.density(f"u of {name!r}", row, self.x, signed=True)
+        return values
+
+    def _misshapen(self, name: str, values: Array) -> InputError:
+        return InputError(
+            f"{name} has the shape {values.shape}, but this system's densities have "
+            f"{self.free.shape}: a row on system.x for each species, and one for the plankton."
+        )
+
+    def _resumed(self, x: Array, u: Array, model: FoodWeb) -> Array:
+        if list(model.species) == list(self.model.species) and self._has_cells(x):
+            is_alike = model.plankton == self.model.plankton or (u[-1] > 0)[self.free[-1]].all()
+            if (
+                is_alike
+                and not u[:-1][~self.free[:-1]].any()
+                and model.mass_unit == self.model.mass_unit
+            ):
+                return self.state(u)
+        u, misfits = transferred(u, x, model, self._equations)
+        for name, share in zip(self.model.species, misfits, strict=True):
+            if share > 0.01:
+                warn(
+                    f"{share:.0%} of the initial biomass of {name!r} lies outside the sizes that "
+                    "it has in this web, and is put at the nearest of them."
+                )
+        return self.state(u)
+
+    def _warn_of_doubts(self) -> None:
+        for species in self.model.species.values():
+            if (span := np.log(species.asymptotic_mass / species.egg_mass)) < 3 * self.dx:
+                raise InputError(
+                    f"dx = {self.dx:g} leaves fewer than three cells between the egg_mass and the "
+                    f"asymptotic_mass of {species.name!r}. Use a dx of about {span / 300:.1g}."
+                )
+        self._equations.fishery.warn_of_idle_gears()
