@@ -15,7 +15,6 @@ from .._tools.errors import InputError
 from .._tools.interrupts import uninterrupted
 from .._tools.types import Array, PathLike
 from .._version import __version__
-from .files import check_writable as check_writable
 from .files import replacing, scratches_of
 from .journal import recovered
 

@@ -46,6 +46,8 @@ class Equations(ABC):
     """That of the fishing on ``x``, which results keep."""
     signed: slice | None = None
     """For the time stepper: all parts are densities, which cannot be negative."""
+    tally_size = 0
+    """The number of flows that a run adds up."""
     operator: Operator
     unknown: Cells
 
@@ -112,7 +114,7 @@ class Equations(ABC):
 
     def tally(self, cells: Array, t: float) -> Array:
         """Flows that a run adds up over time."""
-        return np.zeros(0)
+        return np.zeros(self.tally_size)
 
 
 class Linearization:

@@ -48,7 +48,7 @@ class Integration:
         selectivity = system._equations.selectivity
         if selectivity is not None:
             selectivity = bins.average(selectivity)
-        nothing = 0 * system._equations.at(stepper.y, stepper.t).tally
+        nothing = np.zeros(system._equations.tally_size)
         for index in march(system.model, stepper, self.times, self._progress, self._watch_outflow):
             u = system._equations.density(stepper.y, stepper.t)
             effort = system.model._effort_at(stepper.t)

@@ -5,7 +5,7 @@ from typing import Any
 from .._model.forcing import value_at
 from .._operator.system import AnySystem
 from .._tools import checks
-from .._tools.errors import SolverError, collecting_warnings, warn
+from .._tools.errors import InputError, SolverError, collecting_warnings, warn
 from .._tools.types import Array
 from .resuming import Earlier, clock, last_state
 from .steady import steady_state
@@ -30,7 +30,10 @@ def named_start(system: AnySystem, initial: Any, t: float) -> tuple[Any, str | N
     name = system._default_start if initial is None else initial
     if not isinstance(name, str):
         return initial, None
-    name, model = checks.one_of("initial state", name, _STARTS), system.model
+    if name not in _STARTS:
+        hint = checks.suggestion(name, _STARTS)
+        raise InputError(f"initial must be a density, a result or a name, got {name!r}. {hint}")
+    model = system.model
     fixed = {
         path: 0.0 if name == "unfished" and path.endswith("effort") else value_at(path, forcing, t)
         for path, forcing in model._forcings.items()

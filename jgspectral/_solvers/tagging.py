@@ -16,9 +16,10 @@ def tagged_density(problem: CohortProblem, cohort: Any) -> Array:
     """On the cohort's own cells."""
     equations, spectrum = problem.equations, problem.spectrum
     x, dx, feeds_from = equations.x, equations.settings.dx, equations.model.feeds_from
+    cohort = cohort if callable(cohort) else checks.real_array("cohort", cohort)
     if callable(cohort):
         tagged = sample("cohort", cohort, x, dx)
-    elif checks.real_array("cohort", cohort).shape == (2,):
+    elif cohort.shape == (2,):
         lower, upper = checks.interval("cohort", cohort)
         u = equations.density(problem.first_state)
         tagged = u * (share_above(lower, x, dx) - share_above(upper, x, dx))
@@ -36,7 +37,7 @@ def tagged_density(problem: CohortProblem, cohort: Any) -> Array:
     tagged[plankton] = 0
     if not tagged.any():
         raise InputError(
-            f"The cohort {cohort!r:.60} is empty. Tag sizes, as natural logarithms of mass, at "
+            f"The cohort {cohort!s:.60} is empty. Tag sizes, as natural logarithms of mass, at "
             "which the initial spectrum has individuals, or give the cohort's own density."
         )
     if np.shape(cohort) == spectrum.x.shape and not problem.limited:
@@ -47,4 +48,8 @@ def tagged_density(problem: CohortProblem, cohort: Any) -> Array:
 
 def has_one_mass(cohort: Any) -> bool:
     """Whether all members of a checked cohort start alike."""
-    return np.size(cohort) > 2 and np.count_nonzero(cohort) == 1
+    return (
+        not callable(cohort)
+        and np.size(checks.real_array("cohort", cohort)) > 2
+        and np.count_nonzero(cohort) == 1
+    )

@@ -72,6 +72,7 @@ class WebEquations(Equations):
         stops = np.cumsum(sizes).tolist()
         self.parts = [slice(b - size, b) for b, size in zip(stops, sizes, strict=True) if size]
         self.breeding = [k for k, each in enumerate(species) if each.constant_recruitment is None]
+        self.tally_size = len(web._targets)
         self.kernel_width = min(kernel.spread(span) for kernel in kernels)
 
     def _sample_rates(self) -> None:
