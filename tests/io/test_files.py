@@ -42,11 +42,14 @@ def test_every_result_comes_back_whole(results, tmp_path, kind):
     assert not plt.get_fignums()
 
 
-@pytest.mark.parametrize("kind", [*KINDS, "sweep"])
-def test_files_of_format_1_open_whole(kind):
-    stored, loaded = xr.load_dataset(FIXTURES / f"{kind}.nc"), jg.load(FIXTURES / f"{kind}.nc")
-    assert (stored.attrs["kind"], stored.attrs["format_version"]) == (kind, 1)
-    dataset = loaded if kind == "sweep" else loaded.to_xarray()
+@pytest.mark.parametrize(
+    "path", sorted(FIXTURES.parent.glob("format-*/*.nc")), ids=lambda p: f"{p.parent.name}/{p.stem}"
+)
+def test_stored_files_open_whole(path):
+    stored, loaded = xr.load_dataset(path), jg.load(path)
+    assert path.stem.endswith(stored.attrs["kind"])
+    assert path.parent.name == f"format-{stored.attrs['format_version']}"
+    dataset = loaded if stored.attrs["kind"] == "sweep" else loaded.to_xarray()
     xr.testing.assert_equal(dataset[list(stored.data_vars)], stored)
     for name in {"model", "settings", "statistics"} & stored.attrs.keys():
         assert json.loads(dataset.attrs[name]).items() >= json.loads(stored.attrs[name]).items()
@@ -79,7 +82,7 @@ def test_foreign_damaged_and_future_files(results, tmp_path):
     path, dataset = tmp_path / "a.nc", results["run"].to_xarray()
     for content, words in [
         (dataset.drop_attrs(), "not saved by jgspectral"),
-        (dataset.assign_attrs(format_version=2), "format version 2.* Upgrade"),
+        (dataset.assign_attrs(format_version=3), "format version 3.* Upgrade"),
         (dataset.drop_vars("u"), "lacks a part"),
     ]:
         content.to_netcdf(path)
