@@ -15,6 +15,7 @@ from ._io.text import read_text
 from ._io.toml import parse_toml
 from ._model.component import check_keys, from_table
 from ._model.model import Model
+from ._model.web import FoodWeb
 from ._operator.settings import GRID_KEYS, Settings
 from ._results.indicators import SIZE_KEYS, size_range
 from ._survey.reader import read_spectrum
@@ -22,9 +23,10 @@ from ._tools import checks
 from ._tools.errors import InputError
 from ._tools.types import Array, PathLike
 
-BUILT_IN = ("ocean", "waves", "cohort", "stability")
+BUILT_IN = ("ocean", "waves", "cohort", "stability", "shelf")
 _SIZE_LIMIT = 10_000_000
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
+_WEB_KEYS = [field.name for field in dataclasses.fields(FoodWeb)]
 STEP_KEYS = ("rtol", "max_step", "bin_width")
 RANDOM_KEYS = (
     "volume",
@@ -46,7 +48,7 @@ class Scenario:
     """
 
     name: str
-    model: Model
+    model: Any
     initial: Any
     times: Array | None
     grid: dict[str, Any]
@@ -59,7 +61,7 @@ def built_in_text(name: str) -> str:
 
 
 def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A built-in scenario (ocean, waves, cohort, stability), or that in a TOML file.
+    """A built-in scenario (ocean, waves, cohort, stability, shelf), or that in a TOML file.
 
     ``changes`` overrides its keys, as ``{"dx": 0.005, "kernel.width": 2}``. The file is only
     parsed: nothing in it is executed.
@@ -75,7 +77,9 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
     table = parse_toml(text, source)
     for key, value in (changes or {}).items():
         _override(table, key, value)
-    check_keys(str(source), table, [*_MODEL_KEYS, *GRID_KEYS, *_OPTION_KEYS, "initial", "times"])
+    is_web = any(key in table for key in ("species", "plankton", "gears", "interaction"))
+    model_keys = _WEB_KEYS if is_web else _MODEL_KEYS
+    check_keys(str(source), table, [*model_keys, *GRID_KEYS, *_OPTION_KEYS, "initial", "times"])
     for role in ("held", "initial"):
         if isinstance(table.get(role), dict) and "file" in table[role]:
             table[role] = _measured(role, table[role], path.parent)
@@ -90,8 +94,11 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
         )
     check_keys("indicators", sizes, SIZE_KEYS)
     Settings(**part(GRID_KEYS))
-    model = from_table("model", part(_MODEL_KEYS))
-    size_range(model, sizes.get("lower"), sizes.get("upper"))
+    model = from_table(
+        "model", part(model_keys) | {"type": (FoodWeb if is_web else Model).type_name}
+    )
+    if not is_web:
+        size_range(model, sizes.get("lower"), sizes.get("upper"))
     checks.finite("indicators.large", sizes.get("large", 0))
     return Scenario(
         name=path.stem,

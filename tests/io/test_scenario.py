@@ -96,3 +96,11 @@ def test_a_survey_is_found_beside_its_scenario(tmp_path):
     assert system.x[system.free][u > 0] == pytest.approx([math.log(20), math.log(50)], abs=0.005)
     assert u.sum() * system.dx == pytest.approx(2 / 4)
     assert scenario.model.fishing == jg.Fishing(jg.KnifeEdge(4), jg.EffortTable([0, 1], [0, 2]))
+
+
+def test_the_shelf_is_a_web_that_says_it_is_made_up():
+    shelf = jg.read_scenario("shelf", {"gears.trawl.effort": 1.5})
+    assert list(shelf.model.species) == ["forage", "shoaler", "flatfish", "hunter", "giant"]
+    assert [gear.effort for gear in shelf.model.gears.values()] == [0.5, 1.5]
+    assert "made-up" in shelf.model.description
+    assert (shelf.initial, shelf.times[-1], shelf.grid["dx"]) == ("unfished", 50, 0.02)
