@@ -24,8 +24,8 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def draw_file(source: Path, picture: Path, variable: str | None = None) -> None:
+    from .._plots.canvas import Canvas
     from .._plots.run import draw_run
-    from .._plots.style import finish
 
     with netcdf.opened(source) as dataset:
         kind = dataset.attrs["kind"]
@@ -34,7 +34,8 @@ def draw_file(source: Path, picture: Path, variable: str | None = None) -> None:
                 f"--variable is for sweeps, and {source} holds a {kind}. Leave it out."
             )
         if kind == Run.kind:  # from the disk, since a run may not fit in memory
-            finish(draw_run(dataset), picture)
+            draw_run(canvas := Canvas(picture), dataset)
+            canvas.finish()
             return
     if kind == ledger.KIND:
         plot_sweep(load(source), variable, picture)

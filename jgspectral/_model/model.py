@@ -43,6 +43,8 @@ class Model(AnyModel):
         The death rate d(x) from causes other than predation and fishing: a function or a number.
     fishing
         A further death rate, whose catch is reported as yield.
+    mass_unit
+        The name of the mass at x = 0, such as ``"mg"``, for pictures. Nothing is converted.
     """
 
     type_name = "model"
@@ -58,6 +60,7 @@ class Model(AnyModel):
     held: Profile | None = None
     mortality: Profile | float | None = None
     fishing: Fishing | None = None
+    mass_unit: str | None = None
 
     def __post_init__(self) -> None:
         check_kernel(self.kernel)
@@ -74,6 +77,11 @@ class Model(AnyModel):
             raise InputError(
                 f"fishing must be a Fishing, got {self.fishing!r}. "
                 "Write Fishing(selectivity, effort)."
+            )
+        if self.mass_unit is not None and not (isinstance(self.mass_unit, str) and self.mass_unit):
+            raise InputError(
+                f"mass_unit must be the name of the mass at x = 0, got {self.mass_unit!r}. Write "
+                "it as text, such as 'g' or '0.1 mg'."
             )
 
     def _check_ranges(self) -> None:
@@ -139,6 +147,10 @@ class Model(AnyModel):
     @property
     def _forcings(self) -> dict[str, Forcing]:
         return {"fishing.effort": self.fishing.effort} if self.fishing else {}
+
+    @property
+    def _unit_names(self) -> tuple[str | None, None, None]:
+        return self.mass_unit, None, None
 
     def _effort_at(self, t: float) -> float | None:
         return self.fishing.effort_at(t) if self.fishing else None

@@ -25,6 +25,11 @@ class AnyModel(Component):
         """The inputs that can change in time, by the path of their parameter."""
         raise NotImplementedError
 
+    @property
+    def _unit_names(self) -> tuple[str | None, str | None, str | None]:
+        """Of mass, time and volume. None is for no name, and "" for the volume of a whole sea."""
+        raise NotImplementedError
+
     def _effort_at(self, t: float) -> Any:
         """As results keep it; None without fishing."""
         raise NotImplementedError

@@ -136,6 +136,10 @@ class FoodWeb(AnyModel):
         return [(name, each) for name, gear in self.gears.items() for each in gear.selectivity]
 
     @property
+    def _unit_names(self) -> tuple[str, str, str]:
+        return self.mass_unit, self.time_unit, self.volume_unit or ""
+
+    @property
     def _units(self) -> dict[str, str]:
         """The names of those that derive from the web's own."""
         per = f" / {self.volume_unit}" if self.volume_unit else ""

@@ -1,36 +1,51 @@
-"""A cohort: its spread, its mass and its survival."""
+"""A cohort: its spread, its mass and its survival. That of a web's species is drawn against age."""
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
-from .._io.netcdf import stored_settings
+from .._io.netcdf import stored_model, stored_settings
 from . import style
+from .canvas import Canvas
 from .run import thinned
+from .units import Units
 
 
-def draw_cohort(dataset: xr.Dataset) -> Figure:
-    figure, (spread, masses, survivors) = style.new_figure(1, 3, figsize=(15, 4.3))
+def clock(dataset: xr.Dataset) -> str:
+    return "age" if stored_settings(dataset).get("species") else "time"
+
+
+def draw_cohort(canvas: Canvas, dataset: xr.Dataset) -> None:
+    spread, masses, survivors = canvas.panels(3, main=1)
+    settings, units, time = (
+        stored_settings(dataset),
+        Units.of(stored_model(dataset)),
+        clock(dataset),
+    )
     t, x, u = thinned(dataset)
     peaks = u.max(axis=1, keepdims=True)
     shape = u / np.where(peaks > 0, peaks, 1)
     reached = np.flatnonzero(shape.max(axis=0) > 1e-3)
     sizes = slice(max(0, reached[0] - 2), reached[-1] + 3)
-    style.heat_map(spread, t, x[sizes], shape[:, sizes], "density over its peak at that time", 3)
-    spread.set_title("Size against time")
+    style.heat_map(spread, t, x[sizes], shape[:, sizes], f"density over its peak at that {time}", 3)
+    units.label_axes(spread, time, "mass")
+    spread.set_title(f"Size against {time}")
 
     t, mean, deviation = dataset["t"].values, dataset["mean_mass"], dataset["mass_variance"] ** 0.5
-    masses.fill_between(t, mean - deviation, mean + deviation, alpha=0.25, label="± 1 s.d.")
-    masses.plot(t, mean, label="mean")
+    (line,) = masses.plot(t, mean, label="mean")
+    band: dict = {"color": line.get_color(), "alpha": 0.25, "linewidth": 0, "label": "± 1 s.d."}
+    masses.fill_between(t, np.maximum(mean - deviation, 0), mean + deviation, **band)
     survivors.plot(t, dataset["survival"], label="cohort")
     if "characteristic_mass" in dataset:
         masses.plot(t, dataset["characteristic_mass"], "--", label="characteristic")
         survivors.plot(t, dataset["characteristic_survival"], "--", label="characteristic")
         survivors.legend()
-    masses.set(xlabel=style.T_LABEL, ylabel="body mass, $w/w_0$", yscale="log", title="Growth")
+    units.label_axes(masses, time, "mass")
+    if time == "age":  # from the egg, a log axis would hide the spread among the grown
+        masses.set(yscale="linear", ylim=(0, None))
+    masses.set_title("Size at age" if time == "age" else "Growth")
     masses.legend()
-    limits = style.log_limits(dataset["survival"].values, 8)
-    survivors.set(xlabel=style.T_LABEL, ylabel="share alive", title="Survival")
-    survivors.set(yscale="log", ylim=limits)
-    figure.suptitle("Tagged cohort: " + style.caption(stored_settings(dataset)))
-    return figure
+    units.label_axes(survivors, time, "share alive")
+    limits = style.log_limits(dataset["survival"].values, 16 if time == "age" else 8)
+    survivors.set(yscale="log", ylim=limits, title="Survival")
+    whose = f"Cohort of {settings['species']}" if time == "age" else "Tagged cohort"
+    canvas.title(f"{whose}: {style.caption(settings)}")

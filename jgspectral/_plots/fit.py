@@ -1,18 +1,19 @@
 """A measured spectrum and the power law fitted to it."""
 
 import re
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._io.netcdf import stored_settings
 from .._tools.types import Array
 from . import style
+from .canvas import Canvas
 
 
-def draw_fit(dataset: xr.Dataset, masses: Array, curves: list[Array]) -> Figure:
+def draw_fit(canvas: Canvas, dataset: xr.Dataset, masses: Array, curves: list[Array]) -> None:
     """Numbers above each mass, which need no binning. ``curves``: the fit and its interval."""
     count, (low, high) = dataset["count"].values, dataset["interval"].values
 
@@ -22,12 +23,12 @@ def draw_fit(dataset: xr.Dataset, masses: Array, curves: list[Array]) -> Figure:
         return totals[np.searchsorted(ends[order], masses * (1 - 1e-12))]
 
     surely, possibly = above(dataset["lower"].values), above(dataset["upper"].values)
-    figure, panel = style.new_figure()
+    (panel,) = canvas.panels()
     label = "data" if (surely == possibly).all() else "data, within the width of their bins"
     floor = possibly[possibly > 0].min() / 3
     band = np.maximum(surely, floor / 2), np.maximum(possibly, floor / 2)
     panel.fill_between(masses, *band, color=style.COLOURS[5], linewidth=2, label=label)
-    fitted = {"color": style.COLOURS[1]}
+    fitted: dict[str, Any] = {"color": style.COLOURS[1]}
     panel.plot(
         masses,
         style.positive(curves[0]),
@@ -44,17 +45,16 @@ def draw_fit(dataset: xr.Dataset, masses: Array, curves: list[Array]) -> Figure:
     panel.set(xlabel="body mass, $w$ (unit of the data)", ylabel="individuals of mass $w$ or more")
     panel.set_title("Bounded power law, by maximum likelihood")
     panel.legend(loc="lower left")
-    return figure
 
 
-def draw_group_fits(dataset: xr.Dataset) -> Figure:
+def draw_group_fits(canvas: Canvas, dataset: xr.Dataset) -> None:
     """Each group's exponent and interval. Numbers, such as years, are placed by their value."""
     settings = stored_settings(dataset)
     labels = [str(label) for label in dataset["group"].values]
     gamma, low, high = (dataset[name].values for name in ("gamma", "gamma_low", "gamma_high"))
     is_numeric = all(re.fullmatch(r"-?\d{1,4}(\.\d+)?", label) for label in labels)
     places = np.array(labels, dtype=float) if is_numeric else np.arange(len(labels))
-    figure, panel = style.new_figure()
+    (panel,) = canvas.panels()
     doubtful = (dataset["message"].values != "") & np.isfinite(gamma)
     for chosen, face, label in (
         (~doubtful & np.isfinite(gamma), style.COLOURS[0], "fit"),
@@ -78,7 +78,7 @@ def draw_group_fits(dataset: xr.Dataset) -> Figure:
     else:
         every = -(-len(labels) // 30)
         shown = [label if len(label) <= 24 else f"{label[:23]}…" for label in labels[::every]]
-        turned = {"rotation": 90} if len(shown) * max(map(len, shown)) > 50 else {}
+        turned: Any = {"rotation": 90} if len(shown) * max(map(len, shown)) > 50 else {}
         panel.set_xticks(places[::every], shown, parse_math=False, **turned)
         margin = np.ptp(places) / len(labels) / 2 or 1
         panel.set_xlim(places.min() - margin, places.max() + margin)
@@ -87,4 +87,3 @@ def draw_group_fits(dataset: xr.Dataset) -> Figure:
     panel.set_title("Bounded power laws, by maximum likelihood")
     if doubtful.any():
         panel.legend()
-    return figure

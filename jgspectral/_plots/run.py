@@ -1,44 +1,90 @@
-"""A run: spectra, and size against time."""
-
-import math
+"""A run: a Model's spectra and size against time, or a web's spectra, biomass and yield."""
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from .._io.netcdf import stored_model, stored_settings
+from .._io.netcdf import stored_settings
 from .._model.model import Model
 from .._tools.types import Array
 from . import style
+from .canvas import Canvas
+from .species import line_looks
+from .spectra import (
+    COMMUNITY,
+    Spectra,
+    draw_species,
+    is_web,
+    limits_so_far,
+    shade_sizes,
+    spectrum_axes,
+    stride,
+)
+from .units import Units
 
 
-def draw_run(dataset: xr.Dataset) -> Figure:
-    model = stored_model(dataset)
+def draw_run(canvas: Canvas, dataset: xr.Dataset) -> None:
+    """The dataset may be on disk, and too large for memory."""
+    last = Spectra.last_in(dataset)
+    names = canvas.chosen(last.species)
+    if is_web(dataset):
+        _draw_web(canvas, dataset, last, names)
+    else:
+        _draw_community(canvas, dataset, last)
+    status = dataset.attrs.get("status", "complete")
+    canvas.title(style.caption(stored_settings(dataset)) + f", {status}" * (status != "complete"))
+
+
+def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[str]) -> None:
+    totals = ["biomass", "yield"] if last.model.gears else ["biomass"]
+    spectra, *histories = canvas.panels(1 + len(totals))
+    t, units, looks = dataset["t"].values, Units.of(last.model), line_looks(last.species)
+    draw_species(canvas, spectra, last, names)
+    spectra.set_title(f"Spectra at time {t[-1]:g}")
+    for panel, total in zip(histories, totals, strict=True):
+        values = dataset[total].sel(species=names).values
+        for name, series in zip(names, values.T, strict=True):
+            panel.plot(t, series, marker="o" * (t.size == 1), label=name, **looks[name])
+        style.amount_axis(panel, "y", values.T)
+        units.label_axes(panel, "time", total)
+        panel.set_title(total.capitalize() if values.any() else f"{total.capitalize()}: none")
+        panel.margins(x=0)
+        if t[-1] > t[0]:
+            panel.ticklabel_format(axis="x", useOffset=False)
+
+
+def _draw_community(canvas: Canvas, dataset: xr.Dataset, last: Spectra) -> None:
+    spectra, history = canvas.panels(2)
     t, x, u = thinned(dataset)
-    figure, (spectra, history) = style.new_figure(1, 2)
-    shown = np.unique(np.linspace(0, t.size - 1, 6).round().astype(int))
-    for row, colour in zip(shown, style.ordered_colours(shown.size), strict=True):
-        spectra.plot(x, style.positive(u[row]), color=colour, label=f"$t$ = {t[row]:.3g}")
-    style.spectrum_axes(spectra, model, x, u[shown])
-    spectra.legend(loc="lower left", ncols=2)
+    spectrum, earlier, bodies = canvas.spectrum or "biomass", limits_so_far(spectra), []
+    rows = np.unique(np.linspace(0, t.size - 1, 6).round().astype(int))
+    for row, colour in zip(rows, style.ordered_colours(rows.size), strict=True):
+        shown = last.with_density(u[row])
+        label = f"t = {t[row]:.6g}" if t[-1] > 999 else f"t = {t[row]:.3g}"
+        spectra.plot(shown.mass, shown.values(COMMUNITY, spectrum), color=colour, label=label)
+        bodies.append(shown.scale_values([], spectrum))
+    spectrum_axes(spectra, last, spectrum, np.concatenate(bodies), earlier)
+    canvas.legend(spectra, shade_sizes(spectra, last), loc="lower left", ncols=2)
     spectra.set_title("Size spectra")
-    draw_history(history, model, t, x, u)
-    figure.suptitle(style.caption(stored_settings(dataset)))
-    return figure
+    draw_history(history, last.model, t, x, u, decades=4)
+    history.set_title("Size against time")
+
+
+def snapshot_rows(dataset: xr.Dataset) -> Array:
+    """No more than a figure can show."""
+    return np.unique(np.linspace(0, dataset.sizes["t"] - 1, 600).round().astype(int))
 
 
 def thinned(dataset: xr.Dataset) -> tuple[Array, Array, Array]:
     """No more values than a figure can show, read a snapshot at a time: the file may be huge."""
-    rows = np.unique(np.linspace(0, dataset.sizes["t"] - 1, 600).round().astype(int))
-    stride = math.ceil(dataset.sizes["x"] / 3000)
-    u = np.array([dataset["u"].variable[row].values[::stride].copy() for row in rows])
-    return dataset["t"].values[rows], dataset["x"].values[::stride], u
+    rows, step = snapshot_rows(dataset), stride(dataset)
+    u = np.array([dataset["u"].variable[row].values[::step].copy() for row in rows])
+    return dataset["t"].values[rows], dataset["x"].values[::step], u
 
 
-def draw_history(panel: Axes, model: Model, t: Array, x: Array, u: Array) -> None:
+def draw_history(panel: Axes, model: Model, t: Array, x: Array, u: Array, decades: float) -> None:
     """Biomass is about level across sizes, so its colours show waves that those of u would hide."""
-    free = x > model.free_from
+    free, units = x > model.free_from, Units.of(model)
     biomass = u[:, free] * np.exp(x[free])
-    style.heat_map(panel, t, x[free], biomass, style.BIOMASS_LABEL, decades=4)
-    panel.set_title("Size against time")
+    style.heat_map(panel, t, x[free], biomass, units.label("biomass_spectrum"), decades)
+    units.label_axes(panel, "time", "mass")

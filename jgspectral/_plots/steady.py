@@ -2,48 +2,86 @@
 
 import math
 
+import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
 from .._io.netcdf import stored_model, stored_settings
 from . import style
+from .canvas import Canvas
+from .species import line_looks, name_rows
+from .spectra import (
+    COMMUNITY,
+    Spectra,
+    draw_species,
+    is_web,
+    limits_so_far,
+    shade_sizes,
+    spectrum_axes,
+)
+from .units import Units
 
 
 def draw_steady(
-    dataset: xr.Dataset, indicators: xr.Dataset, empty: bool, verdict: str = ""
-) -> Figure:
-    has_modes = "eigenvalue_real" in dataset
-    figure, panels = style.new_figure(1, 2 if has_modes else 1, squeeze=False)
-    stride = math.ceil(dataset.sizes["x"] / 3000)
-    x, u = dataset["x"].values[::stride], dataset["u"].values[::stride]
-    spectrum = panels[0, 0]
-    label, slope, sizes = "steady state", float(indicators["slope"]), indicators.attrs
-    if not math.isnan(slope):
-        label += f",\nslope ${slope:.3f}$ for {sizes['lower']:g} ≤ $x$ < {sizes['slope_upper']:g}"
-    spectrum.plot(x, style.positive(u), label=label)
-    style.spectrum_axes(spectrum, stored_model(dataset), x, u)
-    spectrum.legend(loc="lower left")
-    spectrum.set_title("Steady spectrum: the sea is empty" if empty else "Steady spectrum")
+    canvas: Canvas, dataset: xr.Dataset, indicators: xr.Dataset, empty: bool, verdict: str = ""
+) -> None:
+    shown, has_modes = Spectra.last_in(dataset), "eigenvalue_real" in dataset
+    names = canvas.chosen(shown.species)
+    panels = canvas.panels(1 + is_web(dataset) + has_modes)
+    if is_web(dataset):
+        draw_species(canvas, panels[0], shown, names)
+        _draw_biomasses(panels[1], shown, indicators.sel(species=names))
+    else:
+        _draw_community(canvas, panels[0], shown, indicators)
+    title = "Steady spectra" if is_web(dataset) else "Steady spectrum"
+    panels[0].set_title(f"{title}: the sea is empty" if empty else title)
     if has_modes:
-        plane, real, imag = panels[0, 1], dataset["eigenvalue_real"], dataset["eigenvalue_imag"]
-        plane.axvline(0, color="0.4", linewidth=1)
-        for chosen, marker, name in ((real < 0, "o", "decaying"), (real >= 0, "^", "growing")):
-            plane.plot(real[chosen], imag[chosen], marker, label=name if chosen.any() else None)
-        plane.set(xlabel=style.GROWTH_LABEL, ylabel=r"frequency, Im $\lambda$ (per unit time)")
-        plane.set_title(f"Leading eigenvalues: {verdict}")
-        plane.margins(0.12, 0.2)
-        plane.legend(loc="upper center", ncols=2)
-    figure.suptitle(style.caption(stored_settings(dataset)))
-    return figure
+        _draw_eigenvalues(panels[-1], dataset, Units.of(shown.model))
+        panels[-1].set_title(f"Leading eigenvalues: {verdict}")
+    canvas.title(style.caption(stored_settings(dataset)))
 
 
-def draw_bifurcation(dataset: xr.Dataset) -> Figure:
+def _draw_community(canvas: Canvas, panel: Axes, shown: Spectra, indicators: xr.Dataset) -> None:
+    spectrum, earlier = canvas.spectrum or "biomass", limits_so_far(panel)
+    label, sizes = "steady state", indicators.attrs
+    if not math.isnan(slope := float(indicators["slope"]) + (spectrum == "biomass")):
+        low, high = np.exp([sizes["lower"], sizes["slope_upper"]])
+        label += f",\nslope {slope:.3f} from {low:.3g} to {high:.3g}".replace(" -", " −")
+    panel.plot(shown.mass, shown.values(COMMUNITY, spectrum), label=label)
+    spectrum_axes(panel, shown, spectrum, shown.scale_values([], spectrum), earlier)
+    canvas.legend(panel, shade_sizes(panel, shown), loc="lower left")
+
+
+def _draw_biomasses(panel: Axes, shown: Spectra, indicators: xr.Dataset) -> None:
+    names, looks = indicators["species"].values.tolist(), line_looks(shown.species)
+    rows, colours = name_rows(panel, names, shown.notes), [looks[name]["color"] for name in names]
+    whole, mature = (style.positive(indicators[k].values) for k in ("biomass", "spawning_biomass"))
+    panel.scatter(whole, rows, color=colours, zorder=3)
+    panel.scatter(mature, rows, color=colours, marker="|", s=70, zorder=3)
+    panel.hlines(rows, mature, whole, colors=colours, linewidth=1)
+    style.amount_axis(panel, "x", np.concatenate([whole, mature])[:, None])
+    Units.of(shown.model).label_axes(panel, x="biomass")
+    panel.set_title("Biomass (●) and spawning biomass (|)")
+
+
+def _draw_eigenvalues(panel: Axes, dataset: xr.Dataset, units: Units) -> None:
+    real, imag = dataset["eigenvalue_real"], dataset["eigenvalue_imag"]
+    panel.axvline(0, color="0.4", linewidth=1)
+    for chosen, marker, name in ((real < 0, "o", "decaying"), (real >= 0, "^", "growing")):
+        panel.plot(real[chosen], imag[chosen], marker, label=name if chosen.any() else None)
+    units.label_axes(panel, "growth_rate", "frequency")
+    panel.margins(0.12, 0.2)
+    panel.locator_params(axis="x", nbins=6)
+    panel.legend(loc="upper center", ncols=2)
+
+
+def draw_bifurcation(canvas: Canvas, dataset: xr.Dataset) -> None:
     settings, value = stored_settings(dataset), float(dataset["value"])
-    figure, panel = style.new_figure()
+    (panel,) = canvas.panels()
     panel.axhline(0, color="0.4", linewidth=1)
     panel.plot(dataset["values"], dataset["growth_rates"], "o-", label="leading eigenvalue")
     panel.axvline(value, color=style.COLOURS[1], linestyle="--", label=f"critical: {value:.4g}")
-    panel.set(xlabel=style.parameter_label(settings["parameter"]), ylabel=style.GROWTH_LABEL)
+    panel.set_xlabel(style.parameter_label(settings["parameter"]), parse_math=False)
+    Units.of(stored_model(dataset)).label_axes(panel, y="growth_rate")
     panel.set_title(style.caption(settings))
     panel.legend()
-    return figure

@@ -2,10 +2,13 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from .._io.netcdf import stored_model, stored_settings
 from . import style
+from .canvas import Canvas
+from .run import draw_history
+from .spectra import Spectra, mass_axis, shade_sizes
+from .units import Units
 
 _PROCESS_NAMES = {
     "individuals": "individual-based process",
@@ -14,46 +17,53 @@ _PROCESS_NAMES = {
 }
 
 
-def draw_simulation(dataset: xr.Dataset) -> Figure:
+def draw_simulation(canvas: Canvas, dataset: xr.Dataset) -> None:
     model, settings = stored_model(dataset), stored_settings(dataset)
     t, x = dataset["t"].values, dataset["x"].values
     counts = dataset["counts"].values.reshape(-1, t.size, x.size)
     free, colour = x > model.free_from, style.COLOURS[0]
-    figure, (spectrum, totals, history) = style.new_figure(1, 3, figsize=(15, 4.3))
+    spectrum, totals, history = canvas.panels(3)
+    units, last, mass = Units.of(model), Spectra.last_in(dataset), np.exp(x)
+    weight = mass if canvas.spectrum == "biomass" else np.ones(x.size)
     shown = counts[:30]
     for index, run in enumerate(shown):
         label = None if index else f"{len(shown)} realisation{'s' * (len(shown) > 1)}"
-        look = {"color": colour, "alpha": max(0.25, len(shown) ** -0.5), "label": label}
-        spectrum.plot(x, style.positive(run[-1]), ".-", markersize=3, linewidth=0.8, **look)
+        look: dict = {"color": colour, "alpha": max(0.25, len(shown) ** -0.5), "label": label}
+        amounts = style.positive(run[-1] * weight)
+        spectrum.plot(mass, amounts, ".-", markersize=3, linewidth=0.8, **look)
         totals.plot(t, run[:, free].sum(axis=1), linewidth=0.8, **look)
     if "expected" in dataset:
         expected = dataset["expected"].values
-        spectrum.plot(x, style.positive(expected[-1]), color="black", label="deterministic")
+        amounts = style.positive(expected[-1] * weight)
+        spectrum.plot(mass, amounts, color="black", label="deterministic")
         totals.plot(t, expected[:, free].sum(axis=1), color="black", label="deterministic")
-    style.shade_held(spectrum, model)
-    spectrum.set(yscale="log", ylim=(0.5, 2 * max(1, counts.max())), xlabel=style.X_LABEL)
-    spectrum.set(ylabel="individuals in the bin", title=f"Spectrum at $t$ = {t[-1]:g}")
-    totals.set(xlabel=style.T_LABEL, ylabel="individuals that are not held", title="Abundance")
-    spectrum.legend(loc="upper right")
+    mass_axis(spectrum, model, last.span)
+    seen = mass >= spectrum.get_xlim()[0] / np.exp(settings["bin_width"])
+    top = (np.maximum(1, counts.max(axis=(0, 1))) * weight)[seen].max()
+    spectrum.set(yscale="log", ylim=(weight[seen].min() / 2, 2 * top))
+    spectrum.set_title(f"Spectrum at $t$ = {t[-1]:g}")
+    units.label_axes(spectrum, y=f"{canvas.spectrum or 'number'}_in_bin")
+    units.label_axes(totals, "time", "individuals that are not held")
+    totals.set_title("Abundance")
+    canvas.legend(spectrum, shade_sizes(spectrum, last))
     totals.legend()
-    biomass = (dataset["u"].values.reshape(counts.shape)[0] * np.exp(x))[:, free]
-    style.heat_map(history, t, x[free], biomass, style.BIOMASS_LABEL, decades=3)
+    draw_history(history, model, t, x, dataset["u"].values.reshape(counts.shape)[0], decades=3)
     history.set_title("Size against time, first realisation")
     process = _PROCESS_NAMES[settings["process"]]
-    figure.suptitle(f"{process}, volume {settings['volume']:.5g}, seed {settings['seed']}")
-    return figure
+    canvas.title(f"{process}, volume {settings['volume']:.5g}, seed {settings['seed']}")
 
 
-def draw_fluctuations(dataset: xr.Dataset) -> Figure:
-    figure, (noise, second) = style.new_figure(1, 2)
+def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset) -> None:
+    noise, second = canvas.panels(2)
+    units = Units.of(stored_model(dataset))
     last = dataset.isel(t=-1) if "t" in dataset.dims else dataset
     mean = last["mean"].values
     biomass = mean * np.exp(last["x"].values)
     cells = np.flatnonzero(biomass > 1e-4 * biomass.max())
     x, covariance = last["x"].values[cells], last["covariance"].values[np.ix_(cells, cells)]
     noise.axhline(1, color="0.4", linewidth=1, label="Poisson")
-    noise.plot(x, np.diag(covariance) / mean[cells], label="linear noise")
-    noise.set(xlabel=style.X_LABEL, ylabel="variance of the count over its mean")
+    noise.plot(np.exp(x), np.diag(covariance) / mean[cells], label="linear noise")
+    units.label_axes(noise, "mass", "variance of the count over its mean")
     noise.set_title(
         f"Fluctuations at $t$ = {float(last['t']):g}" if "t" in last else "Fluctuations"
     )
@@ -61,7 +71,7 @@ def draw_fluctuations(dataset: xr.Dataset) -> Figure:
     if "power" in dataset:
         chosen = cells[np.linspace(0, cells.size - 1, 6).astype(int)[:-1]]
         for cell, colour in zip(chosen, style.ordered_colours(chosen.size), strict=True):
-            label = f"$x$ = {float(last['x'][cell]):.3g}"
+            label = f"mass {np.exp(float(last['x'][cell])):.3g}"
             second.plot(
                 last["frequency"], last["power"][:, cell] / mean[cell], color=colour, label=label
             )
@@ -73,7 +83,8 @@ def draw_fluctuations(dataset: xr.Dataset) -> Figure:
         correlation = covariance / np.outer(deviation, deviation)
         np.fill_diagonal(correlation, np.nan)
         limit = np.nanmax(np.abs(correlation), initial=1e-3)
-        mesh = second.pcolormesh(x, x, correlation, cmap=style.DIVERGING, vmin=-limit, vmax=limit)
-        figure.colorbar(mesh, ax=second, label="correlation between two cells")
-        second.set(xlabel=style.X_LABEL, ylabel=style.X_LABEL, title="Correlations")
-    return figure
+        borders, colours = np.exp(style.edges(x)), {"vmin": -limit, "vmax": limit}
+        mesh = second.pcolormesh(borders, borders, correlation, cmap=style.DIVERGING, **colours)
+        second.figure.colorbar(mesh, ax=second, label="correlation between two cells")
+        units.label_axes(second, "mass", "mass")
+        second.set_title("Correlations")

@@ -1,37 +1,27 @@
-"""What all figures share: size, labels, colours, axis limits and saving."""
+"""What all figures share: labels, colours, scales and heat maps."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from .._io.files import replacing
-from .._model.model import Model
-from .._tools.errors import InputError
-from .._tools.types import Array, PathLike
+from .._tools.types import Array
 
-X_LABEL = r"log body mass, $x = \ln(w/w_0)$"
-T_LABEL = "time, $t$ (model units)"
-U_LABEL = "density, $u$ (per volume per unit $x$)"
-BIOMASS_LABEL = r"biomass, $u\,e^x$ ($w_0$ per volume per unit $x$)"
-GROWTH_LABEL = r"growth rate, Re $\lambda$ (per unit time)"
 EQUATION_NAMES = {
     "jump": "jump-growth equation",
     "mvf": "McKendrick–von Foerster equation",
     "diffusion": "diffusion approximation",
 }
 _PARAMETER_LABELS = {
-    "kernel.width": r"diet breadth, $\sigma$ (log mass)",
-    "kernel.mass_ratio": "predator:prey mass ratio, $B$",
-    "efficiency": "efficiency, $K$",
-    "search_exponent": r"search exponent, $\alpha$",
-    "search_volume": "search volume, $A$ (volume per unit time)",
+    "kernel.width": "diet breadth, σ (log mass)",
+    "kernel.mass_ratio": "predator:prey mass ratio, B",
+    "efficiency": "efficiency, K",
+    "search_exponent": "search exponent, α",
+    "search_volume": "search volume, A (volume per unit time)",
     "fishing.effort": "fishing effort (per unit time)",
 }
 
@@ -41,24 +31,13 @@ SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
 
 
-def new_figure(rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
-    """A figure with panels sized for a slide, and its axes."""
-    options.setdefault("figsize", (5.6 * columns + 0.6, 4.3 * rows))
-    try:
-        figure, axes = plt.subplots(rows, columns, layout="constrained", **options)
-    except ImportError:  # MPLBACKEND is that of a notebook in another environment
-        plt.switch_backend("agg")
-        figure, axes = plt.subplots(rows, columns, layout="constrained", **options)
-    for panel in np.ravel(axes):
-        panel.set_prop_cycle(color=COLOURS)
-    return figure, axes
-
-
 def caption(settings: Mapping[str, Any]) -> str:
     return f"{EQUATION_NAMES[settings['equation']]}, Δ = {settings['dx']:g}"
 
 
 def parameter_label(name: str) -> str:
+    if name.startswith("gears.") and name.endswith(".effort"):
+        return f"effort of {name.removeprefix('gears.').removesuffix('.effort')}"
     return _PARAMETER_LABELS.get(name, name)
 
 
@@ -81,35 +60,32 @@ def plain_log_axis(panel: Axes, which: str, ratio: float) -> None:
         axis.set_minor_formatter("")
 
 
-def shade_held(panel: Axes, model: Model) -> None:
-    if model.free_from > model.x_min:
-        panel.axvspan(model.x_min, model.free_from, color="0.92", label="held", zorder=0)
-    panel.set_xlim(model.x_min, model.x_max)
+def amount_axis(panel: Axes, which: str, series: Any) -> None:
+    """A scale for several series of amounts: from zero, or a log scale if their sizes differ much.
 
-
-def spectrum_axes(panel: Axes, model: Model, x: Array, u: Array) -> None:
-    """Label a plot of u against x, shade the held sizes, and cut off the vanishing tail."""
-    shade_held(panel, model)
-    # The tail begins where biomass, rather than u, has fallen far below its peak.
-    biomass = u * np.exp(x)
-    body = u[biomass > 1e-6 * biomass.max()]
-    panel.set(yscale="log", ylim=log_limits(body, 40))
-    panel.set(xlabel=X_LABEL, ylabel=U_LABEL)
+    One that dwindles away is followed for four decades below its peak.
+    """
+    series = [each[each > 0] for each in series if (each > 0).any()]
+    peaks = [each.max() for each in series]
+    if not peaks or max(peaks) < 20 * min(peaks):
+        panel.set(**{f"{which}lim": (0, 1.06 * max(peaks, default=1))})
+        return
+    low = max(min(max(each.min(), 1e-4 * each.max()) for each in series), 1e-12 * max(peaks))
+    panel.set(**{f"{which}scale": "log", f"{which}lim": (low / 1.5, 1.5 * max(peaks))})
 
 
 def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades: float) -> None:
-    """Colour values[time, size] on a log scale that spans at most ``decades``."""
+    """Colour values[time, size] against mass, on a log scale that spans at most ``decades``."""
     low, high = log_limits(values, decades)
     mesh = panel.pcolormesh(
         edges(t),
-        edges(x),
+        np.exp(edges(x)),
         np.maximum(values.T, low),
         norm=LogNorm(low, high / 2),
         cmap=SEQUENTIAL,
         rasterized=True,
     )
-    panel.set(xlabel=T_LABEL, ylabel=X_LABEL)
-    panel.figure.colorbar(mesh, ax=panel, label=label, extend="min")
+    panel.figure.colorbar(mesh, ax=panel, extend="min").set_label(label, parse_math=False)
 
 
 def edges(centres: Array) -> Array:
@@ -126,15 +102,3 @@ def log_limits(values: Array, decades: float) -> tuple[float, float]:
         return 0.1, 10.0
     top = float(shown.max())
     return max(float(shown.min()) / 2, top * 10.0**-decades), 2 * top
-
-
-def finish(figure: Figure, path: PathLike | None) -> Figure:
-    """Write the figure if there is a path, and then take it off pyplot's list of open ones."""
-    if path is not None:
-        plt.close(figure)
-        file_type = Path(path).suffix.lstrip(".").lower() or "png"
-        if file_type not in figure.canvas.get_supported_filetypes():
-            raise InputError(f"Cannot draw into {path}. End the name in .png, .pdf or .svg.")
-        with replacing(path) as scratch:
-            figure.savefig(scratch, dpi=150, format=file_type)
-    return figure

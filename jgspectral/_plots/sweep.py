@@ -6,24 +6,19 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import AsinhNorm, Normalize
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .._io.netcdf import stored_settings
+from .._io.netcdf import stored_model, stored_settings
 from .._tools import checks
 from .._tools.errors import InputError
 from . import style
+from .canvas import Canvas
+from .units import Units
 
 _MOST_LINES, _MOST_MAPS = 7, 4
-_LABELS = {
-    "growth_rate": style.GROWTH_LABEL,
-    "yield": "yield ($w_0$ per volume per unit time)",
-    "biomass": "biomass ($w_0$ per volume)",
-    "slope": "slope of log $u$ against $x$",
-}
 
 
-def draw_sweep(dataset: xr.Dataset, variable: str | None) -> Figure:
+def draw_sweep(canvas: Canvas, dataset: xr.Dataset, variable: str | None) -> None:
     numeric = [str(name) for name, data in dataset.data_vars.items() if data.dtype.kind == "f"]
     if not numeric:
         raise InputError("No point of this sweep has a result to draw. See its status and message.")
@@ -50,17 +45,16 @@ def draw_sweep(dataset: xr.Dataset, variable: str | None) -> Figure:
             f"The sweep has too many values of {', '.join(others)} for one figure. Select some "
             f"first: plot_sweep(dataset.isel({{{others[0]!r}: 0}}))."
         )
-    figure, panels = style.new_figure(1, 1 if len(axes) == 1 else len(cases), squeeze=False)
-    label = _LABELS.get(variable, variable.replace("_", " "))
+    panels = canvas.panels(1 if len(axes) == 1 else len(cases))
+    label = Units.of(stored_model(dataset)).label(variable)
     for number, case in enumerate(cases):
         name = ", ".join(f"{key} = {value}" for key, value in case.items())
         if len(axes) == 1:
-            _draw_line(panels[0, 0], shown.sel(case), variable, name, number == len(cases) - 1)
-            panels[0, 0].set_ylabel(label)
+            _draw_line(panels[0], shown.sel(case), variable, name, number == len(cases) - 1)
+            panels[0].set_ylabel(label)
         else:
-            _draw_map(panels[0, number], shown.sel(case).transpose(*axes[::-1]), variable, label)
-            panels[0, number].set_title(name)
-    return figure
+            _draw_map(panels[number], shown.sel(case).transpose(*axes[::-1]), variable, label)
+            panels[number].set_title(name)
 
 
 def _set_axis(panel: Axes, which: str, coordinate: xr.DataArray) -> None:

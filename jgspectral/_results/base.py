@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from .._io import netcdf
 from .._io.netcdf import Layout
+from .._tools.errors import InputError
 from .._tools.types import PathLike
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
+
+    from .._plots.canvas import Canvas
 
 
 class Result(ABC):
@@ -19,6 +22,8 @@ class Result(ABC):
 
     kind: ClassVar[str]
     """Names the class in a file."""
+    _plot_options: ClassVar[tuple[str, ...]] = ()
+    """Those of ``spectrum`` and ``species`` that its picture heeds."""
 
     @abstractmethod
     def to_xarray(self) -> xr.Dataset:
@@ -30,17 +35,39 @@ class Result(ABC):
         """The inverse of ``to_xarray``."""
 
     @abstractmethod
-    def _draw(self) -> Figure: ...
+    def _draw(self, canvas: Canvas) -> None: ...
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file. An existing one is replaced only once the new one is whole."""
         netcdf.write_dataset(self.to_xarray(), path)
 
-    def plot(self, path: PathLike | None = None) -> Figure:
-        """Draw the result and return the figure; with ``path``, write it there too."""
-        from .._plots.style import finish
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        ax: Any = None,
+        spectrum: str | None = None,
+        species: Any = None,
+    ) -> Figure:
+        """Draw the result and return the figure; with ``path``, write it there too.
 
-        return finish(self._draw(), path)
+        ax
+            A Matplotlib Axes for the main panel, or a list with one for each panel.
+        spectrum
+            ``"biomass"`` or ``"number"``, where the picture has spectra.
+        species
+            The names of those of a food web to draw. By default all are.
+        """
+        from .._plots.canvas import Canvas
+
+        for name, value in (("spectrum", spectrum), ("species", species)):
+            if value is not None and name not in self._plot_options:
+                raise InputError(
+                    f"The picture of a {type(self).__name__} has no choice of {name}. Leave it out."
+                )
+        canvas = Canvas(path, ax, spectrum, species)
+        self._draw(canvas)
+        return canvas.finish()
 
 
 class ArrayResult(Result):

@@ -11,7 +11,7 @@ from .._tools.types import Array
 from .base import ArrayResult
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from .._plots.canvas import Canvas
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,7 +56,7 @@ class Bifurcation(ArrayResult):
         side = "above" if self.stable_below else "below"
         return f"Bifurcation(unstable {side} {self.parameter} = {self.value:.5g}{waves})"
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.steady import draw_bifurcation
 
-        return draw_bifurcation(self.to_xarray())
+        draw_bifurcation(canvas, self.to_xarray())

@@ -11,7 +11,7 @@ from .._tools.types import Array
 from .base import ArrayResult
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from .._plots.canvas import Canvas
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,7 +52,7 @@ class Cohort(ArrayResult):
             f"± {self.mass_variance[-1] ** 0.5:.3g})"
         )
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.cohort import draw_cohort
 
-        return draw_cohort(self.to_xarray())
+        draw_cohort(canvas, self.to_xarray())

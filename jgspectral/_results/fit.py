@@ -13,7 +13,8 @@ from .base import ArrayResult
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
+
+    from .._plots.canvas import Canvas
 
 SUMMARY = {
     "gamma": "exponent of the number density per unit mass",
@@ -91,9 +92,9 @@ class Fit(ArrayResult):
         share = np.exp(log_weight(gamma, x, span) - log_weight(gamma, 0.0, span)) * (1 - x / span)
         return self.count.sum() * share
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.fit import draw_fit
 
         masses = np.geomspace(self.bounds[0], self.bounds[1], 400)
         curves = [self.count_above(masses, gamma) for gamma in (self.gamma, *self.interval)]
-        return draw_fit(self.to_xarray(), masses, curves)
+        draw_fit(canvas, self.to_xarray(), masses, curves)

@@ -14,7 +14,7 @@ from .._tools.types import Array
 from .base import ArrayResult
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from .._plots.canvas import Canvas
 
 _X = ("x", ("x",), netcdf.X_ATTRIBUTES["long_name"])
 _MEAN = "mean count in the cell, per unit volume"
@@ -35,10 +35,10 @@ class _Moments(ArrayResult):
             f"dx={self.settings['dx']:g}, covariance{list(self.covariance.shape)})"
         )
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.stochastic import draw_fluctuations
 
-        return draw_fluctuations(self.to_xarray())
+        draw_fluctuations(canvas, self.to_xarray())
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -13,7 +13,8 @@ from .fit import SUMMARY
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
+
+    from .._plots.canvas import Canvas
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,7 +53,7 @@ class GroupFits(ArrayResult):
         dataset, by = self.to_xarray(), self.settings["by"]
         return dataset if by in dataset.variables else dataset.rename(group=by)
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.fit import draw_group_fits
 
-        return draw_group_fits(self.to_xarray())
+        draw_group_fits(canvas, self.to_xarray())

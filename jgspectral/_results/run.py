@@ -20,7 +20,8 @@ from .waves import Waves, measure_waves
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
+
+    from .._plots.canvas import Canvas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +48,7 @@ class Run(Result):
     """
 
     kind = "run"
+    _plot_options = ("spectrum", "species")
     t: Array
     x: Array
     width: Array
@@ -147,7 +149,7 @@ class Run(Result):
             status=dataset.attrs["status"],
         )
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.run import draw_run
 
-        return draw_run(self.to_xarray())
+        draw_run(canvas, self.to_xarray())

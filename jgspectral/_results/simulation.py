@@ -15,7 +15,8 @@ from .indicators import indicators, likeliest_slope, warn_if_coarse
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
+
+    from .._plots.canvas import Canvas
 
 _SHARED = (
     ("t", ("t",), netcdf.T_ATTRIBUTES["long_name"]),
@@ -50,6 +51,7 @@ class Simulation(ArrayResult):
     """
 
     kind = "simulation"
+    _plot_options = ("spectrum",)
     layout: ClassVar[Layout] = _SHARED + RANDOM_FIELDS
     t: Array
     x: Array
@@ -103,10 +105,10 @@ class Simulation(ArrayResult):
             warn_if_coarse(width)
         return indicators(self.model, u, width, fishing, (lower, upper, large), likeliest_slope)
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.stochastic import draw_simulation
 
-        return draw_simulation(self.to_xarray())
+        draw_simulation(canvas, self.to_xarray())
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

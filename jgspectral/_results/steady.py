@@ -19,7 +19,8 @@ from .presentation import presentation
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
+
+    from .._plots.canvas import Canvas
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,6 +35,7 @@ class SteadyState(Result):
     """
 
     kind = "steady_state"
+    _plot_options = ("spectrum", "species")
     x: Array
     u: Array
     residual: float
@@ -134,10 +136,10 @@ class SteadyState(Result):
             "settings": netcdf.stored_settings(dataset),
         }
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.steady import draw_steady
 
-        return draw_steady(self.to_xarray(), self.indicators(), self.empty)
+        draw_steady(canvas, self.to_xarray(), self.indicators(), self.empty)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -233,10 +235,10 @@ class Stability(SteadyState):
             quality["decided"] = bool(dataset["decided"])
         return super()._stored_fields(dataset) | modes | quality
 
-    def _draw(self) -> Figure:
+    def _draw(self, canvas: Canvas) -> None:
         from .._plots.steady import draw_steady
 
-        return draw_steady(self.to_xarray(), self.indicators(), self.empty, self._verdict())
+        draw_steady(canvas, self.to_xarray(), self.indicators(), self.empty, self._verdict())
 
 
 def check_steady(steady: Any) -> SteadyState:

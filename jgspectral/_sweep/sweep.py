@@ -122,19 +122,26 @@ def sweep(
 
 
 def plot_sweep(
-    dataset: xr.Dataset, variable: str | None = None, path: PathLike | None = None
+    dataset: xr.Dataset,
+    variable: str | None = None,
+    path: PathLike | None = None,
+    *,
+    ax: Any = None,
+    species: Any = None,
 ) -> Figure:
     """Draw a variable of a sweep, by default its task's main one, as lines or as a heat map.
 
     Where the sweep has ``growth_rate``, the stability boundary is drawn too. Replicates are
     averaged, and of a time series the last value is shown. With ``path``, the figure is saved.
     """
-    from .._plots.style import finish
+    from .._plots.canvas import Canvas
     from .._plots.sweep import draw_sweep
 
     task = netcdf.stored_settings(dataset)["task"]
     headline = TASKS[task].headline if isinstance(task, str) else None
-    return finish(draw_sweep(dataset, variable or headline), path)
+    canvas = Canvas(path, ax, species=species)
+    draw_sweep(canvas, dataset, variable or headline)
+    return canvas.finish()
 
 
 def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:

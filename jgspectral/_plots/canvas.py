@@ -1,0 +1,148 @@
+"""Where a picture goes, a new figure or the user's Axes, and what the user asked it to show."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._io.files import replacing
+from .._model.by_name import check_known
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import PathLike
+from .style import COLOURS
+
+_LEGEND_ROWS = 27
+_SHORT_LEGEND = 8
+
+
+class Canvas:
+    """A drawing function asks it for ``panels`` once, and need not know whose they are."""
+
+    def __init__(
+        self,
+        path: PathLike | None = None,
+        ax: Any = None,
+        spectrum: str | None = None,
+        species: Any = None,
+    ) -> None:
+        self._path, self._given = path, _checked_axes(ax)
+        if isinstance(path, Axes):
+            raise InputError("The path to draw into is a Matplotlib Axes. Pass it as ax=.")
+        self._type = Path(path or "").suffix.lstrip(".").lower() or "png"
+        if self._type not in Figure().canvas.get_supported_filetypes():
+            raise InputError(f"Cannot draw into {path}. End the name in .png, .pdf or .svg.")
+        if spectrum is not None:
+            checks.one_of("spectrum", spectrum, ("biomass", "number"))
+        self.spectrum = spectrum
+        is_list = isinstance(species, Iterable) and not isinstance(species, str)
+        self._species = None if species is None else [*map(str, species if is_list else [species])]
+        if self._species == []:
+            raise InputError("species is empty. Name some, or leave it out to draw all.")
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the figure is made here, so that it can have any number of panels."""
+        return not self._given
+
+    def chosen(self, names: Sequence[str]) -> list[str]:
+        """Those of a web's species that are to be drawn."""
+        if self._species is None:
+            return list(names)
+        if not len(names):
+            raise InputError("species is for food webs, and there are none here. Leave it out.")
+        check_known("species", "species", self._species, dict.fromkeys(names))
+        return [name for name in names if name in self._species]
+
+    def panels(self, count: int = 1, main: int = 0, columns: int = 0, **options: Any) -> list[Axes]:
+        """Panels sized for a slide, in a row or in so many ``columns``.
+
+        One given Axes becomes the panel ``main``, and the others are drawn where nobody sees them.
+        """
+        if self._given:
+            if len(self._given) not in (1, count):
+                raise InputError(
+                    f"ax has {len(self._given)} Axes, but this picture has {count} "
+                    f"panel{'s' * (count > 1)}. Give one Axes for the main panel, or one for each."
+                )
+            self._figure: Any = self._given[0].figure.figure  # the whole, even from a subfigure
+            if len(self._given) == count:
+                return self._given
+            return [self._given[0] if k == main else Figure().subplots() for k in range(count)]
+        columns = min(columns or count, count)
+        rows = math.ceil(count / columns)
+        options.setdefault("figsize", (min(5.6 * columns + 0.6, 15), 4.3 * rows))
+        options |= {"layout": "constrained", "squeeze": False}
+        try:
+            self._figure, axes = plt.subplots(rows, columns, **options)
+        except ImportError:  # MPLBACKEND is that of a notebook in another environment
+            plt.switch_backend("agg")
+            self._figure, axes = plt.subplots(rows, columns, **options)
+        for panel in axes.flat:
+            panel.set_prop_cycle(color=COLOURS)
+        for panel in axes.flat[count:]:
+            panel.remove()
+        return list(axes.flat[:count])
+
+    def title(self, text: str) -> None:
+        """Of the whole figure, unless that is the user's."""
+        if self.is_own:
+            self._figure.suptitle(text, parse_math=False)
+
+    def legend(
+        self, panel: Axes, handles: Iterable[Artist] = (), beside: bool = False, **options: Any
+    ) -> None:
+        """Of the handles and all else on the panel that has a label, each spelt as it is.
+
+        With ``beside`` it serves all panels, and stands to their right.
+        """
+        entries = {str(handle.get_label()): handle for handle in handles}
+        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+        if not entries:
+            return
+        owner: Any = panel
+        if len(entries) > _SHORT_LEGEND:
+            options |= {"fontsize": 8, "labelspacing": 0.3}
+            beside = True
+        if beside:
+            options |= {"handlelength": 2.8, "ncols": math.ceil(len(entries) / _LEGEND_ROWS)}
+        if beside and self.is_own:
+            owner = self._figure
+            options |= {"loc": "outside right center", "frameon": False}
+        elif len(entries) > _SHORT_LEGEND and self._figure.get_layout_engine():
+            options |= {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
+        elif len(entries) > _SHORT_LEGEND:  # nothing would make room for it outside
+            options |= {"loc": "lower left", "ncols": 3, "fontsize": 6}
+        # Matplotlib drops labels that begin with an underscore, and reads $ as mathematics.
+        legend = owner.legend(list(entries.values()), ["-"] * len(entries), **options)
+        for text, label in zip(legend.get_texts(), entries, strict=True):
+            text.set(text=label, parse_math=False)
+        if owner is not panel:
+            width = legend.get_window_extent().width / owner.dpi
+            owner.set_figwidth(owner.get_figwidth() + width)
+
+    def finish(self) -> Figure:
+        """Write the figure if there is a path, and then take our own off pyplot's open ones."""
+        if self._path is not None:
+            if self.is_own:
+                plt.close(self._figure)
+            with replacing(self._path) as scratch:
+                self._figure.savefig(scratch, dpi=150, format=self._type)
+        return self._figure
+
+
+def _checked_axes(ax: Any) -> list[Axes]:
+    given = [] if ax is None else list(np.ravel(np.array(ax, dtype=object)))
+    if ax is not None and not (given and all(isinstance(each, Axes) for each in given)):
+        raise InputError(
+            f"ax must be a Matplotlib Axes or a list of them, got {ax!r:.60}. Make them with "
+            "figure, ax = matplotlib.pyplot.subplots()."
+        )
+    return given

@@ -1,0 +1,61 @@
+"""Telling species apart: their colours and dashes, and their totals side by side."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from .._tools.types import Array
+from . import style
+
+SPECIES_COLOURS = (*style.COLOURS, "#882255")
+DASHES = ("-", (0, (4, 1.4)), (0, (1, 1.1)), (0, (5, 1.2, 1, 1.2)), (0, (5, 1, 1, 1, 1, 1)))
+_HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
+PLANKTON = "plankton"
+_GREY = "0.62"
+
+
+def line_looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Keywords of ``plot`` for each species and the plankton. Forty species differ in them.
+
+    Give all the web's species, so that each looks the same in every picture.
+    """
+    looks: dict[str, dict[str, Any]] = {PLANKTON: {"color": _GREY, "linestyle": "-"}}
+    for index, name in enumerate(name for name in names if name != PLANKTON):
+        turn, place = divmod(index, len(SPECIES_COLOURS))
+        looks[name] = {"color": SPECIES_COLOURS[place], "linestyle": DASHES[turn % len(DASHES)]}
+    return looks
+
+
+def area_looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Keywords of ``fill_between`` in the same colours, with hatching in place of dashes."""
+    return {
+        name: {
+            "facecolor": look["color"],
+            "hatch": _HATCHES[DASHES.index(look["linestyle"])],
+            "edgecolor": "white",
+            "linewidth": 0,
+        }
+        for name, look in line_looks(names).items()
+    }
+
+
+def key(label: str, **look: Any) -> Line2D:
+    """An entry for a legend."""
+    return Line2D([], [], label=label, **look)
+
+
+def noted(name: str, notes: Mapping[str, str]) -> str:
+    return f"{name} ({notes[name]})" if name in notes else name
+
+
+def name_rows(panel: Axes, names: Sequence[str], notes: Mapping[str, str]) -> Array:
+    """Give each species a row, from the top down, and return their heights."""
+    rows = np.arange(len(names))
+    size = min(10, 220 / len(names))
+    panel.set_yticks(rows, [noted(name, notes) for name in names], parse_math=False, fontsize=size)
+    panel.set(ylim=(len(names) - 0.4, -0.6), ylabel="species", axisbelow=True)
+    panel.grid(axis="y", color="0.9")
+    return rows

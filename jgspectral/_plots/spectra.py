@@ -1,0 +1,181 @@
+"""Size spectra against mass: those of a web's species, or the one of a Model."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from .._io.netcdf import stored_model
+from .._operator.equations import INVADES
+from .._tools.types import Array
+from . import style
+from .canvas import Canvas
+from .species import PLANKTON, key, line_looks, noted
+from .units import Units
+
+COMMUNITY = "community"
+FISHED = "fished sizes"
+HALO: dict[str, Any] = {"linewidth": 6, "alpha": 0.25, "solid_capstyle": "butt", "zorder": 1.5}
+_MOST_CELLS = 3000
+_PREY_SHARE = 0.15  # of the mass axis, for sizes below those of all consumers
+_REMNANT = 1e-6
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """The last state in a dataset, on no more cells than a figure can show.
+
+    u, fished
+        By name: the density, and where a gear at work has half its greatest selectivity or more.
+    notes
+        By name, a word on those that have died out.
+    species
+        All those of a web, and none for a Model.
+    span
+        The range of x in which there are consumers that are solved for.
+    """
+
+    model: Any
+    x: Array
+    u: dict[str, Array]
+    fished: dict[str, Array]
+    notes: dict[str, str]
+    species: list[str]
+    span: tuple[float, float]
+
+    @classmethod
+    def last_in(cls, dataset: xr.Dataset) -> "Spectra":
+        """Only that snapshot is read. Replicates are averaged."""
+        model, cells = stored_model(dataset), slice(None, None, stride(dataset))
+        last = dataset.isel(t=-1, missing_dims="ignore")
+        x, u = last["x"].values[cells], last["u"].values[..., cells]
+        if not is_web(dataset):
+            is_fished = "effort" in dataset and dataset["effort"].values.any()
+            fished = _selected(last["selectivity"].values[cells] if is_fished else 0 * x)
+            u, span = u.reshape(-1, x.size).mean(axis=0), (model.free_from, model.x_max)
+            return cls(model, x, {COMMUNITY: u}, {COMMUNITY: fished & (x > span[0])}, {}, [], span)
+        names = list(model.species)
+        caught = {name: np.zeros(x.size, bool) for name in names}
+        for target, (gear, name) in enumerate(model._targets):
+            if last["effort"].values[list(model.gears).index(gear)] > 0:
+                caught[name] |= _selected(last["selectivity"][target].values[cells])
+        rows = dict(zip(names, u, strict=True)) | {PLANKTON: last["plankton"].values[cells]}
+        span = math.log(min(each.egg_mass for each in model.species.values())), model.x_max
+        return cls(model, x, rows, caught, fates(dataset), names, span)
+
+    def with_density(self, u: Array) -> "Spectra":
+        """Another state of a Model."""
+        return replace(self, u={COMMUNITY: u})
+
+    @property
+    def mass(self) -> Array:
+        return np.exp(self.x)
+
+    def values(self, name: str, spectrum: str) -> Array:
+        return style.positive(self.u[name] * (self.mass if spectrum == "biomass" else 1))
+
+    def body(self, name: str, depth: float = _REMNANT) -> Array:
+        """Where it is in view and not in its vanishing tail, which is told by biomass."""
+        biomass = self.u[name] * self.mass * (self.x >= window(*self.span, self.x[0])[0])
+        return biomass > depth * biomass.max()
+
+    def scale_values(self, names: list[str], spectrum: str) -> Array:
+        """Those that the axis has to cover. The plankton's lowest do not count."""
+        if not self.species:
+            return self.values(COMMUNITY, spectrum)[self.body(COMMUNITY)]
+        living = [name for name in names if name not in self.notes]
+        parts = [self.values(name, spectrum)[self.body(name, 1e-3)] for name in living]
+        if PLANKTON in living and len(living) > 1:
+            parts[living.index(PLANKTON)] = np.sort(parts[living.index(PLANKTON)])[-1:]
+        return np.concatenate([[], *parts])
+
+
+def is_web(dataset: xr.Dataset) -> bool:
+    return "species" in dataset.dims
+
+
+def stride(dataset: xr.Dataset) -> int:
+    return math.ceil(dataset.sizes["x"] / _MOST_CELLS)
+
+
+def _selected(selectivity: Array) -> Array:
+    return (selectivity > 0) & (selectivity >= selectivity.max() / 2)
+
+
+def fates(dataset: xr.Dataset) -> dict[str, str]:
+    """A word for each species of a web that is gone, or all but gone, at the end."""
+    notes, history = {}, np.atleast_2d(dataset["biomass"].values)
+    for index, name in enumerate(dataset["species"].values.tolist()):
+        if history[-1, index] <= 0:
+            invades = "R0" in dataset and dataset["R0"].values[index] > INVADES
+            notes[name] = "absent, could invade" if invades else "extinct"
+        elif history[-1, index] < _REMNANT * history[:, index].max():
+            notes[name] = "nearly extinct"
+    return notes
+
+
+def window(lower: float, upper: float, least: float) -> tuple[float, float]:
+    """The x to show: the consumers, from ``lower`` to ``upper``, and a little of their prey."""
+    return min(lower, max(least, upper - (upper - lower) / (1 - _PREY_SHARE))), upper
+
+
+def mass_axis(panel: Axes, model: Any, span: tuple[float, float]) -> None:
+    Units.of(model).label_axes(panel, x="mass")
+    low, high = np.exp(window(*span, model.x_min))
+    style.plain_log_axis(panel, "x", high / low)
+    panel.set_xlim(low, high)
+
+
+def spectrum_axes(
+    panel: Axes, shown: Spectra, spectrum: str, values: Array, earlier: Any = ()
+) -> None:
+    """Label both axes, and cover the ``values`` and any ``earlier`` limits."""
+    mass_axis(panel, shown.model, shown.span)
+    Units.of(shown.model).label_axes(panel, y=f"{spectrum}_spectrum")
+    limits = [*style.log_limits(values, 40), *earlier]
+    panel.set(yscale="log", ylim=(min(limits), max(limits)))
+
+
+def limits_so_far(panel: Axes) -> tuple[float, ...]:
+    """Those of a spectrum that is already on the user's Axes."""
+    return panel.get_ylim() if panel.has_data() and panel.get_yscale() == "log" else ()
+
+
+def shade_sizes(panel: Axes, shown: Spectra, fished: Array | None = None) -> list[Artist]:
+    """Shade a Model's held and fished sizes, and return their entries for the legend."""
+    model, handles = shown.model, []
+    fished = shown.fished[COMMUNITY] if fished is None else fished
+    borders = np.clip(style.edges(shown.x), *shown.span)
+    borders[-1] = model.x_max
+    bands = borders[np.flatnonzero(np.diff(np.concatenate([[0], fished, [0]])))].reshape(-1, 2)
+    held = [(model.x_min, model.free_from)] * (model.free_from > model.x_min)
+    for label, colour, ranges in (("held", "0.92", held), (FISHED, "#FBE6CF", bands)):
+        for ends in ranges:
+            panel.axvspan(*np.exp(ends), color=colour, linewidth=0, zorder=0)
+        handles += [Patch(color=colour, label=label)] * bool(len(ranges))
+    return list(handles)
+
+
+def mark_fished(panel: Axes, shown: Spectra, name: str, values: Array, colour: Any) -> bool:
+    """Thicken a species' curve over its fished sizes, and say whether there are any."""
+    marked = np.where(shown.fished.get(name, False), values, np.nan)
+    if found := bool(np.isfinite(marked).any()):
+        panel.plot(shown.mass, marked, color=colour, **HALO)
+    return found
+
+
+def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) -> None:
+    """The spectra of these species and the plankton, with the legend for all panels."""
+    spectrum, looks = canvas.spectrum or "biomass", line_looks(shown.species)
+    earlier, handles, is_fished = limits_so_far(panel), [], False
+    for name in [*names, PLANKTON]:
+        values, label = shown.values(name, spectrum), noted(name, shown.notes)
+        handles += panel.plot(shown.mass, values, label=label, **looks[name])
+        is_fished |= mark_fished(panel, shown, name, values, looks[name]["color"])
+    spectrum_axes(panel, shown, spectrum, shown.scale_values([*names, PLANKTON], spectrum), earlier)
+    canvas.legend(panel, handles + [key(FISHED, color="0.2", **HALO)] * is_fished, beside=True)

@@ -1,0 +1,53 @@
+"""Axis labels in a model's units. They are plain text, since users name the units."""
+
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+
+
+class Units(NamedTuple):
+    """The names of the units. None is for one that has no name."""
+
+    mass: str | None
+    time: str | None
+    volume: str | None  # "" where amounts are those of a whole sea
+
+    @classmethod
+    def of(cls, model: Any) -> "Units":
+        return cls(*model._unit_names)
+
+    def label(self, quantity: str) -> str:
+        """Of an indicator or an axis. One that is not listed here is given no unit."""
+        mass, time = self.mass or "w₀", self.time or "unit time"
+        per = "" if self.volume == "" else f" per {self.volume or 'volume'}"
+        labels = {
+            "mass": f"body mass ({mass})",
+            "time": f"time ({self.time or 'model units'})",
+            "age": f"age ({self.time or 'model units'})",
+            "biomass_spectrum": f"biomass per unit log mass ({mass}{per})",
+            "number_spectrum": f"individuals per unit log mass{per and f' ({per[1:]})'}",
+            "biomass_in_bin": f"biomass in the bin ({mass})",
+            "number_in_bin": "individuals in the bin",
+            "biomass": f"biomass ({mass}{per})",
+            "spawning_biomass": f"spawning biomass ({mass}{per})",
+            "catch": f"catch ({mass}{per})",
+            "yield": f"yield ({mass}{per} per {time})",
+            "abundance": f"individuals{per}",
+            "mean_mass": f"mean body mass ({mass})",
+            "mortality": f"death rate (per {time})",
+            "effort": "fishing effort",
+            "growth_rate": f"growth rate, Re λ (per {time})",
+            "frequency": f"frequency, Im λ (per {time})",
+            "period": f"period ({self.time or 'model units'})",
+            "slope": "slope of the number spectrum",
+            "R0": "eggs that a recruit lays in its life, R₀",
+        }
+        return labels.get(quantity, quantity.replace("_", " "))
+
+    def label_axes(self, panel: Axes, x: str | None = None, y: str | None = None) -> None:
+        """Name the quantities on the axes. Mass gets a log scale."""
+        for which, quantity in (("x", x), ("y", y)):
+            if quantity is not None:
+                getattr(panel, f"set_{which}label")(self.label(quantity), parse_math=False)
+            if quantity == "mass":
+                panel.set(**{f"{which}scale": "log"})
