@@ -9,6 +9,7 @@ from . import stochastic, theory
 from ._discretize import discretize
 from ._io.spreadsheet import write_csv
 from ._load import load
+from ._mizer import read_mizer
 from ._model.fishing import Fishing, KnifeEdge, Sigmoid
 from ._model.forcing import EffortTable
 from ._model.gear import Gear, Selectivity
@@ -19,7 +20,7 @@ from ._model.plankton import Plankton
 from ._model.profiles import PowerLaw, Senescence
 from ._model.species import Species
 from ._model.web import FoodWeb
-from ._scenario import read_scenario
+from ._scenario import read_scenario, write_scenario
 from ._solvers.bifurcation import find_bifurcation
 from ._solvers.cohort import track_cohort
 from ._solvers.solve import solve
@@ -63,6 +64,7 @@ __all__ = [
     "load",
     "plot_sweep",
     "power_law_exponent",
+    "read_mizer",
     "read_scenario",
     "read_spectrum",
     "simulate",
@@ -74,4 +76,5 @@ __all__ = [
     "theory",
     "track_cohort",
     "write_csv",
+    "write_scenario",
 ]

@@ -15,7 +15,7 @@ LAYERS = [
     "_discretize",
     "_plots symbolic reference",
     "_results",
-    "_solvers _survey",
+    "_solvers _survey _mizer",
     "stochastic _scenario",
     "_sweep",
     "_load",

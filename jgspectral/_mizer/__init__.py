@@ -1,0 +1,5 @@
+"""Food webs from the tables of the R package mizer."""
+
+from .reader import read_mizer
+
+__all__ = ["read_mizer"]

@@ -1,0 +1,86 @@
+"""The columns of mizer's tables: those we read, those it only carries, and those we lack."""
+
+import difflib
+import re
+from collections.abc import Collection
+
+from .._tools.errors import warn
+
+SIZES = ("inf", "repro_max", "max")  # in the order in which they stand for the asymptotic mass
+_ALL_SIZES = [f"{measure}_{size}" for measure in "wl" for size in (*SIZES, "min", "mat", "mat25")]
+
+_OTHER_RECRUITMENT = (
+    "mizer uses it with another kind of recruitment (RDD) than Beverton–Holt, which we lack. "
+    "Delete the column, and give R_max."
+)
+_CONSTANT_RECRUITMENT = (
+    "mizer uses it only with constant recruitment (RDD), and the table does not say whether that "
+    "is on. Delete the column; if it is on, set species.NAME.constant_recruitment afterwards."
+)
+UNSUPPORTED = {
+    "E_ext": "We have no food from outside the web. Delete the column to do without it.",
+    "D_ext": "We have no diffusion but that of the jumps. Delete the column to do without it.",
+    "ricker_b": _OTHER_RECRUITMENT,
+    "sheperd_b": _OTHER_RECRUITMENT,
+    "sheperd_c": _OTHER_RECRUITMENT,
+    "constant_reproduction": _CONSTANT_RECRUITMENT,
+    "constant_recruitment": _CONSTANT_RECRUITMENT,
+}
+"""With any value but 0, each is an error."""
+
+SPECIES_TEXT = ("species", "pred_kernel_type")
+SPECIES_NUMBERS = (
+    *_ALL_SIZES,
+    *("a", "b", "beta", "sigma", "ppmr_min", "ppmr_max", "alpha", "q", "n", "p", "m", "h"),
+    *("age_mat", "k_vb", "t0", "ks", "k", "gamma", "f0", "fc", "z0", "z_ext", "d", "erepro"),
+    *("R_max", "r_max", "interaction_resource"),
+    *("biomass_observed", "biomass_cutoff", "yield_observed"),
+    *UNSUPPORTED,
+)
+GEAR_TEXT = ("species", "gear", "sel_func")
+CURVE_NUMBERS = (
+    *("knife_edge_size", "knife_edge_length", "l25", "l50", "l25_right", "l50_right"),
+    *("sigmoidal_weight", "sigmoidal_sigma"),
+)
+GEAR_NUMBERS = (*CURVE_NUMBERS, "catchability", "yield_observed")
+OF_GEARS = (*GEAR_TEXT, *GEAR_NUMBERS)
+
+# For mizer's plots and tuning, or for a kernel that is refused by its name.
+_CARRIED = (
+    *("w_min_idx", "is_background", "linecolour", "linetype", "legend_name"),
+    *("number_observed", "number_cutoff", "catch_observed"),
+    *("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
+)
+_KNOWN = {*SPECIES_TEXT, *SPECIES_NUMBERS, *OF_GEARS, *_CARRIED}
+_FORMER = {"interaction_p": "interaction_resource", "cutoff_size": "biomass_cutoff"}
+_ARGUMENTS = ("effort", "kappa", "lambda", "resource_rate", "w_pp_cutoff", "min_w_pp")
+
+
+def near_miss(name: str, wanted: Collection[str]) -> str | None:
+    """The column that an unknown name was probably meant to be."""
+    if name in _KNOWN:
+        return None
+    if _FORMER.get(name) in wanted:
+        return _FORMER[name]
+    bare = {_bare(column): column for column in reversed(list(wanted))}
+    # Of a short name, one letter more or less is another word.
+    long = [key for key in bare if len(key) > 3 or key == _bare(name)]
+    found = difflib.get_close_matches(_bare(name), long, n=1, cutoff=0.75)
+    return bare[found[0]] if found else None
+
+
+def _bare(name: str) -> str:
+    """Without case, separators and a unit in brackets."""
+    return re.sub(r"[(\[].*|[\W_]", "", name.casefold())
+
+
+def warn_of_near_misses(source: str, header: Collection[str], wanted: Collection[str]) -> None:
+    """Like mizer we pass over such a column: K is seldom k, nor M m."""
+    for name in header:
+        if name in _ARGUMENTS:
+            warn(f"{source}: the column {name!r} is ignored, as in mizer. Give it as a keyword.")
+        elif meant := near_miss(name, wanted):
+            warn(
+                f"{source}: the column {name!r} is ignored, as in mizer. If it is {meant!r}, "
+                "rename it."
+            )

@@ -1,0 +1,75 @@
+"""Gears from rows that each pair a gear with a species."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from .._model.gear import Selectivity
+from .._model.species import Species
+from .._tools import checks
+from .._tools.errors import InputError, warn
+from .columns import CURVE_NUMBERS, GEAR_NUMBERS
+from .rows import Row
+
+_SHARED_GEAR = "knife_edge_gear"  # mizer's name for it
+_LENGTHS = {
+    "sigmoid_length": ("l25", "l50"),
+    "double_sigmoid_length": ("l25", "l50", "l50_right", "l25_right"),
+}
+_FUNCTIONS = ("knife_edge", "knife_edge_length", *_LENGTHS, "sigmoid_weight")
+
+
+def share_one_gear(source: str, header: Collection[str], rows: list[Row]) -> None:
+    """Put the rows of a species table that says nothing of gears under mizer's default gear."""
+    if "gear" in header or "sel_func" in header:
+        return
+    unused = [name for name in GEAR_NUMBERS if name != "yield_observed"]
+    if given := [name for name in unused if any(name in row for row in rows)]:
+        warn(
+            f"{source} has no column 'gear' or 'sel_func', so as in mizer all species are caught "
+            f"from w_mat, and {', '.join(given)} is ignored. Add a column 'gear'."
+        )
+    for row in rows:
+        row.cells = {name: cell for name, cell in row.cells.items() if name not in unused}
+        row.cells["gear"] = row.defaults["gear"] = _SHARED_GEAR
+
+
+def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dict[str, Any]]:
+    """The keywords of each Gear but its effort, by name."""
+    gears: dict[str, dict[str, Any]] = {}
+    for row in rows:
+        target = row.cells["species"]
+        name = row.get("gear", target, lambda _, name: name)
+        gear = gears.setdefault(name, {"name": name, "selectivity": {}, "catchability": {}})
+        if target in gear["selectivity"]:
+            row.refuse(f"the gear {name!r} has a row for this species already. Delete one.")
+        gear["selectivity"][target] = _selectivity(row, species[target])
+        gear["catchability"][target] = row.get("catchability", 1.0, checks.non_negative)
+    return gears
+
+
+def _selectivity(row: Row, species: Species) -> Selectivity:
+    kind = row.get("sel_func", "knife_edge", _kind)
+    reason = f"the sel_func {kind!r}"
+    if kind == "knife_edge":
+        if "sel_func" not in row and (others := [k for k in CURVE_NUMBERS[1:] if k in row]):
+            warn(f"{row.where}: without a sel_func, {others[0]} is ignored, as in mizer. Give one.")
+        return Selectivity(row.get("knife_edge_size", species.mature_mass, checks.non_negative))
+    if kind == "knife_edge_length":
+        return Selectivity(row.need(kind, reason, checks.non_negative), measure="length")
+    if kind == "sigmoid_weight":
+        half, steepness = (row.need(k, reason) for k in ("sigmoidal_weight", "sigmoidal_sigma"))
+        if not 0 < (quarter := half * 3 ** (-1 / steepness)) < half:
+            row.refuse(f"sigmoidal_sigma = {steepness:g} is too extreme. Use a knife_edge.")
+        return Selectivity(half, quarter)
+    lengths = [(name, row.need(name, reason)) for name in _LENGTHS[kind]]
+    row.check_order(*lengths)
+    quarter, half, *upper = (length for _, length in lengths)
+    falling = dict(zip(("upper_size", "upper_size_25"), upper, strict=False))
+    return Selectivity(half, quarter, **falling, measure="length")
+
+
+def _kind(name: str, value: str) -> str:
+    if value not in _FUNCTIONS:
+        hint = checks.suggestion(value, _FUNCTIONS)
+        raise InputError(f"{name} {value!r} is not supported. {hint}")
+    return value

@@ -1,0 +1,103 @@
+"""The rows of a table of species or of gears, which give checked values or mizer's defaults."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Collection
+from typing import Any, NoReturn
+
+from .._io.cells import is_missing, plain
+from .._io.numbers import parse_columns
+from .._io.table import Table
+from .._tools import checks
+from .._tools.errors import InputError
+from .names import only_count
+
+Check = Callable[..., Any]
+
+
+class Row:
+    """``defaults`` collects the values that were used in place of missing ones."""
+
+    def __init__(self, where: str, cells: dict[str, Any]) -> None:
+        self.where, self.cells = where, cells
+        self.defaults: dict[str, Any] = {}
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def refuse(self, problem: str) -> NoReturn:
+        raise InputError(f"{self.where}: {problem}")
+
+    def get(self, column: str, default: Any, check: Check = checks.finite, *details: Any) -> Any:
+        """A default that is a function is called only if it is needed. None is no default."""
+        if column not in self.cells:
+            value = default() if callable(default) else default
+            if value is not None:
+                self.defaults[column] = value
+            return value
+        try:
+            return check(column, self.cells[column], *details)
+        except InputError as error:
+            raise InputError(f"{self.where}: {error}") from None
+
+    def need(self, column: str, reason: str, check: Check = checks.positive) -> Any:
+        if column not in self.cells:
+            self.refuse(f"{column} is missing, and {reason} needs it. Fill it in.")
+        return self.get(column, None, check)
+
+    def check_order(self, *values: tuple[str, float]) -> None:
+        """Pairs of a column and its value, which must rise."""
+        for k, (upper, high) in enumerate(values[1:]):
+            lower, low = values[k]
+            if high <= low:
+                filled = [name for name in (lower, upper) if name in self.defaults]
+                self.refuse(
+                    f"{upper} = {high:g} must exceed {lower} = {low:g}"
+                    f"{f' ({filled[0]} is a default)' if filled else ''}. Order them as "
+                    f"{' < '.join(name for name, _ in values)}, all in one unit."
+                )
+
+
+def species_column(header: list[str]) -> int | None:
+    """Without it mizer fails, so here no other reading is at stake, and any case will do."""
+    names = header if "species" in header else [plain(name) for name in header]
+    return names.index("species") if "species" in names else None
+
+
+def with_labels(table: Table, what: str, labels: Collection[str]) -> Table:
+    """The table, with messages that say whose each row is."""
+    index = [f"{k} ({what} {label!r})" for k, label in zip(table.rows.index, labels, strict=True)]
+    return dataclasses.replace(table, rows=table.rows.set_axis(index))
+
+
+def rows_of(table: Table, text: Collection[str], numbers: Collection[str]) -> list[Row]:
+    """With the cells of these columns that are not empty."""
+    first = species_column(table.header)
+    if first is None and table.has_row_names and not only_count(list(table.rows[0])):
+        first = 0
+    if first is None:
+        raise InputError(
+            f"{table.source} has no column 'species'. Its columns are "
+            f"{', '.join(table.header):.200}. Give the names of the species under that heading."
+        )
+    if (nameless := table.rows[first].map(is_missing).to_numpy(bool)).any():
+        table.refuse(first, nameless, "the name is missing. Fill it in or delete the row.")
+    for name in (*text, *numbers):
+        if table.header.count(name) > 1:
+            raise InputError(f"{table.source} has two columns {name!r}. Delete one.")
+    table = with_labels(table, "species", list(table.rows[first]))
+    rows = [
+        Row(f"{table.source}, row {label}", {"species": str(name)})
+        for label, name in table.rows[first].items()
+    ]
+    places = [k for k, name in enumerate(table.header) if name in numbers]
+    parsed = parse_columns(table, places, missing=True, infinite=True)
+    for k, values in zip(places, parsed, strict=True):
+        for row, value in zip(rows, values.tolist(), strict=True):
+            if not math.isnan(value):
+                row.cells[table.header[k]] = value
+    for k, name in enumerate(table.header):
+        for row, cell in zip(rows, table.rows[k], strict=True):
+            if name in text and not is_missing(cell):
+                row.cells[name] = str(cell)
+    return rows

@@ -1,0 +1,192 @@
+"""A species from its row of mizer's table, with mizer's defaults."""
+
+import math
+from typing import Any
+
+from scipy.special import exprel, ndtr
+
+from .._model.kernels import BoxKernel, GaussianKernel, Kernel, TruncatedGaussianKernel
+from .._model.species import Species
+from .._tools import checks
+from .._tools.checks import finite, non_negative, positive
+from .._tools.errors import InputError, warn
+from .columns import SIZES, UNSUPPORTED
+from .rows import Row
+
+_KERNELS = ("lognormal", "truncated_lognormal", "box")
+
+
+def species_from(row: Row, kappa: float, lambda_: float, n: float) -> Species:
+    for column, remedy in UNSUPPORTED.items():
+        if row.cells.get(column):
+            row.refuse(f"{column} = {row.cells[column]:g} is not supported. {remedy}")
+    try:
+        fields = _sizes(row)
+        fields |= _physiology(row, fields, n)
+        fields |= _feeding(row, fields, kappa, lambda_)
+        z0 = row.get("z0", 0.6 * fields["asymptotic_mass"] ** (n - 1), non_negative)
+    except (OverflowError, ZeroDivisionError):
+        row.refuse("its defaults cannot be computed. Check its exponents n, p and b, and sigma.")
+    limit = "r_max" if "r_max" in row and "R_max" not in row else "R_max"
+    return Species(
+        name=row.cells["species"],
+        **fields,
+        reproductive_efficiency=row.get("erepro", 1.0, non_negative),
+        max_recruitment=row.get(limit, math.inf, _limit),
+        mortality=z0,
+        size_mortality=row.get("z_ext", 0.0, non_negative),
+        size_mortality_exponent=row.get("d", fields["intake_exponent"] - 1),
+        plankton_interaction=row.get("interaction_resource", 1.0, non_negative),
+        observed_biomass=row.get("biomass_observed", None, non_negative) or None,
+        observed_above=row.get("biomass_cutoff", None, non_negative),
+        observed_yield=row.get("yield_observed", None, non_negative),
+    )
+
+
+def _limit(name: str, value: float) -> float:
+    return value if value == math.inf else positive(name, value, "Write Inf for no limit.")
+
+
+def _share(name: str, value: float, upper: str = "1)") -> float:
+    if not (0 < value < 1 or (value == 1 and upper == "1]")):
+        raise InputError(
+            f"{name} must lie in (0, {upper}, got {value:g}. It is a share: for 60%, write 0.6."
+        )
+    return value
+
+
+def _ratio(name: str, value: float) -> float:
+    if finite(name, value) < 1:
+        raise InputError(
+            f"{name} must be at least 1, got {value:g}. It is predator mass over prey mass: for "
+            "prey of 1% of the predator, write 100."
+        )
+    return value
+
+
+def _sizes(row: Row) -> dict[str, Any]:
+    a, b = row.get("a", 0.01, positive), row.get("b", 3.0, positive)
+
+    def mass(size: str, default: float | None = None) -> Any:
+        """The column that gives it, for messages, and the mass."""
+        name, length = f"w_{size}", row.get(f"l_{size}", None, positive)
+        if length and name not in row:
+            return f"{name} (from l_{size})", a * length**b
+        value = row.get(name, default, positive, "It is a mass in grams.")
+        if length and not math.isclose(a * length**b, value, rel_tol=0.01):
+            warn(
+                f"{row.where}: l_{size} = {length:g} means a mass of {a * length**b:g}, but {name} "
+                f"= {value:g} is used, as in mizer. Delete one of them, or check a and b."
+            )
+        return name, value
+
+    given = [size for size in SIZES if f"w_{size}" in row or f"l_{size}" in row]
+    if not given:
+        row.refuse("w_inf is missing. Give the asymptotic mass, or else w_max or l_inf.")
+    top = mass(given[0])
+    if given[:2] == ["inf", "repro_max"]:
+        name, other = mass("repro_max")
+        if not math.isclose(other, top[1], rel_tol=1e-6):
+            row.refuse(
+                f"{name} = {other:g} differs from {top[0]} = {top[1]:g}, which is not supported: "
+                "here one mass does the work of both. mizer's fish stop growing at w_repro_max, "
+                "so to keep that, delete w_inf, and give the w_mat, h and z0 that it implied."
+            )
+    egg, mature, quarter = mass("min", 0.001), mass("mat", top[1] / 4), mass("mat25")
+    row.check_order(egg, mature, top)
+    if quarter[1] is None:
+        steepness, row.defaults["w_mat25"] = 10.0, mature[1] / 3**0.1
+    else:
+        row.check_order(quarter, mature)
+        steepness = math.log(3) / math.log(mature[1] / quarter[1])
+    return {
+        "egg_mass": egg[1],
+        "mature_mass": mature[1],
+        "asymptotic_mass": top[1],
+        "maturity_steepness": steepness,
+        "length_weight": (a, b),
+    }
+
+
+def _physiology(row: Row, sizes: dict[str, Any], default_n: float) -> dict[str, Any]:
+    n, p, m = row.get("n", default_n), row.get("p", 0.7), row.get("m", 1.0)
+    if m < n:
+        row.refuse(f"m = {m:g} must not be below n = {n:g}. Raise m; 1 is usual.")
+    alpha = row.get("alpha", 0.6, _share, "1]")
+    h = row.get("h", lambda: _intake_from_age(row, sizes, n, alpha), _limit)
+
+    def ks() -> float:
+        if h == math.inf:
+            row.refuse("ks is missing, and has no default where h is Inf. Give it; 0 is for none.")
+        return row.get("fc", 0.2, non_negative) * alpha * h * sizes["mature_mass"] ** (n - p)
+
+    return {
+        "efficiency": alpha,
+        "max_intake": h,
+        "intake_exponent": n,
+        "maintenance": row.get("ks", ks, non_negative),
+        "maintenance_exponent": p,
+        "activity": row.get("k", 0.0, non_negative),
+        "reproduction_exponent": m,
+    }
+
+
+def _intake_from_age(row: Row, sizes: dict[str, Any], n: float, alpha: float) -> float:
+    """The h with which it matures at the right age, at the feeding level f0."""
+    egg, mature = sizes["egg_mass"], sizes["mature_mass"]
+
+    def von_bertalanffy() -> float | None:
+        if (rate := row.get("k_vb", None, positive)) is None:
+            return None
+        length = (mature / sizes["asymptotic_mass"]) ** (1 / sizes["length_weight"][1])
+        if (age := row.get("t0", 0.0) - math.log(1 - length) / rate) <= 0:
+            row.refuse(f"t0 and k_vb give {age:g} as its age at maturity. Give age_mat, or h.")
+        return age
+
+    if (age := row.get("age_mat", von_bertalanffy, positive)) is None:
+        return 30.0
+    f0, fc = row.get("f0", 0.6, _share, "1]"), row.get("fc", 0.2, non_negative)
+    row.check_order(("fc", fc), ("f0", f0))
+    growth = (mature ** (1 - n) - egg ** (1 - n)) / (1 - n) if n != 1 else math.log(mature / egg)
+    return growth / (age * alpha * (f0 - fc))
+
+
+def _feeding(row: Row, fields: dict[str, Any], kappa: float, lambda_: float) -> dict[str, Any]:
+    kernel, area, mean_prey = _kernel(row, lambda_ - 2)
+
+    def gamma() -> float:
+        if fields["max_intake"] == math.inf:
+            row.refuse("gamma is missing, and has no default where h is Inf. Give it.")
+        f0 = row.get("f0", 0.6, _share)
+        return fields["max_intake"] * f0 / ((1 - f0) * kappa * area * mean_prey)
+
+    return {
+        "kernel": kernel,
+        "search_volume": row.get("gamma", gamma, positive) * area,
+        "search_exponent": row.get("q", lambda_ - 2 + fields["intake_exponent"]),
+    }
+
+
+def _kernel(row: Row, tilt: float) -> tuple[Kernel, float, float]:
+    """Our kernel s, the factor by which mizer's of height 1 is larger, and ∫ s e^{tilt·z} dz."""
+    kind = row.get("pred_kernel_type", "lognormal", _kind)
+    if kind == "box":
+        low, high = (row.need(name, "a box kernel", _ratio) for name in ("ppmr_min", "ppmr_max"))
+        row.check_order(("ppmr_min", low), ("ppmr_max", high))
+        area = math.log(high / low)
+        return BoxKernel(low, high), area, low**tilt * float(exprel(tilt * area))
+    if "ppmr_min" in row and "pred_kernel_type" not in row:
+        warn(f"{row.where}: ppmr_min is ignored, as in mizer, unless pred_kernel_type is 'box'.")
+    beta, sigma = row.get("beta", 30.0, _ratio), row.get("sigma", 2.0, positive)
+    shift = tilt * sigma
+    inside = float(ndtr(math.log(beta) / sigma + shift))
+    kernel: Kernel = GaussianKernel(beta, sigma)
+    if kind == "truncated_lognormal":
+        kernel, inside = TruncatedGaussianKernel(beta, sigma), inside - float(ndtr(shift - 3))
+    return kernel, sigma * math.sqrt(2 * math.pi), beta**tilt * math.exp(shift**2 / 2) * inside
+
+
+def _kind(name: str, value: str) -> str:
+    if value not in _KERNELS:
+        raise InputError(f"{name} {value!r} is not supported. {checks.suggestion(value, _KERNELS)}")
+    return value

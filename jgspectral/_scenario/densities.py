@@ -1,0 +1,59 @@
+"""Densities that a scenario takes from other files: surveys and saved results."""
+
+import dataclasses
+import inspect
+from pathlib import Path
+from typing import Any
+
+from .._io import netcdf
+from .._model.component import check_keys
+from .._results.run import Run
+from .._results.steady import Stability, SteadyState
+from .._survey.reader import read_spectrum
+from .._tools.errors import InputError
+from .._tools.types import Array
+
+
+def measured(role: str, table: dict[str, Any], folder: Path) -> Any:
+    keywords = list(inspect.signature(read_spectrum).parameters)[1:]
+    check_keys(role, table, ["type", "file", *keywords], ["mass_unit", "volume"])
+    options = {key: table[key] for key in keywords if key in table}
+    sample = read_spectrum(path := folder / str(table["file"]), **options)
+    vars(sample)["_file"] = path  # so that no output replaces it
+    return sample
+
+
+def result_named(initial: Any) -> str | None:
+    """The file, if ``initial`` names a saved result: as ``"a.nc"`` or ``{file = "a.nc"}``."""
+    name = initial.get("file") if isinstance(initial, dict) else initial
+    if not (isinstance(name, str) and name.lower().endswith((".nc", ".nc4"))):
+        return None
+    if isinstance(initial, dict):
+        check_keys("initial", initial, ["file"])
+    return name
+
+
+def saved_state(what: str, path: Path) -> Any:
+    """A steady state, or the last snapshot of a run, which need not fit in memory whole."""
+    kinds: dict[str, Any] = {cls.kind: cls for cls in (Run, SteadyState, Stability)}
+    with netcdf.opened(path) as dataset:
+        if (kind := dataset.attrs.get("kind")) not in kinds:
+            raise InputError(
+                f"{what} needs a saved run or steady state, but {path} holds a {kind}."
+            )
+        try:
+            return kinds[kind].from_xarray(dataset.isel(t=[-1], missing_dims="ignore").load())
+        except (KeyError, TypeError) as error:
+            raise InputError(
+                f"{path} lacks a part of a {kind} ({error}). Open it with xarray."
+            ) from None
+
+
+def saved_start(path: Path, times: Array | None) -> Any:
+    """The state in that file, at the scenario's first time: only --restart keeps a run's clock."""
+    state = saved_state("initial", path)
+    if isinstance(state, Run) and times is not None:
+        state.final  # noqa: B018  # a run that was killed is refused with its own time
+        state = dataclasses.replace(state, t=times[:1] if times.size > 1 else times.clip(max=0))
+    vars(state)["_file"] = path.absolute()
+    return state

@@ -1,0 +1,133 @@
+"""From a TOML file to a scenario."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from .._io.text import read_text
+from .._io.toml import parse_toml
+from .._model.component import check_keys, from_table
+from .._model.model import Model
+from .._operator.settings import GRID_KEYS, Settings
+from .._results.indicators import SIZE_KEYS, size_range
+from .._tools import checks
+from .._tools.errors import InputError, warn
+from .._tools.types import PathLike
+from . import densities, webs
+from .changes import override
+from .scenario import OPTION_KEYS, SETTING_KEYS, Scenario
+from .times import span_of, times_from
+
+BUILT_IN = ("ocean", "waves", "cohort", "stability", "shelf")
+_SIZE_LIMIT = 10_000_000
+_MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
+
+
+def built_in_text(name: str) -> str:
+    checks.one_of("built-in scenario", name, BUILT_IN)
+    return (resources.files("jgspectral") / "scenarios" / f"{name}.toml").read_text("utf-8")
+
+
+def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A built-in scenario (ocean, waves, cohort, stability, shelf), or that in a TOML file.
+
+    ``changes`` overrides its keys, as ``{"dx": 0.005, "kernel.width": 2}`` or
+    ``{"gears.trawl.effort": 1}``. The file is only parsed: nothing in it is executed.
+    """
+    path = Path(source)
+    if isinstance(source, str) and source in BUILT_IN:
+        text = built_in_text(source)
+    elif path.exists() or path.suffix:
+        text = read_text(path, limit=_SIZE_LIMIT)
+    else:
+        hint = checks.suggestion(source, BUILT_IN)
+        raise InputError(f"{str(source)!r} is neither a file nor a built-in scenario. {hint}")
+    return scenario_in(text, source, changes or {})
+
+
+def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scenario:
+    """The files that the text names are sought beside ``source``."""
+    if len(text) > _SIZE_LIMIT:
+        raise InputError(f"{source} would be too large a scenario. Keep data in a survey file.")
+    table, path = parse_toml(text, source), Path(source)
+    has_times, later = "times" in table, {}
+    for key, value in changes.items():
+        if webs.needs_whole_web(table, key):
+            later[key] = value
+        else:
+            override(table, key, value)
+    is_web = webs.is_web(table)
+    model_keys = webs.web_keys(table) if is_web else _MODEL_KEYS
+    check_keys(str(source), table, [*model_keys, *SETTING_KEYS])
+    Settings(**_part(table, GRID_KEYS))
+    sizes = table.get("indicators", {})
+    if not isinstance(sizes, dict):
+        raise InputError(
+            f"indicators must be a table, as {{ lower = 12, upper = 20 }}, got {sizes!r}."
+        )
+    check_keys("indicators", sizes, SIZE_KEYS)
+    saved = densities.result_named(table.get("initial"))
+    if saved:
+        del table["initial"]
+    if is_web:
+        model, times = _web_and_times(table, later, path.parent, has_times)
+    else:
+        model, times = _model_and_times(table, path.parent)
+    if saved:
+        table["initial"] = densities.saved_start(path.parent / saved, times)
+    files = [getattr(table.get(role), "_file", "") for role in ("held", "initial")]
+    files += webs.tables_named(table, path.parent).values()
+    return Scenario(
+        name=path.stem,
+        model=model,
+        initial=from_table("initial", table.get("initial")),
+        times=times,
+        grid=_part(table, GRID_KEYS),
+        options=_part(table, OPTION_KEYS),
+        _inputs=tuple(Path(file).absolute() for file in files if file),
+    )
+
+
+def _part(table: dict[str, Any], keys: Sequence[str]) -> dict[str, Any]:
+    return {key: table[key] for key in keys if key in table}
+
+
+def _model_and_times(table: dict[str, Any], folder: Path) -> tuple[Any, Any]:
+    for role in ("held", "initial"):
+        if isinstance(table.get(role), dict) and "file" in table[role]:
+            table[role] = densities.measured(role, table[role], folder)
+    model = from_table("model", _part(table, _MODEL_KEYS) | {"type": Model.type_name})
+    sizes = table.get("indicators", {})
+    size_range(model, sizes.get("lower"), sizes.get("upper"))
+    checks.finite("indicators.large", sizes.get("large", 0))
+    return model, times_from(table["times"], {}) if "times" in table else None
+
+
+def _web_and_times(
+    table: dict[str, Any], changes: dict[str, Any], folder: Path, has_times: bool
+) -> tuple[Any, Any]:
+    if not isinstance(table.get("initial", ""), str):
+        raise InputError(
+            'The initial state of a food web is "steady", "unfished" or a saved result, as '
+            f'{{ file = "run.nc" }}, got {table["initial"]!r:.80}.'
+        )
+    sizes = table.get("indicators", {})
+    for key, mass in sizes.items():
+        checks.positive(f"indicators.{key}", mass, "For a food web, sizes are masses.")
+    if "lower" in sizes and "upper" in sizes:
+        checks.interval("indicators.lower and upper", [sizes["lower"], sizes["upper"]])
+    web = webs.web_from(table, changes, folder)
+    history = webs.effort_times(web)
+    # Someone who writes out both the times and an effort's own counts from 0, as for a Model.
+    sets_the_clock = history.size > 1 and (webs.names_tables(table) or not has_times)
+    if "times" not in table and not sets_the_clock:
+        return web, None
+    times = times_from(table.get("times", {}), span_of(history) if sets_the_clock else {})
+    if history.size > 1 and times[-1] < history[0]:
+        warn(
+            f"The times end at {times[-1]:g}, before the efforts begin at {history[0]:g}, so only "
+            "the first efforts are used. Check times."
+        )
+    return web, times

@@ -1,0 +1,47 @@
+"""A scenario, and the keys that it has beside those of its model."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .._operator.settings import GRID_KEYS
+from .._tools.errors import InputError
+from .._tools.types import Array, PathLike
+
+STEP_KEYS = ("rtol", "max_step", "bin_width")
+RANDOM_KEYS = (
+    "volume",
+    "plankton_count",
+    "consumer_count",
+    "bin_width",
+    "max_events",
+    "replicates",
+    "seed",
+)
+OPTION_KEYS = tuple(dict.fromkeys([*STEP_KEYS, "cohort", "indicators", *RANDOM_KEYS]))
+SETTING_KEYS = (*GRID_KEYS, *OPTION_KEYS, "initial", "times")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A ``model``, its ``initial`` density and output ``times`` (or None), and keywords.
+
+    ``grid`` has those for ``discretize``, and ``options`` the others, such as ``rtol``.
+    """
+
+    name: str
+    model: Any
+    initial: Any
+    times: Array | None
+    grid: dict[str, Any]
+    options: dict[str, Any]
+    _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+
+    def _protect(self, what: str, output: PathLike | None) -> None:
+        """Refuse an output that is one of the files that the scenario names."""
+        if output is not None and Path(output).exists():
+            for given in self._inputs:
+                if given.exists() and given.samefile(output):
+                    raise InputError(
+                        f"{what} would overwrite the data in {output}. Give another name."
+                    )

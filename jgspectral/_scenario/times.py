@@ -1,0 +1,51 @@
+"""A scenario's output times."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._model.component import check_keys
+from .._tools import checks
+from .._tools.errors import InputError
+from .._tools.types import Array
+
+
+def times_from(times: Any, defaults: Mapping[str, float]) -> Array:
+    """From a list, or a table of ``stop``, and optionally ``start`` and ``step``."""
+    if not isinstance(times, dict):
+        return checks.increasing("times", times)
+    times = {**defaults, **times}
+    check_keys("times", times, ["start", "stop", "step"], ["stop"])
+    start, stop = (
+        checks.finite("times.start", times.get("start", 0)),
+        checks.finite("times.stop", times["stop"]),
+    )
+    if stop <= start:
+        raise InputError(f"times.stop must be later than times.start = {start:g}, got {stop:g}.")
+    step = checks.positive("times.step", times.get("step", (stop - start) / 50))
+    steps = (stop - start) / step
+    checks.fits_in_memory(f"A list of {steps:.3g} times", 100 * steps, "Use a larger times.step.")
+    # Twelve digits make 3 × 0.1 the 0.3 that was meant.
+    inner = [float(f"{start + k * step:.12g}") for k in range(1, math.ceil(steps - 1e-9))]
+    return np.array([start, *inner, stop])
+
+
+def span_of(times: Array) -> dict[str, float]:
+    """The start, the stop and the usual step of two or more times."""
+    step = float(f"{np.median(np.diff(times)):.12g}")
+    return {"start": float(times[0]), "stop": float(times[-1]), "step": step}
+
+
+def times_as_written(times: Any) -> Any:
+    """A table where one gives exactly these times, since --until and --every need one."""
+    if isinstance(times, dict):
+        return times
+    times = checks.increasing("times", times)
+    if times.size > 2:
+        span = span_of(times)
+        is_even = span["stop"] - span["start"] < span["step"] * times.size
+        if is_even and np.array_equal(times_from(span, {}), times):
+            return span
+    return times.tolist()

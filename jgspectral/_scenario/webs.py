@@ -1,0 +1,124 @@
+"""The food web of a scenario, which describes it in full or names mizer's tables."""
+
+import dataclasses
+import inspect
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._mizer import read_mizer
+from .._model.component import from_table, to_table
+from .._model.forcing import EffortTable
+from .._model.web import FoodWeb
+from .._tools.errors import InputError
+from .._tools.types import Array
+from .changes import override
+
+_PARTS = ("species", "plankton", "interaction", "gears")
+_TABLES = ("species", "interaction", "gears", "effort")
+_FIELDS = [field.name for field in dataclasses.fields(FoodWeb)]
+_MIZER_KEYS = list(inspect.signature(read_mizer).parameters)
+
+
+def is_web(table: Mapping[str, Any]) -> bool:
+    return any(key in table for key in _PARTS)
+
+
+def names_tables(table: Mapping[str, Any]) -> bool:
+    return isinstance(table.get("species"), str)
+
+
+def web_keys(table: Mapping[str, Any]) -> list[str]:
+    if names_tables(table):
+        return [*dict.fromkeys([*_FIELDS, *_MIZER_KEYS]), "lambda"]
+    if "effort" in table:
+        raise InputError(
+            "effort stands alone only beside mizer's tables. In this scenario each gear has its "
+            "own: set gears.NAME.effort."
+        )
+    return _FIELDS
+
+
+def needs_whole_web(table: Mapping[str, Any], path: str) -> bool:
+    """Whether a change is to something that the file leaves to a table or to a shorthand."""
+    part, _, rest = path.partition(".")
+    if part not in _PARTS or not rest or not is_web(table):
+        return False
+    return not isinstance(table.get(part), dict) or ".catchability." in path
+
+
+def tables_named(table: Mapping[str, Any], folder: Path) -> dict[str, Path]:
+    keys = _TABLES if names_tables(table) else ()
+    return {key: folder / table[key] for key in keys if isinstance(table.get(key), str)}
+
+
+def web_from(table: dict[str, Any], changes: Mapping[str, Any], folder: Path) -> FoodWeb:
+    """``changes`` are made to the web as it is once all defaults are filled in."""
+    fields = {key: table[key] for key in _FIELDS if key in table}
+    if names_tables(table):
+        whole = to_table(_from_tables(table, folder))
+        if not isinstance(plankton := fields.get("plankton", {}), dict):
+            raise InputError(f"plankton must be a table, as {{ bloom = 2 }}, got {plankton!r}.")
+        labels = {key: value for key, value in fields.items() if key not in _PARTS}
+        fields = whole | labels | {"plankton": whole["plankton"] | plankton}
+    for part in ("species", "gears"):
+        _refuse_split_names(part, fields.get(part))
+    web = from_table("model", fields | {"type": FoodWeb.type_name})
+    if not changes:
+        return web
+    fields = to_table(web)
+    for path, value in changes.items():
+        override(fields, path, value)
+    return from_table("model", fields)
+
+
+def _from_tables(table: dict[str, Any], folder: Path) -> FoodWeb:
+    keywords = {key: table[key] for key in _MIZER_KEYS if key in table}
+    keywords |= tables_named(table, folder)
+    if "lambda" in table:
+        if "lambda_" in table:
+            raise InputError("lambda and lambda_ are the same, and both are given. Remove one.")
+        keywords["lambda_"] = table["lambda"]
+    if not isinstance(table.get("gears", ""), str):
+        raise InputError(
+            'Beside a table of species, gears names a table too, as gears = "gears.csv". For the '
+            "efforts, write effort = { NAME = 0.5 }."
+        )
+    if isinstance(efforts := keywords.get("effort"), dict):
+        keywords["effort"] = (
+            from_table("effort", efforts)
+            if isinstance(efforts.get("times"), list)
+            else _efforts_by_gear(efforts)
+        )
+    return read_mizer(**keywords)
+
+
+def _efforts_by_gear(efforts: dict[str, Any]) -> dict[str, Any]:
+    _refuse_split_names("effort", efforts, ("type", "times", "values"))
+    return {name: from_table("effort", effort) for name, effort in efforts.items()}
+
+
+def _refuse_split_names(part: str, tables: Any, fields: tuple[str, ...] = ()) -> None:
+    """TOML reads [species.N.pout] as a table pout within a table N."""
+    for name, table in tables.items() if isinstance(tables, dict) else ():
+        if not isinstance(table, dict) or not table:
+            continue
+        if fields:
+            is_split = not any(key in fields for key in table)
+        else:
+            known = ("kernel", "selectivity", "effort", "catchability")
+            is_split = all(isinstance(v, dict) and key not in known for key, v in table.items())
+        if is_split:
+            whole = f"{name}.{next(iter(table))}"
+            raise InputError(
+                f"In TOML a dot separates keys, so {part}.{whole} is a part of {name!r}. If the "
+                f'name is {whole}, put it in quotes: "{whole}".'
+            )
+
+
+def effort_times(web: FoodWeb) -> Array:
+    """All the times of its gears' effort tables."""
+    efforts = [gear.effort for gear in web.gears.values()]
+    return np.unique([t for each in efforts if isinstance(each, EffortTable) for t in each.times])
