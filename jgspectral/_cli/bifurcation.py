@@ -9,7 +9,7 @@ from . import common
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario(parser, *common.GRID_FLAGS)
-    parser.add_argument("parameter", help="such as kernel.width or kernel.mass_ratio")
+    parser.add_argument("parameter", help="such as kernel.width or gears.trawl.effort")
     parser.add_argument("lower", type=float, help="start of the range to search")
     parser.add_argument("upper", type=float, help="end of the range to search")
     parser.add_argument(
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-bifurcation")
+    common.check_constant(scenario, arguments.parameter)
     between = arguments.lower, arguments.upper
     found = find_bifurcation(
         scenario.model, arguments.parameter, between, samples=arguments.samples, **scenario.grid

@@ -84,19 +84,43 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
     ):
         if isinstance(density, MeasuredSpectrum) and density.notes:
             print(f"{role}:", *density.notes)
-            tables.check_csv(getattr(arguments, "csv", None), Path(density._file))
-    tables.check_csv(getattr(arguments, "csv", None))
+    tables.check_csv(csv := getattr(arguments, "csv", None))
+    scenario._protect("--csv", csv)
+    if arguments.out:
+        protect_inputs(scenario, arguments.out)
     return scenario
 
 
-def start_of(scenario: Scenario) -> tuple[Any, Any]:
-    """The initial density and the times, which commands that run through time need."""
-    return required(scenario, "initial"), required(scenario, "times")
+def protect_inputs(scenario: Scenario, path: Path) -> None:
+    scenario._protect("The result", path)
+    if path.name:
+        scenario._protect("The picture", path.with_suffix(".png"))
+
+
+def start_of(scenario: Scenario, system: Any = None) -> tuple[Any, Any]:
+    """The initial density and the times. The first can be left to a system that has a default."""
+    has_default = system is not None and system._default_start
+    initial = scenario.initial if has_default else required(scenario, "initial")
+    return initial, required(scenario, "times")
+
+
+def check_constant(scenario: Scenario, varied: str = "") -> None:
+    """A steady state needs constant efforts. Say how to get them on the command line."""
+    forcings = scenario.model._forcings
+    if paths := [path for path, each in forcings.items() if callable(each) and path != varied]:
+        at_once = ", or for all of mizer's gears, --set effort=1" * (len(paths) > 1)
+        raise InputError(
+            f"{paths[0]} varies in time, so there is no steady state. Fix it: --set "
+            f"{paths[0]}=0.5{at_once}."
+        )
 
 
 def required(scenario: Scenario, key: str) -> Any:
     if getattr(scenario, key) is None:
-        raise InputError(f"The scenario has no {key}. See `jgspectral init ocean` for an example.")
+        raise InputError(
+            f"The scenario has no {key}. For examples, see `jgspectral init ocean` and, for a food "
+            "web, `jgspectral init shelf`."
+        )
     return getattr(scenario, key)
 
 
@@ -154,6 +178,8 @@ def report_files(path: Path) -> None:
 
 def print_indicators(indicators: Any, heading: str, fished: bool) -> None:
     sizes = indicators.attrs
+    if "species" in indicators.dims:
+        return _print_by_species(indicators, heading, fished)
     print(f"{heading}, for {sizes['lower']:g} <= x < {sizes['upper']:g}:")
     notes = {
         "large_fish_share": f"  (x >= {sizes['large']:g})",
@@ -163,3 +189,14 @@ def print_indicators(indicators: Any, heading: str, fished: bool) -> None:
         if name != "yield" or fished:
             number = "undefined" if math.isnan(value) else f"{float(value):.5g}"
             print(f"  {name.replace('_', ' '):<18}{number}{notes.get(name, '')}")
+
+
+def _print_by_species(indicators: Any, heading: str, fished: bool) -> None:
+    sizes = indicators.attrs
+    bounds = zip(("from", "below"), (sizes.get("lower"), sizes.get("upper")), strict=True)
+    span = " and ".join(f"{word} {mass:g}" for word, mass in bounds if mass)
+    print(f"{heading}{f', for masses {span}' if span else ''}:")
+    hidden = ["abundance", "mean_mass", *([] if fished else ["yield", "catch"])]
+    shown = indicators.drop_vars(hidden, errors="ignore").reset_coords(drop=True)
+    units = {name: each.attrs["units"] for name, each in shown.items()}
+    tables.print_table(shown.rename({k: f"{k} ({v})" for k, v in units.items() if v != "1"}))

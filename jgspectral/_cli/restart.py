@@ -6,30 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from .._io import netcdf
-from .._load import result_in
 from .._model.component import to_table
 from .._operator.system import AnySystem
 from .._results.run import Run
-from .._results.steady import Stability, SteadyState
+from .._scenario.densities import saved_state
 from .._solvers.resuming import last_state
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .common import tell
+
+_MOST_LISTED = 8
 
 
 def continuation(source: Path, target: Path, system: AnySystem, times: Array) -> tuple[Any, Array]:
     """A saved steady state and all the times, or a run's last snapshot and the times from it on."""
     if target.resolve() == source.resolve():
         raise InputError(f"--out would replace {source}, the run to continue. Choose another name.")
-    with netcdf.opened(source) as dataset:
-        kind = dataset.attrs.get("kind")
-        if kind not in (Run.kind, SteadyState.kind, Stability.kind):
-            raise InputError(
-                f"--restart needs a saved run or steady state, but {source} holds a {kind}."
-            )
-        saved = result_in(dataset.isel(t=[-1], missing_dims="ignore").load(), source)
-    if kind == Run.kind:
+    saved = saved_state("--restart", source)
+    if isinstance(saved, Run):
         end = saved.t[0]
         later = times[times > end + 1e-12 * abs(end)]
         if later.size == 0:
@@ -41,8 +35,16 @@ def continuation(source: Path, target: Path, system: AnySystem, times: Array) ->
             f"{source} is on another grid, with dx = {saved.settings['dx']:g}, than this run, with "
             f"{system.dx:g}. Give --dx {saved.settings['dx']}."
         )
+    theirs, ours = (set(getattr(each, "species", ())) for each in (saved.model, system.model))
+    if theirs != ours:
+        raise InputError(
+            f"{source} is a result for other species: {min(theirs ^ ours)!r} is in only one of "
+            "the two webs. Restart from a result of this web."
+        )
     before = to_table(saved.model) | {key: saved.settings.get(key) for key in system.settings}
     if changes := list(_differences(before, to_table(system.model) | system.settings)):
+        if (more := len(changes) - _MOST_LISTED) > 1:
+            changes[_MOST_LISTED:] = [f"and {more} more"]
         tell(
             f"warning: The model saved in {source} differs from the scenario's, which is the one "
             f"used from here on: {'; '.join(changes)}."
@@ -61,6 +63,6 @@ def _differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
 
 def _brief(value: Any) -> str:
     if isinstance(value, dict):
-        return f"of type {value.get('type')}"
+        return f"of type {value['type']}" if "type" in value else "set"
     text = "not set" if value is None else str(value)
     return text if len(text) < 50 else f"{text[:45]}..."

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from .._io import files
 from .._io.stream import SnapshotFile
 from .._load import load
 from .._results.run import Run
+from .._results.steady import SteadyState
 from .._results.waves import Waves
 from .._scenario import STEP_KEYS
 from .._solvers.solve import Integration
@@ -22,7 +24,8 @@ from .plot import draw_file
 from .restart import continuation
 
 _LARGEST_UNASKED = 2e8  # bytes of snapshots
-_DEFAULT_BINS = 20_000
+_DEFAULT_BINS = 20_000  # over all species
+_FEWEST_BINS = 2_000  # of one species
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,28 +43,33 @@ def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     name = f"{arguments.restart.stem}-continued" if arguments.restart else scenario.name
     path = common.output_path(arguments.out, name)
+    common.protect_inputs(scenario, path)
     system = discretize(scenario.model, **scenario.grid)
     if arguments.restart:
         times = common.required(scenario, "times")
         initial, times = continuation(arguments.restart, path, system, times)
     else:
-        initial, times = common.start_of(scenario)
+        initial, times = common.start_of(scenario, system)
     options = common.options_of(scenario, STEP_KEYS)
-    full_size = 8.0 * times.size * system.x.size
-    if (
-        "bin_width" not in options
-        and full_size > _LARGEST_UNASKED
-        and system.x.size > 2 * _DEFAULT_BINS
-    ):
-        options["bin_width"] = float(f"{system.x.size * system.dx / _DEFAULT_BINS:.1g}")
+    full_size = 8.0 * times.size * _spectra(system) * system.x.size
+    bins = max(_DEFAULT_BINS / _spectra(system), _FEWEST_BINS)
+    if "bin_width" not in options and full_size > _LARGEST_UNASKED and system.x.size > 2 * bins:
+        options["bin_width"] = float(f"{system.x.size * system.dx / bins:.1g}")
         print(
             f"Every cell at every time would take {checks.byte_size(full_size)}, so snapshots are "
             f"averaged onto bins of {options['bin_width']:g}, and only the last is also kept in "
             "full. --bin-width 0 keeps all."
         )
     integration = Integration(system, initial, times, **options)
-    files.check_writable(path, _output_size(integration) + 24 * system.x.size)
+    files.check_writable(path, _output_size(integration) + 24 * _spectra(system) * system.x.size)
     print(system)
+    if description := getattr(scenario.model, "description", None):
+        print(description)
+    if isinstance(initial, Run | SteadyState):
+        state = "last" if isinstance(initial, Run) else "steady"
+        print(f"Starting from the {state} state in {arguments.restart or vars(initial)['_file']}.")
+    elif integration.origin:
+        print(f"Starting from {integration.origin}.")
 
     sizes = scenario.options.get("indicators", {})
     rows: list[Any] = []
@@ -101,8 +109,13 @@ def _stream(snapshots: Iterable[Run], path: Path) -> Run:
     return last
 
 
+def _spectra(system: Any) -> int:
+    """Those of a food web are its species and the plankton."""
+    return math.prod(system._equations.shape[:-1])
+
+
 def _output_size(integration: Integration) -> float:
-    return 8.0 * integration.times.size * integration.bins.x.size
+    return 8.0 * integration.times.size * _spectra(integration.system) * integration.bins.x.size
 
 
 def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str, float]) -> None:
@@ -111,7 +124,7 @@ def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str,
         f"Reached t = {last.t[0]:g} in {counts.steps:,} steps; {snapshots:,} snapshots. The "
         f"largest negative value set to zero was {counts.largest_clip:.1g} of the local scale."
     )
-    fished = last.model.fishing is not None
+    fished = last.effort is not None
     common.print_indicators(
         integration.on_cells(last).indicators(**sizes).isel(t=0), f"At t = {last.t[0]:g}", fished
     )

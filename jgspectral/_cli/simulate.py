@@ -3,9 +3,10 @@
 import argparse
 
 from .._io.files import name_for_partial
+from .._model.model import Model
 from .._scenario import RANDOM_KEYS
 from .._solvers.binning import Bins
-from .._tools.errors import collecting_warnings
+from .._tools.errors import InputError, collecting_warnings
 from ..stochastic import ensemble, simulate, with_expected
 from ..stochastic._ensemble import system_for_bins
 from ..stochastic._individuals import BIN_WIDTH
@@ -19,6 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
+    if not isinstance(scenario.model, Model):
+        raise InputError(
+            f"{arguments.scenario} is a food web, and individuals can be simulated only for a "
+            "Model, with its single community. Use `jgspectral run` for a web."
+        )
     path = common.output_path(arguments.out, f"{scenario.name}-simulation")
     initial, times = common.start_of(scenario)
     options = common.options_of(scenario, (*RANDOM_KEYS, "cohort"))

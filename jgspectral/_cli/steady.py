@@ -21,13 +21,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-steady")
+    common.check_constant(scenario)
     steady = steady_state(discretize(scenario.model, **scenario.grid))
     print(steady.system)
     indicators = steady.indicators(**scenario.options.get("indicators", {}))
     heading = f"Steady state (residual {steady.residual:.1g})"
-    common.print_indicators(indicators, heading, scenario.model.fishing is not None)
+    common.print_indicators(indicators, heading, steady.selectivity is not None)
     tables.save_csv(indicators, arguments.csv)
-    if steady.empty:
+    if steady.extinct:
+        print(f"Extinct: {', '.join(steady.extinct)}. With R0 below 1, they cannot come back.")
+    if steady.invaders:
+        print(f"Absent, but with R0 above 1 they could invade: {', '.join(steady.invaders)}.")
+    if steady.empty and steady.R0 is None:
         print(
             "The sea is empty: recruits die before they have grown. Check the sign of the held "
             "slope, which is negative in a real sea, and the units of held and search_volume."

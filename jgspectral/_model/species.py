@@ -14,7 +14,7 @@ from .._tools.types import Array
 from .by_name import check_name
 from .component import Component, naming
 from .kernels import Kernel, check_kernel
-from .profiles import evaluate
+from .profiles import PowerLaw, Senescence, evaluate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +121,11 @@ class Species(Component):
                 )
 
     def _check_choices(self) -> None:
+        if isinstance(self.mortality, PowerLaw | Senescence):
+            raise InputError(
+                f"mortality is a {type(self.mortality).__name__}, which is a function of log mass "
+                "for a Model. Give a number, size_mortality, or in Python a function of mass."
+            )
         if callable(self.mortality):
             self._clean("mortality", checks.function_of, "w")
         else:

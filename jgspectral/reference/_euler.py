@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._discretize import discretize
-from .._model.model import Model
+from .._model.model import Model, check_model
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError, SolverError
@@ -19,7 +19,7 @@ def paper_method(model: Model, initial: Any, times: Any, *, dx: float, dt: float
     The cells are those of ``discretize(model, dx)``. Steps are ``dt``, or just under where that
     does not divide an interval. An unstable ``dt`` raises SolverError.
     """
-    system = discretize(model, dx, scheme="bracket", rate_spacing=0)
+    system = discretize(check_model(model), dx, scheme="bracket", rate_spacing=0)
     if model.fishing is not None:
         raise InputError("The paper's method has no fishing. Use model.replace(fishing=None).")
     dt = checks.positive("dt", dt)

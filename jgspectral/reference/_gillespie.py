@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._model.model import Model
+from .._model.model import Model, check_model
 from .._model.profiles import evaluate
 from .._tools.errors import InputError
 from .._tools.types import Array
@@ -16,7 +16,7 @@ def direct_gillespie(
     Gillespie's direct method. Each individual's rate of eating is a sum over all the others, so
     an event costs in proportion to the population, and the start to its square.
     """
-    fishing = model.fishing
+    fishing = check_model(model).fishing
     if fishing is not None and not fishing.is_constant:
         raise InputError("direct_gillespie needs a constant fishing.effort. Use simulate.")
     x = np.array(x, dtype=float)

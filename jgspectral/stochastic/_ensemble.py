@@ -9,14 +9,14 @@ import numpy as np
 
 from .._community.system import System
 from .._discretize import discretize
-from .._model.model import Model
+from .._model.model import Model, check_model
 from .._model.profiles import share_above
 from .._operator.settings import GRID_KEYS, Settings
 from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
 from .._solvers.resuming import clock
 from .._solvers.solve import solve
 from .._tools import checks
-from .._tools.errors import Interrupted, collecting_warnings, warn
+from .._tools.errors import InputError, Interrupted, collecting_warnings, warn
 from .._tools.progress import progress_bar
 from ._driver import chosen_seed
 from ._population import as_profile
@@ -88,6 +88,10 @@ def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnyS
     ``initial`` is what the simulation started from. A lattice process is compared with its own
     system, and individuals with the jump equation on cells of about ``dx``.
     """
+    if not isinstance(result, Simulation):
+        if hasattr(result, "model"):
+            check_model(result.model)
+        raise InputError(f"result must come from a stochastic process, got {result!r:.80}.")
     model, settings = result.model, result.settings
     width, (start, _) = settings["bin_width"], clock(initial, result.t)
     if settings["process"] == "individuals":

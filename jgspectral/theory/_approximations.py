@@ -7,6 +7,7 @@ from scipy.special import wrightomega
 from .._model.kernels import DeltaKernel
 from .._tools import checks
 from .._tools.errors import InputError
+from ._kernel_integrals import refuse_web
 
 
 def lambert_exponent(mass_ratio: float, *, efficiency: float, search_exponent: float) -> float:
@@ -45,6 +46,7 @@ def metabolic_exponent(mass_ratio: float, *, efficiency: float) -> float:
 
 def _logarithms(mass_ratio: float, efficiency: float) -> tuple[float, float]:
     """log B and log((B/K) log B), from checked input."""
+    refuse_web(mass_ratio)
     log_ratio = math.log(DeltaKernel(mass_ratio).mass_ratio)
     return log_ratio, log_ratio - math.log(checks.efficiency(efficiency)) + math.log(log_ratio)
 

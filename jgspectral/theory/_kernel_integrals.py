@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._model.kernels import BoxKernel, DeltaKernel, GaussianKernel, Kernel, check_kernel
+from .._model.web import FoodWeb
 from .._tools.errors import InputError
 from .._tools.types import Array, Profile
 from ._quadrature import Integral, integrate
@@ -27,8 +28,17 @@ class DivergenceError(InputError):
     """The kernel does not fall off fast enough for an integral over it to be evaluated."""
 
 
+def refuse_web(given: Any) -> None:
+    if isinstance(given, FoodWeb):
+        raise InputError(
+            "The theory is for a single community with one kernel, and cannot take a food web. "
+            "Use steady_state, or give the values of one species, as web.species[name].kernel."
+        )
+
+
 def integral_over(kernel: Any) -> KernelIntegral:
     """The function (rate, factor) ↦ ∫ s(z) e^{rate·z} factor(z) dz."""
+    refuse_web(kernel)
     if isinstance(kernel, DeltaKernel):
         return functools.partial(_delta, kernel)
     if isinstance(kernel, BoxKernel):
