@@ -24,8 +24,7 @@ from .plot import draw_file
 from .restart import continuation
 
 _LARGEST_UNASKED = 2e8  # bytes of snapshots
-_DEFAULT_BINS = 20_000  # over all species
-_FEWEST_BINS = 2_000  # of one species
+_DEFAULT_BINS = 20_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +51,7 @@ def execute(arguments: argparse.Namespace) -> None:
         initial, times = common.start_of(scenario, system)
     options = common.options_of(scenario, STEP_KEYS)
     full_size = 8.0 * times.size * _spectra(system) * system.x.size
-    bins = max(_DEFAULT_BINS / _spectra(system), _FEWEST_BINS)
+    bins = _DEFAULT_BINS / min(_spectra(system), 10)  # fewer would blur each species
     if "bin_width" not in options and full_size > _LARGEST_UNASKED and system.x.size > 2 * bins:
         options["bin_width"] = float(f"{system.x.size * system.dx / bins:.1g}")
         print(
