@@ -1,6 +1,7 @@
 """Made-up food webs, in grams and years."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,10 @@ CAPACITY = 1e11
 PLANKTON = jg.Plankton(min_mass=1e-12, max_mass=10, capacity=CAPACITY, regrowth=10)
 
 
-def fish(name: str, size: float, ratio: float, width: float, **traits: float | None) -> jg.Species:
+def fish(name: str, size: float, ratio: float, width: float, **traits: Any) -> jg.Species:
     """One that is 60% sated on plankton at its capacity, and spends a fifth of h on maintenance."""
-    intake, efficiency = traits.pop("max_intake", None) or 30.0, traits.pop("efficiency", 0.6)
-    assert efficiency is not None
-    mature = (traits.pop("maturity", None) or 0.25) * size
+    intake, efficiency = traits.pop("max_intake", 30.0), traits.pop("efficiency", 0.6)
+    mature = traits.pop("maturity", 0.25) * size
     defaults: dict = {
         "egg_mass": 0.001,
         "search_volume": 1.5
@@ -44,7 +44,7 @@ def fished(species: list[jg.Species], interaction: np.ndarray, effort: float) ->
 
 def many_species(count: int) -> jg.FoodWeb:
     """Like the North Sea's: from 30 g to 40 kg, and the small ones mostly eat the smallest prey."""
-    uniform, species = np.random.default_rng(0).uniform, []
+    uniform, species = np.random.default_rng(2).uniform, []
     for k, size in enumerate(np.geomspace(30, 4e4, count).tolist()):
         ratio = 10 ** (uniform(1.3, 2.8) if size > 400 or k % 3 == 2 else uniform(4.5, 5.6))
         species.append(

@@ -22,7 +22,11 @@ from ._model.species import Species
 from ._model.web import FoodWeb
 from ._scenario import read_scenario, write_scenario
 from ._solvers.bifurcation import find_bifurcation
+from ._solvers.calibration import calibrate
 from ._solvers.cohort import track_cohort
+from ._solvers.diet import diet
+from ._solvers.grid_error import grid_error
+from ._solvers.maximum_yield import maximum_yield
 from ._solvers.solve import solve
 from ._solvers.stability import stability
 from ._solvers.steady import steady_state
@@ -57,11 +61,15 @@ __all__ = [
     "SolverError",
     "Species",
     "__version__",
+    "calibrate",
+    "diet",
     "discretize",
     "find_bifurcation",
     "fit_exponent",
     "fit_groups",
+    "grid_error",
     "load",
+    "maximum_yield",
     "plot_sweep",
     "power_law_exponent",
     "read_mizer",

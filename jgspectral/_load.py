@@ -6,12 +6,14 @@ from ._io.netcdf import read_dataset
 from ._results.base import Result
 from ._results.bifurcation import Bifurcation
 from ._results.cohort import Cohort
+from ._results.diet import Diet
 from ._results.fit import Fit
 from ._results.fluctuations import Fluctuations, StationaryFluctuations
 from ._results.group_fits import GroupFits
 from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
 from ._results.steady import Stability, SteadyState
+from ._results.yield_curve import YieldCurve
 from ._sweep import ledger
 from ._tools.errors import InputError
 from ._tools.types import PathLike
@@ -27,6 +29,8 @@ RESULTS: tuple[type[Result], ...] = (
     Fluctuations,
     StationaryFluctuations,
     Fit,
+    YieldCurve,
+    Diet,
     GroupFits,
 )
 

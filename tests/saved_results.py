@@ -1,6 +1,6 @@
 """One small result of each kind. Run as a script, it writes them to the folder that it is given.
 
-Those in fixtures/format-1 are never written again: they stand for users' files.
+Those in fixtures/ are never written again: they stand for users' files.
 """
 
 import sys
@@ -21,9 +21,12 @@ def results():
     pulsed = model.replace({"fishing.effort": jg.EffortTable([0, 0.1], [0.2, 0], "linear")})
     survey = jg.MeasuredSpectrum([1, 2, 4], [2, 4, 8.2], [50, 20, 8.5], volume=100)
     start, times = STABILITY_START, [0, 0.1, 0.2]
+    web = jg.read_scenario("shelf").model
+    blooming = web.replace({"plankton.bloom": jg.EffortTable([0, 0.1], [1, 2])})
     lattice = jg.discretize(model, 0.3, scheme="pivot")
     with collecting_warnings(), ThreadPoolExecutor(1) as pool:  # the grids are coarse
         steady = jg.steady_state(jg.discretize(model, 0.1))
+        web_steady = jg.steady_state(jg.discretize(web, 0.4))
         runs = stochastic.ensemble(
             stochastic.langevin, lattice, start, times, volume=1e4, replicates=2, seed=1
         )
@@ -56,6 +59,14 @@ def results():
             "group_fits": jg.fit_groups(
                 pd.DataFrame({"site": ["Ås", "Ås", "Ås", "b"], "mass": [1.1, 2.5, 9, 3]}), "site"
             ),
+            "yield_curve": jg.maximum_yield(web, "trawl", species="giant", samples=4, dx=0.4),
+            "diet": jg.diet(steady, bin_width=0.5),
+            "web_run": jg.solve(jg.discretize(blooming, 0.4), None, times, bin_width=0.8),
+            "web_steady_state": web_steady,
+            "web_cohort": jg.track_cohort(
+                web_steady.system, web_steady, times, species="giant", cohort=(1, 1e4)
+            ),
+            "web_diet": jg.diet(web_steady, bin_width=2),
             "sweep": jg.sweep(
                 model,
                 {"kernel.width": [0.3, 0.6, -1], "equation": ["jump", "mvf"]},

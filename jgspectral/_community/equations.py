@@ -10,7 +10,7 @@ from .._model.measured import check_coverage
 from .._model.model import Model
 from .._model.profiles import sample
 from .._operator.envelope import envelope
-from .._operator.equations import Equations
+from .._operator.equations import Equations, Habitat
 from .._operator.mesh import Mesh, mesh_stride
 from .._operator.operator import Operator, Rates
 from .._operator.settings import Settings
@@ -95,6 +95,14 @@ class CommunityEquations(Equations):
             )
         slope = -max(0.2, self.model.search_exponent + 0.2)
         return self.held[-1] * np.exp(slope * (self.positions - self.x[self.held.size - 1]))
+
+    def habitat(self, species: str | None) -> Habitat:
+        if species is not None:
+            raise InputError(f"A Model has no species, got species = {species!r}. Leave it out.")
+        birth, dx = self.model.feeds_from, self.settings.dx
+        outside = f"plankton, which does not grow. Start it at x_birth = {birth:g} or above."
+        feeds = self.x + dx / 2 > birth + 1e-7 * dx
+        return Habitat(None, 0, feeds, outside, self.model.free_from, by_mass=False)
 
     def section(self, part: int) -> tuple[slice, Array]:
         return slice(0, self.operator.size), self.x[self.start :]

@@ -9,11 +9,13 @@ from .._model.model import Model, warn_of_idle_parts
 from .._model.profiles import sample
 from .._operator.equations import Linearization
 from .._operator.settings import Settings
-from .._operator.system import AnySystem, check_system
+from .._operator.system import AnySystem, FoodTable, check_system
 from .._tools.errors import InputError, warn
 from .._tools.types import Array
 from .budget import REAL_SHARE, Budget, budget
 from .equations import CommunityEquations
+
+_PREY_RANGES = 100
 
 
 class System(AnySystem):
@@ -61,6 +63,23 @@ class System(AnySystem):
 
     def _at(self, u: Array, t: float) -> Linearization:
         return self._equations.holding(u).at(u[self.free], t)
+
+    def _food_table(self, u: Array, t: float) -> FoodTable:
+        """Prey are told apart by size, in ranges of whole cells with a face at x_recruit."""
+        equations, cells = self._equations, np.arange(self.x.size)
+        feeding, size = equations.feeding, -(-self.x.size // _PREY_RANGES)
+        ranges = (cells + -self.free.start % size) // size
+        hunting = equations.grid.hunting_share() / np.where(feeding.growing, feeding.growing, 1)
+        eaten = hunting * np.exp(self.x) / self.model.efficiency
+        fishing = np.zeros(self.x.size)
+        fishing[equations.start :] = equations.fishing(t)
+        return FoodTable(
+            np.bincount(ranges, self.x) / np.bincount(ranges),
+            ((eaten * feeding.moment(u * (ranges == k), 1))[None] for k in range(ranges[-1] + 1)),
+            ["predation", "other", "fishing"],
+            (rate[None] for rate in (feeding.predation(u), equations.mortality, fishing)),
+            np.zeros((1, self.x.size)),
+        )
 
     def _resumed(self, x: Array, u: Array, model: Any) -> Array:
         if not self._has_cells(x):

@@ -152,6 +152,19 @@ class Model(AnyModel):
     def _unit_names(self) -> tuple[str | None, None, None]:
         return self.mass_unit, None, None
 
+    @property
+    def _species_names(self) -> list[str]:
+        return ["community"]
+
+    def _effort_path(self, gear: str | None) -> str:
+        if self.fishing is None:
+            raise InputError(
+                "This needs a model with fishing. Give it Fishing(selectivity, effort)."
+            )
+        if gear is not None:
+            raise InputError(f"A Model's one gear has no name, got {gear!r}. Leave it out.")
+        return "fishing.effort"
+
     def _effort_at(self, t: float) -> float | None:
         return self.fishing.effort_at(t) if self.fishing else None
 

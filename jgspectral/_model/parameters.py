@@ -30,6 +30,14 @@ class AnyModel(Component):
         """Of mass, time and volume. None is for no name, and "" for the volume of a whole sea."""
         raise NotImplementedError
 
+    @property
+    def _species_names(self) -> list[str]:
+        raise NotImplementedError
+
+    def _effort_path(self, gear: str | None) -> str:
+        """That of the gear with this name, or of the only one."""
+        raise NotImplementedError
+
     def _effort_at(self, t: float) -> Any:
         """As results keep it; None without fishing."""
         raise NotImplementedError

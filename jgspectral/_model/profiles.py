@@ -49,7 +49,7 @@ def sample(name: str, profile: Any, x: Array, dx: float, cells: slice = slice(No
     return checks.density(name, values, x)
 
 
-def share_above(edge: float, x: Array, dx: float) -> Array:
+def share_above(edge: float | Array, x: Array, dx: float) -> Array:
     """The share of each cell that lies above ``edge``; exactly 0 or 1 when the edge is a face."""
     share = np.clip((x - edge) / dx + 0.5, 0, 1)
     nearest = np.round(share)

@@ -126,6 +126,17 @@ class FoodWeb(AnyModel):
         efforts = {f"gears.{name}.effort": gear.effort for name, gear in self.gears.items()}
         return efforts | {"plankton.bloom": self.plankton.bloom}
 
+    @property
+    def _species_names(self) -> list[str]:
+        return list(self.species)
+
+    def _effort_path(self, gear: str | None) -> str:
+        if not self.gears:
+            raise InputError("This needs a web with fishing. Give it gears=[Gear(...)].")
+        if gear is None and len(self.gears) > 1:
+            raise InputError(f"Say which gear is meant: {', '.join(self.gears)}.")
+        return f"gears.{checks.one_of('gear', gear or next(iter(self.gears)), self.gears)}.effort"
+
     def _effort_at(self, t: float) -> Array | None:
         efforts = [value_at(f"gears.{k}.effort", gear.effort, t) for k, gear in self.gears.items()]
         return np.array(efforts) if efforts else None

@@ -4,7 +4,7 @@ import copy
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +16,17 @@ from .settings import Settings
 INVADES = 1 + 1e-6
 """The R₀ above which an absent population counts as able to invade."""
 _INFINITESIMAL = 1e-40
+
+
+class Habitat(NamedTuple):
+    """Where the members of one spectrum can be."""
+
+    name: str | None
+    part: int
+    cells: Array  # marks them in x
+    outside: str  # what the other cells are, and the remedy for a cohort that is in them
+    newborn: float  # its x
+    by_mass: bool  # whether users give its sizes as masses, and not as x
 
 
 class Equations(ABC):
@@ -82,6 +93,10 @@ class Equations(ABC):
     @abstractmethod
     def first_guess(self) -> Array:
         """Where the search for a steady state begins. InputError says why there can be none."""
+
+    @abstractmethod
+    def habitat(self, species: str | None) -> Habitat:
+        """That of the species with this name, or of the only one."""
 
     @abstractmethod
     def section(self, part: int) -> tuple[slice, Array]:

@@ -34,5 +34,10 @@ class Settings:
                 f"{self.equation!r} has none. Leave scheme at 'panel'."
             )
 
+    def finer(self, dx: float) -> "Settings":
+        """For another dx, with little error but that of the cells."""
+        width = min(self.panel_width, Settings.panel_width)
+        return Settings(dx, self.equation, panel_width=max(width / 2.5, min(width, 0.003)))
+
 
 GRID_KEYS = tuple(field.name for field in fields(Settings))

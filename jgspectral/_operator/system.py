@@ -2,7 +2,8 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -13,6 +14,19 @@ from .._tools.errors import InputError, collecting_warnings
 from .._tools.types import Array
 from .equations import Equations, Linearization
 from .settings import Settings
+
+
+class FoodTable(NamedTuple):
+    """Rates [species, cell] of one individual, for each of the ``prey`` and of the ``causes``.
+
+    They are made one at a time, since all together may not fit in memory.
+    """
+
+    prey: Any
+    intake: Iterator[Array]
+    causes: list[str]
+    mortality: Iterator[Array]
+    feeding_level: Array
 
 
 class AnySystem(ABC):
@@ -113,6 +127,9 @@ class AnySystem(ABC):
     @abstractmethod
     def budget(self, u: Any, t: float = 0.0) -> Any:
         """The flows of number and biomass."""
+
+    @abstractmethod
+    def _food_table(self, u: Array, t: float) -> FoodTable: ...
 
     @abstractmethod
     def _resumed(self, x: Array, u: Array, model: Any) -> Array:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._io import netcdf
-from .._model.model import Model
 from .._tools.types import Array
 from .base import ArrayResult
 
@@ -42,7 +41,7 @@ class Cohort(ArrayResult):
     mass_variance: Array
     characteristic_mass: Array | None = None
     characteristic_survival: Array | None = None
-    model: Model
+    model: Any
     settings: dict[str, Any]
 
     def __repr__(self) -> str:

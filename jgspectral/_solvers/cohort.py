@@ -15,12 +15,13 @@ from .binning import Bins
 from .moments import moments, reshaped
 from .outflow import OutflowWatch
 from .passenger import CohortPoint, CohortProblem, nearest_cells
+from .resuming import clock
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march
-from .start import starting_point
+from .start import named_start, starting_point
 from .tagging import has_one_mass, tagged_density
 
-_REFINEMENTS = (3, 9, 27, 81)
+_REFINEMENTS = (1, 3, 9, 27, 81)
 _MOST_CELLS = 300_000  # of a grid beyond the first two refinements
 _STATISTICS = ("u", "survival", "mean_mass", "mass_variance")
 
@@ -30,7 +31,8 @@ def track_cohort(
     initial: Any,
     times: Any,
     *,
-    cohort: Any,
+    cohort: Any = None,
+    species: str | None = None,
     rtol: float = DEFAULT_RTOL,
     bin_width: float | None = None,
     max_step: float | None = None,
@@ -39,13 +41,17 @@ def track_cohort(
     """Follow tagged individuals as they grow and die in the evolving spectrum.
 
     ``cohort`` is a range (lower, upper) of x, in which every individual of ``initial`` is tagged,
-    or else the density of the tagged ones, as a function of x or an array. Tagged individuals are
-    never replaced. The other arguments are those of ``solve``.
+    or else the density of the tagged ones, as a function of x or an array. Without it, one newborn
+    is followed, which gives size and survival at age. In a food web, ``species`` names whose they
+    are, and sizes are masses. Tagged individuals are never replaced. The other arguments are those
+    of ``solve``.
 
     The variance of mass is checked on finer cells, and taken from those if the system's own would
     distort it. Where its error may still exceed 5%, an AccuracyWarning says so.
     """
-    start, u, times = starting_point(check_system(system), initial, times)
+    habitat = check_system(system)._equations.habitat(species)
+    initial = named_start(system, initial, clock(initial, times)[0])[0]
+    start, u, times = starting_point(system, initial, times)
     bins = Bins(system, bin_width)
     steady = isinstance(initial, SteadyState) and (initial.model, initial.settings) == (
         system.model,
@@ -53,11 +59,14 @@ def track_cohort(
     )
 
     def follow(refinement: int) -> Cohort:
-        problem = CohortProblem(system._equations, u[system.free], 0, refinement, steady)
-        y = problem.start(tagged_density(problem, cohort))
+        problem = CohortProblem(system._equations, u[system.free], habitat.part, refinement, steady)
+        y = problem.start(tagged_density(problem, habitat, cohort))
         return _followed(problem, Stepper(problem, start, y, rtol, max_step), times, bins, progress)
 
-    return _with_true_spread(follow, system, has_one_mass(cohort))
+    result = _with_true_spread(follow, system, has_one_mass(cohort))
+    if habitat.name is not None:
+        result.settings["species"] = habitat.name
+    return result
 
 
 def _followed(
@@ -103,7 +112,13 @@ def _with_true_spread(follow: Callable[[int], Cohort], system: AnySystem, one_ma
 
     The pivot and bracket schemes are chosen for their own sake, so theirs is only checked.
     """
-    first = follow(1)
+    is_panel = system.scheme == "panel"
+    # No grid holds a cohort of one mass without spreading it, so the system's is not even tried.
+    coarsest, *finer = _REFINEMENTS[one_mass and is_panel :]
+    first = before = follow(coarsest)
+    if one_mass and first.characteristic_mass is not None and is_panel:  # which is then exact
+        first.mean_mass[:], first.mass_variance[:] = first.characteristic_mass, 0
+        return first
     spread, alive = first.mass_variance / first.mean_mass**2, first.survival > 0
     # Even upwind differences add no more variance than a cell's width for each unit of growth.
     most_added = system.dx * (system.dx + np.abs(np.log(first.mean_mass / first.mean_mass[0])))
@@ -115,27 +130,26 @@ def _with_true_spread(follow: Callable[[int], Cohort], system: AnySystem, one_ma
         allowed = within * (other.mass_variance + floor * other.mean_mass**2)
         return (np.abs(one.mass_variance - other.mass_variance) < allowed) | ~alive
 
-    before = first
-    for refinement in _REFINEMENTS:
+    for refinement in finer:
         with collecting_warnings():  # those of the first run stand for all
             last = follow(refinement)
-        if system.scheme != "panel":
+        if not is_panel:
             good, last = agree(first, last, 0.05), first
             break
-        if before is first and agree(first, last, 0.01).all():
+        if refinement == 3 and agree(first, last, 0.01).all():
             return first
-        # On cells a third as wide, the error is a half to an eighth of the change.
-        good = agree(before, last, 0.08) & (before is not first)
-        if good.all() or (before is not first and 3 * refinement * system.x.size > _MOST_CELLS):
+        # On cells a third as wide, the error is an eighth of the change, or at worst a half.
+        good = agree(before, last, 0.1) & (refinement > 3)
+        if good.all() or (refinement > 3 and 3 * refinement * system.x.size > _MOST_CELLS):
             break
         before = last
     if not good.all():
-        remedy = "a smaller dx" if system.scheme == "panel" else "the panel scheme"
+        remedy = "a smaller dx" if is_panel else "the panel scheme"
         warn(
             f"The grid's own spread matters for this cohort, first at t = {first.t[~good][0]:g}: "
             f"its variance of mass may be more than 5% off. Use {remedy}."
         )
-    # Ripples can outlive a cohort that is dying out, and then the limited one is the better.
+    # Ripples can outlive a cohort that is dying out, and then the first run is the better.
     lost = ~alive | (~good & ~(np.abs(last.survival - first.survival) < 0.5 * first.survival))
     for name in _STATISTICS:
         getattr(last, name)[lost] = getattr(first, name)[lost]

@@ -1,5 +1,6 @@
 """Steady states, stable or not, by Newton–Krylov iteration on a sequence of grids."""
 
+from collections.abc import Callable
 from typing import Any
 
 from .._operator.equations import Equations
@@ -22,15 +23,27 @@ def on_other_grid(equations: Equations, dx: float) -> Equations:
     return equations.regridded(dx=dx, scheme="panel" if is_lost else settings.scheme)
 
 
-def _from_coarser_grids(equations: Equations, tolerance: float) -> tuple[Array, float]:
+def from_coarser_grids(
+    equations: Equations, tolerance: float, start: Callable[[Equations], Array] | None = None
+) -> tuple[Array, float]:
+    """The best state found and its residual. ``start`` can give a guess on the coarsest grid."""
     dx, guess = equations.settings.dx, None
     coarsest = min(_COARSEST, dx * max(part.stop - part.start for part in equations.parts) / 100)
     if dx < coarsest / 3:
         coarser = on_other_grid(equations, min(coarsest, 30 * dx))
-        y, residual = _from_coarser_grids(coarser, max(tolerance, coarser.settings.dx**2))
+        y, residual = from_coarser_grids(coarser, max(tolerance, coarser.settings.dx**2), start)
         if residual < 0.1:
             guess = equations.carried(y, coarser)
-    return converge(equations, guess, tolerance)
+    return converge(equations, start(equations) if start and guess is None else guess, tolerance)
+
+
+def check_constant(model: Any) -> None:
+    for path, forcing in model._forcings.items():
+        if callable(forcing):
+            raise InputError(
+                f"{path} varies in time, so there is no steady state. "
+                f'Fix it: model.replace({{"{path}": 0.5}}).'
+            )
 
 
 @one_thread()
@@ -47,14 +60,9 @@ def steady_state(system: AnySystem, *, guess: Any = None, tolerance: float = 1e-
     model, equations = check_system(system).model, system._equations
     tolerance = checks.positive("tolerance", tolerance)
     equations.first_guess()
-    for path, forcing in model._forcings.items():
-        if callable(forcing):
-            raise InputError(
-                f"{path} varies in time, so there is no steady state. "
-                f'Fix it: model.replace({{"{path}": 0.5}}).'
-            )
+    check_constant(model)
     if guess is None:
-        y, residual = _from_coarser_grids(equations, tolerance)
+        y, residual = from_coarser_grids(equations, tolerance)
     else:
         is_result = isinstance(guess, Earlier)
         u = system._guessed(*last_state(guess, model)) if is_result else system.state(guess)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._model.profiles import sample, share_above
+from .._operator.equations import Habitat
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
@@ -12,44 +13,58 @@ from .moments import moments, reshaped
 from .passenger import CohortProblem, nearest_cells
 
 
-def tagged_density(problem: CohortProblem, cohort: Any) -> Array:
+def tagged_density(problem: CohortProblem, habitat: Habitat, cohort: Any) -> Array:
     """On the cohort's own cells."""
+    if cohort is None:
+        return _newborn(problem, habitat.newborn)
     equations, spectrum = problem.equations, problem.spectrum
-    x, dx, feeds_from = equations.x, equations.settings.dx, equations.model.feeds_from
+    x, dx = equations.x, equations.settings.dx
     cohort = cohort if callable(cohort) else checks.real_array("cohort", cohort)
     if callable(cohort):
-        tagged = sample("cohort", cohort, x, dx)
+        checks.function_of("cohort", cohort, "size")
+        tagged = sample(
+            "cohort", (lambda x: cohort(np.exp(x))) if habitat.by_mass else cohort, x, dx
+        )
     elif cohort.shape == (2,):
-        lower, upper = checks.interval("cohort", cohort)
-        u = equations.density(problem.first_state)
+        ends = checks.interval("cohort", cohort)
+        lower, upper = np.log(np.maximum(ends, 1e-300)) if habitat.by_mass else ends
+        u = np.atleast_2d(equations.density(problem.first_state))[habitat.part]
         tagged = u * (share_above(lower, x, dx) - share_above(upper, x, dx))
     else:
         tagged = given = sample("cohort", cohort, spectrum.x, spectrum.settings.dx)
         if not problem.limited:
             tagged = given[nearest_cells(x, spectrum.x, spectrum.settings.dx)]
-    plankton = x + dx / 2 <= feeds_from + 1e-7 * dx
+    outside = ~equations.habitat(habitat.name).cells
     # The far tail of a bell does no harm.
-    if problem.limited and tagged[plankton].sum() > 1e-9 * tagged.sum():
-        raise InputError(
-            f"The cohort includes plankton, which does not grow. Start it at x_birth = "
-            f"{feeds_from:g} or above."
-        )
-    tagged[plankton] = 0
+    if problem.limited and tagged[outside].sum() > 1e-9 * tagged.sum():
+        raise InputError(f"The cohort includes {habitat.outside}")
+    tagged[outside] = 0
     if not tagged.any():
         raise InputError(
-            f"The cohort {cohort!s:.60} is empty. Tag sizes, as natural logarithms of mass, at "
-            "which the initial spectrum has individuals, or give the cohort's own density."
+            f"The cohort {cohort!s:.60} is empty. Tag sizes, as "
+            f"{'masses' if habitat.by_mass else 'natural logarithms of mass'}, at which the "
+            "initial spectrum has individuals, or give the cohort's own density."
         )
     if np.shape(cohort) == spectrum.x.shape and not problem.limited:
         wanted = moments(given * spectrum.settings.dx / dx, np.exp(spectrum.x))
         tagged = reshaped(tagged, np.exp(x), wanted, signed=True)
-    return tagged[-problem.x.size :]
+    first = round((problem.x[0] - x[0]) / dx)
+    return np.append(tagged, np.zeros(problem.x.size))[first : first + problem.x.size]
+
+
+def _newborn(problem: CohortProblem, x: float) -> Array:
+    """One individual. Where the density may be negative, three cells give it no variance."""
+    dx, count = problem.operator.dx, 2 if problem.limited else 3
+    first = max(int(problem.operator.lowest[0]), int((x - problem.x[0]) / dx + 1e-7))
+    gains = np.expm1(problem.x[first : first + count] - x) / dx
+    shares = np.linalg.solve(gains ** np.arange(count)[:, None], np.eye(count)[0])
+    tagged = np.zeros(problem.x.size)
+    tagged[first : first + count] = (np.clip(shares, 0, 1) if problem.limited else shares) / dx
+    return tagged
 
 
 def has_one_mass(cohort: Any) -> bool:
-    """Whether all members of a checked cohort start alike."""
-    return (
-        not callable(cohort)
-        and np.size(checks.real_array("cohort", cohort)) > 2
-        and np.count_nonzero(cohort) == 1
-    )
+    """Whether all members of a cohort start alike."""
+    if cohort is None or callable(cohort):
+        return cohort is None
+    return checks.real_array("cohort", cohort).size > 2 and bool(np.count_nonzero(cohort) == 1)

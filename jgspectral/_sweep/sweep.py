@@ -11,7 +11,7 @@ import numpy as np
 
 from .._io import files, netcdf
 from .._model.component import check_keys, to_table
-from .._model.model import Model
+from .._model.model import check_model
 from .._model.parameters import check_any_model, parameter
 from .._operator.settings import GRID_KEYS, Settings
 from .._tools import checks
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 @one_thread()
 def sweep(
-    model: Model,
+    model: Any,
     parameters: Mapping[str, Any],
     task: str | Callable[..., Any] = "stability",
     *,
@@ -164,7 +164,7 @@ def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:
 
 
 def _checked_task(
-    model: Model, task: Any, axes: Mapping[str, Array], options: dict[str, Any]
+    model: Any, task: Any, axes: Mapping[str, Array], options: dict[str, Any]
 ) -> tuple[Task, dict[str, Any]]:
     """Find every mistake that would make all the points fail. Returns the options to pass on."""
     own_names = [name for name in axes if name.partition(".")[0] not in vars(model)]
@@ -180,10 +180,10 @@ def _checked_task(
         parameter(model, name)
     if not callable(task):
         Settings(**{key: options[key] for key in GRID_KEYS if key in options})
-    if task == "yield" and model.fishing is None:
-        raise InputError(
-            "The task 'yield' needs a model with fishing. Give it Fishing(selectivity, effort)."
-        )
+    if task == "yield" and model._effort_at(0.0) is None:
+        model._effort_path(None)  # says what is missing
+    if task == "simulate":
+        check_model(model)
     return chosen._replace(keys=tuple(set(chosen.keys) - vars(model).keys())), options
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import inspect
 import os
 from collections.abc import Callable, Mapping
+from inspect import Parameter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import cloudpickle
 import numpy as np
 
 from .._discretize import discretize
-from .._model.model import Model
 from .._operator.settings import GRID_KEYS
 from .._results.indicators import SIZE_KEYS
 from .._scenario import RANDOM_KEYS
@@ -35,13 +35,13 @@ def _split(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     return sizes, {key: value for key, value in options.items() if key not in sizes}
 
 
-def _steady(model: Model, **options: Any) -> xr.Dataset:
+def _steady(model: Any, **options: Any) -> xr.Dataset:
     sizes, grid = _split(options)
     steady = steady_state(discretize(model, **grid))
     return steady.indicators(**sizes).assign(residual=steady.residual)
 
 
-def _stability(model: Model, **options: Any) -> xr.Dataset:
+def _stability(model: Any, **options: Any) -> xr.Dataset:
     sizes, grid = _split(options)
     modes = stability(steady_state(discretize(model, **grid)), count=1)
     return modes.indicators(**sizes).assign(
@@ -53,7 +53,7 @@ def _stability(model: Model, **options: Any) -> xr.Dataset:
     )
 
 
-def _simulate(model: Model, *, replicates: int = 1, **options: Any) -> xr.Dataset:
+def _simulate(model: Any, *, replicates: int = 1, **options: Any) -> xr.Dataset:
     sizes, options = _split(options)
     runs = ensemble(simulate, model, replicates=replicates, progress=False, **options)
     return runs.indicators(**sizes).merge(runs.to_xarray()[["events", "caught_mass"]])
@@ -76,7 +76,13 @@ TASKS = {
 
 def own_task(function: Callable[..., Any], offered: list[str]) -> Task:
     """A user's function takes the keywords that it names, or all with ``**``."""
-    parameters = list(inspect.signature(function).parameters.values())[1:]
+    parameters = list(inspect.signature(function).parameters.values())
+    if not parameters or parameters[0].kind in (Parameter.KEYWORD_ONLY, Parameter.VAR_KEYWORD):
+        raise InputError(
+            "A task must take the model as its first argument, but this one takes "
+            f"{inspect.signature(function)}."
+        )
+    parameters = parameters[1:]
     takes_all = any(each.kind is each.VAR_KEYWORD for each in parameters)
     names = [
         each.name for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
@@ -89,7 +95,7 @@ class Outcome(NamedTuple):
     message: str  # the reason for a failure, or any warnings
 
 
-def make_job(task: Task, model: Model, options: dict[str, Any], module_data: ModuleData) -> bytes:
+def make_job(task: Task, model: Any, options: dict[str, Any], module_data: ModuleData) -> bytes:
     """What all points share. With cloudpickle, lambdas reach the workers of any executor."""
     return cloudpickle.dumps((task.function, model, options, os.getpid(), module_data))
 

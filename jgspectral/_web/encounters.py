@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._model.web import FoodWeb
+from .._operator.convolution import Convolution
 from .._operator.diet import Diet
 from .._operator.mesh import Mesh
 from .._operator.shifts import Meals, ShiftMap
@@ -45,15 +46,17 @@ class Encounters:
         self.edible[plankton] *= web._plankton_share(layout.log_mass[plankton], layout.dx)
         self._biomass = self.edible * layout.mass
 
+        self.meals = meals
         self._rows, stride = len(shifts.weights[0]), mesh.stride
         self._own = [slice(s.start // stride, s.stop // stride) for s in layout.segments[:-1]]
-        self.diets, self._jumps, self._kills = [], [], []
+        self._diets, self._jumps, self._kills = [], [], []
         for each, weights, nodes in zip(meals, shifts.weights, layout.nodes, strict=False):
             diet = Diet(each, nodes, stride * layout.dx)
             kernels = np.vstack([diet.jump_kernels(weights), each.preference])
-            self.diets.append(diet)
+            self._diets.append(diet)
             self._jumps.append(diet.over_prey(kernels[:, : nodes.stop]))
             self._kills.append(diet.over_predators(0))
+        self._integrators: dict[int, list[Convolution]] = {}
         self._no_tilts = [None] * len(meals)
 
     def meeting(self, cells: Array, like: list[Any] | None = None) -> Meeting:
@@ -67,6 +70,19 @@ class Encounters:
             own = biomass[k, nodes]
             tilts.append(self._jumps[k](prey[k, : nodes.stop], own, found[:, self._own[k]], tilt))
         return Meeting(found[:-1], mesh.expand(found[-1], layout.growing), biomass, tilts)
+
+    def integrals(self, prey: Array, power: int) -> Array:
+        """∫ s r^power w′ p dz on the species' cells, for the biomass ``prey`` [species, node]."""
+        if power not in self._integrators:
+            self._integrators[power] = [
+                diet.over_prey((diet.meals.preference * diet.meals.gain**power)[None, : nodes.stop])
+                for diet, nodes in zip(self._diets, self._layout.nodes, strict=False)
+            ]
+        table = np.zeros((len(self._layout.ranges), self._layout.node_count))
+        for k, integrate in enumerate(self._integrators[power]):
+            nodes = self._layout.nodes[k]
+            integrate(prey[k, : nodes.stop], prey[k, nodes], table[k : k + 1, nodes])
+        return self.on_row(table)[: self._layout.growing]
 
     def kills(
         self, u: Array, effort: Array, biomass: Array, like: list[Any] | None = None

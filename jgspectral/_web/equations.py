@@ -11,7 +11,7 @@ from .._model.forcing import value_at
 from .._model.web import FoodWeb
 from .._operator.diet import meals_on_mesh
 from .._operator.envelope import envelope
-from .._operator.equations import Equations
+from .._operator.equations import Equations, Habitat
 from .._operator.mesh import Mesh, mesh_stride
 from .._operator.operator import Evaluation, Operator, Rates
 from .._operator.settings import Settings
@@ -38,6 +38,7 @@ class Detail(NamedTuple):
     kills: Array
     kill_tilts: list[Any]
     eggs: Array
+    steering: Any = None  # for calibration
 
 
 class WebEquations(Equations):
@@ -152,6 +153,15 @@ class WebEquations(Equations):
         first = self.parts[0]
         return float(self.first_guess()[first] @ np.exp(self.positions[first]))
 
+    def habitat(self, species: str | None) -> Habitat:
+        names = self.model._species_names
+        if species is None and len(names) > 1:
+            raise InputError(f"Say which species to follow: species={names[0]!r}, for example.")
+        k = names.index(name := checks.one_of("species", species or names[0], names))
+        egg, top = self.model.species[name].egg_mass, self.model.species[name].asymptotic_mass
+        outside = f"sizes that {name!r} does not have. Keep it to masses from {egg:g} to {top:g}."
+        return Habitat(name, k, self.free[k], outside, float(np.log(egg)), by_mass=True)
+
     def section(self, part: int) -> tuple[slice, Array]:
         return self.layout.segments[part], self.layout.log_mass[self.layout.segments[part]]
 
@@ -186,7 +196,7 @@ class WebEquations(Equations):
         eggs = self.recruitment.eggs(ones, own * intake.spawning + fed * slopes.spawning)
         inflow = self.recruitment.inflow(eggs * self.recruitment.slope(before.eggs))
         weight = slopes.weight * meeting.food
-        return Rates(meeting.moves, weight, self.encounters.predation(kills), inflow)
+        return Rates(meeting.moves, weight, self.encounters.predation(kills), inflow, eggs)
 
     def tally(self, cells: Array, t: float) -> Array:
         """The yield by target."""

@@ -55,8 +55,11 @@ class Fishery:
         """On the row. It is kept for the next call, and must not be changed."""
         efforts, last = self.efforts(t), self._last
         if last is None or (last[0] != efforts).any():
-            last = self._last = efforts, efforts[self.gear] @ self._exposure
+            last = self._last = efforts, self.death_rate_at(efforts)
         return last[1]
+
+    def death_rate_at(self, efforts: Array) -> Array:
+        return efforts[self.gear] @ self._exposure
 
     def catch(self, amounts: Array, t: float) -> Array:
         """By target: how much is caught in unit time of the ``amounts`` in the cells of the row."""

@@ -22,24 +22,24 @@ class Recruitment:
         self._fecundity = layout.dx * efficiency / (2 * self.egg_mass)
         self._crowding = np.array([1 / (each.max_recruitment or np.inf) for each in species])
         self._constant = np.array([each.constant_recruitment or 0.0 for each in species])
-        self._breeds = np.array([each.constant_recruitment is None for each in species])
+        self.breeds = np.array([each.constant_recruitment is None for each in species])
 
     def eggs(self, u: Array, spawning: Array) -> Array:
         """P, from the mass that one individual in each cell spends on them."""
         return self._fecundity * self._layout.by_species(u[: spawning.size] * spawning)
 
     def recruits(self, eggs: Array) -> Array:
-        return self._constant + self._breeds * eggs / (1 + np.maximum(eggs, 0) * self._crowding)
+        return self._constant + self.breeds * eggs / (1 + np.maximum(eggs, 0) * self._crowding)
 
     def slope(self, eggs: Array) -> Array:
         """dR / dP."""
-        return self._breeds / (1 + np.maximum(eggs, 0) * self._crowding) ** 2
+        return self.breeds / (1 + np.maximum(eggs, 0) * self._crowding) ** 2
 
     def sustained(self, lifetime_eggs: Array) -> Array:
         """The recruitment at which recruits with this output of eggs would replace themselves."""
         with np.errstate(divide="ignore", invalid="ignore"):
             recruits = (1 - 1 / lifetime_eggs) / self._crowding
-        return np.where((lifetime_eggs > 1) & self._breeds, recruits, self._constant)
+        return np.where((lifetime_eggs > 1) & self.breeds, recruits, self._constant)
 
     def inflow(self, recruits: Array) -> Array:
         """Their rate of arrival on the row."""

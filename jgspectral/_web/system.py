@@ -1,5 +1,6 @@
 """A food web on a grid."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ from .._model.profiles import evaluate
 from .._model.web import FoodWeb
 from .._operator.equations import Linearization
 from .._operator.settings import Settings
-from .._operator.system import AnySystem
+from .._operator.system import AnySystem, FoodTable
 from .._tools import checks
 from .._tools.errors import InputError, warn
 from .._tools.types import Array
@@ -78,14 +79,8 @@ class WebSystem(AnySystem):
     def diffusion(self, u: Any, t: float = 0.0) -> Array:
         """Half the mean square of its jumps in unit time, in mass² per time: [species, cell]."""
         detail, encounters = self._detail(u, t), self._equations.encounters
-        prey, table = encounters.interaction @ detail.meeting.biomass, 0 * detail.meeting.biomass
-        for k, (diet, nodes) in enumerate(
-            zip(encounters.diets, self._equations.layout.nodes, strict=False)
-        ):
-            kernel = (diet.meals.preference * diet.meals.gain)[None, : nodes.stop]
-            diet.over_prey(kernel)(prey[k, : nodes.stop], prey[k, nodes], table[k : k + 1, nodes])
-        weight = detail.intake.weight
-        return self._of_species(weight * encounters.on_row(table)[: weight.size]) * self.mass**2 / 2
+        gained = encounters.integrals(encounters.interaction @ detail.meeting.biomass, 1)
+        return self._of_species(detail.intake.weight * gained) * self.mass**2 / 2
 
     def feeding_level(self, u: Any, t: float = 0.0) -> Array:
         """1 − η, the intake as a share of the greatest possible: [species, cell]."""
@@ -99,6 +94,30 @@ class WebSystem(AnySystem):
     def budget(self, u: Any, t: float = 0.0) -> WebBudget:
         """Each species' flows of number and biomass."""
         return web_budget(self._equations, self._equations.cells(self._checked(u)[self.free], t), t)
+
+    def _food_table(self, u: Array, t: float) -> FoodTable:
+        web, equations, detail = self.model, self._equations, self._detail(u, t)
+        encounters, fishery = equations.encounters, equations.fishery
+        meets = encounters.interaction
+        foods = (
+            encounters.integrals(np.outer(share, biomass), 0)
+            for share, biomass in zip(meets.T, detail.meeting.biomass, strict=True)
+        )
+        deaths = itertools.chain(
+            map(encounters.on_row, map(np.outer, meets, detail.kills)),
+            [equations.mortality],
+            map(fishery.death_rate_at, np.diag(fishery.efforts(t))),
+        )
+        # Labels must differ, and a gear often has the name of its species.
+        causes = [*web.species, "other" + " causes" * ("other" in web.species)]
+        causes += [f"{name} (gear)" if name in causes else name for name in web.gears]
+        return FoodTable(
+            [*web.species, "plankton"],
+            (self._of_species(detail.intake.effort * food) for food in foods),
+            causes,
+            map(self._of_species, deaths),
+            self.feeding_level(u, t),
+        )
 
     def _detail(self, u: Any, t: float) -> Detail:
         return self._at(self._checked(u), t).evaluation.rates.detail

@@ -1,16 +1,15 @@
 """The operator as sums over all pairs of cells."""
 
-import math
+import functools
 from typing import Any
 
 import numpy as np
 
 from .._community.system import System, community_of
-from .._operator.loops import LIMITER_RATIO
-from .._operator.mesh import Mesh
-from .._operator.shifts import ShiftMap
-from .._tools import checks
 from .._tools.types import Array
+from .._web.system import WebSystem
+from ._pairs import direct_growth, pair_weights
+from ._web import direct_web_rhs
 
 
 def meal_rates(system: System) -> Array:
@@ -21,7 +20,8 @@ def meal_rates(system: System) -> Array:
     return hunting[:, None] * pairs * equations.grid.prey_share() / system.dx
 
 
-def direct_rhs(system: System, u: Any, t: float = 0.0) -> Array:
+@functools.singledispatch
+def direct_rhs(system: Any, u: Any, t: float = 0.0) -> Array:
     """``system.rhs(u, t)`` by sums over all pairs of cells: no transform, tilt or compiled loop.
 
     It shares the kernel's weights and the interpolation map with the fast operator. Time and
@@ -42,41 +42,4 @@ def direct_rhs(system: System, u: Any, t: float = 0.0) -> Array:
     return change
 
 
-def direct_growth(shifts: ShiftMap, rates: Array, u: Array, lowest: int, dx: float) -> Array:
-    """The net flow into each cell at the per-capita ``rates`` [row of the map, cell]."""
-    flows, size = dict(zip(shifts.shifts.tolist(), rates * u, strict=False)), u.size
-    for panel in shifts.panels:
-        lower, middle, upper, balance = (panel[k] for k in ("lower", "middle", "upper", "balance"))
-        ends = [(upper, rates[panel["own_upper_row"]])]
-        if lower > 0:
-            shared = rates[panel["neighbour_row"]] if panel["neighbour_row"] >= 0 else 0
-            ends.append((lower, (rates[panel["lower_row"]] - shared) / balance))
-        returned = np.zeros(size)
-        for shift, rate in ends:
-            target = np.maximum(u[np.minimum(np.arange(size) + shift, size - 1)], 0)
-            returned = np.maximum(returned, -rate * np.maximum(u - LIMITER_RATIO * target, 0))
-        for shift, factor in ((lower, balance), (middle, -1 - balance), (upper, 1)):
-            flows[shift] = flows.get(shift, 0) + factor * returned
-
-    if -1 in flows:  # nobody diffuses out of the smallest feeding cell
-        flows[1][lowest] -= math.exp(-dx) * flows[-1][lowest]
-        flows[-1][lowest] = 0
-    change = np.zeros(size)
-    for shift, flow in flows.items():
-        target = np.arange(size) + shift
-        inside = (target >= 0) & (target < size)
-        change -= flow
-        change[target[inside]] += flow[inside]
-    return change
-
-
-def pair_weights(mesh: Mesh, cells: int, kernel: Array) -> Array:
-    """The matrix [predator, prey] that a kernel on the mesh amounts to on the cells."""
-    checks.fits_in_memory(f"A direct sum over {cells:,} cells", 40.0 * cells**2, "Raise dx.")
-    nodes = mesh.node_count(cells)
-    lag = np.subtract.outer(np.arange(nodes), np.arange(nodes))
-    pairs = np.concatenate([kernel, np.zeros(2 * nodes)])[lag]  # negative lags find zeros
-    if mesh.stride == 1:
-        return pairs
-    splines = np.array([mesh.expand(node, cells) for node in np.eye(nodes)])
-    return splines.T @ pairs @ splines / mesh.stride
+direct_rhs.register(WebSystem, direct_web_rhs)

@@ -1,0 +1,92 @@
+"""Diets and causes of death against size."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from .._io.netcdf import stored_model, stored_settings
+from . import style
+from .canvas import Canvas
+from .species import PLANKTON, area_looks, key
+from .units import Units
+
+_GEAR_HATCHES = ("////", "\\\\\\\\", "xxxx", "....")
+_MOST_IN_A_ROW = 6
+
+
+def draw_diet(canvas: Canvas, dataset: xr.Dataset) -> None:
+    units = Units.of(stored_model(dataset))
+    (_by_species if "species" in dataset.dims else _by_prey_size)(canvas, dataset, units)
+    canvas.title(style.caption(stored_settings(dataset)))
+
+
+def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
+    """For each species, its diet above its causes of death."""
+    everyone = dataset["species"].values.tolist()
+    names, looks = canvas.chosen(everyone), area_looks(everyone)
+    other, *gears = dataset["cause"].values.tolist()[len(everyone) :]
+    looks[other] = {"facecolor": "0.88", "linewidth": 0}
+    if len(gears) > len(_GEAR_HATCHES):
+        fishing = dataset["mortality"].sel(cause=gears).sum("cause").expand_dims(cause=["fishing"])
+        deaths = xr.concat([dataset["mortality"].drop_sel(cause=gears), fishing], "cause")
+        dataset, gears = dataset.drop_dims("cause").assign(mortality=deaths), ["fishing"]
+    for gear, hatch in zip(gears, _GEAR_HATCHES, strict=False):
+        looks[gear] = {"facecolor": "w", "edgecolor": "0.2", "hatch": hatch, "linewidth": 0}
+
+    columns = min(len(names), _MOST_IN_A_ROW)
+    rows = 2 * -(-len(names) // columns)
+    size = max(7, 2.7 * columns), (2.9 if rows == 2 else 2.1) * rows
+    panels = canvas.panels(rows * columns, columns=columns, figsize=size)
+    for k in range(rows * columns // 2):
+        first = k // columns * 2 * columns + k % columns
+        food, fate = panels[first], panels[first + columns]
+        if k >= len(names):
+            food.set_visible(False)
+            fate.set_visible(False)
+            continue
+        own = dataset.sel(species=names[k])
+        own = own.isel(x=np.flatnonzero(own["intake"].sum("prey") > 0))
+        _stack(food, own["mass"], own["intake"] / own["intake"].sum("prey"), looks)
+        food.plot(own["mass"], own["feeding_level"], "k", linewidth=1.2)
+        food.set_ylim(0, 1)
+        food.set_title(names[k] + " (absent)" * (not own["u"].any()), parse_math=False)
+        _stack(fate, own["mass"], own["mortality"], looks)
+        units.label_axes(fate, "mass", "mortality" if k % columns == 0 else None)
+        food.set_ylabel("share of the diet" if k % columns == 0 else "")
+    labels = [*everyone, PLANKTON, other, *gears]
+    handles: list[Any] = [Patch(label=label, **looks[label]) for label in labels]
+    canvas.legend(panels[0], [*handles, key("feeding level", color="k")], beside=True)
+
+
+def _by_prey_size(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
+    food, fate = canvas.panels(2)
+    biomass = (dataset["u"] * dataset["mass"]).values
+    lived_in = np.flatnonzero(biomass > 1e-3 * biomass.max())
+    own = dataset.isel(x=slice(lived_in[0], lived_in[-1] + 1) if lived_in.size else slice(None))
+    prey, eaten = own["prey"].values, own["intake"].sum("prey")
+    shares = own["intake"] / eaten.where(eaten > 0) / np.gradient(prey)[:, None]
+    edges = (np.exp(style.edges(centres)) for centres in (own["x"].values, prey))
+    mesh = food.pcolormesh(*edges, shares, cmap=style.SEQUENTIAL, rasterized=True)
+    food.figure.colorbar(mesh, ax=food, label="share of the diet per unit log mass")
+    food.set(xscale="log", yscale="log", title="Diet")
+    for which, whose in (("x", "predator"), ("y", "prey")):
+        label = units.label("mass").replace("body", whose)
+        getattr(food, f"set_{which}label")(label, parse_math=False)
+    for cause in own["cause"].values:
+        if (rate := own["mortality"].sel(cause=cause).values).any():
+            fate.plot(own["mass"], style.positive(rate), label=cause)
+    units.label_axes(fate, "mass", "mortality")
+    fate.set(yscale="log", ylim=style.log_limits(own["mortality"].values, 4), title="Deaths")
+    canvas.legend(fate)
+
+
+def _stack(panel: Axes, mass: xr.DataArray, layers: xr.DataArray, looks: dict[str, Any]) -> None:
+    below = np.zeros(mass.size)
+    for label, layer in zip(layers[layers.dims[0]].values.tolist(), layers.values, strict=True):
+        panel.fill_between(mass, below, below + layer, **looks[label])
+        below = below + layer
+    panel.set(xscale="log", ylim=(0, None))
+    panel.margins(x=0)

@@ -1,0 +1,79 @@
+"""How far a result's indicators are from their limit as the grid is refined."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from .._discretize import discretize
+from .._operator.settings import GRID_KEYS, Settings
+from .._results.run import Run
+from .._results.steady import SteadyState
+from .._tools.errors import InputError, collecting_warnings
+from .resuming import Earlier, last_state
+from .solve import solve
+from .steady import steady_state
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MOST_CELLS = 300_000  # of the finest grid that is solved for comparison
+
+
+def grid_error(
+    result: SteadyState | Run,
+    initial: Any = None,
+    *,
+    lower: float | None = None,
+    upper: float | None = None,
+    large: float | None = None,
+) -> xr.Dataset:
+    """The estimated absolute error of each of ``result.indicators(lower, upper, large)``.
+
+    The result is computed again with finer panels on cells a third as wide, as wide, and twice as
+    wide. So the estimate covers the scheme, the panels and the rate mesh too, and assumes no order.
+    A run is repeated with a tenth of its rtol, from the ``initial`` that it was given.
+    """
+    if not isinstance(result, SteadyState | Run):
+        raise InputError(f"grid_error needs a steady state or a run, got {type(result).__name__}.")
+    own = Settings(**{key: result.settings[key] for key in GRID_KEYS})
+    with collecting_warnings():  # the result has given its own
+        system = discretize(result.model, **vars(own))
+        fine = own.dx * max(1 / 3, system._equations.positions.size / _MOST_CELLS)
+        repeat = _repeater(result, system, initial)
+        reference, middle, coarse = (
+            repeat(discretize(result.model, **vars(own.finer(dx)))).indicators(lower, upper, large)
+            for dx in (fine, 3 * fine, 6 * fine)
+        )
+        found = result.indicators(lower, upper, large)
+    # The first term is most of it. The second is the reference's own error if that is of first
+    # order, and the third stands in where an uneven error happens to be alike on the finer grids.
+    error = abs(found - reference) + abs(middle - reference) / 2 + abs(coarse - reference) / 20
+    u = last_state(result, result.model)[1]
+    error += abs(found) * (system._equations.hidden_error(u[system.free]) + 1e-7)
+    for name, values in found.data_vars.items():
+        error[name].attrs = values.attrs
+    return error.assign_attrs(found.attrs)
+
+
+def _repeater(result: SteadyState | Run, system: Any, initial: Any) -> Callable[[Any], Any]:
+    if isinstance(result, SteadyState):
+        return lambda other: steady_state(other, guess=result)
+    if initial is None and "start" not in result.settings:
+        raise InputError("To repeat a run, grid_error needs the initial that it was given.")
+    if initial is None:
+        initial = "unfished" if "unfished" in result.settings["start"] else None
+    times, state = result.t.tolist(), None
+    if isinstance(initial, Earlier):
+        state = last_state(initial, result.model)
+        start = float(initial.t[-1]) if hasattr(initial, "t") else times[0]
+        times = times if start >= times[0] else [start, *times]
+    elif not (initial is None or callable(initial) or isinstance(initial, str | dict)):
+        state = system.x, system.state(initial), result.model
+    options = {
+        "rtol": max(result.settings["rtol"] / 10, 1e-12),
+        "max_step": result.settings["max_step"],
+    }
+    return lambda other: solve(
+        other, other._guessed(*state) if state else initial, times, **options
+    )

@@ -1,0 +1,188 @@
+"""How hard a gear can fish."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from .._discretize import discretize
+from .._model.parameters import check_any_model
+from .._results.steady import SteadyState
+from .._results.yield_curve import YieldCurve
+from .._tools import checks
+from .._tools.errors import InputError, SolverError, collecting_warnings, warn
+from .._tools.progress import progress_bar
+from .._tools.types import Array
+from .steady import steady_state
+
+# Fishing over the other deaths of those who are fished: the range of the scan, and its last limit.
+_SCAN, _HARDEST = (0.07, 200.0), 1e4
+
+
+def maximum_yield(
+    model: Any,
+    gear: str | None = None,
+    *,
+    species: str | None = None,
+    max_effort: float | None = None,
+    samples: int = 24,
+    progress: bool | None = None,
+    **grid: Any,
+) -> YieldCurve:
+    """The effort of a gear that gives the greatest steady yield, with the whole curve.
+
+    gear
+        Its name, which can be left out if there is only one. The others keep their efforts.
+    species
+        Whose yield counts; by default that of all. It is the yield from all gears.
+    max_effort, samples
+        So many efforts are tried from 0 to this, evenly in the logarithm, and peaks and collapses
+        are then located. By default, fishing reaches 200 times the other deaths of the fished,
+        and is then doubled until the yields level off.
+
+    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``. A steady state counts
+    whether or not it is stable. If there is no maximum, the result and a warning say so.
+    """
+    path, names = check_any_model(model)._effort_path(gear), model._species_names
+    counted = np.ones(len(names))
+    if species is not None:
+        counted = np.equal(names, checks.one_of("species", species, names)).astype(float)
+    states = _States(model, path, grid)
+    natural, count = states.natural_effort(), checks.whole("samples", samples, 3)
+    top = _SCAN[1] * natural if max_effort is None else checks.positive("max_effort", max_effort)
+    scan = [0.0, *np.geomspace(min(top / count, _SCAN[0] * natural), top, count - 1).tolist()]
+
+    def total(effort: float) -> float:
+        return float(states.indicator("yield", effort) @ counted)
+
+    with progress_bar(count, "yield", progress) as bar:
+        for effort in scan:
+            states.at(effort)
+            bar.update()
+        while max_effort is None and scan[-1] < _HARDEST * natural:
+            before, last = (states.indicator("yield", effort) for effort in scan[-2:])
+            if not (np.abs(last - before) > 0.003 * last.sum()).any():
+                break
+            scan.append(2 * scan[-1])
+    collapses = [_collapse(states, scan, k) for k in range(len(names))]
+    _refine_peaks(total, scan, np.array([total(effort) for effort in scan]))
+
+    efforts = np.array(sorted(states.found))
+    curve = np.array([total(effort) for effort in efforts])
+    best, last = int(np.nanargmax(curve)), curve[~np.isnan(curve)][-1]
+    settings = states.found[0.0].settings
+    # Where all are caught as soon as they can be, the cell that the edge cuts makes a false peak.
+    has_maximum = curve[best] > last * (1 + max(settings["dx"], 1e-4))
+    if not has_maximum:
+        warn(
+            f"The yield has no maximum up to {path} = {scan[-1]:.4g}: it rises or levels off, "
+            f"to {last:.4g}, as it can where some stock gets recruits however hard it is fished."
+        )
+    states.warn_of_doubts(efforts[best])
+    return YieldCurve(
+        effort=float(efforts[best]) if has_maximum else math.nan,
+        maximum=float(curve[best]) if has_maximum else math.nan,
+        efforts=efforts,
+        curve=curve,
+        yields=np.array([states.indicator("yield", effort) for effort in efforts]),
+        biomass=np.array([states.indicator("biomass", effort) for effort in efforts]),
+        collapse_efforts=np.array(collapses),
+        model=model,
+        settings=settings | {"parameter": path, "species": species, "names": names},
+    )
+
+
+class _States:
+    """Steady states by effort, each found from that of the next lower effort."""
+
+    def __init__(self, model: Any, path: str, grid: dict[str, Any]) -> None:
+        self._model, self._path, self._grid = model, path, grid
+        self.found: dict[float, Any] = {}
+        self._doubts: dict[float, list[str]] = {}
+        self._indicators: dict[float, Any] = {}
+        self.found[0.0] = self._solved(0.0, None)
+
+    def _solved(self, effort: float, guess: SteadyState | None) -> SteadyState:
+        with collecting_warnings() as self._doubts[effort]:
+            system = discretize(self._model.replace({self._path: effort}), **self._grid)
+            return steady_state(system, guess=guess)
+
+    def at(self, effort: float) -> SteadyState | None:
+        if effort not in self.found:
+            nearest = max(e for e, state in self.found.items() if state and e < effort)
+            self.found[effort] = None
+            for guess in (self.found[nearest], None):
+                try:
+                    self.found[effort] = self._solved(effort, guess)
+                    break
+                except SolverError:
+                    continue
+        return self.found[effort]
+
+    def indicator(self, name: str, effort: float) -> Array:
+        if (state := self.at(effort)) is None:
+            return np.full(len(self._model._species_names), np.nan)
+        if effort not in self._indicators:
+            self._indicators[effort] = state.indicators()
+        return np.atleast_1d(self._indicators[effort][name].values)
+
+    def natural_effort(self) -> float:
+        """That at which the gear kills as fast as all other causes do, at the sizes it takes."""
+        unfished = self.found[0.0]
+        y, equations = unfished.u[unfished.system.free], unfished.system._equations
+        with collecting_warnings():
+            fished = discretize(self._model.replace({self._path: 1.0}), **self._grid)._equations
+        # Where nobody lives, a level spectrum stands in for them.
+        biomass = (y + 1e-9 * equations.first_guess()) * np.exp(equations.positions)
+        other = equations.at(y).loss
+        selectivity = fished.at(y).loss - other
+        biomass *= selectivity
+        if not biomass.sum() > 0:
+            raise InputError(
+                f"{self._path} catches nothing. Check its selectivity and catchability."
+            )
+        lived_in = y > 1e-3 * equations.scale(y)
+        biomass *= lived_in if (biomass * lived_in).any() else 1
+        return float(biomass @ other / (biomass @ selectivity))
+
+    def warn_of_doubts(self, best: float) -> None:
+        for message in self._doubts[best]:
+            warn(message)
+        if missing := [effort for effort, state in self.found.items() if state is None]:
+            warn(
+                f"No steady state was found at {len(missing)} of the efforts, from {self._path} = "
+                f"{min(missing):.4g} on. The curve has gaps there, which may hide its maximum."
+            )
+
+
+def _refine_peaks(total: Any, scan: list[float], curve: Array) -> None:
+    """Search around every peak of the scan that could be the highest."""
+    padded, highest = np.pad(np.nan_to_num(curve), 1), np.nanmax(curve)
+    is_peak = (curve >= padded[:-2]) & (curve > padded[2:]) & (curve > 0.9 * highest)
+    for k in np.flatnonzero(is_peak[:-1]).tolist():
+        bounds = scan[max(k - 1, 0)], scan[k + 1]
+        options = {"xatol": 2e-4 * bounds[1]}
+        minimize_scalar(lambda e: -np.nan_to_num(total(e)), bounds=bounds, options=options)
+
+
+def _collapse(states: _States, scan: list[float], k: int) -> float:
+    """The first effort at which species k goes from present to absent; 0 if it never is present."""
+    known = [effort for effort in scan if states.at(effort)]
+    present = [states.indicator("biomass", effort)[k] > 0 for effort in known]
+    if not any(present):
+        return 0.0
+    first = present.index(True)
+    if all(present[first:]):
+        return math.nan
+    gone = present.index(False, first)
+    before = states.indicator("biomass", known[gone - 1])[k]
+
+    def margin(effort: float) -> float:
+        """Positive while it is present. A state is hardest to find at the brink itself."""
+        if (state := states.at(effort)) is None or state.R0 is None:
+            del states.found[effort]
+            return 0.0
+        return states.indicator("biomass", effort)[k] / before or min(state.R0[k] - 1, 0.0)
+
+    return brentq(margin, known[gone - 1], known[gone], rtol=3e-4)

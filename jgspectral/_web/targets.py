@@ -1,0 +1,110 @@
+"""A web whose recruitment and catchability follow its state, so as to meet observations.
+
+Its steady state has the observed biomasses and yields. That lets the one Newton method find the
+state and the parameters together.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._model.profiles import share_above
+from .._model.web import FoodWeb
+from .._operator.operator import Rates
+from .._operator.settings import Settings
+from .._tools.types import Array
+from .equations import WebEquations
+
+_HARDEST_FISHING = 100.0  # times the species' other deaths, in the first guess
+
+
+class Steering(NamedTuple):
+    """By species. Those without a target keep their own recruitment, and the factor 1."""
+
+    recruits: Array
+    factor: Array  # on the catchability
+    deaths: Array  # individuals in unit time
+    biomass: Array  # above the cutoff
+    is_steered: Array  # whether the recruits are those that the biomass calls for
+    is_matched: Array  # likewise the factor, and the yield
+
+
+class SteeredEquations(WebEquations):
+    """The targets are the species' ``observed_biomass`` and ``observed_yield``.
+
+    Recruits are the deaths times observed over present biomass. In a steady state recruits equal
+    deaths, so the biomass is then the observed one.
+    """
+
+    recruits_need_eggs = False
+
+    def __init__(self, web: FoodWeb, settings: Settings) -> None:
+        super().__init__(web, settings)
+        layout, species, size = self.layout, web.species.values(), self.layout.growing
+        self._biomass = np.array([each.observed_biomass or 0.0 for each in species])
+        self._yield = np.array([each.observed_yield or 0.0 for each in species])
+        cutoff = np.log(layout.on_row([each.observed_above or 1e-300 for each in species]))
+        self._mass = layout.dx * layout.mass[:size]
+        self._counted = self._mass * share_above(cutoff, layout.log_mass[:size], layout.dx)
+        self._fishing = self.fishery.death_rate(0)[:size]
+        self._may_run_out = self.recruitment.breeds & self.recruits_need_eggs
+        self.breeding = [k for k in self.breeding if self._may_run_out[k] or not self._biomass[k]]
+        guess = self.cells(super().first_guess(), 0)
+        other = layout.by_species(super().rates(guess, 0).loss[:size] * guess[:size] * self._mass)
+        with np.errstate(divide="ignore"):
+            fished = layout.by_species(self._fishing * guess[:size] * self._mass)
+            self._greatest_factor = _HARDEST_FISHING * other / fished
+
+    def first_guess(self) -> Array:
+        cells = self.cells(super().first_guess(), 0)
+        biomass = self.layout.by_species(cells[: self._mass.size] * self._mass)
+        cells[: self._mass.size] *= self.layout.on_row(_ratio(self._biomass, biomass))
+        return cells[self.unknown]
+
+    def rates(self, cells: Array, t: float) -> Rates:
+        rates, total = super().rates(cells, t), self.layout.by_species
+        u, eggs = cells[: self._mass.size], rates.detail.eggs
+        caught = total(u * self._fishing * self._mass)
+        wanted = _ratio(self._yield, caught)
+        is_matched = (self._yield > 0) & (caught > 0) & (wanted < self._greatest_factor)
+        factor = np.where(is_matched, wanted, np.where(self._yield > 0, self._greatest_factor, 1))
+        rates.loss[: u.size] += self.layout.on_row(factor - 1) * self._fishing
+
+        deaths, biomass = self.layout.dx * total(rates.loss * cells), total(u * self._counted)
+        needed = deaths * _ratio(self._biomass, biomass)
+        is_steered = (self._biomass > 0) & ~(self._may_run_out & (needed >= eggs))
+        own = np.where(self._biomass > 0, eggs, self.recruitment.recruits(eggs))
+        recruits = np.where(is_steered, needed, own)
+        steering = Steering(recruits, factor, deaths, biomass, is_steered, is_matched)
+        return self._with_recruits(rates, recruits)._replace(
+            detail=rates.detail._replace(steering=steering)
+        )
+
+    def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
+        changes, total = super().rate_changes(rates, cells, v), self.layout.by_species
+        at, own = rates.detail.steering, v[: self._mass.size]
+        caught = _ratio(total(own * self._fishing * self._mass), self._yield, 0)
+        factor = -at.is_matched.astype(float) * at.factor**2 * caught
+        changes.loss[: own.size] += self.layout.on_row(factor) * self._fishing
+
+        deaths = self.layout.dx * total(changes.loss * cells + rates.loss * v)
+        relative = _ratio(deaths, at.deaths, 0) - _ratio(total(own * self._counted), at.biomass, 0)
+        slope = np.where(self._biomass > 0, 1, self.recruitment.slope(rates.detail.eggs))
+        recruits = np.where(at.is_steered, at.recruits * relative, slope * changes.detail)
+        return self._with_recruits(changes, recruits)
+
+    def _with_recruits(self, rates: Any, recruits: Array) -> Rates:
+        size = self.layout.growing
+        rates.inflow[:size] = self.recruitment.inflow(recruits)[:size]
+        return rates
+
+
+class EggLimitedEquations(SteeredEquations):
+    """No species has more recruits than eggs. One that needs more falls short of its target."""
+
+    recruits_need_eggs = True
+
+
+def _ratio(numerator: Array, denominator: Array, otherwise: float = 1.0) -> Array:
+    known = (numerator != 0) & (denominator > 0)
+    return np.divide(numerator, denominator, out=np.full(known.size, otherwise, float), where=known)

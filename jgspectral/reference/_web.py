@@ -1,0 +1,55 @@
+"""A food web's equations, species by species, as sums over all pairs of cells."""
+
+from typing import Any
+
+import numpy as np
+
+from .._model.forcing import value_at
+from .._tools.types import Array
+from .._web.system import WebSystem
+from ._pairs import direct_growth, pair_weights
+
+
+def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
+    equations, web, w, dx = system._equations, system.model, system.mass, system.dx
+    mesh, shifts = equations.operator.mesh, equations.operator.map
+    u = equations.density(system._checked(u)[system.free], t)
+    biomass = u * w
+    biomass[-1] *= web._plankton_share(system.x, dx)
+    change, predation = np.zeros((2, *u.shape))
+    for k, species in enumerate(web.species.values()):
+        meets = np.array([*web.interaction[species.name].values(), species.plankton_interaction])
+        (preference, gain), prey = equations.encounters.meals[k], meets @ biomass
+        pairs = pair_weights(mesh, w.size, preference)
+        search = species.search_volume * w**species.search_exponent
+        met = search * (pairs @ prey)
+        hunger = 1 / (1 + met / ((species.max_intake or np.inf) * w**species.intake_exponent))
+        assimilated = species.efficiency * hunger * met
+        upkeep = species.maintenance * w**species.maintenance_exponent + species.activity * w
+        surplus, spawning = (
+            np.maximum(assimilated - upkeep, 0),
+            species.spawning_share(w * (1 + 1e-12)),
+        )
+        to_growth = (1 - spawning) * surplus / np.where(assimilated > 0, assimilated, 1)
+        predation += np.outer(meets, (hunger * search * u[k]) @ pairs)
+
+        kernels = shifts.weights[k] * preference * species.efficiency / gain
+        meals = np.array([pair_weights(mesh, w.size, kernel) @ prey for kernel in kernels])
+        first = equations.layout.ranges[k].start
+        change[k] = direct_growth(shifts, meals * hunger * to_growth * search / w, u[k], first, dx)
+        change[k] -= species.death_rate(w) * u[k]
+
+        spawn = species.reproductive_efficiency * dx * (spawning * surplus) @ u[k]
+        eggs = spawn / (2 * species.egg_mass)
+        limit = species.max_recruitment or np.inf
+        recruits = species.constant_recruitment or eggs / (1 + eggs / limit)
+        up = (species.egg_mass - w[first]) / (w[first + 1] - w[first])
+        change[k, first : first + 2] += recruits * np.array([1 - up, up]) / dx
+
+    for (gear, name), curve in zip(web._targets, equations.fishery.selectivity(), strict=True):
+        k = list(web.species).index(name)
+        change[k] -= value_at("effort", web.gears[gear].effort, t) * curve * u[k]
+    plankton = web.plankton
+    capacity = plankton.capacity_at(w) * value_at("bloom", plankton.bloom, t)
+    change[-1] = (plankton.regrowth or 0) * w**plankton.regrowth_exponent * (capacity - u[-1])
+    return (change - predation * u) * system.free

@@ -1,0 +1,68 @@
+import math
+
+import numpy as np
+import pytest
+from cases import WAVES, stability_model
+from webs import SHELF, indicator, steady
+
+import jgspectral as jg
+
+
+def trawled(effort):
+    return SHELF.replace({"gears.trawl.effort": effort})
+
+
+def test_the_best_effort_for_one_species_and_its_collapse():
+    found = jg.maximum_yield(SHELF, "trawl", species="giant", max_effort=6, samples=10, dx=0.1)
+    near = [indicator(trawled(k * found.effort), "yield", 0.1)[4] for k in (0.99, 1, 1.01)]
+    assert near[1] == pytest.approx(found.maximum, rel=1e-6)
+    assert near[1] > max(near[0], near[2])
+    assert found.curve == pytest.approx(found.yields[:, 4])
+    ((name, effort),) = found.collapses.items()
+    assert [steady(trawled(k * effort), 0.1).extinct for k in (0.99, 1.01)] == [(), (name,)]
+
+
+def test_the_best_effort_for_all_species_beats_a_scan():
+    found = jg.maximum_yield(SHELF, "pelagic", samples=10, dx=0.1)
+    efforts = np.geomspace(0.1, 100, 13)
+    scan = [
+        indicator(SHELF.replace({"gears.pelagic.effort": e}), "yield", 0.1).sum() for e in efforts
+    ]
+    assert max(scan) <= found.maximum < 1.05 * max(scan)
+
+
+def test_fixed_recruitment_can_leave_no_maximum():
+    model = stability_model(fishing=jg.Fishing(jg.KnifeEdge(5), 1))
+    with pytest.warns(jg.AccuracyWarning, match="no maximum"):
+        found = jg.maximum_yield(model, dx=0.05)
+    assert not found.has_maximum
+    assert math.isnan(found.effort)
+    assert "no maximum" in repr(found)
+    assert found.collapses == {}
+
+
+def test_a_model_whose_young_are_caught_has_one():
+    model = stability_model(fishing=jg.Fishing(jg.KnifeEdge(2.1), 1))
+    found = jg.maximum_yield(model, dx=0.05)
+    near = [
+        float(
+            steady(model.replace({"fishing.effort": k * found.effort}), 0.05).indicators()["yield"]
+        )
+        for k in (0.98, 1, 1.02)
+    ]
+    assert np.argmax(near) == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "words"),
+    [
+        (SHELF, {}, "Say which gear is meant: pelagic, trawl"),
+        (SHELF, {"gear": "trawel"}, "Did you mean 'trawl'"),
+        (SHELF, {"gear": "trawl", "species": "cod"}, "Unknown species 'cod'"),
+        (SHELF.replace({"gears.trawl.catchability": 0}), {"gear": "trawl"}, "catches nothing"),
+        (WAVES, {}, "needs a model with fishing"),
+    ],
+)
+def test_bad_questions(model, options, words):
+    with pytest.raises(jg.InputError, match=words):
+        jg.maximum_yield(model, dx=0.1, **options)
