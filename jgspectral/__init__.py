@@ -1,88 +1,33 @@
 """The jump-growth model of marine size spectra.
 
-Build a ``Model``, put it on a grid with ``discretize``, and pass that to ``solve`` or
-``steady_state``. The subpackages ``theory``, ``stochastic``, ``symbolic`` and ``reference`` hold
-the rest; the last two are imported on demand.
+Build a ``Model`` or a ``FoodWeb``, put it on a grid with ``discretize``, and pass that to ``solve``
+or ``steady_state``. The subpackages ``theory``, ``stochastic``, ``symbolic`` and ``reference`` hold
+the rest; the last two need an import of their own.
 """
 
-from . import stochastic, theory
-from ._discretize import discretize
-from ._io.spreadsheet import write_csv
-from ._load import load
-from ._mizer import read_mizer
-from ._model.fishing import Fishing, KnifeEdge, Sigmoid
-from ._model.forcing import EffortTable
-from ._model.gear import Gear, Selectivity
-from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
-from ._model.measured import MeasuredSpectrum
-from ._model.model import Model
-from ._model.plankton import Plankton
-from ._model.profiles import PowerLaw, Senescence
-from ._model.species import Species
-from ._model.web import FoodWeb
-from ._scenario import read_scenario, write_scenario
-from ._solvers.bifurcation import find_bifurcation
-from ._solvers.calibration import calibrate
-from ._solvers.cohort import track_cohort
-from ._solvers.diet import diet
-from ._solvers.grid_error import grid_error
-from ._solvers.maximum_yield import maximum_yield
-from ._solvers.solve import solve
-from ._solvers.stability import stability
-from ._solvers.steady import steady_state
-from ._survey.fit import fit_exponent
-from ._survey.groups import fit_groups
-from ._survey.reader import read_spectrum
-from ._sweep.sweep import plot_sweep, sweep
-from ._tools.errors import AccuracyWarning, InputError, SolverError
-from ._version import __version__
-from .stochastic import simulate
-from .theory import power_law_exponent
+# The public names are listed in _public.py, which is imported when the first of them is used. The
+# command line passes through this file before it can answer --help or catch Ctrl-C, so nothing is
+# imported here, not even typing.
+TYPE_CHECKING = False
 
-__all__ = [
-    "AccuracyWarning",
-    "BoxKernel",
-    "CustomKernel",
-    "DeltaKernel",
-    "EffortTable",
-    "Fishing",
-    "FoodWeb",
-    "GaussianKernel",
-    "Gear",
-    "InputError",
-    "KnifeEdge",
-    "MeasuredSpectrum",
-    "Model",
-    "Plankton",
-    "PowerLaw",
-    "Selectivity",
-    "Senescence",
-    "Sigmoid",
-    "SolverError",
-    "Species",
-    "__version__",
-    "calibrate",
-    "diet",
-    "discretize",
-    "find_bifurcation",
-    "fit_exponent",
-    "fit_groups",
-    "grid_error",
-    "load",
-    "maximum_yield",
-    "plot_sweep",
-    "power_law_exponent",
-    "read_mizer",
-    "read_scenario",
-    "read_spectrum",
-    "simulate",
-    "solve",
-    "stability",
-    "steady_state",
-    "stochastic",
-    "sweep",
-    "theory",
-    "track_cohort",
-    "write_csv",
-    "write_scenario",
-]
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
+    from ._version import __version__ as __version__
+else:
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name in ("stochastic", "theory"):
+            return import_module(f"{__name__}.{name}")
+        if name in ("__all__", "__version__") or not name.startswith("_"):
+            public = import_module(f"{__name__}._public")
+            if name == "__all__" or name in public.__all__:
+                return globals().setdefault(name, getattr(public, name))
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__getattr__("__all__")})
+
+
+del TYPE_CHECKING

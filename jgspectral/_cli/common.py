@@ -2,10 +2,9 @@
 
 import argparse
 import math
-import sys
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -164,12 +163,6 @@ def with_advice(error: BaseException, advice: str) -> BaseException:
         return SolverError(f"{cause} {advice}")
     error.add_note(advice)
     return error
-
-
-def tell(message: str) -> None:
-    """Write to standard error. A full log or a closed terminal must not stop the work."""
-    with suppress(OSError):
-        print(message, file=sys.stderr)
 
 
 def report_files(path: Path) -> None:

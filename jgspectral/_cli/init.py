@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._scenario import BUILT_IN, built_in_text
+from .._io.built_in import BUILT_IN, built_in_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

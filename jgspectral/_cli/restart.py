@@ -11,9 +11,8 @@ from .._operator.system import AnySystem
 from .._results.run import Run
 from .._scenario.densities import saved_state
 from .._solvers.resuming import last_state
-from .._tools.errors import InputError
+from .._tools.errors import InputError, tell
 from .._tools.types import Array
-from .common import tell
 
 _MOST_LISTED = 8
 

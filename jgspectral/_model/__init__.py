@@ -1,1 +1,2 @@
-"""What is modelled: kernels, densities, mortality and fishing. Nothing here knows a grid."""
+# A table can name any type of part, and a type is known once its module is imported.
+from . import measured, model, web  # noqa: F401

@@ -2,10 +2,10 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from .._io.built_in import BUILT_IN, built_in_text
 from .._io.text import read_text
 from .._io.toml import parse_toml
 from .._model.component import check_keys, from_table
@@ -20,14 +20,8 @@ from .changes import override
 from .scenario import OPTION_KEYS, SETTING_KEYS, Scenario
 from .times import span_of, times_from
 
-BUILT_IN = ("ocean", "waves", "cohort", "stability", "shelf")
 _SIZE_LIMIT = 10_000_000
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
-
-
-def built_in_text(name: str) -> str:
-    checks.one_of("built-in scenario", name, BUILT_IN)
-    return (resources.files("jgspectral") / "scenarios" / f"{name}.toml").read_text("utf-8")
 
 
 def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) -> Scenario:

@@ -1,9 +1,10 @@
-"""The exceptions and the warning that the package raises."""
+"""The exceptions, the warning and the messages of the package."""
 
 import inspect
+import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -30,6 +31,12 @@ class Interrupted(KeyboardInterrupt):
 
 class AccuracyWarning(UserWarning):
     """The computation went through, but the grid, the domain or the data may distort its result."""
+
+
+def tell(message: str) -> None:
+    """Write to standard error. A full log or a closed terminal must not stop the work."""
+    with suppress(OSError):
+        print(message, file=sys.stderr)
 
 
 def warn(message: str) -> None:

@@ -19,7 +19,7 @@ LAYERS = [
     "stochastic _scenario",
     "_sweep",
     "_load",
-    "_cli",
+    "_cli _public",
     "__init__ __main__",
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer.split()}

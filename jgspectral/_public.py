@@ -1,0 +1,83 @@
+"""The public names. The package hands them out as its own, on first use."""
+
+from . import stochastic, theory
+from ._discretize import discretize
+from ._io.spreadsheet import write_csv
+from ._load import load
+from ._mizer import read_mizer
+from ._model.fishing import Fishing, KnifeEdge, Sigmoid
+from ._model.forcing import EffortTable
+from ._model.gear import Gear, Selectivity
+from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
+from ._model.measured import MeasuredSpectrum
+from ._model.model import Model
+from ._model.plankton import Plankton
+from ._model.profiles import PowerLaw, Senescence
+from ._model.species import Species
+from ._model.web import FoodWeb
+from ._scenario import read_scenario, write_scenario
+from ._solvers.bifurcation import find_bifurcation
+from ._solvers.calibration import calibrate
+from ._solvers.cohort import track_cohort
+from ._solvers.diet import diet
+from ._solvers.grid_error import grid_error
+from ._solvers.maximum_yield import maximum_yield
+from ._solvers.solve import solve
+from ._solvers.stability import stability
+from ._solvers.steady import steady_state
+from ._survey.fit import fit_exponent
+from ._survey.groups import fit_groups
+from ._survey.reader import read_spectrum
+from ._sweep.sweep import plot_sweep, sweep
+from ._tools.errors import AccuracyWarning, InputError, SolverError
+from ._version import __version__
+from .stochastic import simulate
+from .theory import power_law_exponent
+
+__all__ = [
+    "AccuracyWarning",
+    "BoxKernel",
+    "CustomKernel",
+    "DeltaKernel",
+    "EffortTable",
+    "Fishing",
+    "FoodWeb",
+    "GaussianKernel",
+    "Gear",
+    "InputError",
+    "KnifeEdge",
+    "MeasuredSpectrum",
+    "Model",
+    "Plankton",
+    "PowerLaw",
+    "Selectivity",
+    "Senescence",
+    "Sigmoid",
+    "SolverError",
+    "Species",
+    "__version__",
+    "calibrate",
+    "diet",
+    "discretize",
+    "find_bifurcation",
+    "fit_exponent",
+    "fit_groups",
+    "grid_error",
+    "load",
+    "maximum_yield",
+    "plot_sweep",
+    "power_law_exponent",
+    "read_mizer",
+    "read_scenario",
+    "read_spectrum",
+    "simulate",
+    "solve",
+    "stability",
+    "steady_state",
+    "stochastic",
+    "sweep",
+    "theory",
+    "track_cohort",
+    "write_csv",
+    "write_scenario",
+]
