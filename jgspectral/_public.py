@@ -1,6 +1,7 @@
 """The public names. The package hands them out as its own, on first use."""
 
 from . import stochastic, theory
+from ._comparison import plot_comparison
 from ._discretize import discretize
 from ._io.spreadsheet import write_csv
 from ._load import load
@@ -65,6 +66,7 @@ __all__ = [
     "grid_error",
     "load",
     "maximum_yield",
+    "plot_comparison",
     "plot_sweep",
     "power_law_exponent",
     "read_mizer",

@@ -10,7 +10,7 @@ COMMANDS = {
     "simulate": "Simulate a scenario's individuals, beside the deterministic solution.",
     "sweep": "Run a task over a grid of parameters. The same command resumes an interrupted sweep.",
     "fit": "Fit the exponent of a measured spectrum.",
-    "plot": "Draw a saved result.",
+    "plot": "Draw a saved result, or compare several.",
     "init": "Print an annotated scenario to edit.",
 }
 """Each has a module of its name here, with ``add_arguments`` and ``execute``."""

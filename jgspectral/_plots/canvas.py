@@ -18,7 +18,7 @@ from .._tools.errors import InputError
 from .._tools.types import PathLike
 from .style import COLOURS
 
-_LEGEND_ROWS = 27
+_LEGEND_ROWS = 5.4  # in an inch of the figure's height
 _SHORT_LEGEND = 8
 
 
@@ -50,6 +50,10 @@ class Canvas:
     def is_own(self) -> bool:
         """Whether the figure is made here, so that it can have any number of panels."""
         return not self._given
+
+    @property
+    def has_choice(self) -> bool:
+        return self._species is not None
 
     def chosen(self, names: Sequence[str]) -> list[str]:
         """Those of a web's species that are to be drawn."""
@@ -86,9 +90,23 @@ class Canvas:
             self._figure, axes = plt.subplots(rows, columns, **options)
         for panel in axes.flat:
             panel.set_prop_cycle(color=COLOURS)
-        for panel in axes.flat[count:]:
-            panel.remove()
+            panel.locator_params(axis="x", nbins=6)
+        for index in range(count, axes.size):
+            axes.flat[index].remove()
+            axes.flat[index - columns].xaxis.set_tick_params(labelbottom=True)
         return list(axes.flat[:count])
+
+    def small_panels(self, count: int, **options: Any) -> list[Axes]:
+        """One for each species, in rows."""
+        columns = count if count <= 3 else min(math.ceil(math.sqrt(1.4 * count)), 8)
+        width = max(2.7, 4.4 - 0.25 * columns)
+        size = width * columns + 0.5, 0.72 * width * math.ceil(count / columns) + 0.6
+        return self.panels(count, columns=columns, figsize=size, **options)
+
+    def shared_labels(self, x: str, y: str) -> None:
+        """In place of those on each of the small panels of our own figure."""
+        self._figure.supxlabel(x, parse_math=False)
+        self._figure.supylabel(y, parse_math=False)
 
     def title(self, text: str) -> None:
         """Of the whole figure, unless that is the user's."""
@@ -103,16 +121,19 @@ class Canvas:
         With ``beside`` it serves all panels, and stands to their right.
         """
         entries = {str(handle.get_label()): handle for handle in handles}
-        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True):
-            entries.setdefault(label, handle)
+        found = zip(*panel.get_legend_handles_labels(), strict=True)
+        entries = {label: handle for handle, label in found if label not in entries} | entries
         if not entries:
             return
         owner: Any = panel
-        if len(entries) > _SHORT_LEGEND:
-            options |= {"fontsize": 8, "labelspacing": 0.3}
-            beside = True
+        beside |= len(entries) > _SHORT_LEGEND
+        if len(entries) > _SHORT_LEGEND * (2 if self.is_own else 1):
+            options |= {"fontsize": 8.5, "labelspacing": 0.3}
+        if not self.is_own:
+            options.setdefault("fontsize", "small")
         if beside:
-            options |= {"handlelength": 2.8, "ncols": math.ceil(len(entries) / _LEGEND_ROWS)}
+            rows = _LEGEND_ROWS * self._figure.get_figheight()
+            options |= {"handlelength": 2.8, "ncols": math.ceil(len(entries) / rows)}
         if beside and self.is_own:
             owner = self._figure
             options |= {"loc": "outside right center", "frameon": False}

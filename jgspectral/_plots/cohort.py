@@ -44,7 +44,7 @@ def draw_cohort(canvas: Canvas, dataset: xr.Dataset) -> None:
         masses.set(yscale="linear", ylim=(0, None))
     masses.set_title("Size at age" if time == "age" else "Growth")
     masses.legend()
-    units.label_axes(survivors, time, "share alive")
+    units.label_axes(survivors, time, "survival")
     limits = style.log_limits(dataset["survival"].values, 16 if time == "age" else 8)
     survivors.set(yscale="log", ylim=limits, title="Survival")
     whose = f"Cohort of {settings['species']}" if time == "age" else "Tagged cohort"

@@ -9,7 +9,7 @@ from .._model.model import Model
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .species import line_looks
+from .species import line_looks, room_for
 from .spectra import (
     COMMUNITY,
     Spectra,
@@ -37,7 +37,7 @@ def draw_run(canvas: Canvas, dataset: xr.Dataset) -> None:
 
 def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[str]) -> None:
     totals = ["biomass", "yield"] if last.model.gears else ["biomass"]
-    spectra, *histories = canvas.panels(1 + len(totals))
+    spectra, *histories = canvas.panels(1 + len(totals), **room_for(names, 1 + len(totals)))
     t, units, looks = dataset["t"].values, Units.of(last.model), line_looks(last.species)
     draw_species(canvas, spectra, last, names)
     spectra.set_title(f"Spectra at time {t[-1]:g}")
@@ -49,8 +49,7 @@ def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[st
         units.label_axes(panel, "time", total)
         panel.set_title(total.capitalize() if values.any() else f"{total.capitalize()}: none")
         panel.margins(x=0)
-        if t[-1] > t[0]:
-            panel.ticklabel_format(axis="x", useOffset=False)
+        panel.ticklabel_format(axis="x", useOffset=False)
 
 
 def _draw_community(canvas: Canvas, dataset: xr.Dataset, last: Spectra) -> None:
@@ -62,7 +61,7 @@ def _draw_community(canvas: Canvas, dataset: xr.Dataset, last: Spectra) -> None:
         shown = last.with_density(u[row])
         label = f"t = {t[row]:.6g}" if t[-1] > 999 else f"t = {t[row]:.3g}"
         spectra.plot(shown.mass, shown.values(COMMUNITY, spectrum), color=colour, label=label)
-        bodies.append(shown.scale_values([], spectrum))
+        bodies.append(shown.scale_values([COMMUNITY], spectrum))
     spectrum_axes(spectra, last, spectrum, np.concatenate(bodies), earlier)
     canvas.legend(spectra, shade_sizes(spectra, last), loc="lower left", ncols=2)
     spectra.set_title("Size spectra")

@@ -14,6 +14,8 @@ SPECIES_COLOURS = (*style.COLOURS, "#882255")
 DASHES = ("-", (0, (4, 1.4)), (0, (1, 1.1)), (0, (5, 1.2, 1, 1.2)), (0, (5, 1, 1, 1, 1, 1)))
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
 PLANKTON = "plankton"
+FEW = len(SPECIES_COLOURS)
+"""So many species differ by colour alone."""
 _GREY = "0.62"
 
 
@@ -42,6 +44,14 @@ def area_looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     }
 
 
+def room_for(names: Sequence[str], panels: int) -> dict[str, Any]:
+    """Keywords of ``Canvas.panels``. Many species need a larger figure, most of all at its left."""
+    if len(names) <= FEW:
+        return {"width_ratios": [1.25] + [1] * (panels - 1)}
+    size = 4 + 4.6 * panels, min(4.4 + len(names) / 10, 8)
+    return {"figsize": size, "width_ratios": [1.7] + [1] * (panels - 1)}
+
+
 def key(label: str, **look: Any) -> Line2D:
     """An entry for a legend."""
     return Line2D([], [], label=label, **look)
@@ -54,8 +64,12 @@ def noted(name: str, notes: Mapping[str, str]) -> str:
 def name_rows(panel: Axes, names: Sequence[str], notes: Mapping[str, str]) -> Array:
     """Give each species a row, from the top down, and return their heights."""
     rows = np.arange(len(names))
-    size = min(10, 220 / len(names))
-    panel.set_yticks(rows, [noted(name, notes) for name in names], parse_math=False, fontsize=size)
+    size = min(10, 300 / len(names))
+    panel.set_yticks(rows, names, parse_math=False, fontsize=size)
+    for row, name in enumerate(names):
+        if name in notes:
+            place: dict[str, Any] = {"transform": panel.get_yaxis_transform(), "va": "bottom"}
+            panel.text(0.08, row, notes[name], color="0.35", parse_math=False, size=size, **place)
     panel.set(ylim=(len(names) - 0.4, -0.6), ylabel="species", axisbelow=True)
     panel.grid(axis="y", color="0.9")
     return rows

@@ -15,14 +15,14 @@ from .._operator.equations import INVADES
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .species import PLANKTON, key, line_looks, noted
+from .species import FEW, PLANKTON, key, line_looks, noted
 from .units import Units
 
 COMMUNITY = "community"
 FISHED = "fished sizes"
-HALO: dict[str, Any] = {"linewidth": 6, "alpha": 0.25, "solid_capstyle": "butt", "zorder": 1.5}
+HALO: dict[str, Any] = {"linewidth": 5.5, "alpha": 0.25, "solid_capstyle": "butt", "zorder": 1.5}
 _MOST_CELLS = 3000
-_PREY_SHARE = 0.15  # of the mass axis, for sizes below those of all consumers
+_PREY_SHARE = 0.12  # of the mass axis, for sizes below those of all consumers
 _REMNANT = 1e-6
 
 
@@ -65,7 +65,7 @@ class Spectra:
             if last["effort"].values[list(model.gears).index(gear)] > 0:
                 caught[name] |= _selected(last["selectivity"][target].values[cells])
         rows = dict(zip(names, u, strict=True)) | {PLANKTON: last["plankton"].values[cells]}
-        span = math.log(min(each.egg_mass for each in model.species.values())), model.x_max
+        span = math.log(min(each.egg_mass for each in model.species.values())), model.x_max + 0.3
         return cls(model, x, rows, caught, fates(dataset), names, span)
 
     def with_density(self, u: Array) -> "Spectra":
@@ -79,20 +79,36 @@ class Spectra:
     def values(self, name: str, spectrum: str) -> Array:
         return style.positive(self.u[name] * (self.mass if spectrum == "biomass" else 1))
 
-    def body(self, name: str, depth: float = _REMNANT) -> Array:
-        """Where it is in view and not in its vanishing tail, which is told by biomass."""
+    def body(self, name: str, depth: float = _REMNANT, young: bool = False) -> Array:
+        """Where it is in view and has more than ``depth`` of its greatest biomass.
+
+        With ``young``, all smaller sizes count too, so that only the vanishing tail is left out.
+        """
         biomass = self.u[name] * self.mass * (self.x >= window(*self.span, self.x[0])[0])
-        return biomass > depth * biomass.max()
+        body = biomass > depth * biomass.max()
+        return np.logical_or.accumulate(body[::-1])[::-1] if young else body
 
     def scale_values(self, names: list[str], spectrum: str) -> Array:
-        """Those that the axis has to cover. The plankton's lowest do not count."""
-        if not self.species:
-            return self.values(COMMUNITY, spectrum)[self.body(COMMUNITY)]
-        living = [name for name in names if name not in self.notes]
-        parts = [self.values(name, spectrum)[self.body(name, 1e-3)] for name in living]
-        if PLANKTON in living and len(living) > 1:
-            parts[living.index(PLANKTON)] = np.sort(parts[living.index(PLANKTON)])[-1:]
+        """Those that the axis has to cover: not those of the extinct, nor grazed-down plankton."""
+        parts, depth = [], 1e-8 if len(self.species) <= FEW else 1e-4
+        for name in (name for name in names if name not in self.notes):
+            values = self.values(name, spectrum)
+            if name == COMMUNITY:
+                parts.append(values[self.body(name)])
+            elif name == PLANKTON:
+                parts.append(values[self.body(name, 0.1)])
+            else:
+                grown = self.body(name, 1e-2, young=True) & self.body(name, depth)
+                parts.append(values[grown & (np.cumsum(self.u[name] > 0) > 1)])
         return np.concatenate([[], *parts])
+
+    def mark_fished(self, panel: Axes, name: str, mass: Array, values: Array, colour: Any) -> bool:
+        """Thicken a curve over its species' fished sizes, and say whether there are any."""
+        fished = name in self.fished and np.interp(mass, self.mass, self.fished[name]) > 0.5
+        marked = np.where(fished, values, np.nan)
+        if found := bool(np.isfinite(marked).any()):
+            panel.plot(mass, marked, color=colour, **HALO)
+        return found
 
 
 def is_web(dataset: xr.Dataset) -> bool:
@@ -124,9 +140,10 @@ def window(lower: float, upper: float, least: float) -> tuple[float, float]:
     return min(lower, max(least, upper - (upper - lower) / (1 - _PREY_SHARE))), upper
 
 
-def mass_axis(panel: Axes, model: Any, span: tuple[float, float]) -> None:
-    Units.of(model).label_axes(panel, x="mass")
-    low, high = np.exp(window(*span, model.x_min))
+def mass_axis(panel: Axes, units: Units, span: tuple[float, float], least: float) -> None:
+    """Over the ``window``."""
+    units.label_axes(panel, x="mass")
+    low, high = np.exp(window(*span, least))
     style.plain_log_axis(panel, "x", high / low)
     panel.set_xlim(low, high)
 
@@ -135,7 +152,7 @@ def spectrum_axes(
     panel: Axes, shown: Spectra, spectrum: str, values: Array, earlier: Any = ()
 ) -> None:
     """Label both axes, and cover the ``values`` and any ``earlier`` limits."""
-    mass_axis(panel, shown.model, shown.span)
+    mass_axis(panel, Units.of(shown.model), shown.span, shown.model.x_min)
     Units.of(shown.model).label_axes(panel, y=f"{spectrum}_spectrum")
     limits = [*style.log_limits(values, 40), *earlier]
     panel.set(yscale="log", ylim=(min(limits), max(limits)))
@@ -146,10 +163,9 @@ def limits_so_far(panel: Axes) -> tuple[float, ...]:
     return panel.get_ylim() if panel.has_data() and panel.get_yscale() == "log" else ()
 
 
-def shade_sizes(panel: Axes, shown: Spectra, fished: Array | None = None) -> list[Artist]:
+def shade_sizes(panel: Axes, shown: Spectra) -> list[Artist]:
     """Shade a Model's held and fished sizes, and return their entries for the legend."""
-    model, handles = shown.model, []
-    fished = shown.fished[COMMUNITY] if fished is None else fished
+    model, fished, handles = shown.model, shown.fished[COMMUNITY], []
     borders = np.clip(style.edges(shown.x), *shown.span)
     borders[-1] = model.x_max
     bands = borders[np.flatnonzero(np.diff(np.concatenate([[0], fished, [0]])))].reshape(-1, 2)
@@ -161,21 +177,15 @@ def shade_sizes(panel: Axes, shown: Spectra, fished: Array | None = None) -> lis
     return list(handles)
 
 
-def mark_fished(panel: Axes, shown: Spectra, name: str, values: Array, colour: Any) -> bool:
-    """Thicken a species' curve over its fished sizes, and say whether there are any."""
-    marked = np.where(shown.fished.get(name, False), values, np.nan)
-    if found := bool(np.isfinite(marked).any()):
-        panel.plot(shown.mass, marked, color=colour, **HALO)
-    return found
-
-
 def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) -> None:
     """The spectra of these species and the plankton, with the legend for all panels."""
     spectrum, looks = canvas.spectrum or "biomass", line_looks(shown.species)
     earlier, handles, is_fished = limits_so_far(panel), [], False
     for name in [*names, PLANKTON]:
         values, label = shown.values(name, spectrum), noted(name, shown.notes)
+        if len(names) > FEW:  # their tails, all but upright, would hide each other's adults
+            values = np.where(shown.body(name, 1e-3, young=True), values, np.nan)
         handles += panel.plot(shown.mass, values, label=label, **looks[name])
-        is_fished |= mark_fished(panel, shown, name, values, looks[name]["color"])
+        is_fished |= shown.mark_fished(panel, name, shown.mass, values, looks[name]["color"])
     spectrum_axes(panel, shown, spectrum, shown.scale_values([*names, PLANKTON], spectrum), earlier)
     canvas.legend(panel, handles + [key(FISHED, color="0.2", **HALO)] * is_fished, beside=True)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from .._io.netcdf import stored_model, stored_settings
 from . import style
 from .canvas import Canvas
-from .species import line_looks, name_rows
+from .species import line_looks, name_rows, room_for
 from .spectra import (
     COMMUNITY,
     Spectra,
@@ -27,7 +27,8 @@ def draw_steady(
 ) -> None:
     shown, has_modes = Spectra.last_in(dataset), "eigenvalue_real" in dataset
     names = canvas.chosen(shown.species)
-    panels = canvas.panels(1 + is_web(dataset) + has_modes)
+    count = 1 + is_web(dataset) + has_modes
+    panels = canvas.panels(count, **room_for(names, count))
     if is_web(dataset):
         draw_species(canvas, panels[0], shown, names)
         _draw_biomasses(panels[1], shown, indicators.sel(species=names))
@@ -46,9 +47,10 @@ def _draw_community(canvas: Canvas, panel: Axes, shown: Spectra, indicators: xr.
     label, sizes = "steady state", indicators.attrs
     if not math.isnan(slope := float(indicators["slope"]) + (spectrum == "biomass")):
         low, high = np.exp([sizes["lower"], sizes["slope_upper"]])
-        label += f",\nslope {slope:.3f} from {low:.3g} to {high:.3g}".replace(" -", " −")
+        label += f",\n{spectrum} slope {slope:.3f}".replace("-", "−")
+        label += f" for masses {float(f'{low:.3g}'):g} to {float(f'{high:.3g}'):g}"
     panel.plot(shown.mass, shown.values(COMMUNITY, spectrum), label=label)
-    spectrum_axes(panel, shown, spectrum, shown.scale_values([], spectrum), earlier)
+    spectrum_axes(panel, shown, spectrum, shown.scale_values([COMMUNITY], spectrum), earlier)
     canvas.legend(panel, shade_sizes(panel, shown), loc="lower left")
 
 
@@ -71,7 +73,6 @@ def _draw_eigenvalues(panel: Axes, dataset: xr.Dataset, units: Units) -> None:
         panel.plot(real[chosen], imag[chosen], marker, label=name if chosen.any() else None)
     units.label_axes(panel, "growth_rate", "frequency")
     panel.margins(0.12, 0.2)
-    panel.locator_params(axis="x", nbins=6)
     panel.legend(loc="upper center", ncols=2)
 
 

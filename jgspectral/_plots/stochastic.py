@@ -37,7 +37,7 @@ def draw_simulation(canvas: Canvas, dataset: xr.Dataset) -> None:
         amounts = style.positive(expected[-1] * weight)
         spectrum.plot(mass, amounts, color="black", label="deterministic")
         totals.plot(t, expected[:, free].sum(axis=1), color="black", label="deterministic")
-    mass_axis(spectrum, model, last.span)
+    mass_axis(spectrum, units, last.span, model.x_min)
     seen = mass >= spectrum.get_xlim()[0] / np.exp(settings["bin_width"])
     top = (np.maximum(1, counts.max(axis=(0, 1))) * weight)[seen].max()
     spectrum.set(yscale="log", ylim=(weight[seen].min() / 2, 2 * top))

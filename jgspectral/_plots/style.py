@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from .._tools.types import Array
 
@@ -72,6 +72,28 @@ def amount_axis(panel: Axes, which: str, series: Any) -> None:
         return
     low = max(min(max(each.min(), 1e-4 * each.max()) for each in series), 1e-12 * max(peaks))
     panel.set(**{f"{which}scale": "log", f"{which}lim": (low / 1.5, 1.5 * max(peaks))})
+
+
+def ratio_axis(panel: Axes, which: str, ratios: Array) -> None:
+    """A scale for changes: in per cent, or if they are large as factors on a log scale."""
+    axis, ratios = getattr(panel, f"{which}axis"), np.append(ratios[ratios >= 0], 1)
+    low, high = ratios.min(), min(ratios.max(), 1e6)
+    if high < 3:
+        margin = 0.08 * (high - low) if high - low > 1e-9 else 0.01
+        panel.set(**{f"{which}lim": (low - margin, high + margin)})
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(_per_cent)
+    else:
+        low = max(ratios[ratios > 0].min(), 1e-4)
+        plain_log_axis(panel, which, high / low)
+        panel.set(**{f"{which}lim": (low / 1.3, high * 1.3)})
+        axis.set_major_formatter("×{x:g}")
+    (panel.axhline if which == "y" else panel.axvline)(1, color="k", linewidth=0.5, zorder=1)
+
+
+def _per_cent(ratio: float, _: Any) -> str:
+    change = round(100 * (ratio - 1), 9)
+    return f"{'+' if change > 0 else '−'}{abs(change):g}%" if change else "0"
 
 
 def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades: float) -> None:

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
+from .style import plain_log_axis
+
 
 class Units(NamedTuple):
     """The names of the units. None is for one that has no name."""
@@ -34,6 +36,8 @@ class Units(NamedTuple):
             "yield": f"yield ({mass}{per} per {time})",
             "abundance": f"individuals{per}",
             "mean_mass": f"mean body mass ({mass})",
+            "spread": f"standard deviation of body mass ({mass})",
+            "survival": "share alive",
             "mortality": f"death rate (per {time})",
             "effort": "fishing effort",
             "growth_rate": f"growth rate, Re λ (per {time})",
@@ -42,12 +46,15 @@ class Units(NamedTuple):
             "slope": "slope of the number spectrum",
             "R0": "eggs that a recruit lays in its life, R₀",
         }
-        return labels.get(quantity, quantity.replace("_", " "))
+        plain = quantity.replace("_", " ") if quantity.isidentifier() else quantity
+        return labels.get(quantity, plain)
 
     def label_axes(self, panel: Axes, x: str | None = None, y: str | None = None) -> None:
-        """Name the quantities on the axes. Mass gets a log scale."""
+        """Name the quantities on the axes. Mass gets a log scale, so call it after drawing."""
         for which, quantity in (("x", x), ("y", y)):
             if quantity is not None:
                 getattr(panel, f"set_{which}label")(self.label(quantity), parse_math=False)
             if quantity == "mass":
                 panel.set(**{f"{which}scale": "log"})
+                low, high = getattr(panel, f"get_{which}lim")()
+                plain_log_axis(panel, which, high / low)

@@ -132,16 +132,22 @@ def plot_sweep(
     """Draw a variable of a sweep, by default its task's main one, as lines or as a heat map.
 
     Where the sweep has ``growth_rate``, the stability boundary is drawn too. Replicates are
-    averaged, and of a time series the last value is shown. With ``path``, the figure is saved.
+    averaged, and of a time series the last value is shown. A food web's species each get a line
+    or a map. ``path``, ``ax`` and ``species`` are as for a result's ``plot``.
     """
     from .._plots.canvas import Canvas
     from .._plots.sweep import draw_sweep
 
+    canvas = Canvas(path, ax, species=species)
+    draw_sweep(canvas, dataset, main_variable(dataset, variable))
+    return canvas.finish()
+
+
+def main_variable(dataset: xr.Dataset, variable: str | None) -> str | None:
+    """The one asked for, or else that of the sweep's task, if the sweep has it."""
     task = netcdf.stored_settings(dataset)["task"]
     headline = TASKS[task].headline if isinstance(task, str) else None
-    canvas = Canvas(path, ax, species=species)
-    draw_sweep(canvas, dataset, variable or headline)
-    return canvas.finish()
+    return variable or (headline if headline in dataset else None)
 
 
 def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:

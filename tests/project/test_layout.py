@@ -19,6 +19,7 @@ LAYERS = [
     "stochastic _scenario",
     "_sweep",
     "_load",
+    "_comparison",
     "_cli _public",
     "__init__ __main__",
 ]

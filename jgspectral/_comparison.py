@@ -1,0 +1,170 @@
+"""Results and files drawn in one picture, and whether they can be."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+from ._io import netcdf
+from ._results.base import Result
+from ._results.presentation import presentation
+from ._results.run import Run
+from ._results.steady import Stability, SteadyState
+from ._sweep import ledger
+from ._sweep.sweep import main_variable
+from ._tools import checks
+from ._tools.errors import InputError
+from ._tools.types import PathLike
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+    from ._plots.charts import Entry
+    from ._plots.units import Units
+
+
+def plot_comparison(
+    results: Any,
+    path: PathLike | None = None,
+    *,
+    change: bool = False,
+    variable: str | None = None,
+    ax: Any = None,
+    spectrum: str | None = None,
+    species: Any = None,
+) -> Figure:
+    """Draw two or more results together, or with ``change`` as their change from the first.
+
+    results
+        A list, or a dict by label, of results or of the paths of saved ones. Runs and steady
+        states compare with each other, and other results with their own kind, on any grids.
+    variable
+        The one panel to draw, such as ``"spectrum"``, ``"biomass"`` or ``"yield"``.
+
+    The other arguments are those of a result's ``plot``.
+    """
+    from ._plots.canvas import Canvas
+    from ._plots.charts import SPECTRUM, entry
+    from ._plots.comparison import Comparison
+    from ._plots.labels import default_labels
+
+    canvas = Canvas(path, ax, spectrum, species)
+    is_list = isinstance(results, Iterable) and not isinstance(results, str)
+    is_list &= not hasattr(results, "data_vars")  # one sweep
+    given = list(results.values() if isinstance(results, Mapping) else results) if is_list else []
+    if len(given) < 2:
+        raise InputError(
+            f"A comparison needs a list of two or more results, got {results!r:.80}. Write "
+            "plot_comparison([first, second]), or result.plot() for one."
+        )
+    with ExitStack() as files:
+        datasets = [_dataset(each, files) for each in given]
+        labels = (
+            [*map(str, results)]
+            if isinstance(results, Mapping)
+            else default_labels(given, datasets)
+        )
+        entries = []
+        for label, dataset in zip(labels, datasets, strict=True):
+            wanted = main_variable(dataset, variable) if _is_sweep(dataset) else None
+            entries.append(entry(label, _with_totals(dataset), spectrum or "biomass", wanted))
+        units = _common_units(labels, datasets)
+    variables = _variables(entries, datasets, variable)
+    if spectrum is not None and SPECTRUM not in variables:
+        raise InputError("This picture has no spectra. Leave spectrum out.")
+    Comparison(canvas, entries, variables, units, bool(change)).draw()
+    return canvas.finish()
+
+
+def _is_sweep(dataset: Any) -> bool:
+    return getattr(dataset, "attrs", {}).get("kind") == ledger.KIND
+
+
+def _dataset(result: Any, files: ExitStack) -> xr.Dataset:
+    if isinstance(result, str | os.PathLike):  # left on the disk: a run may not fit in memory
+        return files.enter_context(netcdf.opened(result))
+    if isinstance(result, Result):
+        return result.to_xarray()
+    if not _is_sweep(result):
+        raise InputError(
+            f"Only results and the paths of saved ones can be compared, got {result!r:.60}. Pass "
+            "what solve, steady_state or load returns."
+        )
+    return result
+
+
+def _with_totals(dataset: xr.Dataset) -> xr.Dataset:
+    """A Model's file lacks the biomass and yield that a web's has."""
+    import xarray as xr
+
+    from ._plots.run import snapshot_rows
+
+    kind, sizes, totals = dataset.attrs["kind"], (None, None, None), ["biomass", "yield"]
+    if "biomass" in dataset or kind not in (Run.kind, SteadyState.kind, Stability.kind):
+        return dataset
+    shown = presentation(netcdf.stored_model(dataset))
+    if kind != Run.kind:
+        return dataset.assign(shown.indicators(dataset, sizes)[totals])
+    dataset = dataset.drop_vars("final_u", errors="ignore").isel(t=snapshot_rows(dataset))
+    step = max(1, 1_000_000 // dataset.sizes["x"])
+    parts = (dataset.isel(t=slice(k, k + step)) for k in range(0, dataset.sizes["t"], step))
+    return dataset.assign(xr.concat([shown.indicators(part, sizes)[totals] for part in parts], "t"))
+
+
+def _common_units(labels: list[str], datasets: list[xr.Dataset]) -> Units:
+    from ._plots.units import Units
+
+    models = [netcdf.stored_model(each) for each in datasets]
+    for label, model in zip(labels, models, strict=True):
+        if type(model) is not type(models[0]):
+            raise InputError(
+                f"{labels[0]} is of a {type(models[0]).__name__} and {label} of a "
+                f"{type(model).__name__}, so they cannot be compared. Draw each alone."
+            )
+    common = []
+    for what, names in zip(Units._fields, zip(*map(Units.of, models), strict=True), strict=True):
+        named = {name: label for name, label in zip(names, labels, strict=True) if name is not None}
+        if len(named) > 1:
+            listed = " and ".join(f"{name or 'none'} in {label}" for name, label in named.items())
+            raise InputError(
+                f"The units of {what} differ: {listed}. Nothing is converted, so compute the "
+                "results in the same units."
+            )
+        common.append(next(iter(named), None))
+    return Units(*common)
+
+
+def _variables(entries: list[Entry], datasets: list[xr.Dataset], wanted: str | None) -> list[str]:
+    """The charts that all have, the main one first."""
+    from ._plots.spectra import COMMUNITY, PLANKTON
+
+    first = entries[0]
+    main, chart = next(iter(first.charts.items()))
+    for each, dataset in zip(entries, datasets, strict=True):
+        other = each.charts.get(main)
+        if other is None or other.across != chart.across:
+            name, other = next(iter(each.charts.items()))
+            kinds = [one.attrs["kind"].replace("_", " ") for one in (datasets[0], dataset)]
+            raise InputError(
+                f"{first.label} is a {kinds[0]}, with {main} against {chart.across}, and "
+                f"{each.label} a {kinds[1]}, with {name} against {other.across}, so they cannot "
+                "be compared. Give results of one kind; runs and steady states count as one."
+            )
+        if not (chart.rows.keys() & other.rows.keys()) - {PLANKTON}:
+            raise InputError(
+                f"{first.label} and {each.label} have no species in common, so they cannot be "
+                "compared. Species are matched by name."
+            )
+    shared = [name for name in first.charts if all(name in each.charts for each in entries)]
+
+    def is_telling(name: str) -> bool:
+        charts = [each.charts[name] for each in entries]
+        is_one_number = all(each.x is None and COMMUNITY in each.rows for each in charts)
+        return not is_one_number and any(row.any() for c in charts for row in c.rows.values())
+
+    if wanted is not None:
+        return [checks.one_of("variable", wanted, shared)]
+    return [name for name in shared if name == main or is_telling(name)]

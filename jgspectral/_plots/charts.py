@@ -1,0 +1,119 @@
+"""What can be compared between results: each is reduced to named curves over one axis."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from .._io.netcdf import stored_settings
+from .._tools.errors import InputError
+from .._tools.types import Array
+from . import style
+from .cohort import clock
+from .spectra import COMMUNITY, Spectra
+from .sweep import reduced
+
+SPECTRUM = "spectrum"
+_STATES = ("run", "steady_state", "stability", "simulation", "ensemble")
+
+
+@dataclass(frozen=True)
+class Chart:
+    """``rows`` has values over ``x`` for each species, or for the community.
+
+    ``across`` and ``quantity`` are as for ``Units.label``. The totals of a steady state hold at
+    all times: they have one value each, and ``x`` is None.
+    """
+
+    across: str
+    quantity: str
+    x: Array | None
+    rows: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One result in a comparison. ``charts`` are by the name that ``variable`` takes."""
+
+    label: str
+    charts: dict[str, Chart]
+    spectra: Spectra | None = None
+    notes: dict[str, str] = field(default_factory=dict)
+
+
+def entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) -> Entry:
+    """The dataset may be on disk. That of a sweep needs a ``variable``."""
+    kind = dataset.attrs["kind"]
+    if kind in _STATES:
+        last = Spectra.last_in(dataset)
+        rows = {name: np.nan_to_num(last.values(name, spectrum)) for name in last.u}
+        charts = {SPECTRUM: Chart("mass", f"{spectrum}_spectrum", last.mass, rows)}
+        for name in ("biomass", "yield"):
+            if name in dataset:
+                charts[name] = _chart(dataset[name], "time", name)
+        return Entry(label, charts, last, last.notes)
+    if kind == "cohort":
+        deviation = dataset["mass_variance"] ** 0.5
+        curves = {
+            "mean_mass": dataset["mean_mass"],
+            "spread": deviation,
+            "survival": dataset["survival"],
+        }
+        return Entry(label, {k: _chart(v, clock(dataset), k) for k, v in curves.items()})
+    if kind == "bifurcation":
+        across = style.parameter_label(stored_settings(dataset)["parameter"])
+        rows = {COMMUNITY: dataset["growth_rates"].values}
+        chart = Chart(across, "growth_rate", dataset["values"].values, rows)
+        return Entry(label, {"growth_rate": chart})
+    if kind == "sweep":
+        shown, variable, parameters = reduced(dataset, variable)
+        long = [name for name in parameters if shown.sizes[name] > 1] or parameters[:1]
+        if len(long) > 1 or shown[long[0]].dtype.kind not in "iuf":
+            raise InputError(
+                f"{label} is a sweep over {' and '.join(long)}, and only those over one numeric "
+                "parameter can be compared. Select such a part with .sel(), or draw each alone."
+            )
+        values = shown[variable].squeeze([name for name in parameters if name not in long])
+        return Entry(label, {variable: _chart(values, style.parameter_label(long[0]), variable)})
+    raise InputError(
+        f"{label} is a {kind.replace('_', ' ')}, and those cannot be compared in one picture. "
+        "Draw each alone, or side by side with plot(ax=...)."
+    )
+
+
+def _chart(values: xr.DataArray, across: str, quantity: str) -> Chart:
+    axes = [dim for dim in values.dims if dim != "species"]
+    names = values["species"].values.tolist() if "species" in values.dims else [COMMUNITY]
+    table = values.transpose(..., *axes).values.reshape(len(names), -1)
+    x = values[axes[0]].values if axes else None
+    return Chart(across, quantity, x, dict(zip(names, table, strict=True)))
+
+
+def changed(first: Chart, other: Chart, signed: bool) -> Chart:
+    """``other`` over ``first``, or less it if ``signed``, on the coarser of their two axes."""
+    axes = [chart.x for chart in (first, other) if chart.x is not None]
+    x = None
+    if axes:
+        low, high = max(each[0] for each in axes), min(each[-1] for each in axes)
+        slack = 1e-9 * np.abs([low, high])
+        parts = (each[(each >= low - slack[0]) & (each <= high + slack[1])] for each in axes)
+        x = min(parts, key=len)
+    rows = {}
+    for name in first.rows.keys() & other.rows.keys():
+        before, after = (_at(chart, name, x) for chart in (first, other))
+        rows[name] = after - before if signed else after / style.positive(before)
+    return Chart(first.across, first.quantity, x, rows)
+
+
+def _at(chart: Chart, name: str, x: Array | None) -> Array:
+    values = chart.rows[name]
+    if chart.x is None or x is None:
+        return values if x is None else np.full(x.size, values[0])
+    if chart.across != "mass":
+        return np.interp(x, chart.x, values)
+    # The two cells that share the eggs differ from grid to grid, whatever the sea does.
+    body = values > 0
+    if body.any() and not body[0]:
+        body[: body.argmax() + 2] = False
+    logs = np.log(np.where(body, values, np.nan))
+    return np.exp(np.interp(np.log(x), np.log(chart.x), logs))
