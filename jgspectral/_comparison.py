@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from ._io import netcdf
+from ._load import result_in
 from ._results.base import Result
 from ._results.presentation import presentation
 from ._results.run import Run
@@ -84,8 +85,11 @@ def _is_sweep(dataset: Any) -> bool:
 
 
 def _dataset(result: Any, files: ExitStack) -> xr.Dataset:
-    if isinstance(result, str | os.PathLike):  # left on the disk: a run may not fit in memory
-        return files.enter_context(netcdf.opened(result))
+    if isinstance(result, str | os.PathLike):
+        dataset = files.enter_context(netcdf.opened(result))
+        if dataset.attrs["kind"] == Run.kind:  # left on the disk, since it may not fit in memory
+            return dataset
+        result = result_in(dataset.load(), result)
     if isinstance(result, Result):
         return result.to_xarray()
     if not _is_sweep(result):

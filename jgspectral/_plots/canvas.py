@@ -18,7 +18,7 @@ from .._tools.errors import InputError
 from .._tools.types import PathLike
 from .style import COLOURS
 
-_LEGEND_ROWS = 5.4  # in an inch of the figure's height
+_LEGEND_ROWS = 5.4  # in an inch
 _SHORT_LEGEND = 8
 
 
@@ -126,21 +126,19 @@ class Canvas:
         if not entries:
             return
         owner: Any = panel
-        beside |= len(entries) > _SHORT_LEGEND
-        if len(entries) > _SHORT_LEGEND * (2 if self.is_own else 1):
+        is_long = len(entries) > _SHORT_LEGEND
+        if not self.is_own or len(entries) > 2 * _SHORT_LEGEND:
             options |= {"fontsize": 8.5, "labelspacing": 0.3}
-        if not self.is_own:
-            options.setdefault("fontsize", "small")
-        if beside:
-            rows = _LEGEND_ROWS * self._figure.get_figheight()
-            options |= {"handlelength": 2.8, "ncols": math.ceil(len(entries) / rows)}
-        if beside and self.is_own:
-            owner = self._figure
-            options |= {"loc": "outside right center", "frameon": False}
-        elif len(entries) > _SHORT_LEGEND and self._figure.get_layout_engine():
-            options |= {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
-        elif len(entries) > _SHORT_LEGEND:  # nothing would make room for it outside
-            options |= {"loc": "lower left", "ncols": 3, "fontsize": 6}
+        if (beside or is_long) and self._figure.get_layout_engine():
+            height = (self._figure if self.is_own else panel).bbox.height / self._figure.dpi
+            columns = math.ceil(len(entries) / (_LEGEND_ROWS * height))
+            options |= {"handlelength": 2.8, "ncols": columns, "frameon": False}
+            if self.is_own:
+                owner, options["loc"] = self._figure, "outside right center"
+            else:
+                options |= {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+        elif is_long:  # nothing would make room for it outside
+            options |= {"loc": "lower left", "ncols": 3, "fontsize": 6, "handlelength": 2.8}
         # Matplotlib drops labels that begin with an underscore, and reads $ as mathematics.
         legend = owner.legend(list(entries.values()), ["-"] * len(entries), **options)
         for text, label in zip(legend.get_texts(), entries, strict=True):

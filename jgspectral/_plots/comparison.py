@@ -112,7 +112,10 @@ class Comparison:
                 title = "Spectra" + " at the end" * (len(variables) > 1 and not has_dots)
             if len(names) == 1 and names != [COMMUNITY]:
                 title += f": {noted(names[0], self._notes)}"
+            if self._change and not self._canvas.is_own:
+                title += f",\nchange from {self._entries[0].label}"
             panel.set_title(title, parse_math=False)
+        has_dots &= panels[-1].figure is panels[0].figure  # not if the user gave one Axes
         handles = []
         for number, each in enumerate(self._shown if count > 1 or len(names) == 1 else ()):
             look = self._look(names[0], number, len(names) == 1)

@@ -94,7 +94,7 @@ class Spectra:
         for name in (name for name in names if name not in self.notes):
             values = self.values(name, spectrum)
             if name == COMMUNITY:
-                parts.append(values[self.body(name)])
+                parts.append(values[self.body(name, 1e-4, young=True) & self.body(name)])
             elif name == PLANKTON:
                 parts.append(values[self.body(name, 0.1)])
             else:

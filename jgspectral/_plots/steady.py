@@ -47,8 +47,8 @@ def _draw_community(canvas: Canvas, panel: Axes, shown: Spectra, indicators: xr.
     label, sizes = "steady state", indicators.attrs
     if not math.isnan(slope := float(indicators["slope"]) + (spectrum == "biomass")):
         low, high = np.exp([sizes["lower"], sizes["slope_upper"]])
-        label += f",\n{spectrum} slope {slope:.3f}".replace("-", "−")
-        label += f" for masses {float(f'{low:.3g}'):g} to {float(f'{high:.3g}'):g}"
+        label += f", {spectrum} slope {slope:.3f}".replace("-", "−")
+        label += f"\nfor masses {float(f'{low:.3g}'):g} to {float(f'{high:.3g}'):g}"
     panel.plot(shown.mass, shown.values(COMMUNITY, spectrum), label=label)
     spectrum_axes(panel, shown, spectrum, shown.scale_values([COMMUNITY], spectrum), earlier)
     canvas.legend(panel, shade_sizes(panel, shown), loc="lower left")

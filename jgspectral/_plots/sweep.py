@@ -5,9 +5,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.colors import AsinhNorm, Normalize
-from matplotlib.patches import Patch
 
 from .._io.netcdf import stored_model, stored_settings
 from .._tools import checks
@@ -15,6 +12,7 @@ from .._tools.errors import InputError
 from . import style
 from .canvas import Canvas
 from .species import key, line_looks, noted, room_for
+from .sweep_panels import draw_line, draw_map, stability_keys
 from .units import Units
 
 _MOST_LINES, _MOST_PANELS = 7, 4
@@ -66,21 +64,21 @@ def draw_sweep(canvas: Canvas, dataset: xr.Dataset, variable: str | None) -> Non
         )
     label = Units.of(model).label(variable)
     parts = {", ".join(f"{k} = {v}" for k, v in case.items()): shown.sel(case) for case in cases}
+    notes = _extinctions(dataset, names)
     if len(axes) == 2:
-        _draw_maps(canvas, parts, names, variable, axes, label)
+        _draw_maps(canvas, parts, {k: noted(k, notes) for k in names}, variable, axes, label)
     elif len(names) > 1:
         looks = line_looks(dict.fromkeys([*getattr(model, "species", ()), *names]))
-        notes = _extinctions(dataset, names)
         _draw_species(
             canvas, parts, {k: (noted(k, notes), looks[k]) for k in names}, variable, label
         )
     else:
         (panel,) = canvas.panels()
         for name, part in parts.items():
-            _draw_line(panel, part.sel(species=names[0]) if names else part, variable, label=name)
+            draw_line(panel, part.sel(species=names[0]) if names else part, variable, label=name)
         panel.set_ylabel(label, parse_math=False)
-        panel.set_title("".join(map(str, names)), parse_math=False)
-        canvas.legend(panel, _stability_keys(shown, axes[0]))
+        panel.set_title("".join(noted(k, notes) for k in names), parse_math=False)
+        canvas.legend(panel, stability_keys(shown, axes[0]))
 
 
 def _extinctions(dataset: xr.Dataset, names: list[str]) -> dict[str, str]:
@@ -88,7 +86,7 @@ def _extinctions(dataset: xr.Dataset, names: list[str]) -> dict[str, str]:
         return {}
     biomass = {name: dataset["biomass"].sel(species=name) for name in names}
     return {
-        name: "extinct at some values" if (values > 0).any() else "extinct"
+        name: "extinct in part" if (values > 0).any() else "extinct"
         for name, values in biomass.items()
         if (values == 0).any()
     }
@@ -106,29 +104,27 @@ def _draw_species(
     series = np.concatenate([table.values for table in tables])
     for panel, (title, part) in zip(panels, parts.items(), strict=True):
         for name, (_, look) in lines.items():
-            _draw_line(
-                panel, part.sel(species=name), variable, boundary="0.3", markersize=3, **look
-            )
+            draw_line(panel, part.sel(species=name), variable, boundary="0.3", markersize=3, **look)
         if not (series < 0).any():
             style.amount_axis(panel, "y", series)
         panel.set_ylabel(label, parse_math=False)
         panel.set_title(title, parse_math=False)
     handles = [key(text, **look) for text, look in lines.values()]
-    canvas.legend(panels[0], handles + _stability_keys(part, str(tables[0].dims[1])), beside=True)
+    canvas.legend(panels[0], handles + stability_keys(part, str(tables[0].dims[1])), beside=True)
 
 
 def _draw_maps(
     canvas: Canvas,
     parts: dict[str, xr.Dataset],
-    names: list[str],
+    names: dict[str, str],
     variable: str,
     axes: list[str],
     label: str,
 ) -> None:
-    """One for each part, or for each species."""
+    """One for each part, or for each species. ``names`` has their titles."""
     if names:
         parts = {
-            ", ".join(filter(None, [str(name), title])): part.sel(species=name)
+            ", ".join(filter(None, [names[name], title])): part.sel(species=name)
             for title, part in parts.items()
             for name in names
         }
@@ -137,76 +133,12 @@ def _draw_maps(
     handles = []
     for panel, (title, part) in zip(panels, parts.items(), strict=True):
         data = part.transpose(*axes[::-1])
-        handles += _draw_map(panel, data, variable, "" if is_small else label)
+        handles += draw_map(panel, data, variable, "" if is_small else label)
         panel.set_title(title, parse_math=False)
         if is_small:
+            panel.title.set_fontsize(9)
             panel.set(xlabel="", ylabel="")
     if is_small:
         canvas.shared_labels(*map(style.parameter_label, axes))
         canvas.title(label)
     canvas.legend(panels[0], handles, beside=is_small)
-
-
-def _set_axis(panel: Axes, which: str, coordinate: xr.DataArray) -> None:
-    values = coordinate.values
-    getattr(panel, f"set_{which}label")(
-        style.parameter_label(str(coordinate.name)), parse_math=False
-    )
-    if values.dtype.kind in "iuf" and values.size > 2 and values[-1] > 8 * values[0] > 0:
-        steps = np.diff(values)
-        if steps[-1] > 2 * steps[0]:
-            style.plain_log_axis(panel, which, values[-1] / values[0])
-
-
-def _draw_line(
-    panel: Axes, data: xr.Dataset, variable: str, boundary: str = "", **look: Any
-) -> None:
-    coordinate = data[data[variable].dims[0]]
-    x, values = coordinate.values, data[variable].values
-    look = {"marker": "o", "markersize": 4} | look
-    (line,) = panel.plot(x, values, **look)
-    _set_axis(panel, "x", coordinate)
-    if "growth_rate" in data and x.dtype.kind in "iuf":
-        rates = data["growth_rate"].values
-        for k in np.flatnonzero(rates[:-1] * rates[1:] < 0):
-            crossing = x[k] + (x[k + 1] - x[k]) * rates[k] / (rates[k] - rates[k + 1])
-            panel.axvline(crossing, color=boundary or line.get_color(), linestyle="--", linewidth=1)
-        unstable = rates >= 0
-        panel.plot(
-            x[unstable], values[unstable], "o", markersize=6, color=line.get_color(), mfc="w"
-        )
-
-
-def _stability_keys(data: xr.Dataset, axis: str) -> list[Any]:
-    if "growth_rate" not in data or data[axis].dtype.kind not in "iuf":
-        return []
-    return [
-        key("unstable", marker="o", linestyle="", color="0.3", mfc="w"),
-        key("stability boundary", linestyle="--", color="0.3", linewidth=1),
-    ]
-
-
-def _draw_map(panel: Axes, data: xr.Dataset, variable: str, label: str) -> list[Any]:
-    """Returns its entries for the legend."""
-    y, x = (data[dim] for dim in data[variable].dims)
-    values = np.ma.masked_invalid(data[variable].values)
-    norm, colours = Normalize(), style.SEQUENTIAL
-    if variable == "growth_rate" and values.count():
-        # Growth can be far faster than decay; this scale keeps both readable, with white at 0.
-        limit, typical = np.abs(values).max(), np.ma.median(np.abs(values))
-        norm = (
-            AsinhNorm(typical, -limit, limit) if limit > 10 * typical else Normalize(-limit, limit)
-        )
-        colours = style.DIVERGING
-    panel.set_facecolor("0.6")
-    mesh = panel.pcolormesh(
-        style.edges(x.values), style.edges(y.values), values, norm=norm, cmap=colours
-    )
-    panel.figure.colorbar(mesh, ax=panel).set_label(label, parse_math=False)
-    _set_axis(panel, "x", x)
-    _set_axis(panel, "y", y)
-    handles: list = [] if values.count() == values.size else [Patch(color="0.6", label="no value")]
-    if "growth_rate" in data and data["growth_rate"].min() < 0 < data["growth_rate"].max():
-        panel.contour(x, y, data["growth_rate"], levels=[0], colors="black")
-        handles.append(key("stability boundary", color="black"))
-    return handles

@@ -1,0 +1,146 @@
+"""Several results in one picture, and sweeps by species."""
+
+import dataclasses
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from cases import STABILITY_START
+from matplotlib.figure import Figure
+
+import jgspectral as jg
+
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
+
+
+def curves(panel):
+    """Without the strokes over fished sizes, and the line of no change."""
+    return [each for each in panel.lines if each.get_linewidth() == 1.5]
+
+
+def legend(figure):
+    return [text.get_text() for text in (figure.legends or [figure.axes[0].get_legend()])[0].texts]
+
+
+def test_results_are_drawn_together(steady, overfished):
+    figure = jg.plot_comparison({"_now": steady, "$6$": overfished})
+    assert legend(figure)[:3] == ["_now", "$6$", "forage"]
+    assert "giant (extinct in $6$)" in legend(figure)
+    first, second = curves(figure.axes[0])[0::6]
+    for drawn, result in ((first, steady), (second, overfished)):
+        np.testing.assert_allclose(np.nan_to_num(drawn.get_ydata()), result.u[0] * np.exp(result.x))
+    assert first.get_color() == second.get_color()
+    assert first.get_linestyle() != second.get_linestyle()
+
+
+def test_the_change_of_totals_is_their_ratio(steady, overfished, run):
+    _, *panels = jg.plot_comparison([steady, overfished], change=True).axes
+    for panel, name in zip(panels, ("biomass", "yield"), strict=True):
+        ratios = overfished.indicators()[name] / steady.indicators()[name]
+        np.testing.assert_allclose([dot.get_xdata()[0] for dot in curves(panel)], ratios)
+    assert panels[0].xaxis.get_major_formatter()(0.75) == "−25%"
+    (panel,) = jg.plot_comparison([steady, run], change=True, variable="yield").axes
+    ratios = run.indicators()["yield"] / steady.indicators()["yield"]
+    np.testing.assert_allclose([each.get_ydata() for each in curves(panel)], ratios.T)
+
+
+def test_the_change_of_a_spectrum_is_taken_across_grids(community):
+    def power_law(dx, amplitude, slope):
+        system = jg.discretize(community.model, dx)
+        return jg.solve(system, jg.PowerLaw(amplitude, slope), [0])
+
+    pair = [power_law(0.05, 1, -1.2), power_law(0.07, 3, -1.1)]
+    (drawn,) = curves(jg.plot_comparison(pair, change=True).axes[0])
+    mass, ratio = drawn.get_data()
+    np.testing.assert_allclose(mass, np.exp(pair[1].x)[: mass.size])
+    np.testing.assert_allclose(ratio[mass > 10], 3 * mass[mass > 10] ** 0.1, rtol=1e-3)
+
+
+def test_runs_of_a_model_get_totals_and_are_named_by_what_differs(community):
+    systems = [jg.discretize(community.model, 0.1, equation=name) for name in ("jump", "mvf")]
+    runs = [jg.solve(system, STABILITY_START, [0, 0.1, 0.2]) for system in systems]
+    figure = jg.plot_comparison(runs)
+    assert legend(figure) == ["held", "jump", "mvf", "fished sizes"]
+    np.testing.assert_allclose(curves(figure.axes[2])[1].get_ydata(), runs[1].indicators()["yield"])
+    later = jg.solve(systems[0], runs[0], [0.3, 0.4])
+    assert len(jg.plot_comparison([runs[0], later], change=True).axes) == 1
+    with pytest.raises(jg.InputError, match="no time in common"):
+        jg.plot_comparison([runs[0], later], change=True, variable="biomass")
+
+
+def test_many_species_get_a_panel_each_unless_axes_are_given(crowd):
+    pair = [crowd, dataclasses.replace(crowd, u=2 * crowd.u)]
+    figure = jg.plot_comparison(pair)
+    assert [panel.get_title() for panel in figure.axes] == list(crowd.model.species)
+    assert not any(panel.title.get_parse_math() for panel in figure.axes)
+    jg.plot_comparison(pair, ax=(mine := Figure().subplots()))
+    assert len(curves(mine)) == 2 * 25
+
+
+@pytest.mark.parametrize("change", [False, True])
+@pytest.mark.parametrize("kind", ["run", "stability", "ensemble", "cohort", "bifurcation"])
+def test_a_stored_result_compares_with_itself(kind, change):
+    path = FIXTURES / f"{kind}.nc"
+    drawn = curves(jg.plot_comparison([path, jg.load(path)], change=change).axes[0])
+    same = (0.0 if kind == "bifurcation" else 1.0) if change else drawn[0].get_ydata()
+    assert len(drawn) == 2 - change
+    assert np.nanmax(np.abs(drawn[-1].get_ydata() - same)) < 1e-12
+
+
+def test_what_cannot_be_compared_is_refused(steady, community, crowd):
+    in_kilos = dataclasses.replace(steady, model=steady.model.replace(mass_unit="kg"))
+    strangers = dataclasses.replace(crowd, model=crowd.model.replace(mass_unit="g"))
+    for results, words in [
+        ([steady], "two or more results"),
+        (steady, "two or more results"),
+        ([steady, steady.model], "Only results"),
+        ([steady, community], "is of a FoodWeb and .* of a Model"),
+        ([steady, in_kilos], "units of mass differ: g in .* and kg in"),
+        ([steady, strangers], "no species in common"),
+        ([community, FIXTURES / "cohort.nc"], "is a steady state, .* a cohort"),
+        ([FIXTURES / "fit.nc"] * 2, "is a fit, and those cannot be compared"),
+    ]:
+        with pytest.raises(jg.InputError, match=words):
+            jg.plot_comparison(results)
+    assert not plt.get_fignums()
+
+
+def test_the_command_compares_files(steady, run, command):
+    steady.save("a.nc")
+    run.save("b.nc")
+    assert "a-vs-b.png" in command("plot a.nc b.nc --variable biomass")
+    assert "a-to-b.png" in command("plot a.nc b.nc --change --variable spectrum")
+    assert sorted(path.name for path in Path().glob("*.png")) == ["a-to-b.png", "a-vs-b.png"]
+    assert "Name another" in command("plot a.nc --change", 2)
+
+
+@pytest.fixture(scope="module")
+def swept(shelf):
+    grid = {"gears.trawl.effort": [0.3, 1, 6], "gears.pelagic.effort": [0.2, 0.5, 0.8]}
+    with ThreadPoolExecutor(1) as threads:
+        return jg.sweep(shelf, grid, "steady", dx=0.3, executor=threads)
+
+
+def test_a_webs_sweep_has_a_line_or_a_map_for_each_species(swept):
+    row = swept.isel({"gears.pelagic.effort": 1})
+    figure = jg.plot_sweep(row, "yield")
+    np.testing.assert_allclose([each.get_ydata() for each in figure.axes[0].lines], row["yield"].T)
+    assert legend(figure)[-2:] == ["hunter", "giant (extinct in part)"]
+    assert figure.axes[0].get_xlabel() == "effort of trawl"
+    maps = [panel for panel in jg.plot_sweep(swept).axes if panel.get_title()]
+    drawn = [panel.collections[0].get_array() for panel in maps]
+    np.testing.assert_allclose(drawn, swept["biomass"].T)
+    for part, chosen in ((row, "hunter"), (row.sel(species="hunter"), None)):
+        (drawn,) = jg.plot_sweep(part, "R0", species=chosen).axes[0].lines
+        np.testing.assert_allclose(drawn.get_ydata(), row["R0"].sel(species="hunter"))
+
+
+def test_sweeps_over_one_parameter_compare(swept):
+    rows = [swept.isel({"gears.pelagic.effort": k}) for k in (0, 2)]
+    (panel,) = jg.plot_comparison(rows, change=True, species="forage").axes
+    ratios = rows[1]["biomass"] / rows[0]["biomass"]
+    np.testing.assert_allclose(curves(panel)[0].get_ydata(), ratios.sel(species="forage"))
+    with pytest.raises(jg.InputError, match="one numeric parameter"):
+        jg.plot_comparison([swept, swept])
