@@ -14,7 +14,8 @@ from scipy.sparse.linalg import LinearOperator, eigs, gmres
 
 import jgspectral as jg
 from jgspectral._results.bifurcation import Bifurcation
-from jgspectral._results.steady import Stability, SteadyState
+from jgspectral._results.stability import Stability
+from jgspectral._results.steady import SteadyState
 
 from .random_models import random_model
 

@@ -12,7 +12,8 @@ from ._results.fluctuations import Fluctuations, StationaryFluctuations
 from ._results.group_fits import GroupFits
 from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
-from ._results.steady import Stability, SteadyState
+from ._results.stability import Stability
+from ._results.steady import SteadyState
 from ._results.yield_curve import YieldCurve
 from ._sweep import ledger
 from ._tools.errors import InputError

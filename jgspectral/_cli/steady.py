@@ -5,7 +5,7 @@ import math
 
 from .._discretize import discretize
 from .._io.files import name_for_partial
-from .._results.steady import Stability
+from .._results.stability import Stability
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
 from .._tools.errors import SolverError

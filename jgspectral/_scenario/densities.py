@@ -8,7 +8,8 @@ from typing import Any
 from .._io import netcdf
 from .._model.component import check_keys
 from .._results.run import Run
-from .._results.steady import Stability, SteadyState
+from .._results.stability import Stability
+from .._results.steady import SteadyState
 from .._survey.reader import read_spectrum
 from .._tools.errors import InputError
 from .._tools.types import Array

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from .._discretize import discretize
 from .._model.parameters import check_any_model
 from .._results.bifurcation import Bifurcation
-from .._results.steady import Stability
+from .._results.stability import Stability
 from .._tools import checks
 from .._tools.errors import InputError, SolverError, collecting_warnings, warn
 from .stability import with_growth_error

@@ -23,6 +23,10 @@ _ROUND_OFF = (
     "It is ill-conditioned: round-off alone moves it, as happens where consumers hardly feed on "
     "each other. A smaller dx will not help."
 )
+_RECEDING = (
+    "It is the grid's own: each finer grid damps it faster, as happens where consumers hardly feed "
+    "on each other. A smaller dx will not help."
+)
 _DRIFT = "It shows no sign of a limit as dx falls."
 _NO_STATE = "Other grids have no steady state near this one."
 
@@ -87,14 +91,16 @@ def dense_ladder(target: Eigenproblem) -> Ladder:
         return Ladder(levels[-1], modes, Limit([], 0), _NO_STATE)
     round_off = max(each.round_off for each in found)
     lost = round_off > limit.UNSETTLED * abs(values[-1])
-    if not (lost or limit.drifts(values)):
+    if not (lost or limit.drifts(values) or limit.recedes(values)):
         floor = round_off + levels[-1].hidden_error() * abs(values[-1])
         estimate = _estimate(spacings, values, modes[0], floor)
         return Ladder(levels[-1], modes, limit.limit_of([estimate]))
     verdict = limit.verdict_alone(*((each.modes[0].value, each.shaken) for each in found[1:]))
-    if verdict.sign < 0 and not lost and limit.phase_error(modes[0]):
+    if lost or limit.recedes(values):
+        return Ladder(levels[-1], modes, verdict, _ROUND_OFF if lost else _RECEDING)
+    if verdict.sign < 0 and limit.phase_error(modes[0]):
         verdict = Limit([], 0)  # it may be only the grid that damps these short waves
-    return Ladder(levels[-1], modes, verdict, _ROUND_OFF if lost else _DRIFT)
+    return Ladder(levels[-1], modes, verdict, _DRIFT)
 
 
 def _spacings(target: Eigenproblem) -> list[float]:

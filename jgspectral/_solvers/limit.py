@@ -58,6 +58,16 @@ def drifts(values: Sequence[complex]) -> bool:
     return bool(last > UNSETTLED * abs(values[-1]) and last >= before)
 
 
+def recedes(values: Sequence[complex]) -> bool:
+    """Whether each halving of dx made the decay far faster.
+
+    Damping that a grid adds to a true mode falls with dx. This is instead the rate at which a
+    disturbance leaves one cell, so no true mode is as slow.
+    """
+    first, second, third = (value.real for value in values[-3:])
+    return third < 1.3 * second < 1.3**2 * first < 0
+
+
 def extrapolated(spacings: Sequence[float], values: Sequence[complex]) -> Estimate:
     """The limit of λ + a dx + b dx² through the last three grids, so that no order is assumed.
 

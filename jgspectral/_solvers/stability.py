@@ -5,7 +5,8 @@ import dataclasses
 import numpy as np
 
 from .._operator.settings import Settings
-from .._results.steady import Stability, SteadyState, check_steady
+from .._results.stability import Stability
+from .._results.steady import SteadyState, check_steady
 from .._tools import checks
 from .._tools.errors import SolverError, warn
 from .._tools.threads import one_thread

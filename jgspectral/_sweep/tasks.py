@@ -49,6 +49,7 @@ def _stability(model: Any, **options: Any) -> xr.Dataset:
         period=modes.period,
         eigenvalue_error=modes.error,
         converged=modes.converged,
+        decided=modes.decided,
         residual=modes.residual,
     )
 

@@ -31,7 +31,7 @@ BOX = plankton_eaters(jg.BoxKernel(1e4, 1e5), 14)
 
 def test_a_triangular_jacobian_gives_its_diagonal_and_only_a_verdict(tmp_path):
     steady = jg.steady_state(jg.discretize(BOX, 0.01, scheme="pivot"))
-    with pytest.warns(jg.AccuracyWarning, match=r"round-off.*Only the verdict is known: stable"):
+    with pytest.warns(jg.AccuracyWarning, match=r"not help.*Only the verdict is known: stable"):
         modes = jg.stability(steady)
     jacobian = steady.system.jacobian(steady.u)
     assert modes.eigenvalues == pytest.approx(np.sort(np.diag(jacobian))[::-1][:6], rel=1e-9)

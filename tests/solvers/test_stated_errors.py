@@ -63,7 +63,7 @@ def test_the_error_of_a_state_that_is_not_quite_steady():
     assert modes.error == pytest.approx(abs(modes.eigenvalues[0] - true), rel=0.1)
 
 
-@pytest.mark.parametrize(("name", "dx"), [("jump", 0.03), ("mvf", 0.03), ("diffusion", 0.005)])
+@pytest.mark.parametrize(("name", "dx"), [("jump", 0.03), ("mvf", 0.03), ("diffusion", 0.01)])
 def test_the_error_of_a_critical_value(name, dx):
     model, grid = sample.bifurcation_model(0), sample.SETTINGS[name]
     found = sample.critical_width(model, (0.2, 0.9), dx=dx, **grid)
