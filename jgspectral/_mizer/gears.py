@@ -1,8 +1,10 @@
 """Gears from rows that each pair a gear with a species."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from .._io.cells import plain
 from .._model.gear import Selectivity
 from .._model.species import Species
 from .._tools import checks
@@ -44,6 +46,10 @@ def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dic
             row.refuse(f"the gear {name!r} has a row for this species already. Delete one.")
         gear["selectivity"][target] = _selectivity(row, species[target])
         gear["catchability"][target] = row.get("catchability", 1.0, checks.non_negative)
+    spellings: dict[str, str] = {}
+    for name in gears:
+        if (twin := spellings.setdefault(re.sub(r"\W", "", plain(name)), name)) != name:
+            warn(f"{twin!r} and {name!r} are read as two gears. If they are one, spell it alike.")
     return gears
 
 

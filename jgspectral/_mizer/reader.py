@@ -144,7 +144,8 @@ def _species_rows(table: Table, with_gears: bool) -> list[Row]:
         text, numbers = [*text, *columns.GEAR_TEXT], [*numbers, *columns.GEAR_NUMBERS]
     rows = rows_of(table, text, numbers)
     if not any(name in _TOPS for name in table.header):
-        alike = [name for name in table.header if columns.near_miss(name, _TOPS)]
+        meant = {columns.near_miss(name, _OF_SPECIES): name for name in table.header}
+        alike = [meant[name] for name in _TOPS if name in meant]
         remedy = f"If {alike[0]!r} is that, rename it." if alike else "Add it, in grams."
         raise InputError(f"{table.source} has no column 'w_inf', the asymptotic mass. {remedy}")
     columns.warn_of_near_misses(table.source, _unread(table), [*text, *numbers])

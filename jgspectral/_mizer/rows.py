@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import unicodedata
 from collections.abc import Callable, Collection
 from typing import Any, NoReturn
 
@@ -82,12 +83,14 @@ def rows_of(table: Table, text: Collection[str], numbers: Collection[str]) -> li
         )
     if (nameless := table.rows[first].map(is_missing).to_numpy(bool)).any():
         table.refuse(first, nameless, "the name is missing. Fill it in or delete the row.")
+    if plain(table.rows[first].iloc[-1]) in ("total", "totals", "sum"):
+        raise InputError(f"{table.source}, row {table.rows.index[-1]} is a sum. Delete it.")
     for name in (*text, *numbers):
         if table.header.count(name) > 1:
             raise InputError(f"{table.source} has two columns {name!r}. Delete one.")
     table = with_labels(table, "species", list(table.rows[first]))
     rows = [
-        Row(f"{table.source}, row {label}", {"species": str(name)})
+        Row(f"{table.source}, row {label}", {"species": _composed(name)})
         for label, name in table.rows[first].items()
     ]
     places = [k for k, name in enumerate(table.header) if name in numbers]
@@ -99,5 +102,10 @@ def rows_of(table: Table, text: Collection[str], numbers: Collection[str]) -> li
     for k, name in enumerate(table.header):
         for row, cell in zip(rows, table.rows[k], strict=True):
             if name in text and not is_missing(cell):
-                row.cells[name] = str(cell)
+                row.cells[name] = _composed(cell)
     return rows
+
+
+def _composed(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", str(name))

@@ -32,6 +32,9 @@ def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
         elif kind == "toml":
             table = tomllib.loads(code)
             Path("block.toml").write_text(code)
+            if "species" in table:
+                assert jg.discretize(jg.read_scenario("block.toml").model, 0.1).free.any()
+                continue
             scenario = (
                 jg.read_scenario("block.toml")
                 if "kernel" in table

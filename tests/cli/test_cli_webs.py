@@ -1,0 +1,102 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from shelf_tables import SPECIES, write_shelf
+
+import jgspectral as jg
+from jgspectral._cli import run as run_command
+from jgspectral._io.stream import SnapshotFile
+
+SHORT = "shelf --dx 0.2 --until 1"
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    monkeypatch.setattr(run_command, "draw_file", lambda *_: None)
+    monkeypatch.setattr("jgspectral._results.base.Result.plot", lambda *_: None)
+
+
+def printed(output, species):
+    row = next(line for line in output.splitlines() if line.split()[0] == species)
+    return [float(cell) for cell in row.split()[1:]]
+
+
+def test_a_run_of_the_printed_shelf(command):
+    Path("my.toml").write_text(command("init shelf"))
+    output = command("run my.toml --dx 0.2 --until 1 --csv my.csv")
+    assert "made-up" in output
+    assert "Starting from the unfished steady state." in output
+    scenario = jg.read_scenario("shelf")
+    expected = jg.solve(jg.discretize(scenario.model, 0.2), "unfished", [0, 0.5, 1])
+    assert np.array_equal(jg.load("my.nc").u, expected.u)
+    giant = expected.indicators().sel(species="giant")
+    names = ["biomass", "spawning_biomass", "yield", "catch"]
+    assert printed(output, "giant") == pytest.approx([giant[k][-1] for k in names], rel=1e-5)
+    table = pd.read_csv("my.csv").query("species == 'giant'")
+    assert table["catch"].tolist() == pytest.approx(giant["catch"].values)
+    assert Path("my.png").is_file()
+
+
+def test_tables_run_through_their_effort_history(command, no_pictures):
+    output = command(f"run {write_shelf(Path('tables'))}")
+    assert "Starting from the steady state under the first efforts." in output
+    run = jg.load("sea.nc")
+    assert (run.t.tolist(), run.effort[:, 1].tolist()) == ([1990, 1991, 1992], [0.3, 1.5, 0])
+    assert run.u[1] == pytest.approx(run.u[0], rel=1e-5)
+    assert "--set effort=1" in command("steady tables/sea.toml", 2)
+
+
+def test_binning_counts_every_species_and_a_restart_may_change_grid(
+    command, no_pictures, monkeypatch
+):
+    monkeypatch.setattr(run_command, "_LARGEST_UNASKED", 20_000)  # four times one spectrum's size
+    monkeypatch.setattr(run_command, "_DEFAULT_BINS", 390)
+    assert "averaged onto bins of 0.6" in command(f"run {SHORT} --csv a.csv")
+    output = command("run shelf --dx 0.1 --until 1.5 --restart shelf.nc --csv b.csv")
+    assert "Starting from the last state in shelf.nc" in output
+    before, after = (pd.read_csv(f"{k}.csv").query("t == 1")["biomass"].tolist() for k in "ab")
+    assert after == pytest.approx(before, rel=1e-6)
+    other = write_shelf(Path("tables"), "sprat")
+    assert "other species: 'forage'" in command(f"run {other} --restart shelf.nc", 2)
+
+
+def test_an_interrupted_run_is_kept_and_goes_on(command, no_pictures, monkeypatch):
+    append = SnapshotFile.append
+
+    def interrupted(file, snapshot):
+        if file.count == 2:
+            raise KeyboardInterrupt
+        append(file, snapshot)
+
+    command(f"run {SHORT} --out whole.nc")
+    monkeypatch.setattr(SnapshotFile, "append", interrupted)
+    assert "2 snapshots reached are kept in shelf.nc" in command(f"run {SHORT}", 130)
+    command(f"run {SHORT} --restart shelf.nc")
+    whole, rest = (jg.load(f"{k}.nc").indicators()["biomass"] for k in ("whole", "shelf-continued"))
+    assert rest[-1].values == pytest.approx(whole[-1].values, rel=1e-3)
+
+
+def test_steady_names_the_extinct_and_starts_a_run(command, no_pictures):
+    output = command("steady shelf --dx 0.2 --set gears.trawl.effort=6 --count 2 --csv a.csv")
+    assert "Extinct: giant." in output
+    table = pd.read_csv("a.csv", index_col="species")
+    assert printed(output, "hunter")[3] == pytest.approx(table["R0"]["hunter"], rel=1e-5)
+    assert table["biomass"]["shoaler"] == pytest.approx(875.1e9, rel=0.03)
+    start = f"run {SHORT} --set initial=shelf-steady.nc"
+    assert "from the steady state in" in command(start)
+    assert "would overwrite" in command(f"{start} --out shelf-steady.nc", 2)
+
+
+@pytest.mark.parametrize("flag", ["--csv tables/species.csv", "--out link.nc", ""])
+def test_no_output_replaces_a_table(command, flag):
+    scenario = write_shelf(Path("tables"))
+    for name in "link.nc", *(() if flag else ["sea.png"]):
+        Path(name).symlink_to("tables/species.csv")
+    assert "would overwrite" in command(f"run {scenario} {flag}", 2)
+    assert Path("tables/species.csv").read_text() == SPECIES
+
+
+def test_simulate_refuses_a_web(command):
+    assert "shelf is a food web" in command("simulate shelf", 2)

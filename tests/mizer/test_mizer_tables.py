@@ -1,0 +1,121 @@
+import io
+
+import pandas as pd
+import pytest
+from shelf_tables import EFFORT, INTERACTION, SPECIES
+
+import jgspectral as jg
+
+PAIR = pd.DataFrame({"species": ["Sand eel", "0-group"], "w_inf": [40, 80]})
+
+
+def frame(text, **options):
+    return pd.read_csv(io.StringIO(text), **options)
+
+
+def matrix(given, species=PAIR):
+    return [list(row.values()) for row in jg.read_mizer(species, given).interaction.values()]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Sand eel,0-group\nSand eel,0.1,0.2\n0-group,0.3,0.4\n",
+        '"","X0.group","Sand.eel"\n"Sand eel",0.2,0.1\n"0-group",0.4,0.3\n',
+        "predator,Sand eel,0-group\n0-group,0.3,0.4\nSand eel,0.1,0.2\n",
+        "X0.group,Sand.eel\n0.4,0.3\n0.2,0.1\n",
+        '"","X0.group","Sand.eel"\n"1",0.4,0.3\n"2",0.2,0.1\n',
+        '"","V1","V2"\n"0-group",0.4,0.3\n"Sand eel",0.2,0.1\n',
+        '"","V1","V2"\n"1",0.1,0.2\n"2",0.3,0.4\n',
+        "V1,V2\n0.1,0.2\n0.3,0.4\n",
+        ",0,1\n0,0.1,0.2\n1,0.3,0.4\n",
+        "0,1\n0.1,0.2\n0.3,0.4\n",
+    ],
+)
+def test_a_matrix_is_matched_by_name_or_else_by_position(tmp_path, text):
+    (tmp_path / "theta.csv").write_text(text)
+    assert matrix(tmp_path / "theta.csv") == matrix(frame(text)) == [[0.1, 0.2], [0.3, 0.4]]
+
+
+def test_matrices_without_a_header(tmp_path):
+    for text in "0,1\n1,0.5\n", "0-group,0.5,1\nSand eel,1,0\n", "0\t1\n1\t0,5\n":
+        (tmp_path / "theta.csv").write_text(text)
+        assert matrix(tmp_path / "theta.csv") == [[0, 1], [1, 0.5]]
+    rows = [[0, 1], [1, 0.5]]
+    assert matrix(rows) == matrix(pd.DataFrame(rows)) == rows
+    assert matrix(0.5) == [[0.5, 0.5]] * 2
+
+
+def test_species_that_are_numbered(tmp_path):
+    (tmp_path / "theta.csv").write_text('"","X1","X2"\n"1",0.1,0.2\n"2",0.3,0.4\n')
+    assert matrix(tmp_path / "theta.csv", PAIR.assign(species=[2, 1])) == [[0.4, 0.3], [0.2, 0.1]]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (",Sand eel,cod\nSand eel,1,1\ncod,1,1\n", "unknown species 'cod'"),
+        (",a,b\na,1,1\nb,1,1\n", "unknown species 'a'"),
+        (",Sand eel,Sand.eel\nSand eel,1,1\n0-group,1,1\n", "'Sand eel' twice"),
+        (",Sand eel\nSand eel,1\n", "1 rows and 1 columns .* lacks '0-group'"),
+        ("1,1,1\n1,1,1\n1,1,1\n", "3 rows and 3 columns .* 2 species"),
+        ("0.5,1\n1,NA\n", r"predator '0-group'\), column '0-group': 'NA' is not a number"),
+        ("0.5,-1\n1,1\n", r"predator 'Sand eel'\), column '0-group'.* negative"),
+    ],
+)
+def test_bad_matrices(tmp_path, text, words):
+    (tmp_path / "theta.csv").write_text(text)
+    with pytest.raises(jg.InputError, match=words):
+        matrix(tmp_path / "theta.csv")
+
+
+def test_a_mangled_name_that_fits_two_species():
+    species = PAIR.assign(species=["a b", "a-b"], gear="net")
+    with pytest.raises(jg.InputError, match="could be 'a b' or 'a-b'"):
+        matrix(frame("a.b,a-b\n1,1\n1,1\n"), species)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("species,w_inf\ncod,5\ncod,6\n", "row 3 .*'cod'.* has a row already"),
+        ("species,w_inf\ncod,5\nNA,6\n", "row 3.* the name is missing"),
+        ("species,w_inf\ncod,5\nTotal,5\n", "row 3 is a sum"),
+        ("name,w_inf\ncod,5\n", "no column 'species'"),
+        ("species,Wmin,Winf\ncod,1,5\n", "no column 'w_inf'.* If 'Winf' is that"),
+        ("species,w_inf,h,h\ncod,5,1,2\n", "two columns 'h'"),
+    ],
+)
+def test_bad_tables_of_species(tmp_path, text, words):
+    (tmp_path / "species.csv").write_text(text)
+    with pytest.raises(jg.InputError, match=words):
+        jg.read_mizer(tmp_path / "species.csv")
+
+
+def test_tables_read_the_same_however_they_were_saved(tmp_path):
+    gears = frame(SPECIES)[["species", "gear", "knife_edge_size"]]
+    frames = {
+        "species": frame(SPECIES, index_col=0),
+        "interaction": frame(INTERACTION, index_col=0),
+        "gears": gears,
+        "effort": frame(EFFORT, index_col=0),
+    }
+    expected = jg.read_mizer(**frames)
+    assert expected.interaction["hunter"]["forage"] == 0.8
+    assert expected.gears["trawl"].effort(1991.9) == 1.5
+    for form in {"sep": ";", "decimal": ","}, {"sep": "\t", "encoding": "utf-16"}:
+        for name, table in frames.items():
+            table.to_csv(tmp_path / name, **form)
+        assert jg.read_mizer(**{name: tmp_path / name for name in frames}) == expected
+    with pd.ExcelWriter(tmp_path / "sea.xlsx") as book:
+        for name, table in frames.items():
+            table.to_excel(book, sheet_name=name)
+    assert jg.read_mizer(**dict.fromkeys(frames, tmp_path / "sea.xlsx")) == expected
+
+
+def test_a_doubtful_decimal_mark_is_asked_for(tmp_path):
+    (tmp_path / "species.csv").write_text("species\tw_inf\ncod\t8,000\n")
+    with pytest.raises(jg.InputError, match="decimal="):
+        jg.read_mizer(tmp_path / "species.csv")
+    web = jg.read_mizer(tmp_path / "species.csv", decimal=".")
+    assert web.species["cod"].asymptotic_mass == 8000
