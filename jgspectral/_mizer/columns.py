@@ -52,7 +52,7 @@ _CARRIED = (
     *("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
 )
 _KNOWN = {*SPECIES_TEXT, *SPECIES_NUMBERS, *OF_GEARS, *_CARRIED}
-_FORMER = {"interaction_p": "interaction_resource", "cutoff_size": "biomass_cutoff"}
+_FORMER = {"interaction_p": "interaction_resource"}
 _ARGUMENTS = ("effort", "kappa", "lambda", "resource_rate", "w_pp_cutoff", "min_w_pp")
 
 

@@ -1,6 +1,5 @@
 """The operator as sums over all pairs of cells."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -20,13 +19,14 @@ def meal_rates(system: System) -> Array:
     return hunting[:, None] * pairs * equations.grid.prey_share() / system.dx
 
 
-@functools.singledispatch
 def direct_rhs(system: Any, u: Any, t: float = 0.0) -> Array:
     """``system.rhs(u, t)`` by sums over all pairs of cells: no transform, tilt or compiled loop.
 
     It shares the kernel's weights and the interpolation map with the fast operator. Time and
     memory grow as the square of the number of cells.
     """
+    if isinstance(system, WebSystem):
+        return direct_web_rhs(system, u, t)
     equations, u, dx = community_of(system, "direct_rhs"), system._checked(u), system.dx
     feeding, mesh, model = equations.feeding, equations.operator.mesh, system.model
     mass = np.exp(system.x - system.x[0])
@@ -40,6 +40,3 @@ def direct_rhs(system: Any, u: Any, t: float = 0.0) -> Array:
     change[equations.start :] -= equations.fishing(t) * u[equations.start :]
     change[: system.free.start] = 0
     return change
-
-
-direct_rhs.register(WebSystem, direct_web_rhs)

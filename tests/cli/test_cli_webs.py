@@ -33,7 +33,7 @@ def test_a_run_of_the_printed_shelf(command):
     assert np.array_equal(jg.load("my.nc").u, expected.u)
     giant = expected.indicators().sel(species="giant")
     names = ["biomass", "spawning_biomass", "yield", "catch"]
-    assert printed(output, "giant") == pytest.approx([giant[k][-1] for k in names], rel=1e-5)
+    assert printed(output, "giant") == pytest.approx([giant[k].values[-1] for k in names], rel=1e-5)
     table = pd.read_csv("my.csv").query("species == 'giant'")
     assert table["catch"].tolist() == pytest.approx(giant["catch"].values)
     assert Path("my.png").is_file()
@@ -51,7 +51,7 @@ def test_tables_run_through_their_effort_history(command, no_pictures):
 def test_binning_counts_every_species_and_a_restart_may_change_grid(
     command, no_pictures, monkeypatch
 ):
-    monkeypatch.setattr(run_command, "_LARGEST_UNASKED", 20_000)  # four times one spectrum's size
+    monkeypatch.setattr(run_command, "_LARGEST_UNASKED", 20_000)  # one spectrum takes 4,800
     monkeypatch.setattr(run_command, "_DEFAULT_BINS", 390)
     assert "averaged onto bins of 0.6" in command(f"run {SHORT} --csv a.csv")
     output = command("run shelf --dx 0.1 --until 1.5 --restart shelf.nc --csv b.csv")
@@ -78,6 +78,7 @@ def test_an_interrupted_run_is_kept_and_goes_on(command, no_pictures, monkeypatc
     assert rest[-1].values == pytest.approx(whole[-1].values, rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:The leading eigenvalue")
 def test_steady_names_the_extinct_and_starts_a_run(command, no_pictures):
     output = command("steady shelf --dx 0.2 --set gears.trawl.effort=6 --count 2 --csv a.csv")
     assert "Extinct: giant." in output

@@ -95,7 +95,7 @@ def test_bad_changes(either, changes, words):
 
 def test_a_name_with_a_dot_needs_quotes(tmp_path):
     (tmp_path / "a.toml").write_text(built_in_text("shelf").replace("forage", "N.pout"))
-    with pytest.raises(jg.InputError, match='put it in quotes: "N.pout"'):
+    with pytest.raises(jg.InputError, match=r'put it in quotes: "N\.pout"'):
         jg.read_scenario(tmp_path / "a.toml")
 
 

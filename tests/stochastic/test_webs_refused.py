@@ -8,6 +8,7 @@ import jgspectral as jg
 from jgspectral import reference, stochastic, theory
 
 TOOLS = [getattr(part, name) for part in (stochastic, reference, theory) for name in part.__all__]
+TOOLS.remove(reference.direct_rhs)  # it takes webs
 
 
 @pytest.fixture(scope="module")
