@@ -12,7 +12,8 @@ from ._load import result_in
 from ._results.base import Result
 from ._results.presentation import presentation
 from ._results.run import Run
-from ._results.steady import Stability, SteadyState
+from ._results.stability import Stability
+from ._results.steady import SteadyState
 from ._sweep import ledger
 from ._sweep.sweep import main_variable
 from ._tools import checks
