@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 
 import derivations
-from derivations import balances, brackets, fluctuations, power_law, small_meals
+from derivations import balances, brackets, fluctuations, food_web, power_law, small_meals
 from derivations.step import Equal, Positive
 from jgspectral import symbolic
 from jgspectral.symbolic import _log_mass_equation, jump_growth_terms
@@ -177,6 +177,31 @@ def test_a_wrong_predation_term_is_not_taken_for_the_death_rate(monkeypatch):
     monkeypatch.setattr(symbolic, "jump_growth_terms", doubled_predation)
     (text,) = failing(small_meals._in_mass())
     assert "death rate D" in text
+
+
+@pytest.mark.parametrize(
+    "share",
+    [food_web.SHARE.subs(food_web.m, 0), food_web.SHARE * food_web.HUNGER],
+    ids=["no maintenance", "hunger twice"],
+)
+def test_a_wrong_share_of_meals_does_not_give_the_standard_growth(monkeypatch, share):
+    monkeypatch.setattr(food_web, "SHARE", share)
+    in_growth, in_spending, *_ = failing(food_web._allocation())
+    assert "standard multi-species model" in in_growth
+    assert "pay exactly" in in_spending
+
+
+def test_hunger_and_share_outside_the_derivatives_fail(monkeypatch):
+    def outside(term):
+        u, x, z = symbolic.notation.u, symbolic.notation.x, symbolic.notation.z
+        return food_web.growing(x) * term.xreplace({u(x - z): food_web.p(x - z)})
+
+    monkeypatch.setattr(food_web, "change_by_growth", food_web.change_by_growth.__wrapped__)
+    food_web.rates()  # these have no derivatives, and are cached as they should be
+    monkeypatch.setattr(food_web, "in_log_mass", outside)
+    truncated, whole = failing(food_web._in_log_mass())
+    assert "order 1" in truncated
+    assert "Without the expansion" in whole
 
 
 def test_what_is_undefined_equals_nothing():
