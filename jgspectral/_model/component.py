@@ -117,6 +117,11 @@ def from_table(role: str, table: Any) -> Any:
 def _from_named_table(role: str, name: str, table: Any) -> Any:
     """A species or a gear takes its name from its key."""
     if role in _NAMED and isinstance(table, Mapping):
+        if table.get("name", name) != name:
+            raise InputError(
+                f"{_NAMED[role]} {name!r} is also given the name {table['name']!r}. Its key is its "
+                "name: leave the other out."
+            )
         table = {**table, "name": name}
     with naming(f"{_NAMED.get(role, role)} {name!r}"):
         return from_table(role, table)

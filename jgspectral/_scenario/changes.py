@@ -23,8 +23,9 @@ def override(table: dict[str, Any], path: str, value: Any) -> None:
             check_known(path, _NAMES[above[0]], [name], table)
         inner = table.get(name, {})
         if not isinstance(inner, dict):
+            other = f", or set gears.{below}.effort" if [*above, name] == ["effort"] else ""
             raise InputError(
-                f"Cannot set {path}: in this scenario {name} is not a table. Set it whole."
+                f"Cannot set {path}: in this scenario {name} is not a table. Set it whole{other}."
             )
         table[name] = table = dict(inner)  # it may be the caller's, from an earlier change
         above, rest = [*above, name], below

@@ -33,6 +33,12 @@ def names_tables(table: Mapping[str, Any]) -> bool:
 def web_keys(table: Mapping[str, Any]) -> list[str]:
     if names_tables(table):
         return [*dict.fromkeys([*_FIELDS, *_MIZER_KEYS]), "lambda"]
+    for part in ("interaction", "gears"):
+        if isinstance(table.get(part), str):
+            raise InputError(
+                f"{part} names a table, which it can only if species does too. Write it out, as "
+                "in `jgspectral init shelf`."
+            )
     if "effort" in table:
         raise InputError(
             "effort stands alone only beside mizer's tables. In this scenario each gear has its "

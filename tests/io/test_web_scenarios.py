@@ -85,12 +85,22 @@ def test_a_change_within_a_shorthand():
         ({"initial": {"amplitude": 1, "slope": -1}}, "unfished"),
         ({"initial": "missing.nc"}, "There is no file"),
         ({"indicators.lower": -3}, "sizes are masses"),
+        ({"species.giant.name": "cod"}, "Its key is its name"),
         ({"x_max": 9}, "Unknown key 'x_max'"),
     ],
 )
 def test_bad_changes(either, changes, words):
     with pytest.raises(jg.InputError, match=words):
         jg.read_scenario(either, changes)
+
+
+def test_the_two_forms_do_not_mix(named):
+    with pytest.raises(jg.InputError, match="only if species does too"):
+        jg.read_scenario("shelf", {"interaction": "theta.csv"})
+    with pytest.raises(jg.InputError, match=r"set gears\.NAME\.effort"):
+        jg.read_scenario("shelf", {"effort": 1})
+    with pytest.raises(jg.InputError, match=r"set gears\.trawl\.effort"):
+        jg.read_scenario(named, {"effort.trawl": 1})
 
 
 def test_a_name_with_a_dot_needs_quotes(tmp_path):
