@@ -6,16 +6,10 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._tools.types import Array
-from .modes import Eigenproblem, Mode
+from .krylov_modes import krylov_modes
+from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
 
-_RIVAL_MARGIN = 0.025  # of |λ|: how much a seed grid may understate a growth rate
 _MOST_RIVALS = 12
-
-
-def how_many(modes: list[Mode], count: int) -> int:
-    """The number of modes that make up ``count`` eigenvalues, a complex one counting twice."""
-    totals = np.cumsum([2 if mode.value.imag else 1 for mode in modes])
-    return int(np.searchsorted(totals, count)) + 1
 
 
 def followed(
@@ -23,32 +17,58 @@ def followed(
 ) -> list[Mode] | None:
     """The first ``count`` eigenvalues, and any that could overtake the leading one.
 
-    None if one that could lead is lost.
+    If one that could lead is lost, they are sought anew where a continuum bounds the search, and
+    otherwise the result is None. The continuum's own modes are left out.
     """
+    found = _each_followed(modes, source, target, count, tolerance)
+    if not target.has_continuum:
+        return found or None
+    if found is None:
+        found = [
+            mode._replace(earlier=_past(mode, modes, source))
+            for mode in krylov_modes(target, count, 100 * tolerance)
+        ]
+    return found
+
+
+def _past(mode: Mode, modes: list[Mode], source: Eigenproblem) -> tuple[complex, ...]:
+    """The values of the nearest of the modes, on the source's grid and before."""
+    pasts = [(*other.earlier, other.value) for other in modes] + [(complex(source.edge),)]
+    return min(pasts, key=lambda past: abs(past[-1] - mode.value))
+
+
+def _each_followed(
+    modes: list[Mode], source: Eigenproblem, target: Eigenproblem, count: int, tolerance: float
+) -> list[Mode] | None:
     wanted = how_many(modes, count)
-    margin = _RIVAL_MARGIN * min(1, source.dx / source.seed_spacing) ** 2
+    margin = RIVAL_MARGIN * min(1, source.dx / source.seed_spacing) ** 2
     refined: list[Mode] = []
     rivals, cutoff = 0, -math.inf
     for rank, mode in enumerate(modes):
-        leader = max((other.value.real for other in refined), default=-math.inf)
+        leader = max([target.edge, *(other.value.real for other in refined)])
         moved = abs(mode.value - mode.earlier[-1]) if mode.earlier else 0
-        could_lead = mode.value.real + max(margin * abs(mode.value), moved) >= leader
+        reach = max(margin * max(abs(mode.value), target.pace), moved)
+        could_lead = mode.value.real + reach >= leader
         if rank >= wanted:
             if not could_lead:
                 continue
-            if (rivals := rivals + 1) > _MOST_RIVALS:
+            if (rivals := rivals + 1) > _MOST_RIVALS and not target.has_continuum:
                 return None
         better = _newton(target, mode, target.carried(mode.vector, source), tolerance)
         if better is not None and all(
-            abs(better.value - other.value) > 30 * tolerance * abs(other.value) for other in refined
+            abs(better.value - other.value) > 30 * tolerance * target.magnitude(other.value)
+            for other in refined
         ):
-            refined.append(better)
+            if not target.is_continuum(better.value):
+                refined.append(better)
+        elif source.is_near_continuum(mode.value):
+            continue
         elif could_lead:
             return None
         else:
             cutoff = max(cutoff, mode.value.real)  # a list with a gap would mislead
     kept = [mode for mode in refined if mode.value.real > cutoff]
-    return sorted(kept, key=lambda mode: -mode.value.real) or None
+    return sorted(kept, key=lambda mode: -mode.value.real)
 
 
 def _newton(problem: Eigenproblem, mode: Mode, vector: Array, tolerance: float) -> Mode | None:
@@ -63,7 +83,7 @@ def _newton(problem: Eigenproblem, mode: Mode, vector: Array, tolerance: float) 
             break
         value, vector = value + correction[-1].item(), vector + correction[:-1]
         # The next correction would be about the square of this one, or what GMRES left of it.
-        size = max(np.linalg.norm(correction[:-1]), abs(correction[-1]) / abs(value))
+        size = max(np.linalg.norm(correction[:-1]), abs(correction[-1]) / problem.magnitude(value))
         if size * max(30 * size, _forcing(tolerance)) < tolerance:
             if abs(value.imag) < tolerance * abs(value):
                 value = value.real

@@ -12,6 +12,7 @@ import numpy as np
 from . import limit
 from .dense_modes import NEGLIGIBLE, dense_modes
 from .following import followed
+from .krylov_modes import krylov_modes
 from .limit import Estimate, Limit
 from .modes import Eigenproblem, Mode
 
@@ -34,49 +35,85 @@ _NO_STATE = "Other grids have no steady state near this one."
 class Ladder(NamedTuple):
     """The ``limit`` of the leading eigenvalue, and the ``modes`` of the finest grid, ``top``.
 
-    Where the limit is unknown, ``trouble`` says why.
+    Where the limit is unknown, ``trouble`` says why. The ``seed`` is the coarsest grid with its
+    modes, if the others were followed from those.
     """
 
     top: Eigenproblem
     modes: list[Mode]
     limit: Limit
     trouble: str = ""
+    seed: tuple[Eigenproblem, list[Mode]] | None = None
 
 
 def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
-    """From the dense modes of a coarse grid. None if they cannot be trusted or followed."""
+    """From the modes of a coarse grid. None if they cannot be trusted or followed.
+
+    Only those that could lead are followed, but the seed has ``count`` eigenvalues.
+    """
     spacings = _spacings(target)
-    level = target.at_best(spacings[0])
-    seed = dense_modes(level, shake=False)
-    if not seed.round_off <= NEGLIGIBLE * abs(seed.modes[0].value):
+    levels = [target.at_best(spacings[0])]
+    if (seed := seed_modes(levels[0], count, checked=True)) is None:
         return None
-    modes = seed.modes
+    modes = seed
     for dx in spacings[1:]:
-        source, level = level, target.at_best(dx)
-        if (found := followed(modes, source, level, count, TOLERANCE)) is None:
+        levels.append(target.at_best(dx))
+        if (found := followed(modes, levels[-2], levels[-1], 1, TOLERANCE)) is None:
             return None
         modes = found
-    if not (source.is_steady and level.is_steady):
-        return Ladder(level, modes, Limit([], 0), _NO_STATE)
-    if spacings[-1] > 2 * spacings[0] / _DEEPEST and _is_uneven(spacings, modes[0]):
-        finer = target.at_best(target.aligned(level.dx / 2))
-        if finer.is_steady and (found := followed(modes, level, finer, 1, TOLERANCE)):
-            return Ladder(level, modes, _followed_limit([*spacings, finer.dx], found, finer))
-    return Ladder(level, modes, _followed_limit(spacings, modes, level))
+    top, leading = levels[-1], modes
+    if not (levels[-2].is_steady and top.is_steady):
+        return Ladder(top, modes, Limit([], 0), _NO_STATE, (levels[0], seed))
+    if top.dx > 2 * spacings[0] / _DEEPEST and modes and _is_uneven(levels, modes[0]):
+        finer = target.at_best(target.aligned(top.dx / 2))
+        if finer.is_steady and (found := followed(modes, top, finer, 1, TOLERANCE)):
+            levels, leading = [*levels, finer], found
+    estimates = [_followed_estimate(levels, mode) for mode in leading]
+    if top.has_continuum:
+        estimates.append(_edge_estimate(levels, seed, leading))
+    return Ladder(top, modes, limit.limit_of(estimates), seed=(levels[0], seed))
 
 
-def _is_uneven(spacings: list[float], mode: Mode) -> bool:
+def seed_modes(problem: Eigenproblem, count: int, checked: bool = False) -> list[Mode] | None:
+    """The modes of a grid, with no guess. If ``checked``, None where round-off may have set them.
+
+    Modes that decay more slowly than a continuum are few and well conditioned, so a Krylov method
+    finds them. Without one, the leading mode can lie anywhere, and it takes the matrix.
+    """
+    if problem.has_continuum:
+        return krylov_modes(problem, count)
+    seed = dense_modes(problem, shake=False)
+    is_sound = seed.round_off <= NEGLIGIBLE * problem.magnitude(seed.modes[0].value)
+    return seed.modes if is_sound or not checked else None
+
+
+def _is_uneven(levels: list[Eigenproblem], mode: Mode) -> bool:
     """Whether the doubt about the limit dwarfs the last grid's error, so that one more is due."""
+    if len(mode.earlier) < 2 or mode.value.real < levels[-1].edge:
+        return False
+    spacings = [level.dx for level in levels][-len(mode.earlier) - 1 :]
     doubt = limit.extrapolated(spacings, [*mode.earlier, mode.value]).doubt
     error = abs(mode.value - mode.earlier[-1]) / ((spacings[-2] / spacings[-1]) ** 2 - 1)
-    return doubt > max(error, 10 * TOLERANCE * abs(mode.value))
+    return doubt > max(error, 10 * TOLERANCE * levels[-1].magnitude(mode.value))
 
 
-def _followed_limit(spacings: list[float], modes: list[Mode], top: Eigenproblem) -> Limit:
-    floor = TOLERANCE + top.hidden_error()
-    return limit.limit_of(
-        [_estimate(spacings, [*m.earlier, m.value], m, floor * abs(m.value)) for m in modes]
-    )
+def _followed_estimate(levels: list[Eigenproblem], mode: Mode) -> Estimate:
+    values, top = [*mode.earlier, mode.value], levels[-1]
+    noise = (TOLERANCE + top.hidden_error()) * top.magnitude(mode.value)
+    if len(values) < 3:  # it has only just left the continuum
+        return Estimate(mode.value, abs(mode.value - values[0]) + noise)
+    return _estimate([level.dx for level in levels][-len(values) :], values, mode, noise)
+
+
+def _edge_estimate(levels: list[Eigenproblem], seed: list[Mode], modes: list[Mode]) -> Estimate:
+    """The continuum ends anywhere within a cell, and may hide a mode that was lost beside it."""
+    top, coarse = levels[-1], levels[0]
+    value, doubt = top.edge_in_limit(levels[-2])
+    doubt += 10 * TOLERANCE * top.magnitude(value)
+    if all(mode.value.real <= top.edge for mode in modes):
+        near = [mode.value.real for mode in seed if coarse.is_near_continuum(mode.value)]
+        doubt += max([coarse.edge, *near]) - coarse.edge
+    return Estimate(value, doubt)
 
 
 def dense_ladder(target: Eigenproblem) -> Ladder:
@@ -106,7 +143,7 @@ def dense_ladder(target: Eigenproblem) -> Ladder:
 def _spacings(target: Eigenproblem) -> list[float]:
     """Three or more, from the seed's to about the target's, evenly in the logarithm."""
     seed, wanted = target.aligned(target.seed_spacing), target.dx
-    if seed / _DEEPEST / 2 < wanted < seed / 12 and not target.is_best:
+    if seed / _DEEPEST / 2 < wanted < seed / 3 and not target.is_best:
         wanted *= 2  # with finer panels, a second grid like the target's would cost far more
     finest = float(np.clip(min(wanted, target.resolving_spacing), seed / _DEEPEST, seed / 3))
     steps = max(2, math.ceil(math.log(seed / finest) / math.log(3)))

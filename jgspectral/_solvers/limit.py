@@ -91,6 +91,8 @@ def phase_error(mode: Mode) -> float:
 
     Such a mode is the grid's own, and some unrelated mode of another grid always lies near it.
     """
-    shape = mode.vector / np.abs(mode.vector).max()
-    turn = np.linalg.norm(np.diff(shape)) / np.linalg.norm(shape)  # radians a cell
+    size = np.abs(mode.vector[1:]) + np.abs(mode.vector[:-1])
+    turns = 2 * np.abs(np.diff(mode.vector)) / np.maximum(size, 1e-300)  # radians a cell
+    # The median, because any wave is squeezed to nothing where growth comes to a halt.
+    turn = np.quantile(turns, 0.5, weights=size, method="inverted_cdf")
     return float(mode.value.imag * turn**2 / 3) if turn > 0.3 else 0.0

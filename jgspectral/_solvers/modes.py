@@ -6,16 +6,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
 
-from .._operator.envelope import NOISE, cap_death_rates
+from .._operator.envelope import FLOOR, NOISE, cap_death_rates
 from .._operator.equations import Equations
 from .._operator.settings import Settings
 from .._tools import checks
 from .._tools.types import Array
-from .newton import converge
+from .newton import converge_nearby
 from .steady import on_other_grid
 
-_SEED_CELLS = 100, 700
+RIVAL_MARGIN = 0.025
+"""The share of |λ| by which a seed grid may understate a growth rate."""
+_SEED_CELLS = 100, 700  # of one spectrum
 _STEADY = 1e-3  # the largest residual of a state on another grid
 _FINER_PANELS = 2.5
 _FINE_PANEL = 0.003  # narrower ones gain nothing, and take much memory
@@ -30,6 +33,12 @@ class Mode(NamedTuple):
     value: complex
     vector: Array
     earlier: tuple[complex, ...] = ()
+
+
+def how_many(modes: list[Mode], count: int) -> int:
+    """The number of modes that make up ``count`` eigenvalues, a complex one counting twice."""
+    totals = np.cumsum([2 if mode.value.imag else 1 for mode in modes])
+    return int(np.searchsorted(totals, count)) + 1
 
 
 class Eigenproblem:
@@ -53,6 +62,79 @@ class Eigenproblem:
         """An approximation to (σ − J)⁻¹."""
         solve = self._linear.resolvent(sigma)
         return lambda vector: solve(vector * self._scale) / self._scale
+
+    def inverse(self, sigma: float, vector: Array, accuracy: float) -> Array:
+        """(σ − J)⁻¹ times the vector."""
+        frozen = self.resolvent(sigma)
+        matrix = LinearOperator(
+            (self.size,) * 2, lambda v: frozen(sigma * v - self.times(v)), dtype=float
+        )
+        return gmres(matrix, frozen(vector), rtol=accuracy, restart=100, maxiter=2)[0]
+
+    @functools.cached_property
+    def pace(self) -> float:
+        """A typical death rate: the median over the spectra of that over their biomass."""
+        biomass, loss = self._scale * np.exp(self._equations.positions), self._linear.loss
+        medians = [
+            np.quantile(loss[part], 0.5, weights=biomass[part], method="inverted_cdf")
+            for part in self._equations.parts
+        ]
+        return float(np.median(medians)) or 1e-3 * self.fastest
+
+    @property
+    def fastest(self) -> float:
+        """The frequency of a wave as short as a kernel, among those who grow fastest."""
+        return float(self._speed.max() / max(self._equations.kernel_width, 10 * self.dx))
+
+    def magnitude(self, value: complex) -> float:
+        """|λ|, as a unit for tolerances that does not vanish where λ does."""
+        return max(abs(value), 0.1 * self.pace)
+
+    @functools.cached_property
+    def _speed(self) -> Array:
+        rates = self._linear.evaluation.rates
+        speed = self._equations.operator.speed(rates)
+        return np.pad(speed, (0, rates.loss.size - speed.size))[self._equations.unknown]
+
+    @functools.cached_property
+    def has_continuum(self) -> bool:
+        """Whether there are sizes at which nobody grows, however much food there is."""
+        rates = self._linear.evaluation.rates
+        weight = np.pad(rates.weight, (0, rates.loss.size - rates.weight.size))
+        return not weight[self._equations.unknown].all()
+
+    @functools.cached_property
+    def stagnant(self) -> tuple[Array, Array]:
+        """The cells of the continuum, and their eigenvalues, falling. Empty cells win a tie."""
+        loss = self._linear.loss
+        cells = np.flatnonzero((self._speed <= 1e-6 * self.dx * loss) & self.has_continuum)
+        cells = cells[np.lexsort(((self._y / self._scale)[cells], loss[cells]))]
+        return cells, -loss[cells]
+
+    @property
+    def edge(self) -> float:
+        """The greatest eigenvalue of the continuum."""
+        return float(self.stagnant[1][0]) if self.has_continuum else -math.inf
+
+    def edge_in_limit(self, coarser: "Eigenproblem") -> tuple[float, float]:
+        """Where the edge goes as dx falls, and the doubt about that."""
+        cell, loss, x = self.stagnant[0][0], self._linear.loss, self._equations.positions
+        k, part = next((k, p) for k, p in enumerate(self._equations.parts) if cell < p.stop)
+        step = np.ptp(self.stagnant[1][:2])  # it ends anywhere within a cell
+        if cell == part.stop - 1 and self._y[cell] < FLOOR * self._scale[cell]:
+            cell -= 2  # a spectrum has about so many cells above the greatest possible size
+        part = coarser._equations.parts[k]
+        before = np.interp(x[cell], coarser._equations.positions[part], coarser._linear.loss[part])
+        return float(-loss[cell]), float(step + abs(loss[cell] - before))
+
+    def is_continuum(self, value: complex) -> bool:
+        """Whether an eigenvalue is, within the solvers' accuracy, that of a stagnant cell."""
+        return bool((np.abs(self.stagnant[1] - value) < 1e-4 * self.magnitude(value)).any())
+
+    def is_near_continuum(self, value: complex) -> bool:
+        """Whether it may be one of the many there, which no other grid has in the same place."""
+        beyond = math.hypot(max(value.real - self.edge, 0), value.imag / 4)
+        return beyond < RIVAL_MARGIN * self.magnitude(value)
 
     def matrix(self, probe: float = 1.0) -> Array:
         """The dense Jacobian. Another ``probe`` changes nothing but its round-off."""
@@ -92,13 +174,29 @@ class Eigenproblem:
     def seed_spacing(self) -> float:
         """Growing modes are no shorter than the kernel is wide, so this grid has them all."""
         wanted = min(0.1, self._equations.kernel_width / 10)
-        return float(np.clip(wanted, self.spacing(_SEED_CELLS[1]), self.spacing(_SEED_CELLS[0])))
+        sizes = [part.stop - part.start for part in self._equations.parts]
+        coarsest = self.dx * min(sizes) / (_SEED_CELLS[0] if len(sizes) == 1 else 30)
+        return max(min(wanted, coarsest), self.spacing(_SEED_CELLS[1] * len(sizes)))
+
+    @functools.cached_property
+    def _default_mesh(self) -> float:
+        """The spacing of the panel scheme's rate mesh at this dx."""
+        equations = self._equations
+        if self.settings.scheme != "panel" or self.settings.rate_spacing is not None:
+            equations = equations.regridded(scheme="panel", rate_spacing=None)
+        return equations.operator.mesh.stride * self.dx
 
     def _with_best_settings(self, dx: float) -> Equations:
-        """Settings whose error is nearly all that of dx: finer panels, and no rate mesh."""
+        """Settings whose error is nearly all that of dx: finer panels, and a finer rate mesh.
+
+        The default mesh errs no more than the cells do, and half of it an eighth of that at most.
+        """
         width = min(self.settings.panel_width, Settings().panel_width)
         width = max(width / _FINER_PANELS, min(width, _FINE_PANEL))
-        return self._equations.regridded(dx=dx, scheme="panel", panel_width=width, rate_spacing=0)
+        mesh = self._default_mesh / 2 * min(1, dx / self.dx)
+        return self._equations.regridded(
+            dx=dx, scheme="panel", panel_width=width, rate_spacing=mesh
+        )
 
     @functools.cached_property
     def is_best(self) -> bool:
@@ -120,18 +218,22 @@ class Eigenproblem:
     def _on(self, equations: Equations) -> "Eigenproblem":
         """The problem of other equations, at their own steady state."""
         guess = equations.carried(self._y, self._equations)
-        y, residual = converge(equations, guess, _steady_tolerance(equations.settings.dx))
+        y, residual = converge_nearby(equations, guess, _steady_tolerance(equations.settings.dx))
         # Where a coarse grid has no steady state of its own, the fine one is the best stand-in.
         return Eigenproblem(equations, y if residual < _STEADY else guess, residual)
 
     def carried(self, vector: Array, source: "Eigenproblem") -> Array:
-        """A vector of another grid, interpolated onto this one."""
-        values, old, new = vector * source._scale, source._equations, self._equations
+        """A vector of another grid on this one. As a share of u it is smooth, even in a pile."""
+        values, old, new = vector / source._shape, source._equations, self._equations
         parts = [
             np.interp(new.positions[to], old.positions[of], values[of])
             for to, of in zip(new.parts, old.parts, strict=True)
         ]
-        return np.concatenate(parts) / self._scale
+        return np.concatenate(parts) * self._shape
+
+    @functools.cached_property
+    def _shape(self) -> Array:
+        return self._y / self._scale + FLOOR
 
     def on_all_cells(self, vector: Array) -> Array:
         """A vector as a density, which is zero on held cells."""

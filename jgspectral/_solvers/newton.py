@@ -96,6 +96,16 @@ def _uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array,
     return y, residual, False
 
 
+def converge_nearby(equations: Equations, guess: Array, tolerance: float) -> tuple[Array, float]:
+    """As ``converge``, but if there is a state near the guess, nobody is let into it."""
+    if equations.breeding:
+        with np.errstate(all="ignore"):
+            y, residual = _newton(equations, guess, tolerance)
+        if residual <= tolerance:
+            return y, residual
+    return converge(equations, guess, tolerance)
+
+
 def converge(equations: Equations, guess: Array | None, tolerance: float) -> tuple[Array, float]:
     """The best state found on this grid alone, and its residual.
 

@@ -11,10 +11,11 @@ from .._tools import checks
 from .._tools.errors import SolverError, warn
 from .._tools.threads import one_thread
 from .._tools.types import Array
+from .continuum import with_continuum
 from .dense_modes import dense_modes
-from .following import followed, how_many
-from .ladder import TOLERANCE, Ladder, dense_ladder, followed_ladder
-from .modes import Eigenproblem, Mode
+from .following import followed
+from .ladder import TOLERANCE, Ladder, dense_ladder, followed_ladder, seed_modes
+from .modes import Eigenproblem, Mode, how_many
 
 _DENSE_CELLS = 2500  # the most that the dense route takes without being asked
 
@@ -50,7 +51,9 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
         eigenvalues=values,
         eigenvectors=vectors,
         error=error,
-        converged=bool(error <= 0.01 * max(abs(values[0].real), np.abs(values).min())),
+        converged=bool(
+            error <= 0.01 * max(abs(values[0].real), problem.magnitude(np.abs(values).min()))
+        ),
         decided=bool(ladder.limit.sign * values[0].real > 0),
     )
     if not result.converged:
@@ -59,12 +62,11 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
 
 
 def _modes_and_ladder(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Ladder]:
-    iterate = method == "iterative" or (
-        method == "auto" and problem.seed_spacing >= 2 * problem.dx and count <= 50
-    )
+    is_large = problem.seed_spacing >= 2 * problem.dx or problem.has_continuum
+    iterate = method == "iterative" or (method == "auto" and is_large and count <= 50)
     ladder = followed_ladder(problem, count if iterate else 1)
-    if iterate and ladder and (modes := _followed_to(problem, ladder, count)):
-        return modes, ladder
+    if iterate and ladder and (modes := _followed_to(problem, ladder, count)) is not None:
+        return with_continuum(modes, problem, count), ladder
     too_large = method == "auto" and problem.size > _DENSE_CELLS
     if method == "iterative" or (too_large and count > 50):
         raise SolverError(
@@ -87,19 +89,29 @@ def _modes_and_ladder(problem: Eigenproblem, count: int, method: str) -> tuple[l
 
 
 def _followed_to(problem: Eigenproblem, ladder: Ladder, count: int) -> list[Mode] | None:
-    source, modes = ladder.top, ladder.modes
-    if source is problem:
-        return modes
+    """From the ladder's top if it has all that are wanted, and otherwise from a seed."""
+    assert ladder.seed is not None
+    source, modes = ladder.seed
     if problem.settings.scheme != source.settings.scheme:
         # A first-order scheme may rank the modes differently, so it needs a seed of its own.
-        seed = max(problem.seed_spacing, 2 * problem.dx)
-        source = problem.at(seed)
-        modes = dense_modes(source, shake=False).modes
-        for dx in [seed / k for k in (4, 16, 128) if seed / k >= 2 * problem.dx]:
-            level = problem.at(dx)
-            if (found := followed(modes, source, level, count, 100 * TOLERANCE)) is None:
-                return None
-            source, modes = level, found
+        source = problem.at(max(problem.seed_spacing, 2 * problem.dx))
+        return _from_seed(seed_modes(source, count) or [], source, problem, count)
+    is_short = min(how_many(modes, count), len(modes)) > len(ladder.modes)
+    if is_short and (found := _from_seed(modes, source, problem, count)):
+        return found
+    if ladder.top is problem:
+        return ladder.modes
+    return followed(ladder.modes, ladder.top, problem, count, TOLERANCE)
+
+
+def _from_seed(
+    modes: list[Mode], source: Eigenproblem, problem: Eigenproblem, count: int
+) -> list[Mode] | None:
+    for dx in [source.dx / k for k in (4, 16, 128) if source.dx / k >= 2 * problem.dx]:
+        level = problem.at(dx)
+        if (found := followed(modes, source, level, count, 100 * TOLERANCE)) is None:
+            return None
+        source, modes = level, found
     return followed(modes, source, problem, count, TOLERANCE)
 
 

@@ -81,7 +81,9 @@ def test_a_verdict_that_finer_grids_reverse_is_undecided():
 
 def test_grids_without_a_steady_state_vouch_for_nothing(monkeypatch):
     steady = jg.steady_state(jg.discretize(stability_model(), 0.02))
-    monkeypatch.setattr("jgspectral._solvers.modes.converge", lambda system, u, tolerance: (u, 1.0))
+    monkeypatch.setattr(
+        "jgspectral._solvers.modes.converge_nearby", lambda system, u, tolerance: (u, 1.0)
+    )
     with pytest.warns(jg.AccuracyWarning, match="no steady state near this one.*undecided"):
         assert jg.stability(steady).error == np.inf
 

@@ -1,0 +1,84 @@
+"""The leading modes without a matrix, by a rational Krylov method.
+
+Each step applies (σ − J)⁻¹ for a real σ > 0. That brings out the modes nearest the imaginary axis
+among those with |λ| near σ, so poles from the slowest rates to the fastest leave none out.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.linalg
+
+from .._tools.errors import SolverError
+from .._tools.types import Array
+from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
+
+_POLES = 5
+_CHECKS = 60, 75, 90, 110, 135, 165, 200, 250, 320, 400, 500, 640  # steps after which to look
+_PATIENCE = 135  # steps that are spent on modes which cannot lead
+_SETTLED = 0.02  # the residual, as a share of |λ|, of a mode that can be followed
+_SECTOR = 0.1  # of |λ|: how far to the left a leading mode may first show itself
+
+
+def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = _SETTLED) -> list[Mode]:
+    """By falling real part: all that could lead, and up to ``count`` eigenvalues in all.
+
+    Those of the continuum are left out, so there may be none.
+    """
+    for basis, images, products in _subspaces(problem):
+        values, vectors = scipy.linalg.eig(products[:-1], images[:-1])
+        order = [k for k in np.argsort(-values.real) if values[k].imag >= 0]
+        order = [k for k in order if np.isfinite(values[k]) and not problem.is_continuum(values[k])]
+        values, weights = values[order], images @ vectors[:, order]
+        residuals = np.linalg.norm(products @ vectors[:, order] - weights * values, axis=0)
+        residuals /= np.linalg.norm(weights, axis=0)
+        sizes = np.maximum(np.abs(values), problem.pace)
+        settled = residuals < accuracy * sizes
+        leader = max([problem.edge, *values.real[settled]])
+        could_lead = values.real + RIVAL_MARGIN * sizes >= leader
+        looms = values.real + np.minimum(residuals, _SECTOR * sizes) >= leader
+        blurred = np.array([problem.is_near_continuum(value) for value in values], dtype=bool)
+        if not settled.any() or ((could_lead | looms) & ~settled & ~blurred).any():
+            continue
+        # A list with a gap would mislead, so it ends at the first that has not settled.
+        listed = np.logical_and.accumulate(settled | blurred) & (values.real > problem.edge)
+        modes = [
+            Mode(complex(values[k]), weights[:, k] @ basis)
+            for k in np.flatnonzero(settled & (could_lead | listed))
+        ]
+        is_whole = (listed | (values.real <= problem.edge)).all()
+        if is_whole or how_many(modes, count) <= len(modes) or len(basis) > _PATIENCE + 4 * count:
+            return modes
+    raise SolverError(
+        f"The leading mode was not found at dx = {problem.dx:.2g}: too many waves decay at nearly "
+        "the same rate, as with very narrow feeding kernels. Use method='dense' with a dx of about "
+        f"{problem.spacing(2000):.1g}, or follow a small disturbance with solve."
+    )
+
+
+def _subspaces(problem: Eigenproblem) -> Iterator[tuple[Array, Array, Array]]:
+    """Ever more orthonormal rows V, with H and K for which J Vᵀ H = Vᵀ K."""
+    poles = np.geomspace(problem.pace / 2, max(problem.fastest, 10 * problem.pace), _POLES)
+    start = problem.resolvent(poles[0])(np.random.default_rng(0).normal(size=problem.size))
+    basis, images = start[None] / np.linalg.norm(start), np.zeros((1, 0))
+    for done, steps in itertools.pairwise((0, *_CHECKS)):
+        steps = min(steps, problem.size - 1)
+        basis = np.pad(basis, ((0, steps - done), (0, 0)))
+        images, shifts = np.pad(images, (0, steps - done)), np.resize(poles, steps)
+        for step in range(done, steps):
+            vector, known = (
+                problem.inverse(float(shifts[step]), basis[step], 1e-5),
+                basis[: step + 1],
+            )
+            for _ in range(2):
+                shares = known @ vector
+                vector -= shares @ known
+                images[: step + 1, step] += shares
+            images[step + 1, step] = np.linalg.norm(vector)
+            basis[step + 1] = vector / images[step + 1, step]
+        if not np.isfinite(basis).all():
+            return
+        yield basis, images, images * shifts - np.eye(steps + 1, steps)
+        if steps == problem.size - 1:
+            return
