@@ -98,7 +98,7 @@ class Canvas:
 
     def small_panels(self, count: int, **options: Any) -> list[Axes]:
         """One for each species, in rows."""
-        columns = count if count <= 3 else min(math.ceil(math.sqrt(1.4 * count)), 8)
+        columns = count if count <= 3 else min(math.ceil(math.sqrt(1.3 * count)), 8)
         width = max(2.7, 4.4 - 0.25 * columns)
         size = width * columns + 0.5, 0.72 * width * math.ceil(count / columns) + 0.6
         return self.panels(count, columns=columns, figsize=size, **options)

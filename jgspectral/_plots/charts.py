@@ -1,11 +1,12 @@
 """What can be compared between results: each is reduced to named curves over one axis."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
+from scipy.interpolate import PchipInterpolator
 
-from .._io.netcdf import stored_settings
+from .._io.netcdf import stored_model, stored_settings
 from .._tools.errors import InputError
 from .._tools.types import Array
 from . import style
@@ -29,6 +30,7 @@ class Chart:
     quantity: str
     x: Array | None
     rows: dict[str, Array]
+    is_scan: bool = False  # of efforts, from zero over several decades
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ def entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) 
         rows = {COMMUNITY: dataset["growth_rates"].values}
         chart = Chart(across, "growth_rate", dataset["values"].values, rows)
         return Entry(label, {"growth_rate": chart})
+    if kind in ("yield_curve", "diet"):
+        return Entry(label, (_of_diet if kind == "diet" else _of_yield_curve)(dataset))
     if kind == "sweep":
         shown, variable, parameters = reduced(dataset, variable)
         long = [name for name in parameters if shown.sizes[name] > 1] or parameters[:1]
@@ -79,6 +83,25 @@ def entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) 
         f"{label} is a {kind.replace('_', ' ')}, and those cannot be compared in one picture. "
         "Draw each alone, or side by side with plot(ax=...)."
     )
+
+
+def _of_yield_curve(dataset: xr.Dataset) -> dict[str, Chart]:
+    across = stored_settings(dataset)["parameter"]
+    table = dataset.assign_coords(sample=dataset["efforts"].values)
+    if not hasattr(stored_model(dataset), "species"):
+        table = table.squeeze("species", drop=True)
+    curves = {"yield": table["yields"], "biomass": table["biomass"]}
+    return {k: replace(_chart(v, across, k), is_scan=True) for k, v in curves.items()}
+
+
+def _of_diet(dataset: xr.Dataset) -> dict[str, Chart]:
+    """Summed over all causes and all prey, at the sizes that feed."""
+    table = dataset.assign_coords(x=dataset["mass"].values)
+    intake = table["intake"].sum("prey")
+    curves = {"mortality": table["mortality"].sum("cause"), "intake": intake}
+    if table["feeding_level"].any():
+        curves["feeding_level"] = table["feeding_level"]
+    return {k: _chart(v.where(intake > 0), "mass", k) for k, v in curves.items()}
 
 
 def _chart(values: xr.DataArray, across: str, quantity: str) -> Chart:
@@ -102,7 +125,7 @@ def changed(first: Chart, other: Chart, signed: bool) -> Chart:
     for name in first.rows.keys() & other.rows.keys():
         before, after = (_at(chart, name, x) for chart in (first, other))
         rows[name] = after - before if signed else after / style.positive(before)
-    return Chart(first.across, first.quantity, x, rows)
+    return replace(first, x=x, rows=rows)
 
 
 def _at(chart: Chart, name: str, x: Array | None) -> Array:
@@ -110,7 +133,12 @@ def _at(chart: Chart, name: str, x: Array | None) -> Array:
     if chart.x is None or x is None:
         return values if x is None else np.full(x.size, values[0])
     if chart.across != "mass":
-        return np.interp(x, chart.x, values)
+        straight, known = np.interp(x, chart.x, values), np.isfinite(values)
+        if known.sum() < 3 or (np.diff(chart.x) <= 0).any():
+            return straight
+        # Between the few points of a scan, chords would show a change that is not there.
+        curved = PchipInterpolator(chart.x[known], values[known])(x)
+        return np.where(np.isfinite(straight) & (straight != 0), curved, straight)
     # The two cells that share the eggs differ from grid to grid, whatever the sea does.
     body = values > 0
     if body.any() and not body[0]:

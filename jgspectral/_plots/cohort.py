@@ -11,7 +11,12 @@ from .units import Units
 
 
 def clock(dataset: xr.Dataset) -> str:
-    return "age" if stored_settings(dataset).get("species") else "time"
+    """``"age"`` for a web's eggs that are followed from t = 0, and otherwise ``"time"``."""
+    name, t = stored_settings(dataset).get("species"), dataset["t"].values
+    if name is None:
+        return "time"
+    is_egg = dataset["mean_mass"].values[0] < 1.5 * stored_model(dataset).species[name].egg_mass
+    return "age" if t.size == 1 or (t[0] == 0 and is_egg) else "time"
 
 
 def draw_cohort(canvas: Canvas, dataset: xr.Dataset) -> None:
@@ -47,5 +52,5 @@ def draw_cohort(canvas: Canvas, dataset: xr.Dataset) -> None:
     units.label_axes(survivors, time, "survival")
     limits = style.log_limits(dataset["survival"].values, 16 if time == "age" else 8)
     survivors.set(yscale="log", ylim=limits, title="Survival")
-    whose = f"Cohort of {settings['species']}" if time == "age" else "Tagged cohort"
+    whose = f"Cohort of {settings['species']}" if settings.get("species") else "Tagged cohort"
     canvas.title(f"{whose}: {style.caption(settings)}")

@@ -103,10 +103,8 @@ class Comparison:
             else:
                 rows = names + [PLANKTON] * (variable == SPECTRUM and has_plankton)
                 self._draw_lines(panel, variable, rows, len(names) == 1)
-                self._units.label_axes(panel, self._charts[variable][0].across)
+                self._across(panel, variable)
                 panel.set_ylabel(self._label(variable), parse_math=False)
-                if variable == SPECTRUM:
-                    self._mass_axis(panel)
             title = variable.replace("_", " ").capitalize()
             if variable == SPECTRUM:
                 title = "Spectra" + " at the end" * (len(variables) > 1 and not has_dots)
@@ -121,21 +119,21 @@ class Comparison:
             look = self._look(names[0], number, len(names) == 1)
             look |= {"color": "0.2"} if len(names) > 1 else {}
             handles.append(key(each.label, **look, **self._marker(number) if has_dots else {}))
-        for name in names * (len(names) > 1) + [PLANKTON] * has_plankton:
+        is_named = len(names) == 1 or all(map(self._is_level, variables))  # on the panels
+        for name in names * (not is_named) + [PLANKTON] * has_plankton:
             handles.append(key(noted(name, self._notes), **self._looks[name]))
         return panels[0], handles
 
     def _apart(self, variable: str) -> tuple[Axes, list[Any]]:
         panels = self._canvas.small_panels(len(self._names), sharex=True)
-        chart = self._charts[variable][0]
         for panel, name in zip(panels, self._names, strict=True):
             self._draw_lines(panel, variable, [name], True)
-            if variable == SPECTRUM:
-                self._mass_axis(panel, with_prey=False)
-                panel.set_xlabel("")
+            self._across(panel, variable, with_prey=False)
+            across = panel.get_xlabel()
+            panel.set_xlabel("")
             title = f"{name}\n({self._notes[name]})" if name in self._notes else name
             panel.set_title(title, parse_math=False, fontsize=9)
-        self._canvas.shared_labels(self._units.label(chart.across), self._label(variable))
+        self._canvas.shared_labels(across, self._label(variable))
         return panels[0], [
             key(each.label, **self._look("", number, True))
             for number, each in enumerate(self._shown)
@@ -214,12 +212,21 @@ class Comparison:
             (panel.axhline if which == "y" else panel.axvline)(0, color="0.4", linewidth=1)
         elif self._change:
             style.ratio_axis(panel, which, values)
-        elif variable in (SPECTRUM, "survival"):
+        elif variable in (SPECTRUM, "survival", "intake"):
             panel.set(yscale="log", ylim=style.log_limits(values, 40))
         else:
             style.amount_axis(panel, which, series)
 
-    def _mass_axis(self, panel: Axes, with_prey: bool = True) -> None:
+    def _across(self, panel: Axes, variable: str, with_prey: bool = True) -> None:
+        chart = max(self._charts[variable], key=lambda c: -math.inf if c.x is None else c.x[-1])
+        if variable == SPECTRUM:
+            self._mass_axis(panel, with_prey)
+        elif chart.is_scan and chart.x is not None:
+            style.effort_axis(panel, chart.across, chart.x)
+        else:
+            self._units.label_axes(panel, chart.across)
+
+    def _mass_axis(self, panel: Axes, with_prey: bool) -> None:
         states = [each.spectra for each in self._entries if each.spectra]
         span = min(each.span[0] for each in states), max(each.span[1] for each in states)
         least = min(each.model.x_min for each in states) if with_prey else span[0]

@@ -1,5 +1,6 @@
 """Diets and causes of death against size."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
     everyone = dataset["species"].values.tolist()
     names, looks = canvas.chosen(everyone), area_looks(everyone)
     other, *gears = dataset["cause"].values.tolist()[len(everyone) :]
-    looks[other] = {"facecolor": "0.88", "linewidth": 0}
+    looks[other] = {"facecolor": "0.75", "linewidth": 0}
     if len(gears) > len(_GEAR_HATCHES):
         fishing = dataset["mortality"].sel(cause=gears).sum("cause").expand_dims(cause=["fishing"])
         deaths = xr.concat([dataset["mortality"].drop_sel(cause=gears), fishing], "cause")
@@ -36,16 +37,16 @@ def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
     for gear, hatch in zip(gears, _GEAR_HATCHES, strict=False):
         looks[gear] = {"facecolor": "w", "edgecolor": "0.2", "hatch": hatch, "linewidth": 0}
 
-    columns = min(len(names), _MOST_IN_A_ROW)
-    rows = 2 * -(-len(names) // columns)
-    size = max(7, 2.7 * columns), (2.9 if rows == 2 else 2.1) * rows
-    panels = canvas.panels(rows * columns, columns=columns, figsize=size)
-    for k in range(rows * columns // 2):
+    bands = math.ceil(len(names) / _MOST_IN_A_ROW) if canvas.is_own else 1
+    columns = math.ceil(len(names) / bands)
+    size = max(7, 2.7 * columns), (5.8 if bands == 1 else 4.2 * bands)
+    panels = canvas.panels(2 * bands * columns, columns=columns, figsize=size)
+    for k in range(bands * columns):
         first = k // columns * 2 * columns + k % columns
         food, fate = panels[first], panels[first + columns]
         if k >= len(names):
-            food.set_visible(False)
-            fate.set_visible(False)
+            food.remove()
+            fate.remove()
             continue
         own = dataset.sel(species=names[k])
         own = own.isel(x=np.flatnonzero(own["intake"].sum("prey") > 0))
@@ -55,6 +56,9 @@ def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
         food.set_title(names[k] + " (absent)" * (not own["u"].any()), parse_math=False)
         _stack(fate, own["mass"], own["mortality"], looks)
         units.label_axes(fate, "mass", "mortality" if k % columns == 0 else None)
+        units.label_axes(food, "mass")
+        if canvas.is_own:
+            food.set_xlabel("")
         food.set_ylabel("share of the diet" if k % columns == 0 else "")
     labels = [*everyone, PLANKTON, other, *gears]
     handles: list[Any] = [Patch(label=label, **looks[label]) for label in labels]

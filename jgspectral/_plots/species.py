@@ -35,7 +35,7 @@ def area_looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Keywords of ``fill_between`` in the same colours, with hatching in place of dashes."""
     return {
         name: {
-            "facecolor": look["color"],
+            "facecolor": "#DDE8D5" if name == PLANKTON else look["color"],  # it fills much
             "hatch": _HATCHES[DASHES.index(look["linestyle"])],
             "edgecolor": "white",
             "linewidth": 0,

@@ -60,18 +60,27 @@ def plain_log_axis(panel: Axes, which: str, ratio: float) -> None:
         axis.set_minor_formatter("")
 
 
-def amount_axis(panel: Axes, which: str, series: Any) -> None:
+def amount_axis(panel: Axes, which: str, series: Any, decades: float = 4) -> None:
     """A scale for several series of amounts: from zero, or a log scale if their sizes differ much.
 
-    One that dwindles away is followed for four decades below its peak.
+    One that dwindles away is followed for so many ``decades`` below its peak.
     """
     series = [each[each > 0] for each in series if (each > 0).any()]
     peaks = [each.max() for each in series]
     if not peaks or max(peaks) < 20 * min(peaks):
-        panel.set(**{f"{which}lim": (0, 1.06 * max(peaks, default=1))})
+        ends = np.array([-0.02, 1.06])  # so that the frame does not hide a zero
+        panel.set(**{f"{which}lim": tuple(max(peaks, default=1) * ends)})
         return
-    low = max(min(max(each.min(), 1e-4 * each.max()) for each in series), 1e-12 * max(peaks))
+    low = max(min(max(each.min(), each.max() / 10**decades) for each in series), 1e-12 * max(peaks))
     panel.set(**{f"{which}scale": "log", f"{which}lim": (low / 1.5, 1.5 * max(peaks))})
+
+
+def effort_axis(panel: Axes, parameter: str, efforts: Array) -> None:
+    """For efforts that span decades, and still begin at zero."""
+    panel.set_xlabel(parameter_label(parameter), parse_math=False)
+    panel.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(efforts[1])), linscale=0.6)
+    panel.xaxis.set_major_formatter("{x:g}")
+    panel.set_xlim(0, efforts[-1])
 
 
 def ratio_axis(panel: Axes, which: str, ratios: Array) -> None:

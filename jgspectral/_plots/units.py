@@ -39,6 +39,7 @@ class Units(NamedTuple):
             "spread": f"standard deviation of body mass ({mass})",
             "survival": "share alive",
             "mortality": f"death rate (per {time})",
+            "intake": f"food of one individual ({mass} per {time})",
             "effort": "fishing effort",
             "growth_rate": f"growth rate, Re λ (per {time})",
             "frequency": f"frequency, Im λ (per {time})",

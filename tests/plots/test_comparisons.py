@@ -144,3 +144,24 @@ def test_sweeps_over_one_parameter_compare(swept):
     np.testing.assert_allclose(curves(panel)[0].get_ydata(), ratios.sel(species="forage"))
     with pytest.raises(jg.InputError, match="one numeric parameter"):
         jg.plot_comparison([swept, swept])
+
+
+def test_diets_compare_by_their_sums(steady, overfished):
+    diets = [jg.diet(steady), jg.diet(overfished)]
+    (panel,) = jg.plot_comparison(diets, variable="mortality", species="hunter").axes
+    mass, rate = curves(panel)[1].get_data()
+    system, grown = overfished.system, (mass > 3000) & np.isfinite(rate)
+    natural = (
+        system.predation_mortality(overfished.u)[3] + overfished.model.species["hunter"].mortality
+    )
+    assert grown.sum() > 5
+    np.testing.assert_allclose(rate[grown], natural[grown] + 6)
+
+
+@pytest.mark.filterwarnings("ignore:The yield has no maximum")
+def test_yield_curves_compare(community):
+    curve = jg.maximum_yield(community.model, max_effort=8, dx=0.1)
+    doubled = dataclasses.replace(curve, yields=2 * curve.yields)
+    figure = jg.plot_comparison([curve, doubled], change=True)
+    np.testing.assert_allclose(curves(figure.axes[0])[0].get_ydata()[1:], 2)
+    np.testing.assert_allclose(curves(figure.axes[1])[0].get_ydata(), 1)

@@ -160,3 +160,22 @@ def test_the_command_draws_a_webs_run_without_loading_it(run, command, monkeypat
     tracemalloc.stop()
     assert peak < long["u"].nbytes / 2
     assert Path("a.png").exists()
+
+
+def test_a_webs_cohort_is_drawn_against_age_if_it_starts_as_eggs(steady):
+    cohort = jg.load(FIXTURES / "cohort.nc")
+    settings = cohort.settings | {"species": "giant"}
+    egg = steady.model.species["giant"].egg_mass
+    for first, label in ((egg, "age (year)"), (100 * egg, "time (year)")):
+        masses = cohort.mean_mass * first / cohort.mean_mass[0]
+        own = dataclasses.replace(cohort, model=steady.model, settings=settings, mean_mass=masses)
+        own.plot(ax=(panel := Figure().subplots()))
+        assert (panel.get_xlabel(), panel.get_ylabel()) == (label, "body mass (g)")
+        np.testing.assert_allclose(line(panel, "mean").get_ydata(), masses)
+
+
+def test_a_diet_takes_two_axes_for_each_species(crowd):
+    axes = Figure().subplots(2, 7)
+    jg.diet(crowd).plot(ax=axes, species=(names := list(crowd.model.species)[:7]))
+    assert [panel.get_title() for panel in axes[0]] == names
+    assert all(panel.get_xlabel() == "body mass ($g_$)" for panel in axes.flat)
