@@ -22,6 +22,7 @@ def discretize(  # type: ignore[misc]
     scheme: str = "panel",
     panel_width: float = 0.02,
     rate_spacing: float | None = None,
+    threads: int | None = None,
 ) -> System | WebSystem:
     """Put a model or a food web on cells of width ``dx`` in log mass.
 
@@ -37,8 +38,11 @@ def discretize(  # type: ignore[misc]
     rate_spacing
         The spacing of the mesh on which rates are convolved. By default it is the widest that adds
         little to the error of the cells. With 0 they are convolved on the cells.
+    threads
+        The most that share the work on grids of over 130,000 cells; by default, as many as the
+        process has cores, up to 8. Results do not depend on it.
     """
     kind: Any = System if isinstance(check_any_model(model), Model) else WebSystem
-    system = kind(model, Settings(dx, equation, scheme, panel_width, rate_spacing))
+    system = kind(model, Settings(dx, equation, scheme, panel_width, rate_spacing, threads))
     system._warn_of_doubts()
     return system

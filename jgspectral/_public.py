@@ -1,6 +1,8 @@
 """The public names. The package hands them out as its own, on first use."""
 
 from . import stochastic, theory
+from ._community.budget import Budget
+from ._community.system import System
 from ._comparison import plot_comparison
 from ._discretize import discretize
 from ._io.spreadsheet import write_csv
@@ -16,7 +18,19 @@ from ._model.plankton import Plankton
 from ._model.profiles import PowerLaw, Senescence
 from ._model.species import Species
 from ._model.web import FoodWeb
-from ._scenario import read_scenario, write_scenario
+from ._results.bifurcation import Bifurcation
+from ._results.cohort import Cohort
+from ._results.diet import Diet
+from ._results.fit import Fit
+from ._results.fluctuations import Fluctuations, StationaryFluctuations
+from ._results.group_fits import GroupFits
+from ._results.run import Run
+from ._results.simulation import Ensemble, Simulation
+from ._results.stability import Stability
+from ._results.steady import SteadyState
+from ._results.waves import Waves
+from ._results.yield_curve import YieldCurve
+from ._scenario import Scenario, read_scenario, write_scenario
 from ._solvers.bifurcation import find_bifurcation
 from ._solvers.calibration import calibrate
 from ._solvers.cohort import track_cohort
@@ -32,30 +46,51 @@ from ._survey.reader import read_spectrum
 from ._sweep.sweep import plot_sweep, sweep
 from ._tools.errors import AccuracyWarning, InputError, SolverError
 from ._version import __version__
+from ._web.budget import WebBudget
+from ._web.system import WebSystem
 from .stochastic import simulate
 from .theory import power_law_exponent
 
 __all__ = [
     "AccuracyWarning",
+    "Bifurcation",
     "BoxKernel",
+    "Budget",
+    "Cohort",
     "CustomKernel",
     "DeltaKernel",
+    "Diet",
     "EffortTable",
+    "Ensemble",
     "Fishing",
+    "Fit",
+    "Fluctuations",
     "FoodWeb",
     "GaussianKernel",
     "Gear",
+    "GroupFits",
     "InputError",
     "KnifeEdge",
     "MeasuredSpectrum",
     "Model",
     "Plankton",
     "PowerLaw",
+    "Run",
+    "Scenario",
     "Selectivity",
     "Senescence",
     "Sigmoid",
+    "Simulation",
     "SolverError",
     "Species",
+    "Stability",
+    "StationaryFluctuations",
+    "SteadyState",
+    "System",
+    "Waves",
+    "WebBudget",
+    "WebSystem",
+    "YieldCurve",
     "__version__",
     "calibrate",
     "diet",

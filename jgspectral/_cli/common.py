@@ -1,7 +1,6 @@
 """The arguments and the output that commands share."""
 
 import argparse
-import math
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +20,7 @@ _FLAGS: dict[str, tuple[str, Any, str]] = {
     "--dx": ("dx", float, "cell width in log mass"),
     "--equation": ("equation", str, "jump, mvf or diffusion"),
     "--scheme": ("scheme", str, "panel, pivot or bracket"),
+    "--threads": ("threads", int, "the most to use on a fine grid (default: one a core)"),
     "--rtol": ("rtol", float, "relative error allowed in a time step"),
     "--until": ("times.stop", float, "last time"),
     "--every": ("times.step", float, "time between snapshots"),
@@ -29,14 +29,18 @@ _FLAGS: dict[str, tuple[str, Any, str]] = {
     "--replicates": ("replicates", int, "number of realisations"),
     "--seed": ("seed", int, "seed of the random streams"),
 }
-GRID_FLAGS = ("--dx", "--equation", "--scheme")
+GRID_FLAGS = ("--dx", "--equation", "--scheme", "--threads")
 TIME_FLAGS = ("--until", "--every", "--bin-width")
 RANDOM_FLAGS = ("--volume", "--replicates", "--seed")
 
 
-def add_scenario(parser: argparse.ArgumentParser, *flags: str) -> None:
+def add_scenario(
+    parser: argparse.ArgumentParser,
+    *flags: str,
+    out: str = "NetCDF file to write; a PNG goes beside it",
+) -> None:
     parser.add_argument("scenario", help=f"a TOML file, or one of: {', '.join(BUILT_IN)}")
-    parser.add_argument("--out", type=Path, help="NetCDF file to write; a PNG goes beside it")
+    parser.add_argument("--out", type=Path, help=out)
     for flag in flags:
         key, kind, text = _FLAGS[flag]
         parser.add_argument(flag, dest=key, type=kind, help=text, metavar=flag[2:].upper())
@@ -167,29 +171,3 @@ def with_advice(error: BaseException, advice: str) -> BaseException:
 
 def report_files(path: Path) -> None:
     print(f"Wrote {path} and {path.with_suffix('.png')}")
-
-
-def print_indicators(indicators: Any, heading: str, fished: bool) -> None:
-    sizes = indicators.attrs
-    if "species" in indicators.dims:
-        return _print_by_species(indicators, heading, fished)
-    print(f"{heading}, for {sizes['lower']:g} <= x < {sizes['upper']:g}:")
-    notes = {
-        "large_fish_share": f"  (x >= {sizes['large']:g})",
-        "slope": f"  (x < {sizes['slope_upper']:g})",
-    }
-    for name, value in indicators.data_vars.items():
-        if name != "yield" or fished:
-            number = "undefined" if math.isnan(value) else f"{float(value):.5g}"
-            print(f"  {name.replace('_', ' '):<18}{number}{notes.get(name, '')}")
-
-
-def _print_by_species(indicators: Any, heading: str, fished: bool) -> None:
-    sizes = indicators.attrs
-    bounds = zip(("from", "below"), (sizes.get("lower"), sizes.get("upper")), strict=True)
-    span = " and ".join(f"{word} {mass:g}" for word, mass in bounds if mass)
-    print(f"{heading}{f', for masses {span}' if span else ''}:")
-    hidden = ["abundance", "mean_mass", *([] if fished else ["yield", "catch"])]
-    shown = indicators.drop_vars(hidden, errors="ignore").reset_coords(drop=True)
-    units = {name: each.attrs["units"] for name, each in shown.items()}
-    tables.print_table(shown.rename({k: f"{k} ({v})" for k, v in units.items() if v != "1"}))

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
+from keyword import iskeyword
 from typing import Any
 
 from .._tools.errors import InputError, SolverError, tell
@@ -40,7 +41,7 @@ def _parser(commands: Mapping[str, str], chosen: str | None) -> argparse.Argumen
         # Without abbreviations, a new flag can never change what an old script means.
         command = parsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
-            module = import_module(f"{__package__}.{name}")
+            module = import_module(f"{__package__}.{name}" + "_" * iskeyword(name))
             module.add_arguments(command)
             command.set_defaults(execute=module.execute)
     return top

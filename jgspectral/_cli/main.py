@@ -6,14 +6,17 @@ COMMANDS = {
     "run": "Follow a scenario's spectrum through time.",
     "steady": "Find a scenario's steady state, and whether it is an attractor.",
     "bifurcation": "Find the value of a parameter at which stability is lost.",
-    "cohort": "Follow a tagged cohort as it grows, spreads and dies.",
+    "cohort": "Follow a cohort as it grows, spreads and dies: size and survival at age.",
+    "calibrate": "Match a food web to observed biomasses, and write it as a scenario.",
+    "yield": "Find the effort that gives the greatest steady yield, and where species collapse.",
+    "diet": "Show who eats whom, and what each dies of, in the steady state.",
     "simulate": "Simulate a scenario's individuals, beside the deterministic solution.",
     "sweep": "Run a task over a grid of parameters. The same command resumes an interrupted sweep.",
     "fit": "Fit the exponent of a measured spectrum.",
     "plot": "Draw a saved result, or compare several.",
     "init": "Print an annotated scenario to edit.",
 }
-"""Each has a module of its name here, with ``add_arguments`` and ``execute``."""
+"""Each has a module of its name here (``yield_``), with ``add_arguments`` and ``execute``."""
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -19,7 +19,7 @@ from .._solvers.solve import Integration
 from .._tools import checks
 from .._tools.errors import InputError, collecting_warnings
 from .._tools.interrupts import is_interrupt
-from . import common, tables
+from . import common, summary, tables
 from .plot import draw_file
 from .restart import continuation
 
@@ -35,6 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="continue this saved run from its last time, or start from this steady state",
+    )
+    parser.add_argument(
+        "--check", action="store_true", help="repeat the run on other grids, and print its errors"
     )
 
 
@@ -80,6 +83,8 @@ def execute(arguments: argparse.Namespace) -> None:
 
             tables.save_csv(xr.concat(rows, "t", data_vars="minimal"), arguments.csv)
         draw_file(path, path.with_suffix(".png"))
+        if arguments.check:
+            summary.print_grid_error(integration.on_cells(last), initial, sizes)
     common.report_files(path)
 
 
@@ -124,7 +129,7 @@ def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str,
         f"largest negative value set to zero was {counts.largest_clip:.1g} of the local scale."
     )
     fished = last.effort is not None
-    common.print_indicators(
+    summary.print_indicators(
         integration.on_cells(last).indicators(**sizes).isel(t=0), f"At t = {last.t[0]:g}", fished
     )
     if _output_size(integration) < _LARGEST_UNASKED:

@@ -10,7 +10,7 @@ from .._tools.errors import InputError, collecting_warnings
 from ..stochastic import ensemble, simulate, with_expected
 from ..stochastic._ensemble import system_for_bins
 from ..stochastic._individuals import BIN_WIDTH
-from . import common, tables
+from . import common, summary, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +56,6 @@ def execute(arguments: argparse.Namespace) -> None:
         tables.save_csv(indicators, arguments.csv)
         mean = indicators.isel(t=-1).mean("replicate", keep_attrs=True)
         fished = scenario.model.fishing
-        common.print_indicators(mean, f"Mean at t = {times[-1]:g}", fished is not None)
+        summary.print_indicators(mean, f"Mean at t = {times[-1]:g}", fished is not None)
         runs.plot(path.with_suffix(".png"))
     common.report_files(path)

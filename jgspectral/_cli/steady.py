@@ -9,7 +9,7 @@ from .._results.stability import Stability
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
 from .._tools.errors import SolverError
-from . import common, tables
+from . import common, summary, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +26,8 @@ def execute(arguments: argparse.Namespace) -> None:
     print(steady.system)
     indicators = steady.indicators(**scenario.options.get("indicators", {}))
     heading = f"Steady state (residual {steady.residual:.1g})"
-    common.print_indicators(indicators, heading, steady.selectivity is not None)
+    summary.print_indicators(indicators, heading, steady.selectivity is not None)
+    summary.print_grid_error(steady, None, scenario.options.get("indicators", {}))
     tables.save_csv(indicators, arguments.csv)
     if steady.extinct:
         print(f"Extinct: {', '.join(steady.extinct)}. With R0 below 1, they cannot come back.")

@@ -63,9 +63,7 @@ def budget(equations: CommunityEquations, u: Array, t: float) -> Budget:
         flows = (
             places["rate"] * places["excess"] * ((source >= cells.start) & (source < cells.stop))
         )
-        net = operator.movement(
-            [(rates.moves, rates.weight, only(cells)[start:])], places, flows, operator.size
-        )
+        net = operator.movement(rates.weight, [(rates.moves, only(cells)[start:])], places, flows)
         return np.concatenate([np.zeros(start), net])
 
     def totals(flow: Array, cells: slice) -> Array:

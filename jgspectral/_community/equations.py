@@ -36,7 +36,10 @@ class CommunityEquations(Equations):
         check_size(span / dx, 0, settings)
         cell_counts(model, dx)
         ladder, widest = renewal_demand(model, settings)
-        mesh = Mesh(mesh_stride([model.kernel], span, settings, min(widest, span / _FEWEST_NODES)))
+        mesh = Mesh(
+            mesh_stride([model.kernel], span, settings, min(widest, span / _FEWEST_NODES)),
+            settings.threads,
+        )
         has_one_jump = model.kernel.support[0] == model.kernel.support[1]
         rows = min(row_count(model.efficiency, settings, ladder), 6 if has_one_jump else math.inf)
         check_size(span / dx, rows * span / dx / mesh.stride, settings)
@@ -137,11 +140,10 @@ class CommunityEquations(Equations):
         return np.concatenate([self.held[self.start :], y])
 
     def rates(self, cells: Array, t: float) -> Rates:
-        rates = self.feeding.rates(cells, self._plankton)
-        rates.loss[:] += self.mortality[self.start :]
+        rates = self.feeding.rates(cells, self._plankton, self.mortality[self.start :])
         if self.selectivity is not None:
             rates.loss[:] += self.fishing(t)
         return rates
 
     def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
-        return self.feeding.rates(v, 0.0, rates.detail)._replace(weight=np.zeros(0))
+        return self.feeding.rates(v, None, like=rates.detail)._replace(weight=np.zeros(0))

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._operator.convolution import Convolution
-from .._operator.diet import Diet, Kills, meals_on_mesh
+from .._operator.convolution import Convolution, Job
+from .._operator.meals import meals_on_mesh
 from .._operator.mesh import Mesh
 from .._operator.operator import Rates
 from .._operator.panels import Ladder
@@ -22,6 +22,9 @@ class Feeding:
 
     Masses are measured from the first cell. The *active* cells, from ``start`` up, include all that
     grow. Those below are only prey, and enter as their biomass on the nodes.
+
+    Prey enter as biomass, u e^x, and predators as search effort, A e^{αx} u. Both are nearly flat
+    in a real sea, and their pairing makes the biomass eaten the same from either side.
     """
 
     def __init__(self, grid: Grid, mesh: Mesh, settings: Settings, ladder: Ladder | None) -> None:
@@ -50,9 +53,9 @@ class Feeding:
         self._predator_weight = grid.hunting_share()[self.start :] * search
         self.weight = model.efficiency * self.growing[self.start :] * search / mass[self.start :]
 
-        self._diet = Diet(meals, slice(self._first, self._nodes), mesh.stride * grid.dx)
-        self._jumps = self._diet.over_prey(self._diet.jump_kernels(self.map.weights[0]))
-        self._deaths = self._diet.over_predators(self._first)
+        self._meals, self._spacing = meals, mesh.stride * grid.dx
+        self._jumps = self._over_prey(meals.jump_kernels(self.map.weights[0]))
+        self._deaths = self._over_predators(self._first)
         self._moments: dict[int, Convolution] = {}
 
     def _renewal_share(self, grid: Grid, stencil: int) -> float:
@@ -68,38 +71,52 @@ class Feeding:
         )
         return min(1.0, float(narrow / wide))
 
+    def _over_prey(self, kernels: Array) -> Convolution:
+        hunters = slice(0, self._nodes - self._first)
+        job = Job(kernels, self.preference, slice(0, self._nodes), hunters, self._first)
+        return Convolution([job], self._spacing)
+
+    def _over_predators(self, lowest: int) -> Convolution:
+        hunters, prey = slice(0, self._nodes - self._first), slice(0, self._nodes - lowest)
+        job = Job(self.preference[None], self.preference, hunters, prey, self._first - lowest)
+        return Convolution([job], self._spacing, downward=True)
+
     def plankton(self, u: Array) -> Array:
         """The biomass of the cells below ``start``, on all nodes."""
         nodes = self._mesh.restrict(u[: self.start], self._prey_weight)
-        return np.pad(nodes, (0, self._nodes - nodes.size))
+        return np.append(nodes, np.zeros(self._nodes - nodes.size))
 
-    def _operands(self, active: Array, plankton: Array | float) -> tuple[Array, Array]:
-        prey = self._mesh.restrict(active, self._prey_weight[self.start :], self.start)
-        return prey + plankton, self._mesh.restrict(active, self._predator_weight)
+    def _operands(self, active: Array, plankton: Array | None) -> tuple[Array, Array]:
+        prey = np.zeros(self._nodes) if plankton is None else plankton.copy()
+        prey[self._first :] += self._mesh.restrict(active, self._prey_weight[self.start :])
+        return prey, self._mesh.restrict(active, self._predator_weight)
 
-    def rates(self, active: Array, plankton: Array | float, like: Any = (None, None)) -> Rates:
-        """With predation as the only loss. They are linear in the spectrum.
+    def rates(
+        self, active: Array, plankton: Array | None, deaths: Array | None = None, like: Any = None
+    ) -> Rates:
+        """They are linear in the spectrum. The loss is predation, plus any other ``deaths``.
 
         For a perturbation, ``like`` is the ``detail`` of the rates that it perturbs.
         """
         prey, predators = self._operands(active, plankton)
         moves = np.empty((len(self.map.weights[0]), predators.size))
-        predation = np.empty(predators.size)
+        predation = np.empty((1, predators.size))
         tilts = (
-            self._jumps(prey, predators, moves, like[0]),
-            self._deaths(predators, prey[self._first :], predation, like[1]),
+            self._jumps(prey, predators, moves, like and like[0]),
+            self._deaths(predators, prey[self._first :], predation, like and like[1]),
         )
-        return Rates(moves, self.weight, self._mesh.expand(predation, active.size), detail=tilts)
+        loss = self._mesh.expand(predation[0], active.size, deaths)
+        return Rates(moves, self.weight, loss, None, tilts)
 
     def predation(self, u: Array) -> Array:
         """D on every cell, plankton included."""
         prey, predators = self._operands(u[self.start :], self.plankton(u))
-        self._all_deaths(predators, prey, nodes := np.empty(self._nodes))
-        return self._mesh.expand(nodes, u.size)
+        self._all_deaths(predators, prey, nodes := np.empty((1, self._nodes)))
+        return self._mesh.expand(nodes[0], u.size)
 
     @cached_property
-    def _all_deaths(self) -> Kills:
-        return self._diet.over_predators(0)
+    def _all_deaths(self) -> Convolution:
+        return self._over_predators(0)
 
     def moment(self, u: Array, order: int) -> Array:
         """∫ r^order k u dx′ on every cell, where r is the predator's relative gain."""
@@ -109,7 +126,7 @@ class Feeding:
             if order == 0 and self._mesh.stride > 1:  # the mean of 1/r is not 1 over that of r
                 kernel = self._mesh.kernel_weights(model.kernel, dx, self._nodes, 1)
                 kernel /= model.efficiency
-            self._moments[order] = self._diet.over_prey(kernel[None])
+            self._moments[order] = self._over_prey(kernel[None])
         prey, predators = self._operands(u[self.start :], self.plankton(u))
         self._moments[order](prey, predators, nodes := np.empty((1, predators.size)))
         values = np.zeros(u.size)

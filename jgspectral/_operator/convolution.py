@@ -1,77 +1,122 @@
-"""Convolution of one operand with many kernels: by sums where they are short, and else by FFT."""
+"""Convolutions with many kernels: by sums where they are short, and else by FFT."""
 
 import math
-from typing import Any, Protocol
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._tools.compile import compiled
 from .._tools.types import Array
-from .transforms import TiltedTransforms
 
 # What a transform costs for each N log₂ N, and its set-up, in terms of a sum.
 _TRANSFORM_COST, _SET_UP_COST = 8.0, 5e5
+_LAGS = 8  # are summed in one pass, which keeps the sums in registers
+_BAND = np.dtype(
+    [
+        *((name, np.int64) for name in ("source", "sources")),  # where its operand is, how long
+        *((name, np.int64) for name in ("row", "target", "targets")),  # likewise its results
+        *((name, np.int64) for name in ("weight", "weights")),  # and its weights
+        ("offset", np.int64),  # target i takes weight j times source i + offset − j
+    ]
+)
 
 
-class Convolution(Protocol):
-    """out[row, i − first] = Σ_j kernels[row, j] · operand[i − j], for ``first`` ≤ i < ``size``.
+class Job(NamedTuple):
+    """One operand with several kernels. The operand is zero outside its range.
 
-    An operand shorter than ``size`` is continued by zeros.
+    Upward, target i gets Σ_j kernels[row, j] · operand[first + i − j]: the operand is prey, and
+    the targets are predators from its node ``first`` on. Downward, the two change roles, and
+    target i gets Σ_j kernels[row, j] · operand[i + j − first].
     """
 
-    def __call__(self, operand: Array, receiver: Array, out: Array, like: Any = None) -> Any:
-        """Fill ``out``, whose values are going to multiply the last ones of ``receiver``.
+    kernels: Array
+    shape: Array  # a kernel typical of them all
+    source: slice  # in the array of operands
+    target: slice  # in the columns of the results
+    first: int
 
-        For a perturbation of an earlier operand, pass as ``like`` what that call returned.
+    @property
+    def size(self) -> int:
+        """The number of nodes from the smallest prey to the largest predator."""
+        return max(self.source.stop - self.source.start, self.target.stop - self.target.start)
+
+
+class Convolution:
+    """Many jobs at once, by the cheaper of the two methods."""
+
+    def __init__(self, jobs: Sequence[Job], spacing: float, downward: bool = False) -> None:
+        jobs = [job._replace(kernels=job.kernels[:, : job.size]) for job in jobs]
+        self._jobs, self._order = jobs, slice(None, None, -1 if downward else 1)
+        self._bands, self._weights = _bands(jobs, downward)
+        sums = self._bands["weights"] @ np.minimum(self._bands["sources"], self._bands["targets"])
+        lengths = [(len(job.kernels) + 1, 2 * job.size - job.first) for job in jobs]
+        costs = (_SET_UP_COST + _TRANSFORM_COST * rows * n * math.log2(n) for rows, n in lengths)
+        self._transforms = []
+        if sums > sum(costs):
+            from .transforms import TiltedTransforms
+
+            for job in jobs:
+                first, shape = 0 if downward else job.first, job.shape[: job.size]
+                self._transforms.append(
+                    TiltedTransforms(job.kernels, shape, job.size, first, spacing)
+                )
+
+    def __call__(self, operands: Array, receivers: Array, out: Array, like: Any = None) -> Any:
+        """Fill the targets of ``out``, whose columns are going to multiply the ``receivers``.
+
+        For a perturbation of earlier operands, pass as ``like`` what that call returned.
         """
+        if not self._transforms:
+            return _sum_bands(self._bands, self._weights, operands, out)
+        order, tilts = self._order, like or [None] * len(self._jobs)
+        return [
+            transform(
+                operands[job.source][order],
+                receivers[job.target][order],
+                out[:, job.target][:, order],
+                tilt,
+            )
+            for job, transform, tilt in zip(self._jobs, self._transforms, tilts, strict=True)
+        ]
 
 
-def convolution(kernels: Array, shape: Array, size: int, first: int, spacing: float) -> Convolution:
-    """The cheaper of the two methods. ``shape`` is a kernel typical of them all."""
-    sums = _Sums(kernels, first)
-    length = 2 * size - first
-    transforms = _SET_UP_COST + _TRANSFORM_COST * (len(kernels) + 1) * length * math.log2(length)
-    if sums.terms * (size - first) <= transforms:
-        return sums
-    return TiltedTransforms(kernels, shape, size, first, spacing)
-
-
-class _Sums:
+def _bands(jobs: Sequence[Job], downward: bool) -> tuple[Array, Array]:
     """A row of the shift map is zero outside a short band of lags, which is all that is summed."""
-
-    def __init__(self, kernels: Array, first: int) -> None:
-        used = kernels != 0
-        self._starts = used.argmax(axis=1)
-        stops = np.where(used.any(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1), 0)
-        lengths = -((self._starts - stops) // 4) * 4
-        self._offsets = np.concatenate([[0], np.cumsum(lengths)])
-        self._weights, self._first = np.zeros(self._offsets[-1]), first
-        for row, start, stop, at in zip(kernels, self._starts, stops, self._offsets, strict=False):
-            self._weights[at : at + stop - start] = row[start:stop]
-        self.terms = self._weights.size
-
-    def __call__(self, operand: Array, receiver: Array, out: Array, like: Any = None) -> None:
-        _sum_bands(self._weights, self._offsets, self._starts, operand, self._first, out)
+    bands, weights, count = [], [np.zeros(0)], 0
+    for job in jobs:
+        kernels = job.kernels[:, ::-1] if downward else job.kernels
+        offset = kernels.shape[1] - 1 - job.first if downward else job.first
+        source, target = ((each.start, each.stop - each.start) for each in (job.source, job.target))
+        for row, kernel in enumerate(kernels):
+            lags = np.flatnonzero(kernel)
+            low, high = (lags[0], lags[-1] + 1) if lags.size else (0, 0)
+            weights += [kernel[low:high], np.zeros((low - high) % _LAGS)]
+            length = high - low + weights[-1].size
+            bands.append((*source, row, *target, count, length, offset - low))
+            count += length
+    return np.array(bands, dtype=_BAND), np.concatenate(weights)
 
 
 @compiled
-def _sum_bands(
-    weights: Array, offsets: Array, starts: Array, operand: Array, first: int, out: Array
-) -> None:
-    """Four lags at a time, which keeps the sums in registers."""
-    padded, total = np.zeros(operand.size + 6), np.empty(out.shape[1])
-    padded[3:-3] = operand
-    for row in range(starts.size):
-        total[:] = 0
-        for k in range(offsets[row], offsets[row + 1], 4):
-            lag = starts[row] + k - offsets[row]
-            low, high = max(first, lag), min(first + total.size, lag + operand.size + 3)
-            if low < high:
-                a, b, c, d = weights[k], weights[k + 1], weights[k + 2], weights[k + 3]
-                target, source = total[low - first : high - first], padded[low - lag :]
-                for i in range(target.size):
-                    target[i] += (
-                        a * source[i + 3] + b * source[i + 2] + c * source[i + 1] + d * source[i]
-                    )
-        for i in range(total.size):
-            out[row, i] = total[i]
+def _sum_bands(bands: Array, weights: Array, operands: Array, out: Array) -> None:
+    padded, loaded = np.zeros(operands.size + 2 * _LAGS), -1
+    for band in bands:
+        if band.source != loaded:
+            operand, inner, loaded = operands[band.source :], padded[_LAGS - 1 :], band.source
+            for i in range(band.sources):
+                inner[i] = operand[i]
+            for i in range(band.sources, band.sources + _LAGS):
+                inner[i] = 0
+        total = out[band.row, band.target :]
+        for i in range(band.targets):
+            total[i] = 0
+        for lag in range(0, band.weights, _LAGS):
+            shift, w = band.offset - lag, weights[band.weight + lag :]
+            low, high = max(0, -shift), min(band.targets, band.sources + _LAGS - 1 - shift)
+            target, s = total[low : max(low, high)], padded[low + shift :]
+            a, b, c, d, e, f, g, h = w[7], w[6], w[5], w[4], w[3], w[2], w[1], w[0]
+            for i in range(target.size):
+                target[i] += (a * s[i] + b * s[i + 1] + c * s[i + 2] + d * s[i + 3]) + (
+                    e * s[i + 4] + f * s[i + 5] + g * s[i + 6] + h * s[i + 7]
+                )

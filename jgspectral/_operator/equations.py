@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from .._tools.types import Array
-from . import loops
+from . import limiter
 from .operator import Cells, Evaluation, Operator, Rates
+from .resolvent import frozen_resolvent, rough_resolvent
 from .settings import Settings
 
 INVADES = 1 + 1e-6
@@ -64,6 +65,10 @@ class Equations(ABC):
 
     @abstractmethod
     def __init__(self, model: Any, settings: Settings) -> None: ...
+
+    @property
+    def threads(self) -> int | None:
+        return self.settings.threads
 
     def at(self, y: Array, t: float = 0.0) -> "Linearization":
         return Linearization(self, self.cells(y, t), t)
@@ -157,7 +162,13 @@ class Linearization:
 
     def resolvent(self, sigma: complex) -> Callable[[Array], Array]:
         """An approximation to (σ − J)⁻¹ that is exact for frozen rates."""
-        return self._equations.operator.resolvent(self.evaluation, sigma, self._equations.unknown)
+        equations = self._equations
+        return frozen_resolvent(equations.operator, self.evaluation, sigma, equations.unknown)
+
+    def rough_resolvent(self, sigma: float) -> Callable[[Array], Array]:
+        """A quicker one, which is good enough for a time step."""
+        equations = self._equations
+        return rough_resolvent(equations.operator, self.evaluation, sigma, equations.unknown)
 
     def times(self, v: Array) -> Array:
         """J v, exactly."""
@@ -167,19 +178,21 @@ class Linearization:
         v, changes = self._perturbed(v)
         places = self._places
         source, target = places["source"], places["target"]
-        rate_change = rates.weight[source] * loops.end_deficits(
+        rate_change = rates.weight[source] * limiter.rates_at(
             changes.moves, operator.mesh.basis, operator.map.panels, places
         )
-        terms = [(rates.moves, rates.weight, v), (changes.moves, rates.weight, u)]
-        if changes.weight.size:
-            terms.append((rates.moves, changes.weight, u))
-            rate_change += places["rate"] * changes.weight[source] / rates.weight[source]
+        carried = v
+        if (size := changes.weight.size) > 0:
+            carried = v.copy()
+            carried[:size] += changes.weight * u[:size]
+            rate_change += places["rate"] * changes.weight[source]
         # The derivative at an empty target is that toward positive density.
         eases = (u[target] >= 0) & (u[source] > 0)
-        excess_change = v[source] - loops.LIMITER_RATIO * v[target] * eases
+        excess_change = v[source] - limiter.LIMITER_RATIO * v[target] * eases
         flows = rate_change * places["excess"] + places["rate"] * excess_change
 
-        out = operator.movement(terms, places, flows, u.size)[: u.size]
+        terms = [(rates.moves, carried), (changes.moves, u)]
+        out = operator.movement(rates.weight, terms, places, flows)[: u.size]
         out -= rates.loss * v
         out -= changes.loss * u
         if changes.inflow is not None:

@@ -6,11 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._model.kernels import Kernel
+from .._tools.compile import compiled
+from .._tools.pieces import in_pieces
 from .._tools.types import Array
-from . import loops
 from .settings import Settings
 
 _FINE = 1e-3
+_FINEST_CELLS = 5e-4  # finer ones err less than the panels do, and need no finer mesh
+_NOTHING = np.zeros(0)
 _SMOOTHING = 1 / 4 + 1 / 4 + 1 / 6  # variances in nodes²: of restriction, expansion and a hat
 
 
@@ -33,7 +36,7 @@ def _spacing(kernel: Kernel, span: float, settings: Settings, widest: float) -> 
     Its error is of fourth order in the spacing, and of third at a jump in the kernel. Where such
     a jump meets an end of the spectrum the rates have a kink, which the splines round off.
     """
-    dx, spread = settings.dx, kernel.spread(span)
+    dx, spread = max(settings.dx, _FINEST_CELLS), kernel.spread(span)
     fine = min(_FINE, spread / 100)
     # Pivot and bracket tell every length of jump apart, and diffusion differences the rates twice.
     if settings.scheme != "panel" or settings.equation == "diffusion" or spread == 0:
@@ -51,23 +54,36 @@ class Mesh:
     balance exact.
     """
 
-    def __init__(self, stride: int) -> None:
-        self.stride = stride
+    def __init__(self, stride: int, threads: int | None = None) -> None:
+        self.stride, self.threads = stride, threads
         t = (np.arange(stride) + 0.5) / stride
         self.basis = np.stack([(1 - t) ** 2 / 2, 0.5 + t * (1 - t), t**2 / 2])
 
     def node_count(self, cells: int) -> int:
         return cells if self.stride == 1 else math.ceil(cells / self.stride) + 2
 
-    def restrict(self, values: Array, weight: Array, skipped: int = 0) -> Array:
-        """weight · values on the nodes, after ``skipped`` empty cells (whole strides)."""
-        nodes = np.zeros(self.node_count(skipped + values.size))
-        loops.restrict(values, weight, self.basis, nodes[skipped // self.stride :])
+    def restrict(self, values: Array, weight: Array) -> Array:
+        """weight · values on the nodes."""
+        if (stride := self.stride) == 1:
+            return values * weight[: values.size]
+        nodes = np.zeros(self.node_count(values.size))
+
+        def piece(a: int, b: int) -> None:
+            _restrict(values[a:b], weight[a:b], self.basis, nodes[a // stride :])
+
+        in_pieces(piece, values.size, self.threads, stride, overlap=2 * stride)
         return nodes
 
-    def expand(self, nodes: Array, cells: int) -> Array:
-        values = np.empty(cells)
-        loops.expand(nodes, self.basis, 0, values)
+    def expand(self, nodes: Array, cells: int, base: Array | None = None) -> Array:
+        """The values on the cells, as a new array, with ``base`` added."""
+        if (stride := self.stride) == 1:
+            return nodes[:cells] + (0.0 if base is None else base)
+        values, added = np.empty(cells), _NOTHING if base is None else base
+
+        def piece(a: int, b: int) -> None:
+            _expand(nodes[a // stride :], self.basis, added[a:b], values[a:b])
+
+        in_pieces(piece, cells, self.threads, stride)
         return values
 
     def kernel_weights(self, kernel: Kernel, dx: float, count: int, tilt: float = 0.0) -> Array:
@@ -83,3 +99,31 @@ class Mesh:
         neighbours = np.minimum(weights[:-2], weights[2:])
         excess[1:-1] = np.minimum(_SMOOTHING / 2 * weights[1:-1], neighbours / 2)
         return (weights[1:-1] - np.diff(excess, 2))[:count]
+
+
+@compiled
+def _expand(nodes: Array, basis: Array, base: Array, out: Array) -> None:
+    stride, left, middle, right = basis.shape[1], basis[0], basis[1], basis[2]
+    for n in range(-(-out.size // stride)):
+        a, b, c, part = nodes[n], nodes[n + 1], nodes[n + 2], out[n * stride : (n + 1) * stride]
+        for i in range(part.size):
+            part[i] = a * left[i] + b * middle[i] + c * right[i]
+    for i in range(base.size):
+        out[i] += base[i]
+
+
+@compiled
+def _restrict(values: Array, weight: Array, basis: Array, nodes: Array) -> None:
+    """Add weight · values to the nodes by the transpose of expansion, over the stride."""
+    stride, left, middle, right = basis.shape[1], basis[0], basis[1], basis[2]
+    for n in range(-(-values.size // stride)):
+        part, part_weight = values[n * stride : (n + 1) * stride], weight[n * stride :]
+        a = b = c = 0.0
+        for i in range(part.size):
+            value = part[i] * part_weight[i]
+            a += value * left[i]
+            b += value * middle[i]
+            c += value * right[i]
+        nodes[n] += a / stride
+        nodes[n + 1] += b / stride
+        nodes[n + 2] += c / stride

@@ -1,4 +1,4 @@
-"""The operator: what given rates do to a density, and the inverse of that.
+"""The operator: what given rates do to a density.
 
     du/dt = Σ_q [(c_q u)(x − qΔ) − (c_q u)(x)] − loss · u + inflow,      c_q = weight · moves_q
 
@@ -7,26 +7,27 @@ lie end to end in that row, as long as nobody grows out of the top of one that h
 Cells in which nobody grows at all, such as plankton, can follow as a tail that has no weights.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
 
+from .._tools.pieces import in_pieces
 from .._tools.types import Array
-from . import loops
+from . import limiter
 from .mesh import Mesh
 from .shifts import ShiftMap
+from .transport import remove, transport_loop
 
 Cells = slice | Array
+_NOWHERE = np.empty(0, dtype=limiter.PLACE)
 
 
 class Rates(NamedTuple):
     """What a spectrum implies for each individual, or the change in that for a perturbation."""
 
     moves: Array  # [row of the shift map, node]
-    weight: Array  # on the growing cells; empty in a perturbation that leaves it as it is
+    weight: Array  # on the growing cells; in a perturbation its relative change, or else empty
     loss: Array  # the death rate from all causes
     inflow: Array | None = None
     detail: Any = None  # what the maker of these rates needs in order to differentiate them
@@ -37,7 +38,7 @@ class Evaluation(NamedTuple):
 
     u: Array
     rates: Rates
-    places: Array  # where the limiter acts: see ``loops.PLACE``
+    places: Array  # where the limiter acts: see ``limiter.PLACE``
     change: Array  # du/dt
     beyond: Array  # arrivals in the cells above the top
 
@@ -48,7 +49,9 @@ class Operator:
     def __init__(self, shifts: ShiftMap, mesh: Mesh, dx: float, size: int, lowest: Array) -> None:
         self.map, self.mesh, self.dx, self.size, self.lowest = shifts, mesh, dx, size, lowest
         self.reach = int(shifts.shifts.max(initial=1))
-        self._diffuses = bool((shifts.shifts < 0).any())
+        self.diffuses = bool((shifts.shifts < 0).any())
+        self._most_places = 256  # in one piece so far, which spares a second search
+        self._transport = transport_loop(mesh.stride)
 
     def section(self, cells: slice) -> "Operator":
         """The operator on the cells of one spectrum, which begin on a node."""
@@ -68,27 +71,43 @@ class Operator:
 
     def limiter(self, rates: Rates, u: Array, source: Array | None = None) -> Array:
         """The places where it acts. ``source`` stands for u in the cells that flows come from."""
-        source = u if source is None else source
+        if not self.map.panels.size:
+            return _NOWHERE
         given = rates.moves, self.mesh.basis, self.map.panels, rates.weight
-        count = 2048
-        while True:
-            places = np.empty(count, dtype=loops.PLACE)
-            count = loops.find_limited(*given, source[: self.size], u[: self.size], places)
-            if count <= places.size:
-                return places[:count]
+
+        def piece(start: int, stop: int, room: int = 0) -> Array:
+            places = np.empty(max(room, self._most_places), dtype=limiter.PLACE)
+            count = limiter.find_places(
+                *given, u if source is None else source, u, start, stop, places
+            )
+            self._most_places = max(self._most_places, count + count // 4)
+            return places[:count] if count <= places.size else piece(start, stop, count)
+
+        found = in_pieces(piece, self.size, self.mesh.threads)
+        return found[0] if len(found) == 1 else np.concatenate(found)
 
     def movement(
-        self, terms: list[tuple[Array, Array, Array]], places: Array, flows: Array, cells: int
+        self, weight: Array, terms: list[tuple[Array, Array]], places: Array, flows: Array
     ) -> Array:
-        """The net flow from growth, on so many cells and those above the top.
+        """The net flow from growth, on the cells and those above the top.
 
-        It is summed over the ``terms`` (moves, weight, density), plus the limiter's ``flows``.
+        It is summed over the ``terms`` (moves, density), plus the limiter's ``flows``.
         """
-        out = np.zeros(1 + cells + self.reach)
-        for moves, weight, u in terms:
-            loops.transport(moves, self.mesh.basis, self.map.shifts, weight, u[: self.size], out)
-        loops.give_back(places, flows, self.map.panels, out)
-        if self._diffuses:
+        mesh, shifts = self.mesh, self.map.shifts
+        out = np.zeros(1 + terms[0][1].size + self.reach)
+
+        def piece(a: int, b: int) -> None:
+            flowing = out[a : b + 1 + self.reach]
+            for moves, u in terms:
+                self._transport(
+                    moves, a // mesh.stride, mesh.basis, shifts, weight[a:b], u[a:b], flowing
+                )
+
+        if shifts.size:
+            in_pieces(piece, self.size, mesh.threads, mesh.stride, overlap=1 + self.reach)
+        if places.size:
+            limiter.give_back(places, flows, self.map.panels, out)
+        if self.diffuses:
             # Nobody diffuses out of the bottom of a spectrum: undo that second difference.
             below, share = out[self.lowest], np.exp(-self.dx)
             out[self.lowest] = 0
@@ -98,14 +117,14 @@ class Operator:
 
     def evaluate(self, rates: Rates, u: Array, limited: bool = True) -> Evaluation:
         """Without the limiter, the operator is linear in u, but can drain an empty cell."""
-        places = self.limiter(rates, u) if limited else np.empty(0, dtype=loops.PLACE)
+        places = self.limiter(rates, u) if limited else _NOWHERE
         flows = places["rate"] * places["excess"]
-        out = self.movement([(rates.moves, rates.weight, u)], places, flows, u.size)
-        change = out[: u.size]
+        out = self.movement(rates.weight, [(rates.moves, u)], places, flows)
+        change, loss = out[: u.size], rates.loss
         if limited:
-            loops.remove(rates.loss, u, out)
+            in_pieces(lambda a, b: remove(loss[a:b], u[a:b], out[a:b]), u.size, self.mesh.threads)
         else:
-            change -= rates.loss * u
+            change -= loss * u
         if rates.inflow is not None:
             change += rates.inflow
         return Evaluation(u, rates, places, change, out[u.size :])
@@ -124,45 +143,3 @@ class Operator:
     @cached_property
     def _masses(self) -> Array:
         return np.exp(self.dx * np.arange(self.size + self.reach))
-
-    def resolvent(self, at: Evaluation, sigma: complex, cells: Cells) -> Callable[[Array], Array]:
-        """b ↦ (σ − L)⁻¹ b on the given cells. Those below a slice are held at zero.
-
-        L is the operator with the rates and the limiter frozen as they are in ``at``. It holds all
-        the stiffness, and is triangular, or banded for the diffusion equation.
-        """
-        rates, places, size = at.rates, at.places, self.size
-        returned = places["rate"] * places["excess"] / at.u[places["source"]]
-        frozen = loops.Frozen(
-            rates.moves, self.mesh.basis, rates.weight, self.map.panels, places, returned
-        )
-        first = cells.start if isinstance(cells, slice) else 0
-        tail = 1 / (sigma + rates.loss[size:])
-        banded = self._banded(frozen, rates.loss, sigma, first) if self._diffuses else None
-
-        def solve(b: Array) -> Array:
-            y = np.zeros(rates.loss.size + self.reach, dtype=type(sigma))
-            y[cells] = b
-            if banded:
-                y[first:size] = banded(y[first:size])
-            else:
-                loops.substitute(frozen, self.map.shifts, rates.loss, sigma, first, y)
-            y[size : rates.loss.size] *= tail
-            return y[cells]
-
-        return solve
-
-    def _banded(
-        self, frozen: loops.Frozen, loss: Array, sigma: complex, first: int
-    ) -> Callable[[Array], Array]:
-        rates = np.empty((3, self.size))
-        loops.chunk_rates(frozen, 0, 0, rates)
-        rates[1, self.lowest] -= np.exp(-self.dx) * rates[0, self.lowest]
-        rates[0, self.lowest] = 0
-        down, one, two = rates[:, first:]
-        bands = np.zeros((6, down.size), dtype=type(sigma), order="F")  # two rows for pivoting
-        bands[2], bands[4], bands[5] = -down, -one, -two
-        bands[3] = sigma + loss[first : self.size] + down + one + two
-        factor, substitute = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
-        factors, pivots, _ = factor(bands, 2, 1, overwrite_ab=True)
-        return lambda b: substitute(factors, 2, 1, b, pivots)[0]

@@ -1,6 +1,8 @@
 """The numerical choices that turn a model into a system."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 from .._model.model import EQUATIONS
 from .._tools import checks
@@ -18,6 +20,7 @@ class Settings:
     scheme: str = "panel"
     panel_width: float = 0.02
     rate_spacing: float | None = None
+    threads: int | None = None
 
     def __post_init__(self) -> None:
         dx = checks.positive("dx", self.dx, "It is the cell width in x; 0.01 suits most models.")
@@ -26,6 +29,8 @@ class Settings:
         if self.rate_spacing is not None:
             spacing = checks.non_negative("rate_spacing", self.rate_spacing, "Use 0 for no mesh.")
             object.__setattr__(self, "rate_spacing", spacing)
+        if self.threads is not None:
+            object.__setattr__(self, "threads", checks.whole("threads", self.threads))
         checks.one_of("equation", self.equation, EQUATIONS)
         checks.one_of("scheme", self.scheme, SCHEMES)
         if self.equation != "jump" and self.scheme != "panel":
@@ -34,10 +39,19 @@ class Settings:
                 f"{self.equation!r} has none. Leave scheme at 'panel'."
             )
 
+    @classmethod
+    def among(cls, keywords: Mapping[str, Any]) -> "Settings":
+        return cls(**{key: keywords[key] for key in GRID_KEYS if key in keywords})
+
+    def recorded(self) -> dict[str, Any]:
+        """Those on which results depend."""
+        return {key: getattr(self, key) for key in GRID_KEYS if key != "threads"}
+
     def finer(self, dx: float) -> "Settings":
         """For another dx, with little error but that of the cells."""
         width = min(self.panel_width, Settings.panel_width)
-        return Settings(dx, self.equation, panel_width=max(width / 2.5, min(width, 0.003)))
+        width = max(width / 2.5, min(width, 0.003))
+        return Settings(dx, self.equation, panel_width=width, threads=self.threads)
 
 
 GRID_KEYS = tuple(field.name for field in fields(Settings))

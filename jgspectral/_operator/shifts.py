@@ -7,11 +7,11 @@ cells adds R_q = e^{qΔ} − 1. Every equation and scheme is a set of weights W_
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
 from .._tools.types import Array
+from .meals import Meals
 from .panels import Ladder, most_panels, panel_shifts
 from .settings import Settings
 
@@ -25,13 +25,6 @@ PANEL = np.dtype(
     ]
 )
 """Three shifts, either end of which can have a negative weight."""
-
-
-class Meals(NamedTuple):
-    """What one kind of predator eats, lag by lag."""
-
-    preference: Array  # the kernel's weight
-    gain: Array  # r
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """What users can do with any model on a grid."""
 
-import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -78,7 +77,7 @@ class AnySystem(ABC):
     @property
     def settings(self) -> dict[str, Any]:
         """The keywords with which ``discretize`` builds this system."""
-        return dataclasses.asdict(self._equations.settings)
+        return self._equations.settings.recorded()
 
     @abstractmethod
     def state(self, initial: Any) -> Array:

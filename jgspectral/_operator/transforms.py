@@ -43,7 +43,10 @@ class _Plans:
 
 
 class TiltedTransforms:
-    """A ``Convolution`` by FFT, under the exponential tilt that makes it most accurate.
+    """out[row, i − first] = Σ_j kernels[row, j] · operand[i − j], for ``first`` ≤ i < ``size``.
+
+    An operand shorter than ``size`` is continued by zeros. ``shape``, a kernel typical of them all,
+    and the density that the result will multiply decide the tilt that makes it most accurate.
 
     It takes no lock, so a child that is forked while another thread is at work finds none held.
     """

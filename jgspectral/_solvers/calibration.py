@@ -45,7 +45,7 @@ def calibrate(
     """
     check_constant(check_web(web))
     observed = _with_targets(web, biomass, above, yields)
-    settings = Settings(**discretize(web, **grid).settings)
+    settings = discretize(web, **grid)._equations.settings
     equations = SteeredEquations(observed, settings)
     _check_yields(equations)
     y, residual = from_coarser_grids(equations, _TOLERANCE, _from_below)

@@ -1,6 +1,5 @@
 """A tagged cohort, carried by the evolving spectrum without acting on it."""
 
-import dataclasses
 from collections.abc import Callable
 from typing import Any
 
@@ -92,7 +91,7 @@ def _followed(
         density[k] = bins.average(on_cells)
 
     inside, exact = position < spectrum.model.x_max, spectrum.settings.equation == "mvf"
-    grid = dataclasses.asdict(spectrum.settings) | {"cohort_dx": dx}
+    grid = spectrum.settings.recorded() | {"cohort_dx": dx}
     return Cohort(
         t=times,
         x=bins.x,

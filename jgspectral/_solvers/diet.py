@@ -6,7 +6,7 @@ import numpy as np
 
 from .._discretize import discretize
 from .._io import netcdf
-from .._operator.settings import GRID_KEYS
+from .._operator.settings import Settings
 from .._results.diet import ARRAYS, Diet
 from .._results.run import Run
 from .._results.steady import SteadyState
@@ -30,7 +30,7 @@ def diet(result: SteadyState | Run, *, bin_width: float | None = None) -> Diet:
     if not isinstance(result, SteadyState | Run):
         raise InputError(f"diet needs a steady state or a run, got {type(result).__name__}.")
     with collecting_warnings():  # the result has given its own
-        system: Any = discretize(result.model, **{key: result.settings[key] for key in GRID_KEYS})
+        system: Any = discretize(result.model, **Settings.among(result.settings).recorded())
     t = float(result.t[-1]) if isinstance(result, Run) else 0.0
     if bin_width is None:
         bin_width = system.dx * np.ceil(system.x.size / _MOST_SIZES)

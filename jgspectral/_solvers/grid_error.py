@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .._discretize import discretize
-from .._operator.settings import GRID_KEYS, Settings
+from .._operator.settings import Settings
 from .._results.run import Run
 from .._results.steady import SteadyState
 from .._tools.errors import InputError, collecting_warnings
@@ -36,7 +36,7 @@ def grid_error(
     """
     if not isinstance(result, SteadyState | Run):
         raise InputError(f"grid_error needs a steady state or a run, got {type(result).__name__}.")
-    own = Settings(**{key: result.settings[key] for key in GRID_KEYS})
+    own = Settings.among(result.settings)
     with collecting_warnings():  # the result has given its own
         system = discretize(result.model, **vars(own))
         fine = own.dx * max(1 / 3, system._equations.positions.size / _MOST_CELLS)
@@ -63,11 +63,9 @@ def _repeater(result: SteadyState | Run, system: Any, initial: Any) -> Callable[
         raise InputError("To repeat a run, grid_error needs the initial that it was given.")
     if initial is None:
         initial = "unfished" if "unfished" in result.settings["start"] else None
-    times, state = result.t.tolist(), None
+    times, state = sorted({result.settings.get("start_time", result.t[0]), *result.t}), None
     if isinstance(initial, Earlier):
         state = last_state(initial, result.model)
-        start = float(initial.t[-1]) if hasattr(initial, "t") else times[0]
-        times = times if start >= times[0] else [start, *times]
     elif not (initial is None or callable(initial) or isinstance(initial, str | dict)):
         state = system.x, system.state(initial), result.model
     options = {

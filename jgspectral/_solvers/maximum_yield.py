@@ -73,7 +73,8 @@ def maximum_yield(
     best, last = int(np.nanargmax(curve)), curve[~np.isnan(curve)][-1]
     settings = states.found[0.0].settings
     # Where all are caught as soon as they can be, the cell that the edge cuts makes a false peak.
-    has_maximum = curve[best] > last * (1 + max(settings["dx"], 1e-4))
+    margin = 0.5 * settings["dx"] * min(1.0, efforts[best] / (_SCAN[1] * natural))
+    has_maximum = curve[best] > last * (1 + margin + 1e-4)
     if not has_maximum:
         warn(
             f"The yield has no maximum up to {path} = {scan[-1]:.4g}: it rises or levels off, "

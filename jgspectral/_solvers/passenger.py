@@ -7,6 +7,7 @@ import numpy as np
 from .._operator.envelope import FLOOR, envelope
 from .._operator.equations import Equations
 from .._operator.operator import Rates
+from .._operator.resolvent import rough_resolvent
 from .._tools.types import Array
 
 
@@ -49,6 +50,7 @@ class CohortProblem:
         self.tagged = slice(self._y.size, self._y.size + self.x.size)
         self._path = slice(self.tagged.stop, self.tagged.stop + 2)
         self.parts = [*([] if steady else spectrum.parts), self.tagged, self._path]
+        self.threads = spectrum.threads
         self.signed = None if self.limited else self.tagged
 
     def start(self, tagged: Array) -> Array:
@@ -101,11 +103,11 @@ class CohortPoint:
         everyone = self._spectrum.leaving if self._spectrum else 0.0
         return everyone, self._problem.operator.leaving(self._tagged)
 
-    def resolvent(self, sigma: float) -> Callable[[Array], Array]:
+    def rough_resolvent(self, sigma: float) -> Callable[[Array], Array]:
         ours = self._problem.tagged
-        spectrum = self._spectrum.resolvent(sigma) if self._spectrum else np.asarray
-        tagged = self._problem.operator.resolvent(
-            self._tagged, sigma, slice(0, self._tagged.u.size)
+        spectrum = self._spectrum.rough_resolvent(sigma) if self._spectrum else np.asarray
+        tagged = rough_resolvent(
+            self._problem.operator, self._tagged, sigma, slice(0, self._tagged.u.size)
         )
         return lambda b: np.concatenate(
             [spectrum(b[: ours.start]), tagged(b[ours]), b[ours.stop :] / sigma]

@@ -2,7 +2,7 @@
 
 The method is ROS34PW2 of Rang and Angermann (2005): four stages, L-stable, third order with an
 embedded second-order estimate. As a W-method it keeps its order with any approximation to the
-Jacobian, here the operator at frozen rates.
+Jacobian, here a rough form of the operator at frozen rates.
 """
 
 import math
@@ -16,6 +16,7 @@ from .._results.statistics import Statistics
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError, SolverError
+from .._tools.pieces import in_pieces
 from .._tools.types import Array
 
 DEFAULT_RTOL = 1e-4
@@ -55,7 +56,7 @@ class Point(Protocol):
     def tally(self) -> Array:
         """Flows that are to be summed over time."""
 
-    def resolvent(self, sigma: float) -> Callable[[Array], Array]:
+    def rough_resolvent(self, sigma: float) -> Callable[[Array], Array]:
         """b ↦ (σ − J)⁻¹ b for an approximate Jacobian J."""
 
 
@@ -65,6 +66,9 @@ class Problem(Protocol):
     parts: list[slice]
     signed: slice | None
     """A part that may go below zero."""
+
+    @property
+    def threads(self) -> int | None: ...
 
     def at(self, y: Array, t: float) -> Point: ...
 
@@ -110,7 +114,7 @@ class Stepper:
         if self._wish is None:
             speed = np.abs(point.change / envelope).mean()
             self._wish = min(0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t)
-        growth, signed = 5.0, self.problem.signed
+        growth = 5.0
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
             pieces = float(np.ceil(np.divide(stop - self.t, min(self._wish, self.max_step)) - 0.05))
@@ -120,12 +124,7 @@ class Stepper:
                 break
             tallies = self._fill_stages(point, h, max(self.t, latest))
             y = np.empty(self.y.size)
-            measures = np.array(
-                [
-                    _conclude(self.y, self._stages, envelope, p.start, p.stop, p is signed, y)
-                    for p in self.problem.parts
-                ]
-            )
+            measures = np.array([self._conclude(part, envelope, y) for part in self.problem.parts])
             error, undershoot = measures[:, :2].max(axis=0) / self.rtol
             if error <= 1 and undershoot <= 1:
                 self._accept(h, max(error, undershoot, 1e-9), growth)
@@ -150,15 +149,34 @@ class Stepper:
 
     def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
         """Returns the tally at each stage."""
-        solve, stages = point.resolvent(1 / (GAMMA * h)), self._stages
+        solve, stages = point.rough_resolvent(1 / (GAMMA * h)), self._stages
         stages[0], tallies = solve(point.change), [point.tally]
         for i in range(1, 4):
-            _combine(self.y, stages, _ARGUMENT[i, :i], stages[i])
+            self._combine(self.y, _ARGUMENT[i, :i])
             point = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i])
             tallies.append(point.tally)
-            _combine(point.change, stages, _MEMORY[i, :i] / h, stages[i])
+            self._combine(point.change, _MEMORY[i, :i] / h)
             stages[i] = solve(stages[i])
         return tallies
+
+    def _combine(self, base: Array, factors: Array) -> None:
+        """The next stage becomes base + Σ factors[j] · stages[j]."""
+        stages, threads = self._stages, self.problem.threads
+        in_pieces(lambda a, b: _combine(base, stages, factors, a, b), base.size, threads)
+
+    def _conclude(self, part: slice, envelope: Array, new: Array) -> tuple[float, ...]:
+        """Write one part of the new state, with negative values set to zero unless it is signed.
+
+        Returns its relative error, the deepest undershoot as a share of the envelope, its relative
+        change, and the number of values clipped.
+        """
+        given = self.y, self._stages, envelope, part is self.problem.signed, new
+        first, size = part.start, part.stop - part.start
+        sums = in_pieces(
+            lambda a, b: _conclude(*given, first + a, first + b), size, self.problem.threads
+        )
+        errors, depths, changes, clipped = zip(*sums, strict=True)
+        return (sum(errors) / size) ** 0.5, max(depths), (sum(changes) / size) ** 0.5, sum(clipped)
 
     def _accept(self, h: float, error: float, growth: float) -> None:
         """Choose the next step from this error and its trend."""
@@ -171,27 +189,22 @@ class Stepper:
 
 
 @compiled
-def _combine(base: Array, stages: Array, factors: Array, out: Array) -> None:
-    """out = base + Σ factors[j] · stages[j], in pieces that stay in the cache."""
-    for start in range(0, base.size, 1024):
-        piece, source = out[start : start + 1024], base[start:]
-        for i in range(piece.size):
-            piece[i] = source[i]
+def _combine(base: Array, stages: Array, factors: Array, start: int, stop: int) -> None:
+    """In runs that stay in the cache."""
+    for first in range(start, stop, 1024):
+        run, source = stages[factors.size, first : min(first + 1024, stop)], base[first:]
+        for i in range(run.size):
+            run[i] = source[i]
         for j in range(factors.size):
-            source, factor = stages[j, start:], factors[j]
-            for i in range(piece.size):
-                piece[i] += factor * source[i]
+            source, factor = stages[j, first:], factors[j]
+            for i in range(run.size):
+                run[i] += factor * source[i]
 
 
 @compiled
 def _conclude(
-    old: Array, stages: Array, envelope: Array, start: int, stop: int, signed: bool, new: Array
+    old: Array, stages: Array, envelope: Array, signed: bool, new: Array, start: int, stop: int
 ) -> tuple[float, float, float, float]:
-    """Write one part of the new state, with negative values set to zero unless ``signed``.
-
-    Returns its relative error, the deepest undershoot as a share of the envelope, its relative
-    change, and the number of values clipped.
-    """
     errors = changes = deepest = clipped = 0.0
     for i in range(np.uint64(start), np.uint64(stop)):
         change = error = 0.0
@@ -207,5 +220,4 @@ def _conclude(
             clipped += 1
             value = 0.0
         new[i] = value
-    count = stop - start
-    return np.sqrt(errors / count), deepest, np.sqrt(changes / count), clipped
+    return errors, deepest, changes, clipped

@@ -39,6 +39,7 @@ class Integration:
         self._stepper = Stepper(system._equations, start, u[system.free], rtol, max_step)
         self._progress = progress
         self._settings = system.settings | self._stepper.settings | self.bins.settings
+        self._settings["start_time"] = start
         if self.origin:
             self._settings["start"] = self.origin
         self._outflow = OutflowWatch(system.model, "the")

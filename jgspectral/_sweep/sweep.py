@@ -185,7 +185,8 @@ def _checked_task(
     for name in axes.keys() - own_names:
         parameter(model, name)
     if not callable(task):
-        Settings(**{key: options[key] for key in GRID_KEYS if key in options})
+        Settings.among(options)
+        options.pop("threads", None)  # workers keep to one
     if task == "yield" and model._effort_at(0.0) is None:
         model._effort_path(None)  # says what is missing
     if task == "simulate":

@@ -18,6 +18,7 @@ from .._scenario import RANDOM_KEYS
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
 from .._tools.errors import InputError, SolverError, collecting_warnings
+from .._tools.pieces import alone
 from .._tools.threads import one_thread
 from ..stochastic import ensemble, simulate
 from .faults import failure_message
@@ -105,7 +106,7 @@ def run_point(job: bytes, changes: dict[str, Any], options: dict[str, Any]) -> O
     try:
         function, model, shared, origin, module_data = cloudpickle.loads(job)
         differences = differences_here(module_data) if origin != os.getpid() else []
-        with one_thread(), collecting_warnings() as doubts:
+        with one_thread(), alone(), collecting_warnings() as doubts:
             values = _as_dataset(function(model.replace(changes), **shared | options))
     except (InputError, SolverError) as error:
         return Outcome(None, failure_message(error, str(error)))

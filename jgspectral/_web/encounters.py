@@ -1,14 +1,15 @@
 """Who meets whom: each species' convolutions, and the interaction matrix between them."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._model.web import FoodWeb
-from .._operator.convolution import Convolution
-from .._operator.diet import Diet
+from .._operator.convolution import Convolution, Job
+from .._operator.meals import Meals
 from .._operator.mesh import Mesh
-from .._operator.shifts import Meals, ShiftMap
+from .._operator.shifts import ShiftMap
 from .._tools.types import Array
 from .layout import Layout
 
@@ -19,11 +20,12 @@ class Meeting(NamedTuple):
     moves: Array
     food: Array
     biomass: Array  # [spectrum, node]
-    tilts: list[Any]
+    prey: Array  # [species, node]: the biomass that each meets
+    tilts: Any
 
 
 class Encounters:
-    """Both methods are linear. For a perturbation, ``like`` holds the tilts of what it perturbs.
+    """All are linear. For a perturbation, ``like`` holds the tilts of what it perturbs.
 
     The interaction matrix mixes prey before a species' convolution, and deaths after it. So the
     work on cells and kernels is linear in the number of species.
@@ -47,60 +49,63 @@ class Encounters:
         self._biomass = self.edible * layout.mass
 
         self.meals = meals
-        self._rows, stride = len(shifts.weights[0]), mesh.stride
-        self._own = [slice(s.start // stride, s.stop // stride) for s in layout.segments[:-1]]
-        self._diets, self._jumps, self._kills = [], [], []
-        for each, weights, nodes in zip(meals, shifts.weights, layout.nodes, strict=False):
-            diet = Diet(each, nodes, stride * layout.dx)
-            kernels = np.vstack([diet.jump_kernels(weights), each.preference])
-            self._diets.append(diet)
-            self._jumps.append(diet.over_prey(kernels[:, : nodes.stop]))
-            self._kills.append(diet.over_predators(0))
-        self._integrators: dict[int, list[Convolution]] = {}
-        self._no_tilts = [None] * len(meals)
+        self._rows, self._gains = len(shifts.weights[0]), np.expm1(shifts.shifts * layout.dx)
+        self._jumps = self._over_prey(map(Meals.jump_kernels, meals, shifts.weights))
+        jobs = [
+            Job(each.preference[None], each.preference, own, whole, first)
+            for each, (whole, own, first) in zip(meals, self._places(), strict=True)
+        ]
+        self._kills = Convolution(jobs, mesh.stride * layout.dx, downward=True)
+        self._integrators: dict[int, Convolution] = {}
 
-    def meeting(self, cells: Array, like: list[Any] | None = None) -> Meeting:
+    def _places(self) -> Iterator[tuple[slice, slice, int]]:
+        """For each species: its prey in a flat table, its own nodes in the row, and its first."""
+        layout, stride = self._layout, self._mesh.stride
+        for k, (nodes, cells) in enumerate(zip(layout.nodes, layout.segments[:-1], strict=False)):
+            whole = slice(k * layout.node_count, k * layout.node_count + nodes.stop)
+            yield whole, slice(cells.start // stride, cells.stop // stride), nodes.start
+
+    def _over_prey(self, kernels: Iterable[Array]) -> Convolution:
+        triples = zip(kernels, self.meals, self._places(), strict=True)
+        jobs = [Job(rows, each.preference, *place) for rows, each, place in triples]
+        return Convolution(jobs, self._mesh.stride * self._layout.dx)
+
+    def meeting(self, cells: Array, like: Any = None) -> Meeting:
         layout, mesh = self._layout, self._mesh
-        biomass = np.zeros((len(layout.ranges), layout.node_count))
-        biomass.ravel()[layout.slots] = mesh.restrict(cells, self._biomass)[: layout.slots.size]
-        prey, tilts = self.interaction @ biomass, []
-        found = np.zeros((self._rows + 1, mesh.node_count(layout.growing)))
-        for k, tilt in enumerate(like or self._no_tilts):
-            nodes = layout.nodes[k]
-            own = biomass[k, nodes]
-            tilts.append(self._jumps[k](prey[k, : nodes.stop], own, found[:, self._own[k]], tilt))
-        return Meeting(found[:-1], mesh.expand(found[-1], layout.growing), biomass, tilts)
+        biomass, own = (
+            np.zeros((len(layout.ranges), layout.node_count)),
+            mesh.restrict(cells, self._biomass),
+        )
+        biomass.ravel()[layout.slots] = own[: layout.slots.size]
+        prey, moves = (
+            self.interaction @ biomass,
+            np.zeros((self._rows, mesh.node_count(layout.growing))),
+        )
+        tilts = self._jumps(prey.ravel(), own, moves, like)
+        # All shifts together add the mass of the food, since every scheme here conserves it.
+        food = mesh.expand(self._gains @ moves[: self._gains.size], layout.growing)
+        return Meeting(moves, food, biomass, prey, tilts)
 
     def integrals(self, prey: Array, power: int) -> Array:
         """∫ s r^power w′ p dz on the species' cells, for the biomass ``prey`` [species, node]."""
         if power not in self._integrators:
-            self._integrators[power] = [
-                diet.over_prey((diet.meals.preference * diet.meals.gain**power)[None, : nodes.stop])
-                for diet, nodes in zip(self._diets, self._layout.nodes, strict=False)
-            ]
-        table = np.zeros((len(self._layout.ranges), self._layout.node_count))
-        for k, integrate in enumerate(self._integrators[power]):
-            nodes = self._layout.nodes[k]
-            integrate(prey[k, : nodes.stop], prey[k, nodes], table[k : k + 1, nodes])
-        return self.on_row(table)[: self._layout.growing]
+            kernels = ((each.preference * each.gain**power)[None] for each in self.meals)
+            self._integrators[power] = self._over_prey(kernels)
+        nodes = np.zeros((1, self._mesh.node_count(self._layout.growing)))
+        self._integrators[power](prey.ravel(), np.ones(nodes.size), nodes)
+        return self._mesh.expand(nodes[0], self._layout.growing)
 
-    def kills(
-        self, u: Array, effort: Array, biomass: Array, like: list[Any] | None = None
-    ) -> tuple[Array, list[Any]]:
+    def kills(self, u: Array, effort: Array, prey: Array, like: Any = None) -> tuple[Array, Any]:
         """[predator, node]: the death rate of prey that it meets in full; and the tilts."""
-        nodes, everyone = self._mesh.restrict(u[: effort.size], effort), biomass.sum(axis=0)
-        kills, tilts = np.zeros((len(self._own), self._layout.node_count)), []
-        for k, tilt in enumerate(like or self._no_tilts):
-            top = self._layout.nodes[k].stop
-            tilts.append(self._kills[k](nodes[self._own[k]], everyone[:top], kills[k, :top], tilt))
-        return kills, tilts
+        nodes, kills = self._mesh.restrict(u[: effort.size], effort), np.zeros(prey.shape)
+        return kills, self._kills(nodes, prey.ravel(), kills.reshape(1, -1), like)
 
-    def predation(self, kills: Array) -> Array:
-        """D on every cell of the row."""
-        return self.on_row(self.interaction.T @ kills)
+    def predation(self, kills: Array, base: Array | None = None) -> Array:
+        """D on every cell of the row, with ``base`` added."""
+        return self.on_row(self.interaction.T @ kills, base)
 
-    def on_row(self, table: Array) -> Array:
+    def on_row(self, table: Array, base: Array | None = None) -> Array:
         """Values [spectrum, node] on the cells."""
         nodes = np.zeros(self._mesh.node_count(self.edible.size))
         nodes[: self._layout.slots.size] = table.ravel()[self._layout.slots]
-        return self._mesh.expand(nodes, self.edible.size)
+        return self._mesh.expand(nodes, self.edible.size, base)

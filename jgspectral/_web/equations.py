@@ -9,11 +9,12 @@ import numpy as np
 
 from .._model.forcing import value_at
 from .._model.web import FoodWeb
-from .._operator.diet import meals_on_mesh
 from .._operator.envelope import envelope
 from .._operator.equations import Equations, Habitat
+from .._operator.meals import meals_on_mesh
 from .._operator.mesh import Mesh, mesh_stride
 from .._operator.operator import Evaluation, Operator, Rates
+from .._operator.resolvent import frozen_resolvent
 from .._operator.settings import Settings
 from .._operator.shifts import row_count, shift_map
 from .._operator.size import check_size
@@ -36,7 +37,7 @@ class Detail(NamedTuple):
     meeting: Meeting
     intake: Intake
     kills: Array
-    kill_tilts: list[Any]
+    kill_tilts: Any
     eggs: Array
     steering: Any = None  # for calibration
 
@@ -48,7 +49,7 @@ class WebEquations(Equations):
         self.model, self.settings = web, settings
         species, dx, span = list(web.species.values()), settings.dx, web.x_max - web.x_min
         kernels = [each.kernel for each in species]
-        mesh = Mesh(mesh_stride(kernels, span, settings, span / _FEWEST_NODES))
+        mesh = Mesh(mesh_stride(kernels, span, settings, span / _FEWEST_NODES), settings.threads)
         _check_size(web, settings, mesh.stride)
         lags = mesh.node_count(int(span / dx) + 4)
         meals = [meals_on_mesh(s.kernel, s.efficiency, mesh, dx, lags) for s in species]
@@ -134,7 +135,7 @@ class WebEquations(Equations):
         present = self.layout.by_species(cells) > 0
         # The limiter depends on a spectrum's shape, which for an absent one has to be found.
         for passes_left in range(0 if present.all() else 3, -1, -1):
-            solve = self.operator.resolvent(at, 1e-200, slice(0, cells.size))
+            solve = frozen_resolvent(self.operator, at, 1e-200, slice(0, cells.size))
             lives = np.maximum(solve(inflow), 0)
             if passes_left:
                 is_kept = np.append(present, True)[self.layout.spectrum]
@@ -174,9 +175,8 @@ class WebEquations(Equations):
     def rates(self, cells: Array, t: float) -> Rates:
         meeting = self.encounters.meeting(cells)
         intake = Intake(self.metabolism, meeting.food)
-        kills, tilts = self.encounters.kills(cells, intake.effort, meeting.biomass)
-        loss = self.encounters.predation(kills)
-        loss += self._own_loss
+        kills, tilts = self.encounters.kills(cells, intake.effort, meeting.prey)
+        loss = self.encounters.predation(kills, self._own_loss)
         loss += self.fishery.death_rate(t)
         eggs = self.recruitment.eggs(cells, intake.spawning)
         inflow = self.recruitment.inflow(self.recruitment.recruits(eggs))
@@ -192,7 +192,7 @@ class WebEquations(Equations):
         own, fed = v[: self.layout.growing], cells[: self.layout.growing] * meeting.food
         effort = own * intake.effort + fed * slopes.effort
         ones = np.ones(own.size)
-        kills, _ = self.encounters.kills(ones, effort, before.meeting.biomass, before.kill_tilts)
+        kills, _ = self.encounters.kills(ones, effort, before.meeting.prey, before.kill_tilts)
         eggs = self.recruitment.eggs(ones, own * intake.spawning + fed * slopes.spawning)
         inflow = self.recruitment.inflow(eggs * self.recruitment.slope(before.eggs))
         weight = slopes.weight * meeting.food

@@ -48,7 +48,7 @@ class Slopes(NamedTuple):
     """Derivatives of an Intake's arrays with respect to the food."""
 
     effort: Array
-    weight: Array
+    weight: Array  # of its logarithm
     spawning: Array
 
 
@@ -84,12 +84,11 @@ class Intake:
         thrives = (assimilated > life.upkeep) | (life.upkeep == 0)
         hunger_slope = -(hunger**2) * life.search * life.satiation * (self.food >= 0)
         gain_slope = life.efficiency * life.search * hunger**2 * thrives
-        inverse = 1 / np.where(assimilated > life.upkeep, assimilated, np.inf)
-        spent = life.upkeep * inverse
-        weight = hunger_slope * (1 - spent) + hunger * spent * inverse * gain_slope
+        surplus = np.where(assimilated > life.upkeep, assimilated - life.upkeep, np.inf)
+        sparing = life.upkeep / surplus / np.where(assimilated > 0, assimilated, 1)
         return Slopes(
             life.search * hunger_slope,
-            life.traits[_GROWTH] * weight * thrives,
+            hunger_slope / hunger + sparing * gain_slope,
             life.spawning_share * gain_slope,
         )
 

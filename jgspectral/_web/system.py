@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._model.by_name import check_known
+from .._model.component import Component
 from .._model.profiles import evaluate
 from .._model.web import FoodWeb
 from .._operator.equations import Linearization
@@ -62,6 +63,11 @@ class WebSystem(AnySystem):
         for name, given in initial.items():
             row, label = names.index(name), f"The initial density of {name!r}"
             cells = layout.ranges[row]
+            if isinstance(given, Component):
+                raise InputError(
+                    f"{label} is a {type(given).__name__}, which is a function of log mass. A "
+                    "food web takes functions of mass, such as lambda w: 1e9 / w."
+                )
             if callable(given):
                 values = evaluate(label, given, self.mass[cells])
             else:
@@ -79,7 +85,7 @@ class WebSystem(AnySystem):
     def diffusion(self, u: Any, t: float = 0.0) -> Array:
         """Half the mean square of its jumps in unit time, in mass² per time: [species, cell]."""
         detail, encounters = self._detail(u, t), self._equations.encounters
-        gained = encounters.integrals(encounters.interaction @ detail.meeting.biomass, 1)
+        gained = encounters.integrals(detail.meeting.prey, 1)
         return self._of_species(detail.intake.weight * gained) * self.mass**2 / 2
 
     def feeding_level(self, u: Any, t: float = 0.0) -> Array:

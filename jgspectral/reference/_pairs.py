@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._operator.loops import LIMITER_RATIO
+from .._operator.limiter import LIMITER_RATIO
 from .._operator.mesh import Mesh
 from .._operator.shifts import ShiftMap
 from .._tools import checks

@@ -11,7 +11,7 @@ from .._community.system import System
 from .._discretize import discretize
 from .._model.model import Model, check_model
 from .._model.profiles import share_above
-from .._operator.settings import GRID_KEYS, Settings
+from .._operator.settings import Settings
 from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
 from .._solvers.resuming import clock
 from .._solvers.solve import solve
@@ -104,7 +104,7 @@ def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnyS
             system = discretize(scaled, system.dx)
         initial = u
     else:
-        system = System(model, Settings(**{name: settings[name] for name in GRID_KEYS}))
+        system = System(model, Settings.among(settings))
     run = solve(system, initial, np.union1d([start], result.t))
     faces = np.append(system.x - system.dx / 2, system.x[-1] + system.dx / 2)
     edges = np.append(result.x - width / 2, result.x[-1] + width / 2)

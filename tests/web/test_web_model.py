@@ -130,6 +130,7 @@ def test_bad_states_are_named():
         (system, np.ones(7), r"shape \(7,\)"),
         (system, {"giant": 1}, "lacks the species 'forage'"),
         (system, dict.fromkeys(NAMES, np.negative), "density of 'forage' is -"),
+        (system, jg.PowerLaw(1, -1), "function of log mass"),
         (system, "stedy", "Did you mean 'steady'"),
         (system, jg.steady_state(other), "result of a Model"),
         (other, steady(SHELF), "result of a FoodWeb"),
