@@ -6,8 +6,10 @@ import pytest
 from hypothesis import settings
 
 from jgspectral._cli.main import main
+from jgspectral._tools import compile_notice
 
 os.environ["MPLBACKEND"] = "Agg"
+compile_notice._is_due = False  # or what a test prints would depend on numba's cache
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from typing import Any
 
+from .._tools import compile_notice
 from .._tools.errors import SolverError
 from .faults import RETRIED
 from .ledger import Index
@@ -74,6 +75,8 @@ def _in_new_pool(
     )
     finished = False
     try:
+        if compile_notice.is_due():
+            pool.submit(compile_notice.make_due)
         lost = _drain(points, 2 * workers, lambda k: pool.submit(_run_job, *arguments(k)), record)
         finished = True
         return lost

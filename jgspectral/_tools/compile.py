@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.types import unliteral
+
+from . import compile_notice
 
 
 class _DispensableCache(FunctionCache):
@@ -18,9 +21,12 @@ class _DispensableCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            if (loaded := super().load_overload(sig, target_context)) is not None:
+                return loaded
         except Exception:  # a damaged pickle can raise anything
-            return self._forget()
+            self._forget()
+        compile_notice.give(is_cached=True)
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
@@ -34,10 +40,26 @@ class _DispensableCache(FunctionCache):
             Path(self._cache_file._index_path).unlink()
 
 
+class _NoCache(NullCache):
+    """Where no folder is writable, every process compiles for itself."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        compile_notice.give(is_cached=False)
+
+
+def _ignore_constants(dispatcher: Any) -> None:
+    """numba would compile a function again for each constant that compiled code passes to it."""
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+
+
 def compiled(function: Callable[..., Any]) -> Any:
     options: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
     dispatcher = numba.njit(**options)(function)
-    # This is what cache=True does. Where no folder is writable, every process compiles for itself.
-    with suppress(RuntimeError, OSError):
-        dispatcher._cache = _DispensableCache(function)
+    if hasattr(dispatcher, "get_call_template"):  # not under NUMBA_DISABLE_JIT
+        _ignore_constants(dispatcher)
+    try:
+        dispatcher._cache = _DispensableCache(function)  # this is what cache=True does
+    except (RuntimeError, OSError):
+        dispatcher._cache = _NoCache()
     return dispatcher

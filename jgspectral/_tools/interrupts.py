@@ -60,8 +60,14 @@ def _listening(*names: str) -> Iterator[None]:
 @contextmanager
 def stop_signals() -> Iterator[None]:
     """Within the block, SIGTERM and the loss of the terminal act like Ctrl-C."""
-    with _listening("SIGINT", "SIGTERM", "SIGHUP"):
-        yield
+    # Python prints an interrupt that lands in a finalizer, and goes on. Imports run many of those.
+    report = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if is_interrupt(lost.exc_value) else report(lost)
+    try:
+        with _listening("SIGINT", "SIGTERM", "SIGHUP"):
+            yield
+    finally:
+        sys.unraisablehook = report
 
 
 @contextmanager

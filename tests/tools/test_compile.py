@@ -1,7 +1,9 @@
 """No state of numba's cache may stop a computation, or change its result."""
 
 import errno
+import os
 import runpy
+import subprocess
 import sys
 import types
 
@@ -9,12 +11,18 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
+from jgspectral._tools import compile_notice
+
 SOURCE = """
 from jgspectral._tools.compile import compiled
 
 @compiled
 def scaled(x):
     return {} * x
+
+@compiled
+def twice(x):
+    return scaled(x) + scaled(1)
 """
 
 
@@ -24,10 +32,11 @@ def fresh(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setitem(sys.modules, "loop", types.ModuleType("loop"))
 
-    def fresh(factor=None):
+    def fresh(factor=None, name="scaled"):
+        monkeypatch.setattr(compile_notice, "_is_due", None)
         if factor is not None:
             (tmp_path / "loop.py").write_text(SOURCE.format(factor))
-        return runpy.run_path(str(tmp_path / "loop.py"), run_name="loop")["scaled"]
+        return runpy.run_path(str(tmp_path / "loop.py"), run_name="loop")[name]
 
     return fresh
 
@@ -57,8 +66,55 @@ def test_a_damaged_cache_is_mended(fresh, tmp_path, suffix, damage):
         assert sum(function.stats.cache_hits.values()) == hits
 
 
-def test_no_writable_folder_is_needed(fresh, monkeypatch, tmp_path):
+def test_no_writable_folder_is_needed(fresh, monkeypatch, tmp_path, capsys):
     with monkeypatch.context() as patch:
         patch.setattr("os.makedirs", full_disk)
         assert fresh(2)(1) == 2
     assert not list(tmp_path.rglob("*.nbi"))
+    assert "set NUMBA_CACHE_DIR" in capsys.readouterr().err
+
+
+def test_a_constant_argument_costs_no_second_compilation(fresh, tmp_path):
+    assert fresh(2, "twice")(3) == 8
+    assert len(list(tmp_path.rglob("*scaled*.nbc"))) == 1
+
+
+def test_compiling_is_announced_once_and_loading_never(fresh, capsys):
+    function = fresh(2, "twice")
+    assert (function(1), function(1.5)) == (4, 5)
+    out, err = capsys.readouterr()
+    assert (out, err.count("Compiling"), err.count("\n")) == ("", 1, 1)
+    assert fresh(name="twice")(1) == 4
+    assert capsys.readouterr() == ("", "")
+
+
+SWEEP = """
+import os, pathlib, time
+import jgspectral as jg
+
+def task(model):
+    pathlib.Path(f"{os.getpid()}.pid").touch()
+    while len(list(pathlib.Path().glob("*.pid"))) < 2:  # each worker gets a point
+        time.sleep(0.01)
+    from loop import scaled
+    return {"value": scaled(1 if model.efficiency < 0.15 else 1.0)}  # and has to compile
+
+done = jg.sweep(jg.read_scenario("waves").model, {"efficiency": [0.1, 0.2]}, task, workers=2)
+print(done["value"].values)
+"""
+
+
+def test_one_worker_of_a_sweep_speaks_for_all(tmp_path):
+    (tmp_path / "loop.py").write_text(SOURCE.format(2))
+    (tmp_path / "script.py").write_text(SWEEP)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    done = subprocess.run(
+        [sys.executable, "script.py"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.stdout == "[2. 2.]\n", done.stderr
+    assert done.stderr.count("Compiling") == 1

@@ -1,4 +1,5 @@
 import signal
+import sys
 from contextlib import suppress
 
 import pytest
@@ -37,6 +38,24 @@ def test_a_request_that_a_library_swallows_is_raised_again():
         with pytest.raises(KeyboardInterrupt), uninterrupted():
             pass
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
+def test_an_interrupt_in_a_finalizer_is_not_printed_but_raised_again(monkeypatch):
+    class Finalized:
+        def __init__(self, action):
+            self.action = action
+
+        def __del__(self):
+            self.action()
+
+    printed = []
+    monkeypatch.setattr(sys, "unraisablehook", lambda lost: printed.append(lost.exc_type))
+    with stop_signals():
+        Finalized(lambda: 1 / 0)
+        Finalized(lambda: signal.raise_signal(signal.SIGINT))
+        with pytest.raises(KeyboardInterrupt), uninterrupted():
+            pass
+    assert printed == [ZeroDivisionError]
 
 
 def test_a_repeated_sigterm_does_not_break_into_the_cleaning_up():
