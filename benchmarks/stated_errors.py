@@ -18,6 +18,7 @@ from jgspectral._results.stability import Stability
 from jgspectral._results.steady import SteadyState
 
 from .random_models import random_model
+from .webs import random_web
 
 SETTINGS: dict[str, dict[str, Any]] = {
     "jump": {},
@@ -76,7 +77,7 @@ def true_limit(model: jg.Model, equation: str, dx: float) -> tuple[complex, floa
     return value + (value - coarse) / (2**order - 1), abs(value - coarse)
 
 
-def modes_of(model: jg.Model, dx: float, tolerance: float = 1e-8, **grid: Any) -> Stability:
+def modes_of(model: Any, dx: float, tolerance: float = 1e-8, **grid: Any) -> Stability:
     steady = jg.steady_state(jg.discretize(model, dx, **grid), tolerance=tolerance)
     return jg.stability(steady, count=1)
 
@@ -96,6 +97,36 @@ def eigenvalue_errors(seed: int) -> Iterator[tuple[str, float, float, float]]:
             if modes.decided and modes.stable != (limit.real < 0):
                 print(f"  wrong verdict: seed {seed}, {name}, dx = {dx:.2g}")
             yield f"{name}, dx = {dx:.2g}", modes.error, abs(modes.eigenvalues[0] - limit), slack
+
+
+def true_web_limit(web: jg.FoodWeb, equation: str, dx: float) -> tuple[complex, float]:
+    """As ``true_limit``. If those who have stopped growing lead, it is their least death rate."""
+    near = modes_of(web, 4 * dx, equation=equation)
+    shift, values = complex(near.eigenvalues[0]), []
+    for h in (2 * dx, dx):
+        system = jg.discretize(web, h, equation=equation, panel_width=0.005, rate_spacing=0.02)
+        steady = jg.steady_state(system, guess=near)
+        stopped = (system.growth(steady.u) == 0) & system.free[:-1]
+        death = system._equations.spread_out(system._equations.at(steady.u[system.free]).loss)
+        edge = complex(-death[:-1][stopped].min())
+        is_edge = (
+            not shift.imag
+            and shift.real - edge.real < 0.2 * abs(edge)
+            and (shift.real - edge.real < 3 * near.error)
+        )
+        values.append(edge if is_edge else eigenvalue_near(shift + 1e-3 * abs(shift), steady))
+    coarse, value = values
+    return value + (value - coarse) / (1 if is_edge else 3), abs(value - coarse)
+
+
+def web_errors(seed: int) -> Iterator[tuple[str, float, float, float]]:
+    web, equation = random_web(seed), ("jump", "mvf", "diffusion")[seed % 3]
+    limit, slack = true_web_limit(web, equation, 0.004)
+    for dx in (0.1, 0.05, 0.03, 0.02):
+        modes = modes_of(web, dx, equation=equation)
+        if modes.decided and modes.stable != (limit.real < 0):
+            print(f"  wrong verdict: web {seed}, {equation}, dx = {dx:g}")
+        yield f"{equation}, dx = {dx:g}", modes.error, abs(modes.eigenvalues[0] - limit), slack
 
 
 def critical_width(model: jg.Model, between: tuple[float, float], **grid: Any) -> Bifurcation:
@@ -150,4 +181,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", jg.AccuracyWarning)
     models = int(sys.argv[1]) if sys.argv[1:] else 16
     report("stability", eigenvalue_errors, range(models))
+    report("stability of webs", web_errors, range(models))
     report("find_bifurcation", bifurcation_errors, range(max(1, models // 8)))

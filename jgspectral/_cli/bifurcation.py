@@ -26,10 +26,11 @@ def execute(arguments: argparse.Namespace) -> None:
         scenario.model, arguments.parameter, between, samples=arguments.samples, **scenario.grid
     )
     error = f"error about {found.error:.1g}" if math.isfinite(found.error) else "error unknown"
-    print(
-        f"Stability is lost {'above' if found.stable_below else 'below'} {found.parameter} = "
-        f"{found.value:.5g} ({error})."
-    )
+    place = f"{found.parameter} = {found.value:.5g} ({error})"
+    if found.species is None:
+        print(f"Stability is lost {'above' if found.stable_below else 'below'} {place}.")
+    else:
+        print(f"The steady state stays stable, but {found._event()} {place}.")
     if math.isfinite(found.period):
         print(f"The waves that set in there have the period {found.period:.4g}.")
     common.save_and_draw(found, path)

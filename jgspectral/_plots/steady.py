@@ -81,7 +81,8 @@ def draw_bifurcation(canvas: Canvas, dataset: xr.Dataset) -> None:
     (panel,) = canvas.panels()
     panel.axhline(0, color="0.4", linewidth=1)
     panel.plot(dataset["values"], dataset["growth_rates"], "o-", label="leading eigenvalue")
-    panel.axvline(value, color=style.COLOURS[1], linestyle="--", label=f"critical: {value:.4g}")
+    label = f"{'a species dies out' if 'species' in settings else 'critical'}: {value:.4g}"
+    panel.axvline(value, color=style.COLOURS[1], linestyle="--", label=label)
     panel.set_xlabel(style.parameter_label(settings["parameter"]), parse_math=False)
     Units.of(stored_model(dataset)).label_axes(panel, y="growth_rate")
     panel.set_title(style.caption(settings))

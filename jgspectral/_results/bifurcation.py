@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._model.model import Model
 from .._tools.types import Array
 from .base import ArrayResult
 
@@ -21,6 +20,8 @@ class Bifurcation(ArrayResult):
     ``model`` has the parameter at that value, and ``error`` estimates its distance from the limit
     of all numerical settings. ``period`` is that of the waves which set in; it is infinite if the
     frequency is zero within its error. ``values`` and ``growth_rates`` are all the points tried.
+
+    If ``species`` is not None, that one dies out here, and the state is stable on both sides.
     """
 
     kind = "bifurcation"
@@ -36,7 +37,7 @@ class Bifurcation(ArrayResult):
     period: float
     values: Array
     growth_rates: Array
-    model: Model
+    model: Any
     settings: dict[str, Any]
 
     @property
@@ -48,13 +49,23 @@ class Bifurcation(ArrayResult):
         """Whether the steady state is stable below the critical value, rather than above it."""
         return bool(self.growth_rates[0] < 0)
 
+    @property
+    def species(self) -> str | None:
+        """The species of a food web that dies out at the critical value, if one does."""
+        return self.settings.get("species")
+
+    def _event(self) -> str:
+        """What happens, and on which side."""
+        if self.species is None:
+            return f"unstable {'above' if self.stable_below else 'below'}"
+        return f"{self.species} dies out {'above' if self.settings['present_below'] else 'below'}"
+
     def __float__(self) -> float:
         return self.value
 
     def __repr__(self) -> str:
         waves = f", period {self.period:.4g}" if math.isfinite(self.period) else ""
-        side = "above" if self.stable_below else "below"
-        return f"Bifurcation(unstable {side} {self.parameter} = {self.value:.5g}{waves})"
+        return f"Bifurcation({self._event()} {self.parameter} = {self.value:.5g}{waves})"
 
     def _draw(self, canvas: Canvas) -> None:
         from .._plots.steady import draw_bifurcation

@@ -7,7 +7,8 @@ one, but they can be read off the rates.
 
 import numpy as np
 
-from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
+from .following import TOLERANCE, corrected, is_new
+from .modes import Eigenproblem, Mode, how_many
 
 _OFFSET = 1e-6  # of |λ|: keeps the inverse finite
 
@@ -20,17 +21,23 @@ def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list
     missing = count - sum(2 if mode.value.imag else 1 for mode in ahead)
     own: list[Mode] = []
     for cell, rate in zip(*(each[: 2 * missing + 2] for each in problem.stagnant), strict=True):
-        mode = _mode_of_cell(problem, cell, rate)
-        # Feedback can move the eigenvalue of a crowded cell out of the continuum.
-        shift, size = abs(mode.value - rate), problem.magnitude(rate)
-        is_known = any(abs(mode.value - other.value) < shift / 2 for other in modes)
-        if shift < RIVAL_MARGIN * size and not is_known:
+        guess = _mode_of_cell(problem, cell, rate)
+        mode = guess if problem.is_continuum(guess.value) else _moved(problem, guess, modes + own)
+        if mode is not None:
             own.append(mode)
         if len(own) == missing:
             break
     if not (own or ahead):
-        own = [mode._replace(value=complex(problem.edge))]
+        own = [guess._replace(value=complex(problem.edge))]
     return sorted(modes + own, key=lambda mode: -mode.value.real)
+
+
+def _moved(problem: Eigenproblem, guess: Mode, known: list[Mode]) -> Mode | None:
+    """Feedback moves the eigenvalue of a crowded cell, perhaps to one that is ``known``."""
+    mode = corrected(problem, guess, guess.vector, TOLERANCE)
+    if mode is None or not problem.is_near_continuum(mode.value):
+        return None
+    return mode if is_new(mode, known, problem, TOLERANCE) else None
 
 
 def _mode_of_cell(problem: Eigenproblem, cell: int, rate: float) -> Mode:

@@ -5,11 +5,15 @@ import math
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from .._tools.errors import SolverError
 from .._tools.types import Array
 from .krylov_modes import krylov_modes
 from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
 
+TOLERANCE = 1e-6
+"""The relative accuracy to which a mode is followed."""
 _MOST_RIVALS = 12
+_FARTHEST = 0.15  # of |λ|
 
 
 def followed(
@@ -17,17 +21,21 @@ def followed(
 ) -> list[Mode] | None:
     """The first ``count`` eigenvalues, and any that could overtake the leading one.
 
-    If one that could lead is lost, they are sought anew where a continuum bounds the search, and
-    otherwise the result is None. The continuum's own modes are left out.
+    Where a continuum bounds the search, they are sought anew if one is lost; its own modes are left
+    out. Otherwise the list ends at a lost one, and is None if that could lead.
     """
     found = _each_followed(modes, source, target, count, tolerance)
     if not target.has_continuum:
         return found or None
     if found is None:
-        found = [
-            mode._replace(earlier=_past(mode, modes, source))
-            for mode in krylov_modes(target, count, 100 * tolerance)
-        ]
+        fresh = krylov_modes(target, count, 1e-9)
+        found = _each_followed(fresh, target, target, count, tolerance)
+        if found is None:
+            raise SolverError(
+                f"The leading mode is too ill-conditioned to be found at dx = {target.dx:.2g}. "
+                "Use method='dense' with a larger dx, or follow a small disturbance with solve."
+            )
+        found = [mode._replace(earlier=_past(mode, modes, source)) for mode in found]
     return found
 
 
@@ -54,16 +62,17 @@ def _each_followed(
                 continue
             if (rivals := rivals + 1) > _MOST_RIVALS and not target.has_continuum:
                 return None
-        better = _newton(target, mode, target.carried(mode.vector, source), tolerance)
-        if better is not None and all(
-            abs(better.value - other.value) > 30 * tolerance * target.magnitude(other.value)
-            for other in refined
-        ):
+        better = corrected(target, mode, target.carried(mode.vector, source), tolerance)
+        if better is not None and target.has_continuum:
+            # Its modes crowd, so a long step has more likely led to another than moved this one.
+            is_same = abs(better.value - mode.value) < _FARTHEST * max(abs(mode.value), target.pace)
+            better = better if is_same else None
+        if better is not None and is_new(better, refined, target, tolerance):
             if not target.is_continuum(better.value):
                 refined.append(better)
         elif source.is_near_continuum(mode.value):
             continue
-        elif could_lead:
+        elif could_lead or (target.has_continuum and source is not target):
             return None
         else:
             cutoff = max(cutoff, mode.value.real)  # a list with a gap would mislead
@@ -71,11 +80,18 @@ def _each_followed(
     return sorted(kept, key=lambda mode: -mode.value.real)
 
 
-def _newton(problem: Eigenproblem, mode: Mode, vector: Array, tolerance: float) -> Mode | None:
+def is_new(mode: Mode, known: list[Mode], problem: Eigenproblem, tolerance: float) -> bool:
+    least = 30 * tolerance * problem.magnitude(mode.value)
+    return all(abs(mode.value - other.value) > least for other in known)
+
+
+def corrected(problem: Eigenproblem, mode: Mode, vector: Array, tolerance: float) -> Mode | None:
     """Newton's method on the pair (λ, v); None if it does not converge."""
     value: complex = mode.value
     if not value.imag:
         value, vector = value.real, vector.real
+    # One sweep at frozen rates mends what interpolation got wrong from cell to cell.
+    vector = vector + problem.resolvent(value)(problem.times(vector) - value * vector)
     for _ in range(10):
         vector = vector / np.linalg.norm(vector)
         correction = _correction(problem, value, vector, tolerance)

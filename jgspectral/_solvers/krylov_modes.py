@@ -21,12 +21,14 @@ _SETTLED = 0.02  # the residual, as a share of |λ|, of a mode that can be follo
 _SECTOR = 0.1  # of |λ|: how far to the left a leading mode may first show itself
 
 
-def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = _SETTLED) -> list[Mode]:
+def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-5) -> list[Mode]:
     """By falling real part: all that could lead, and up to ``count`` eigenvalues in all.
 
-    Those of the continuum are left out, so there may be none.
+    Those of the continuum are left out, so there may be none. ``accuracy`` is that of the
+    linear solves. The modes are only good enough to be followed.
     """
-    for basis, images, products in _subspaces(problem):
+    floor = problem.stagnant[1][:count][-1]  # above this, the continuum alone has enough
+    for basis, images, products in _subspaces(problem, accuracy):
         values, vectors = scipy.linalg.eig(products[:-1], images[:-1])
         order = [k for k in np.argsort(-values.real) if values[k].imag >= 0]
         order = [k for k in order if np.isfinite(values[k]) and not problem.is_continuum(values[k])]
@@ -34,7 +36,7 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = _SETTLED) 
         residuals = np.linalg.norm(products @ vectors[:, order] - weights * values, axis=0)
         residuals /= np.linalg.norm(weights, axis=0)
         sizes = np.maximum(np.abs(values), problem.pace)
-        settled = residuals < accuracy * sizes
+        settled = residuals < _SETTLED * sizes
         leader = max([problem.edge, *values.real[settled]])
         could_lead = values.real + RIVAL_MARGIN * sizes >= leader
         looms = values.real + np.minimum(residuals, _SECTOR * sizes) >= leader
@@ -42,12 +44,12 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = _SETTLED) 
         if not settled.any() or ((could_lead | looms) & ~settled & ~blurred).any():
             continue
         # A list with a gap would mislead, so it ends at the first that has not settled.
-        listed = np.logical_and.accumulate(settled | blurred) & (values.real > problem.edge)
+        listed = np.logical_and.accumulate(settled | blurred) & (values.real > floor)
         modes = [
             Mode(complex(values[k]), weights[:, k] @ basis)
             for k in np.flatnonzero(settled & (could_lead | listed))
         ]
-        is_whole = (listed | (values.real <= problem.edge)).all()
+        is_whole = (listed | (values.real <= floor)).all()
         if is_whole or how_many(modes, count) <= len(modes) or len(basis) > _PATIENCE + 4 * count:
             return modes
     raise SolverError(
@@ -57,9 +59,9 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = _SETTLED) 
     )
 
 
-def _subspaces(problem: Eigenproblem) -> Iterator[tuple[Array, Array, Array]]:
+def _subspaces(problem: Eigenproblem, accuracy: float) -> Iterator[tuple[Array, Array, Array]]:
     """Ever more orthonormal rows V, with H and K for which J Vᵀ H = Vᵀ K."""
-    poles = np.geomspace(problem.pace / 2, max(problem.fastest, 10 * problem.pace), _POLES)
+    poles = np.geomspace(problem.pace, max(problem.fastest, 10 * problem.pace), _POLES)
     start = problem.resolvent(poles[0])(np.random.default_rng(0).normal(size=problem.size))
     basis, images = start[None] / np.linalg.norm(start), np.zeros((1, 0))
     for done, steps in itertools.pairwise((0, *_CHECKS)):
@@ -68,7 +70,7 @@ def _subspaces(problem: Eigenproblem) -> Iterator[tuple[Array, Array, Array]]:
         images, shifts = np.pad(images, (0, steps - done)), np.resize(poles, steps)
         for step in range(done, steps):
             vector, known = (
-                problem.inverse(float(shifts[step]), basis[step], 1e-5),
+                problem.inverse(float(shifts[step]), basis[step], accuracy),
                 basis[: step + 1],
             )
             for _ in range(2):

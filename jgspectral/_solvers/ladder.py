@@ -11,13 +11,11 @@ import numpy as np
 
 from . import limit
 from .dense_modes import NEGLIGIBLE, dense_modes
-from .following import followed
+from .following import TOLERANCE, followed
 from .krylov_modes import krylov_modes
 from .limit import Estimate, Limit
 from .modes import Eigenproblem, Mode
 
-TOLERANCE = 1e-6
-"""The relative accuracy to which a mode is followed."""
 _DEEPEST = 64  # the seed's spacing over the finest
 _DENSE_CELLS = 400, 700  # of the finest grid, where modes cannot be followed
 _ROUND_OFF = (

@@ -73,13 +73,18 @@ class Eigenproblem:
 
     @functools.cached_property
     def pace(self) -> float:
-        """A typical death rate: the median over the spectra of that over their biomass."""
+        """A slow death rate: the lower quartile of the spectra's medians over their biomass.
+
+        Those that are absent can only lower it, for they may be so because they die fast.
+        """
         biomass, loss = self._scale * np.exp(self._equations.positions), self._linear.loss
-        medians = [
-            np.quantile(loss[part], 0.5, weights=biomass[part], method="inverted_cdf")
-            for part in self._equations.parts
+        rates = [
+            (np.quantile(loss[p], 0.5, weights=biomass[p], method="inverted_cdf"), self._y[p].any())
+            for p in self._equations.parts
         ]
-        return float(np.median(medians)) or 1e-3 * self.fastest
+        groups = [rate for rate, _ in rates], [rate for rate, is_present in rates if is_present]
+        slow = min(np.quantile(group, 0.25, method="lower") for group in groups if group)
+        return float(slow) or 1e-3 * self.fastest
 
     @property
     def fastest(self) -> float:
@@ -156,11 +161,15 @@ class Eigenproblem:
         return self.dx * self.size / cells
 
     def aligned(self, dx: float) -> float:
-        """A spacing near dx that cuts no cell of the renewal range, so that errors are smooth."""
+        """A spacing near dx that makes errors smooth in dx.
+
+        It puts one whole cell in the renewal range, or an even number: a panel has two.
+        """
         cells = self._equations.renewal_width / dx
-        if cells < 0.8 or abs(cells - round(cells)) < 1e-6:
+        if cells < 0.8:
             return dx
-        return self._equations.renewal_width / math.ceil(cells - 0.3)
+        whole = 1 if cells < 1.3 else 2 * math.ceil(cells / 2 - 0.3)
+        return dx if abs(cells - whole) < 1e-6 else self._equations.renewal_width / whole
 
     @property
     def resolving_spacing(self) -> float:

@@ -13,8 +13,8 @@ from .._tools.threads import one_thread
 from .._tools.types import Array
 from .continuum import with_continuum
 from .dense_modes import dense_modes
-from .following import followed
-from .ladder import TOLERANCE, Ladder, dense_ladder, followed_ladder, seed_modes
+from .following import TOLERANCE, followed
+from .ladder import Ladder, dense_ladder, followed_ladder, seed_modes
 from .modes import Eigenproblem, Mode, how_many
 
 _DENSE_CELLS = 2500  # the most that the dense route takes without being asked
