@@ -4,9 +4,10 @@ The true limit comes from much finer grids, by ARPACK and SciPy's root finder, w
 solver for eigenvalues but its answer as a shift.
 """
 
+import itertools
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -99,29 +100,40 @@ def eigenvalue_errors(seed: int) -> Iterator[tuple[str, float, float, float]]:
             yield f"{name}, dx = {dx:.2g}", modes.error, abs(modes.eigenvalues[0] - limit), slack
 
 
+def _least_death_rate(steady: SteadyState) -> float:
+    """Among those who have stopped growing."""
+    system, equations = steady.system, steady.system._equations
+    death = equations.spread_out(equations.at(steady.u[system.free]).loss)
+    return float(death[:-1][(system.growth(steady.u) == 0) & system.free[:-1]].min())
+
+
 def true_web_limit(web: jg.FoodWeb, equation: str, dx: float) -> tuple[complex, float]:
-    """As ``true_limit``. If those who have stopped growing lead, it is their least death rate."""
-    near = modes_of(web, 4 * dx, equation=equation)
-    shift, values = complex(near.eigenvalues[0]), []
-    for h in (2 * dx, dx):
-        system = jg.discretize(web, h, equation=equation, panel_width=0.005, rate_spacing=0.02)
-        steady = jg.steady_state(system, guess=near)
-        stopped = (system.growth(steady.u) == 0) & system.free[:-1]
-        death = system._equations.spread_out(system._equations.at(steady.u[system.free]).loss)
-        edge = complex(-death[:-1][stopped].min())
-        is_edge = (
-            not shift.imag
-            and shift.real - edge.real < 0.2 * abs(edge)
-            and (shift.real - edge.real < 3 * near.error)
-        )
-        values.append(edge if is_edge else eigenvalue_near(shift + 1e-3 * abs(shift), steady))
-    coarse, value = values
+    """As ``true_limit``. Where the continuum leads, its edge is read off much finer grids."""
+    near = modes_of(web, 2 * dx, equation=equation)
+    shift = complex(near.eigenvalues[0])
+    is_edge = abs(shift + _least_death_rate(near)) < 1e-3 * abs(shift)
+    mesh = 0 if equation == "diffusion" else 0.03
+    fine: dict[str, Any] = {"equation": equation, "panel_width": 0.008, "rate_spacing": mesh}
+    states = (
+        jg.steady_state(jg.discretize(web, h / (3 if is_edge else 1), **fine), guess=near)
+        for h in (2 * dx, dx)
+    )
+    coarse, value = (
+        -_least_death_rate(state) if is_edge else eigenvalue_near(shift * (1 + 1e-3), state)
+        for state in states
+    )
     return value + (value - coarse) / (1 if is_edge else 3), abs(value - coarse)
+
+
+def small_web_seeds(count: int) -> list[int]:
+    """Those of random webs with up to six species, for which fine grids are cheap."""
+    seeds = (seed for seed in itertools.count() if len(random_web(seed).species) <= 6)
+    return list(itertools.islice(seeds, count))
 
 
 def web_errors(seed: int) -> Iterator[tuple[str, float, float, float]]:
     web, equation = random_web(seed), ("jump", "mvf", "diffusion")[seed % 3]
-    limit, slack = true_web_limit(web, equation, 0.004)
+    limit, slack = true_web_limit(web, equation, 0.005)
     for dx in (0.1, 0.05, 0.03, 0.02):
         modes = modes_of(web, dx, equation=equation)
         if modes.decided and modes.stable != (limit.real < 0):
@@ -159,7 +171,7 @@ def bifurcation_errors(seed: int) -> Iterator[tuple[str, float, float, float]]:
             yield f"{name}, dx = {dx:g}", each.error, abs(each.value - width), slack
 
 
-def report(title: str, errors: Any, seeds: range) -> None:
+def report(title: str, errors: Any, seeds: Iterable[int]) -> None:
     ratios = []
     for seed in seeds:
         try:
@@ -181,5 +193,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", jg.AccuracyWarning)
     models = int(sys.argv[1]) if sys.argv[1:] else 16
     report("stability", eigenvalue_errors, range(models))
-    report("stability of webs", web_errors, range(models))
+    report("stability of webs", web_errors, small_web_seeds(models))
     report("find_bifurcation", bifurcation_errors, range(max(1, models // 8)))

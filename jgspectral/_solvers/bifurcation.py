@@ -21,6 +21,7 @@ from .stability import with_growth_error
 from .steady import steady_state
 
 _PRECISION = 1e-5  # of the distance between two samples
+_BRINK = 2e-3  # of that distance: nearer a collapse, a rare species' state is slow to find
 
 
 def find_bifurcation(
@@ -53,8 +54,8 @@ def find_bifurcation(
                 f"{len(scan)} values of {parameter} tried between {lower:g} and {upper:g} (growth "
                 f"rates {min(rates):.3g} to {max(rates):.3g}). Widen the range, or raise samples."
             )
-    left, right = bracket
-    value = brentq(branch.growth_rate, left, right, xtol=_PRECISION * (right - left))
+    precision = _PRECISION * (bracket[1] - bracket[0])
+    value = brentq(branch.growth_rate, *branch.without_collapse(*bracket), xtol=precision)
     return _result(branch, value, bracket, (lower, upper))
 
 
@@ -97,6 +98,14 @@ class _Branch:
                 return left, right
         return None
 
+    def without_collapse(self, left: float, right: float) -> tuple[float, float]:
+        """A narrower change of sign. A rate that only touches zero would lure the root finder."""
+        least = _BRINK * (right - left)
+        while self.state(left).extinct != self.state(right).extinct and right - left > least:
+            middle = (left + right) / 2
+            left, right = self.first_change_of_sign([left, middle]) or (middle, right)
+        return left, right
+
 
 def _collapse(branch: _Branch, scan: list[float]) -> Bifurcation | None:
     """Where a species first dies out or comes in, if the state is stable up to there."""
@@ -106,7 +115,7 @@ def _collapse(branch: _Branch, scan: list[float]) -> Bifurcation | None:
         return None
     # Bisection, because R₀ is no guide: it is 1 wherever an unlimited species is present.
     left, right = below, above = changes[0]
-    while above - below > _PRECISION * (right - left):
+    while above - below > _BRINK * (right - left):
         middle = (below + above) / 2
         if set(branch.state(middle).extinct) == extinct[left]:
             below = middle
@@ -117,12 +126,26 @@ def _collapse(branch: _Branch, scan: list[float]) -> Bifurcation | None:
         name for name in branch.state(below).extinct if name not in branch.state(above).extinct
     ]
     # On the side without it, the eigenvalue is its rate of invasion, which is smooth in dx.
-    value, ends = (above, (above, scan[-1])) if lost else (below, (scan[0], below))
+    name, side = (lost or gained)[0], (above, right, below) if lost else (below, left, above)
+    value = _brink(branch, name, *side)
+    ends = (value, scan[-1]) if lost else (scan[0], value)
     branch.growth_rate(value)
     if not branch.tried[value].stable and branch.tried[value].eigenvalues[0].imag:
         return None  # waves set in before it, between the samples
-    about = {"species": (lost or gained)[0], "present_below": bool(lost)}
+    about = {"species": name, "present_below": bool(lost)}
     return _result(branch, value, (left, right), ends, about)
+
+
+def _brink(branch: _Branch, name: str, absent: float, farthest: float, present: float) -> float:
+    """Just on the ``absent`` side of where R₀ is 1, by one secant step from that side."""
+    width = absent - present
+    beyond = absent + width if abs(width) < abs(farthest - absent) else farthest
+    first, second = (branch.state(value)._absent().get(name, 1.0) for value in (absent, beyond))
+    if not second < first:
+        return absent
+    root = absent + (1 - first) * (beyond - absent) / (second - first) + 0.01 * width
+    is_between = 0 < (root - present) / width < 1
+    return root if is_between and name in branch.state(root).extinct else absent
 
 
 def _result(

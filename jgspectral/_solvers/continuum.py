@@ -8,9 +8,10 @@ one, but they can be read off the rates.
 import numpy as np
 
 from .following import TOLERANCE, corrected, is_new
-from .modes import Eigenproblem, Mode, how_many
+from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
 
-_OFFSET = 1e-6  # of |λ|: keeps the inverse finite
+_OFFSET = 1e-5  # of |λ|: keeps the inverse finite
+_ACCURACY = 1e-4
 
 
 def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list[Mode]:
@@ -20,29 +21,36 @@ def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list
         return modes
     missing = count - sum(2 if mode.value.imag else 1 for mode in ahead)
     own: list[Mode] = []
+    slack = _ACCURACY * problem.magnitude(problem.edge)
     for cell, rate in zip(*(each[: 2 * missing + 2] for each in problem.stagnant), strict=True):
-        guess = _mode_of_cell(problem, cell, rate)
-        mode = guess if problem.is_continuum(guess.value) else _moved(problem, guess, modes + own)
-        if mode is not None:
-            own.append(mode)
-        if len(own) == missing:
+        if sum(mode.value.real >= rate - slack for mode in own) >= missing:
             break
-    if not (own or ahead):
-        own = [guess._replace(value=complex(problem.edge))]
+        mode = _mode_of_cell(problem, cell, rate)
+        if not _residual(problem, mode) < slack:
+            # Feedback moves the eigenvalue of a crowded cell, by an amount that vanishes with dx.
+            moved = corrected(problem, mode, mode.vector, TOLERANCE)
+            if moved is None or abs(moved.value - rate) > RIVAL_MARGIN * problem.magnitude(rate):
+                if own or ahead:
+                    break
+                mode = Mode(complex(rate), mode.vector)  # right in the limit, and it leads
+            elif is_new(moved, modes + own, problem, TOLERANCE):
+                mode = moved
+            else:
+                continue
+        own.append(mode)
     return sorted(modes + own, key=lambda mode: -mode.value.real)
-
-
-def _moved(problem: Eigenproblem, guess: Mode, known: list[Mode]) -> Mode | None:
-    """Feedback moves the eigenvalue of a crowded cell, perhaps to one that is ``known``."""
-    mode = corrected(problem, guess, guess.vector, TOLERANCE)
-    if mode is None or not problem.is_near_continuum(mode.value):
-        return None
-    return mode if is_new(mode, known, problem, TOLERANCE) else None
 
 
 def _mode_of_cell(problem: Eigenproblem, cell: int, rate: float) -> Mode:
     """By one step of inverse iteration, which is exact for a cell that nobody reaches."""
     sigma, source = float(rate + _OFFSET * problem.magnitude(rate)), np.zeros(problem.size)
     source[cell] = 1
-    vector = problem.inverse(sigma, source, 1e-7)
+    vector = problem.inverse(sigma, source, 1e-9)
     return Mode(complex(sigma - 1 / vector[cell]), vector)
+
+
+def _residual(problem: Eigenproblem, mode: Mode) -> float:
+    """J v − λ v, less what the fast cells would soon forget."""
+    excess = problem.times(mode.vector) - mode.value.real * mode.vector
+    slow = problem.pace * problem.resolvent(problem.pace)(excess)
+    return float(np.linalg.norm(slow) / np.linalg.norm(mode.vector))

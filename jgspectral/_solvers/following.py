@@ -28,7 +28,7 @@ def followed(
     if not target.has_continuum:
         return found or None
     if found is None:
-        fresh = krylov_modes(target, count, 1e-9)
+        fresh = krylov_modes(target, count, 1e-11)
         found = _each_followed(fresh, target, target, count, tolerance)
         if found is None:
             raise SolverError(

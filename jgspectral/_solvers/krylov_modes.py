@@ -12,16 +12,16 @@ import scipy.linalg
 
 from .._tools.errors import SolverError
 from .._tools.types import Array
-from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
+from .modes import RIVAL_MARGIN, Eigenproblem, Mode
 
 _POLES = 5
 _CHECKS = 60, 75, 90, 110, 135, 165, 200, 250, 320, 400, 500, 640  # steps after which to look
-_PATIENCE = 135  # steps that are spent on modes which cannot lead
+_PATIENCE = 110  # steps, if fewer than are wanted have come out ahead of the continuum
 _SETTLED = 0.02  # the residual, as a share of |λ|, of a mode that can be followed
 _SECTOR = 0.1  # of |λ|: how far to the left a leading mode may first show itself
 
 
-def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-5) -> list[Mode]:
+def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-7) -> list[Mode]:
     """By falling real part: all that could lead, and up to ``count`` eigenvalues in all.
 
     Those of the continuum are left out, so there may be none. ``accuracy`` is that of the
@@ -45,12 +45,12 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-5) -> l
             continue
         # A list with a gap would mislead, so it ends at the first that has not settled.
         listed = np.logical_and.accumulate(settled | blurred) & (values.real > floor)
-        modes = [
-            Mode(complex(values[k]), weights[:, k] @ basis)
-            for k in np.flatnonzero(settled & (could_lead | listed))
-        ]
-        is_whole = (listed | (values.real <= floor)).all()
-        if is_whole or how_many(modes, count) <= len(modes) or len(basis) > _PATIENCE + 4 * count:
+        is_ahead = values.real > problem.edge
+        kept = (settled | (blurred & is_ahead)) & (could_lead | listed)
+        modes = [Mode(complex(values[k]), weights[:, k] @ basis) for k in np.flatnonzero(kept)]
+        # A real mode just ahead of the continuum is slow to come out of it, so that takes patience.
+        clear = int((1 + (values.imag > 0)) @ (listed & is_ahead & ~blurred))
+        if clear >= count or len(basis) > min(_PATIENCE + 4 * (count - 1), problem.size - 1):
             return modes
     raise SolverError(
         f"The leading mode was not found at dx = {problem.dx:.2g}: too many waves decay at nearly "

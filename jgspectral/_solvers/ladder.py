@@ -66,6 +66,7 @@ def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
         finer = target.at_best(target.aligned(top.dx / 2))
         if finer.is_steady and (found := followed(modes, top, finer, 1, TOLERANCE)):
             levels, leading = [*levels, finer], found
+    leading = [m for m in leading if m.value.real > top.edge or not top.is_near_continuum(m.value)]
     estimates = [_followed_estimate(levels, mode) for mode in leading]
     if top.has_continuum:
         estimates.append(_edge_estimate(levels, seed, leading))
@@ -92,7 +93,9 @@ def _is_uneven(levels: list[Eigenproblem], mode: Mode) -> bool:
     spacings = [level.dx for level in levels][-len(mode.earlier) - 1 :]
     doubt = limit.extrapolated(spacings, [*mode.earlier, mode.value]).doubt
     error = abs(mode.value - mode.earlier[-1]) / ((spacings[-2] / spacings[-1]) ** 2 - 1)
-    return doubt > max(error, 10 * TOLERANCE * levels[-1].magnitude(mode.value))
+    # Piles where growth stops are uneven on every grid, so there one more gains little.
+    harmless = 1e-3 if levels[-1].has_continuum else 10 * TOLERANCE
+    return doubt > max(error, harmless * levels[-1].magnitude(mode.value))
 
 
 def _followed_estimate(levels: list[Eigenproblem], mode: Mode) -> Estimate:
@@ -100,7 +103,7 @@ def _followed_estimate(levels: list[Eigenproblem], mode: Mode) -> Estimate:
     noise = (TOLERANCE + top.hidden_error()) * top.magnitude(mode.value)
     if len(values) < 3:  # it has only just left the continuum
         return Estimate(mode.value, abs(mode.value - values[0]) + noise)
-    return _estimate([level.dx for level in levels][-len(values) :], values, mode, noise)
+    return _estimate(levels[-len(values) :], values, mode, noise)
 
 
 def _edge_estimate(levels: list[Eigenproblem], seed: list[Mode], modes: list[Mode]) -> Estimate:
@@ -128,7 +131,7 @@ def dense_ladder(target: Eigenproblem) -> Ladder:
     lost = round_off > limit.UNSETTLED * abs(values[-1])
     if not (lost or limit.drifts(values) or limit.recedes(values)):
         floor = round_off + levels[-1].hidden_error() * abs(values[-1])
-        estimate = _estimate(spacings, values, modes[0], floor)
+        estimate = _estimate(levels, values, modes[0], floor)
         return Ladder(levels[-1], modes, limit.limit_of([estimate]))
     verdict = limit.verdict_alone(*((each.modes[0].value, each.shaken) for each in found[1:]))
     if lost or limit.recedes(values):
@@ -148,6 +151,15 @@ def _spacings(target: Eigenproblem) -> list[float]:
     return [target.aligned(dx) for dx in np.geomspace(seed, finest, steps + 1).tolist()]
 
 
-def _estimate(spacings: list[float], values: list[complex], mode: Mode, noise: float) -> Estimate:
+def _estimate(
+    levels: list[Eigenproblem], values: list[complex], mode: Mode, noise: float
+) -> Estimate:
+    spacings, top = [level.dx for level in levels], levels[-1]
     value, doubt = limit.extrapolated(spacings, values)
-    return Estimate(value, max(doubt, limit.phase_error(mode)) + noise + NEGLIGIBLE * abs(value))
+    if top.has_continuum:
+        # Sizes at which growth stops fall anywhere in their cells, so errors scatter about dx².
+        doubt = max(doubt, limit.scatter(spacings, values))
+    # Most of a long wave can be squeezed into the piles there.
+    if not (top.has_continuum and top.resolves_kernels):
+        doubt = max(doubt, limit.phase_error(mode))
+    return Estimate(value, doubt + noise + NEGLIGIBLE * abs(value))

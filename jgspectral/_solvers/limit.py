@@ -86,6 +86,12 @@ def extrapolated(spacings: Sequence[float], values: Sequence[complex]) -> Estima
     return Estimate(complex(value.real, abs(value.imag)), doubt)
 
 
+def scatter(spacings: Sequence[float], values: Sequence[complex]) -> float:
+    """Half the last grid's error at second order, by the pair of grids that makes it largest."""
+    slopes = np.abs(np.diff(np.array(values)) / np.diff(np.square(spacings)))
+    return float(slopes.max() * spacings[-1] ** 2 / 2)
+
+
 def phase_error(mode: Mode) -> float:
     """The error in the frequency of a wave only a few cells long.
 

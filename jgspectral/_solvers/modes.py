@@ -110,10 +110,10 @@ class Eigenproblem:
 
     @functools.cached_property
     def stagnant(self) -> tuple[Array, Array]:
-        """The cells of the continuum, and their eigenvalues, falling. Empty cells win a tie."""
+        """The cells of the continuum, and their eigenvalues, falling. The largest wins a tie."""
         loss = self._linear.loss
         cells = np.flatnonzero((self._speed <= 1e-6 * self.dx * loss) & self.has_continuum)
-        cells = cells[np.lexsort(((self._y / self._scale)[cells], loss[cells]))]
+        cells = cells[np.lexsort((-cells, loss[cells]))]
         return cells, -loss[cells]
 
     @property
@@ -176,6 +176,10 @@ class Eigenproblem:
         """Coarser grids only approximate recruitment, in a way that they cannot reveal."""
         return self._equations.renewal_width / 2 or math.inf
 
+    @property
+    def resolves_kernels(self) -> bool:
+        return self._equations.kernel_width > 5 * self.dx
+
     def hidden_error(self) -> float:
         return self._equations.hidden_error(self._y)
 
@@ -211,7 +215,8 @@ class Eigenproblem:
     def is_best(self) -> bool:
         """Whether the best settings for this dx would change nothing."""
         best = self._with_best_settings(self.dx)
-        same = np.array_equal(best.at(self._y).change, self._equations.at(self._y).change)
+        same = best.shape == self._equations.shape and best.parts == self._equations.parts
+        same = same and np.array_equal(best.at(self._y).change, self._equations.at(self._y).change)
         return same and self._residual <= _steady_tolerance(self.dx)
 
     def at_best(self, dx: float) -> "Eigenproblem":

@@ -92,6 +92,8 @@ def _followed_to(problem: Eigenproblem, ladder: Ladder, count: int) -> list[Mode
     """From the ladder's top if it has all that are wanted, and otherwise from a seed."""
     assert ladder.seed is not None
     source, modes = ladder.seed
+    if problem.has_continuum and problem.dx >= source.dx:
+        return followed(seed_modes(problem, count) or [], problem, problem, count, TOLERANCE)
     if problem.settings.scheme != source.settings.scheme:
         # A first-order scheme may rank the modes differently, so it needs a seed of its own.
         source = problem.at(max(problem.seed_spacing, 2 * problem.dx))
