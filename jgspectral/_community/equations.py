@@ -52,6 +52,7 @@ class CommunityEquations(Equations):
         self.renewal_width = model.free_from - model.feeds_from
         self.parts = [slice(0, self.positions.size)]
         self.unknown = slice(grid.free.start - self.start, grid.x.size - self.start)
+        self.cell_count = self.unknown.stop
         lowest = np.array([feeding.first_growing - self.start])
         self.operator = Operator(feeding.map, mesh, dx, grid.x.size - self.start, lowest)
         self.mortality = sample("mortality", model.death_rate, grid.x, dx, grid.free)

@@ -12,6 +12,7 @@ from .._tools.types import Array
 # What a transform costs for each N log₂ N, and its set-up, in terms of a sum.
 _TRANSFORM_COST, _SET_UP_COST = 8.0, 5e5
 _LAGS = 8  # are summed in one pass, which keeps the sums in registers
+_RUN = 16  # targets are summed in whole runs of so many, which leaves no slow remainder
 _BAND = np.dtype(
     [
         *((name, np.int64) for name in ("source", "sources")),  # where its operand is, how long
@@ -100,23 +101,28 @@ def _bands(jobs: Sequence[Job], downward: bool) -> tuple[Array, Array]:
 
 @compiled
 def _sum_bands(bands: Array, weights: Array, operands: Array, out: Array) -> None:
-    padded, loaded = np.zeros(operands.size + 2 * _LAGS), -1
+    longest = 0
+    for band in bands:
+        longest = max(longest, band.sources, band.targets)
+    padded, total, loaded = np.zeros(longest + _RUN + 2 * _LAGS), np.empty(longest + _RUN), -1
     for band in bands:
         if band.source != loaded:
             operand, inner, loaded = operands[band.source :], padded[_LAGS - 1 :], band.source
             for i in range(band.sources):
                 inner[i] = operand[i]
-            for i in range(band.sources, band.sources + _LAGS):
+            for i in range(band.sources, band.sources + _RUN + _LAGS):
                 inner[i] = 0
-        total = out[band.row, band.target :]
-        for i in range(band.targets):
+        for i in range(band.targets + _RUN):
             total[i] = 0
         for lag in range(0, band.weights, _LAGS):
             shift, w = band.offset - lag, weights[band.weight + lag :]
             low, high = max(0, -shift), min(band.targets, band.sources + _LAGS - 1 - shift)
-            target, s = total[low : max(low, high)], padded[low + shift :]
+            target, s = total[low:], padded[low + shift :]
             a, b, c, d, e, f, g, h = w[7], w[6], w[5], w[4], w[3], w[2], w[1], w[0]
-            for i in range(target.size):
+            for i in range(-((low - high) // _RUN) * _RUN):
                 target[i] += (a * s[i] + b * s[i + 1] + c * s[i + 2] + d * s[i + 3]) + (
                     e * s[i + 4] + f * s[i + 5] + g * s[i + 6] + h * s[i + 7]
                 )
+        result = out[band.row, band.target :]
+        for i in range(band.targets):
+            result[i] = total[i]

@@ -11,6 +11,8 @@ FLOOR = 1e-3
 """Errors are relative to the density itself, down to this share of the envelope."""
 NOISE = 1e-9
 """Below this share of the envelope, a computed density is the solvers' noise."""
+THIN = 1e-12
+"""Below this share of the envelope, a time step does without the limiter."""
 
 
 @compiled

@@ -10,8 +10,9 @@ import numpy as np
 
 from .._tools.types import Array
 from . import limiter
-from .operator import Cells, Evaluation, Operator, Rates
-from .resolvent import frozen_resolvent, rough_resolvent
+from .envelope import THIN
+from .operator import NO_FLOOR, Cells, Evaluation, Operator, Rates
+from .resolvent import frozen_resolvent
 from .settings import Settings
 
 INVADES = 1 + 1e-6
@@ -61,6 +62,7 @@ class Equations(ABC):
     tally_size = 0
     """The number of flows that a run adds up."""
     operator: Operator
+    cell_count: int
     unknown: Cells
 
     @abstractmethod
@@ -70,8 +72,14 @@ class Equations(ABC):
     def threads(self) -> int | None:
         return self.settings.threads
 
-    def at(self, y: Array, t: float = 0.0) -> "Linearization":
-        return Linearization(self, self.cells(y, t), t)
+    def at(self, y: Array, t: float = 0.0, floor: Array = NO_FLOOR) -> "Linearization":
+        return Linearization(self, self.cells(y, t), t, floor)
+
+    def floor(self, scale: Array) -> Array:
+        """For ``at``: the densities that are too thin to be worth limiting in a time step."""
+        floor = np.zeros(self.cell_count)
+        floor[self.unknown] = THIN * scale
+        return floor
 
     @abstractmethod
     def scale(self, y: Array) -> Array:
@@ -140,9 +148,9 @@ class Equations(ABC):
 class Linearization:
     """dy/dt at one state, and the Jacobian J there."""
 
-    def __init__(self, equations: Equations, cells: Array, t: float) -> None:
+    def __init__(self, equations: Equations, cells: Array, t: float, floor: Array) -> None:
         self._equations, self._t = equations, t
-        self.evaluation = equations.operator.evaluate(equations.rates(cells, t), cells)
+        self.evaluation = equations.operator.evaluate(equations.rates(cells, t), cells, True, floor)
         self.change = self.evaluation.change[equations.unknown]
         self._places = self.evaluation.places
 
@@ -160,15 +168,10 @@ class Linearization:
         """The share of the biomass that grows out of the top in unit time."""
         return self._equations.operator.leaving(self.evaluation)
 
-    def resolvent(self, sigma: complex) -> Callable[[Array], Array]:
-        """An approximation to (σ − J)⁻¹ that is exact for frozen rates."""
-        equations = self._equations
-        return frozen_resolvent(equations.operator, self.evaluation, sigma, equations.unknown)
-
-    def rough_resolvent(self, sigma: float) -> Callable[[Array], Array]:
-        """A quicker one, which is good enough for a time step."""
-        equations = self._equations
-        return rough_resolvent(equations.operator, self.evaluation, sigma, equations.unknown)
+    def resolvent(self, sigma: complex, stiff_only: bool = False) -> Callable[[Array], Array]:
+        """An approximation to (σ − J)⁻¹: exact for frozen rates, or for their stiff part."""
+        operator, unknown = self._equations.operator, self._equations.unknown
+        return frozen_resolvent(operator, self.evaluation, sigma, unknown, stiff_only)
 
     def times(self, v: Array) -> Array:
         """J v, exactly."""

@@ -25,10 +25,10 @@ PLACE = np.dtype(
 @compiled
 def _on_node(moves: Array, panel: Any, at_upper: int, node: int) -> float:
     """The multiple of the panel's second difference that cancels the rate at one of its ends."""
-    if at_upper:
-        return -moves[panel.own_upper_row, node]
+    if not at_upper:
+        return -moves[panel.own_lower_row, node] / panel.balance
     shared = moves[panel.neighbour_row, node] if panel.neighbour_row >= 0 else 0.0
-    return (shared - moves[panel.lower_row, node]) / panel.balance
+    return shared - moves[panel.upper_row, node]
 
 
 @compiled
@@ -49,6 +49,7 @@ def find_places(
     weight: Array,
     source: Array,
     u: Array,
+    floor: Array,
     start: int,
     stop: int,
     places: Array,
@@ -58,6 +59,7 @@ def find_places(
     ``source`` and ``u`` are the densities of the cells as sources and as targets. Beyond the top,
     the last cell stands for the target. Cells are looked at one by one only in blocks whose highest
     source and lowest target could need the limiter, which on a smooth spectrum is nowhere.
+    Blocks below a ``floor`` that is not empty are passed over too.
     """
     stride, reach, top = basis.shape[1], panels[-1].upper, weight.size - 1
     block = min(max(reach // 4, 8), 1024)
@@ -75,7 +77,7 @@ def find_places(
             high = part[i] if part[i] > high else high
         for k in range(b, min(b + reach // block + 2, lows.size)):
             low = min(low, lows[k])
-        if high <= low:
+        if high <= low or (floor.size > 0 and high < floor[first]):
             continue
         # Each entry of `ends` is 4 × a panel, plus a bit for each of its ends that may be limited.
         suspects = 0

@@ -13,6 +13,7 @@ from .settings import Settings
 
 _FINE = 1e-3
 _FINEST_CELLS = 5e-4  # finer ones err less than the panels do, and need no finer mesh
+_FEW_CELLS = 16  # a node, below which the processor cannot take several of them at once
 _NOTHING = np.zeros(0)
 _SMOOTHING = 1 / 4 + 1 / 4 + 1 / 6  # variances in nodes²: of restriction, expansion and a hat
 
@@ -104,7 +105,11 @@ class Mesh:
 @compiled
 def _expand(nodes: Array, basis: Array, base: Array, out: Array) -> None:
     stride, left, middle, right = basis.shape[1], basis[0], basis[1], basis[2]
-    for n in range(-(-out.size // stride)):
+    for phase in range(stride if stride < _FEW_CELLS else 0):
+        a, b, c = left[phase], middle[phase], right[phase]
+        for n in range(-((phase - out.size) // stride)):
+            out[np.uint64(n * stride + phase)] = a * nodes[n] + b * nodes[n + 1] + c * nodes[n + 2]
+    for n in range(0 if stride < _FEW_CELLS else -(-out.size // stride)):
         a, b, c, part = nodes[n], nodes[n + 1], nodes[n + 2], out[n * stride : (n + 1) * stride]
         for i in range(part.size):
             part[i] = a * left[i] + b * middle[i] + c * right[i]
@@ -116,14 +121,15 @@ def _expand(nodes: Array, basis: Array, base: Array, out: Array) -> None:
 def _restrict(values: Array, weight: Array, basis: Array, nodes: Array) -> None:
     """Add weight · values to the nodes by the transpose of expansion, over the stride."""
     stride, left, middle, right = basis.shape[1], basis[0], basis[1], basis[2]
-    for n in range(-(-values.size // stride)):
-        part, part_weight = values[n * stride : (n + 1) * stride], weight[n * stride :]
-        a = b = c = 0.0
-        for i in range(part.size):
-            value = part[i] * part_weight[i]
+    count, share, second, third = -(-values.size // stride), 1 / stride, 0.0, 0.0
+    for n in range(count):
+        first, a, b, c = np.uint64(n * stride), 0.0, 0.0, 0.0
+        for i in range(np.uint64(min(stride, values.size - n * stride))):
+            value = values[first + i] * weight[first + i]
             a += value * left[i]
             b += value * middle[i]
             c += value * right[i]
-        nodes[n] += a / stride
-        nodes[n + 1] += b / stride
-        nodes[n + 2] += c / stride
+        nodes[n] += share * (a + second)
+        second, third = b + third, c
+    nodes[count] += share * second
+    nodes[count + 1] += share * third

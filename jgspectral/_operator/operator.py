@@ -20,6 +20,7 @@ from .shifts import ShiftMap
 from .transport import remove, transport_loop
 
 Cells = slice | Array
+NO_FLOOR = np.zeros(0)
 _NOWHERE = np.empty(0, dtype=limiter.PLACE)
 
 
@@ -69,7 +70,9 @@ class Operator:
         moves = np.ascontiguousarray(rates.moves[:, first : first + count])
         return Rates(moves, rates.weight[cells], rates.loss[cells])
 
-    def limiter(self, rates: Rates, u: Array, source: Array | None = None) -> Array:
+    def limiter(
+        self, rates: Rates, u: Array, source: Array | None = None, floor: Array = NO_FLOOR
+    ) -> Array:
         """The places where it acts. ``source`` stands for u in the cells that flows come from."""
         if not self.map.panels.size:
             return _NOWHERE
@@ -78,13 +81,15 @@ class Operator:
         def piece(start: int, stop: int, room: int = 0) -> Array:
             places = np.empty(max(room, self._most_places), dtype=limiter.PLACE)
             count = limiter.find_places(
-                *given, u if source is None else source, u, start, stop, places
+                *given, u if source is None else source, u, floor, start, stop, places
             )
             self._most_places = max(self._most_places, count + count // 4)
             return places[:count] if count <= places.size else piece(start, stop, count)
 
         found = in_pieces(piece, self.size, self.mesh.threads)
-        return found[0] if len(found) == 1 else np.concatenate(found)
+        if len(found) == 1:
+            return found[0]
+        return np.concatenate([each.view(np.int64) for each in found]).view(limiter.PLACE)
 
     def movement(
         self, weight: Array, terms: list[tuple[Array, Array]], places: Array, flows: Array
@@ -115,9 +120,14 @@ class Operator:
             out[self.lowest + 2] -= below * share
         return out[1:]
 
-    def evaluate(self, rates: Rates, u: Array, limited: bool = True) -> Evaluation:
-        """Without the limiter, the operator is linear in u, but can drain an empty cell."""
-        places = self.limiter(rates, u) if limited else _NOWHERE
+    def evaluate(
+        self, rates: Rates, u: Array, limited: bool = True, floor: Array = NO_FLOOR
+    ) -> Evaluation:
+        """Without the limiter, the operator is linear in u, but can drain an empty cell.
+
+        With a ``floor``, only cells above that are kept from doing so.
+        """
+        places = self.limiter(rates, u, None, floor) if limited else _NOWHERE
         flows = places["rate"] * places["excess"]
         out = self.movement(rates.weight, [(rates.moves, u)], places, flows)
         change, loss = out[: u.size], rates.loss

@@ -10,81 +10,84 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 
 from .._tools.types import Array
-from .operator import Cells, Evaluation, Operator
-from .substitution import Frozen, chunk_rates, lumped, substitute, substitute_two
+from .operator import Cells, Evaluation, Operator, Rates
+from .substitution import Frozen, on_cells, substitute
 
 Solve = Callable[[Array], Array]
-_MOST_KEPT_RATES = 500_000  # shifts × cells, up to which they are expanded once for all solves
+_MOST_KEPT_RATES = 200_000  # shifts × cells, up to which they are expanded once for all solves
+_SELDOM = 0.3  # of σ: jumps that come less often than this in all are not stiff
 _ON_CELLS = np.ones((3, 1))
 
 
-def frozen_resolvent(operator: Operator, at: Evaluation, sigma: complex, cells: Cells) -> Solve:
-    """The exact one."""
-    rates, size, mesh, shifts = at.rates, operator.size, operator.mesh, operator.map.shifts
-    frozen = Frozen(
-        rates.moves, mesh.basis, rates.weight, operator.map.panels, at.places, _returned(at)
-    )
+def frozen_resolvent(
+    operator: Operator, at: Evaluation, sigma: complex, cells: Cells, stiff_only: bool = False
+) -> Solve:
+    """With ``stiff_only``, the longest jumps may be left out, as a step of about 1/σ allows."""
+    rates, places, size = at.rates, at.places, operator.size
+    mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
+    is_small = shifts.size * size <= _MOST_KEPT_RATES
+    if stiff_only and not is_small and not operator.diffuses:
+        shifts = _stiff_shifts(operator, rates, abs(sigma))
+        places = places[panels["upper"][places["panel"]] <= shifts.max(initial=0)]
+    source = places["source"]
+    returned = places["rate"] * places["excess"] / at.u[source] / rates.weight[source]
+    frozen = Frozen(rates.moves, mesh.basis, panels, places, returned)
     first = cells.start if isinstance(cells, slice) else 0
-    banded = _banded(operator, frozen, rates.loss, sigma, first) if operator.diffuses else None
-    if not banded and mesh.stride > 1 and shifts.size * size <= _MOST_KEPT_RATES:
-        chunk_rates(frozen, 0, 0, moves := np.empty((shifts.size, size)))
-        frozen = frozen._replace(
-            moves=moves, basis=_ON_CELLS, weight=np.ones(size), places=at.places[:0]
-        )
-    tail = 1 / (sigma + rates.loss[size:])
+    if operator.diffuses:
+        return _banded(operator, frozen, rates, sigma, cells, first)
+
+    if is_small:
+        on_cells(frozen, 0, size, 0, moves := np.empty((shifts.size, size)))
+        frozen, leaving = Frozen(moves, _ON_CELLS, panels, places[:0], returned), moves.sum(axis=0)
+    else:
+        leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
+        stays = panels["lower"][places["panel"]] == 0  # a part of what is given back
+        leaving[source[stays]] -= returned[stays] * panels["balance"][:1]
+    leaving *= rates.weight
+    inverse = sigma + rates.loss
+    inverse[:size] += leaving
+    np.reciprocal(inverse, out=inverse)
+    inverse[:first] = 0
 
     def solve(b: Array) -> Array:
-        y = np.zeros(rates.loss.size + operator.reach, dtype=type(sigma))
+        y = np.zeros(inverse.size + operator.reach, dtype=inverse.dtype)
         y[cells] = b
-        if banded:
-            y[first:size] = banded(y[first:size])
-        else:
-            substitute(frozen, shifts, rates.loss, sigma, first, y)
-        y[size : rates.loss.size] *= tail
+        substitute(frozen, shifts, rates.weight, inverse, y)
         return y[cells]
 
     return solve
 
 
-def rough_resolvent(operator: Operator, at: Evaluation, sigma: float, cells: Cells) -> Solve:
-    """With only the shifts 1 and 2, which is all that a time step of about 1/σ needs.
-
-    Longer jumps that come many times in a step count as the same growth by these shifts. Those
-    that come seldom are not stiff, and are left out.
-    """
-    if operator.diffuses:
-        return frozen_resolvent(operator, at, sigma, cells)
-    rates, mesh, shifts, size = at.rates, operator.mesh, operator.map.shifts, operator.size
-    short = lumped(rates.moves, shifts, operator.dx, rates.weight, mesh.stride, sigma)
-    one, two = both = np.zeros((2, at.u.size))
-    for on_cells, on_nodes in zip(both, short, strict=True):
-        np.multiply(mesh.expand(on_nodes, size), rates.weight, out=on_cells[:size])
-    if at.places.size and operator.map.panels[0]["upper"] == 2:
-        shortest = at.places["panel"] == 0
-        source, returned = at.places["source"][shortest], _returned(at)[shortest]
-        one[source] -= (1 + operator.map.panels[0]["balance"]) * returned
-        two[source] += returned
-    one, two = one[cells], two[cells]
-    inverse = 1 / (sigma + rates.loss[cells] + one + two)
-    one *= inverse
-    two *= inverse
-    return lambda b: substitute_two(one, two, inverse, b)
+def _stiff_shifts(operator: Operator, rates: Rates, sigma: float) -> Array:
+    """All but the longest, up to the end of a panel."""
+    shifts, ends = operator.map.shifts, operator.map.panels["upper"]
+    nodes = np.arange(rates.moves.shape[1]) * operator.mesh.stride
+    sizes = np.abs(rates.moves[: shifts.size]) * rates.weight.take(nodes, mode="clip")
+    stiff = shifts[np.cumsum(sizes.max(axis=1)[::-1])[::-1] > _SELDOM * sigma].max(initial=1)
+    is_inside = (operator.map.panels["lower"] < stiff) & (stiff < ends)
+    return shifts[shifts <= ends[is_inside].max(initial=stiff)]
 
 
-def _returned(at: Evaluation) -> Array:
-    """The limiter's flows per individual in their source."""
-    return at.places["rate"] * at.places["excess"] / at.u[at.places["source"]]
-
-
-def _banded(operator: Operator, frozen: Frozen, loss: Array, sigma: complex, first: int) -> Solve:
-    rates, lowest = np.empty((3, operator.size)), operator.lowest
-    chunk_rates(frozen, 0, 0, rates)
-    rates[1, lowest] -= np.exp(-operator.dx) * rates[0, lowest]
-    rates[0, lowest] = 0
-    down, one, two = rates[:, first:]
+def _banded(
+    operator: Operator, frozen: Frozen, rates: Rates, sigma: complex, cells: Cells, first: int
+) -> Solve:
+    size, lowest = operator.size, operator.lowest
+    on_cells(frozen, 0, size, 0, moves := np.empty((3, size)))
+    moves *= rates.weight
+    moves[1, lowest] -= np.exp(-operator.dx) * moves[0, lowest]
+    moves[0, lowest] = 0
+    down, one, two = moves[:, first:]
     bands = np.zeros((6, down.size), dtype=type(sigma), order="F")  # two rows for pivoting
     bands[2], bands[4], bands[5] = -down, -one, -two
-    bands[3] = sigma + loss[first : operator.size] + down + one + two
-    factor, solve = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
+    bands[3] = sigma + rates.loss[first:size] + down + one + two
+    factor, back = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
     factors, pivots, _ = factor(bands, 2, 1, overwrite_ab=True)
-    return lambda b: solve(factors, 2, 1, b, pivots)[0]
+
+    def solve(b: Array) -> Array:
+        y = np.zeros(rates.loss.size, dtype=bands.dtype)
+        y[cells] = b
+        y[first:size] = back(factors, 2, 1, y[first:size], pivots)[0]
+        y[size:] /= sigma + rates.loss[size:]
+        return y[cells]
+
+    return solve

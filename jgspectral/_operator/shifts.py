@@ -19,8 +19,8 @@ PANEL = np.dtype(
     [
         *((name, np.int64) for name in ("lower", "middle", "upper")),  # its shifts
         *((name, np.int64) for name in ("lower_row", "middle_row", "upper_row")),  # −1 for shift 0
-        ("own_upper_row", np.int64),  # its own part of the upper shift
-        ("neighbour_row", np.int64),  # the panel below's part of the lower shift, or −1
+        ("own_lower_row", np.int64),  # its own part of the lower shift
+        ("neighbour_row", np.int64),  # the panel above's part of the upper shift, or −1
         ("balance", float),  # the b for which (b, −1 − b, 1) moves neither number nor mass
     ]
 )
@@ -35,7 +35,7 @@ class ShiftMap:
         The shifts q, ascending.
     weights
         For each predator, W_q at each lag, one row a shift. Two panels that meet share a shift;
-        further rows hold the lower panel's part of it, which the limiter needs.
+        further rows hold the upper panel's part of it, which the limiter needs.
     """
 
     shifts: Array
@@ -63,7 +63,7 @@ def shift_map(
     distinct, rows = _gathered(shifts, weights, lags, gain.size)
     panels = np.zeros(0, dtype=PANEL)
     if settings.scheme == "panel":
-        panels, rows = _with_panels(shifts[:3], weights[2], lags, distinct, rows, dx)
+        panels, rows = _with_panels(shifts[:3], weights[0], lags, distinct, rows, dx)
     ends = np.cumsum([meals.gain.size for meals in predators])
     return ShiftMap(distinct, np.split(rows, ends[:-1], axis=1), panels)
 
@@ -118,22 +118,25 @@ def _gathered(shifts: Array, weights: Array, nodes: Array, size: int) -> tuple[A
 
 
 def _with_panels(
-    triples: Array, upper_weights: Array, lags: Array, shifts: Array, rows: Array, dx: float
+    triples: Array, lower_weights: Array, lags: Array, shifts: Array, rows: Array, dx: float
 ) -> tuple[Array, Array]:
     """The distinct panels among the ``triples`` of the lags, and the rows with their own added."""
     distinct = triples[:, np.unique(triples[0], return_index=True)[1]].T.tolist()
     row_of = {0: -1} | {shift: row for row, shift in enumerate(shifts.tolist())}
-    lowers, limited = {lower for lower, _, _ in distinct}, {a for a, b, _ in distinct if a < b}
-    extra, panels, lower_part = list[Array](), [], dict[int, int]()
-    for lower, middle, upper in distinct:
-        own = row_of[upper]
-        if upper in lowers and (lower in limited or upper in limited):
-            own = lower_part[upper] = len(rows) + len(extra)
+    uppers, limited = {c for _, _, c in distinct}, [ends for ends in distinct if ends[0] < ends[1]]
+    watched, extra, own_part = (
+        {q for ends in limited for q in ends},
+        list[Array](),
+        dict[int, int](),
+    )
+    for lower, _, _ in distinct:
+        if lower in uppers and lower in watched:
+            own_part[lower] = len(rows) + len(extra)
             extra.append(np.zeros(rows.shape[1]))
-            extra[-1][lags] = np.where(triples[0] == lower, upper_weights, 0)
-        if lower in limited:
-            ends = lower, middle, upper
-            low, mid, high = np.expm1(np.array(ends) * dx)
-            limits = own, lower_part.get(lower, -1), (high - mid) / (mid - low)
-            panels.append((*ends, *(row_of[q] for q in ends), *limits))
+            extra[-1][lags] = np.where(triples[0] == lower, lower_weights, 0)
+    panels = []
+    for ends in limited:
+        low, mid, high = np.expm1(np.array(ends) * dx)
+        parts = own_part.get(ends[0], row_of[ends[0]]), own_part.get(ends[2], -1)
+        panels.append((*ends, *(row_of[q] for q in ends), *parts, (high - mid) / (mid - low)))
     return np.array(panels, dtype=PANEL), np.vstack([rows, *extra])

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._operator.envelope import FLOOR, envelope
+from .._operator.envelope import FLOOR, THIN, envelope
 from .._operator.equations import Equations
 from .._operator.operator import Rates
-from .._operator.resolvent import rough_resolvent
+from .._operator.resolvent import frozen_resolvent
 from .._tools.types import Array
 
 
@@ -67,8 +67,13 @@ class CohortProblem:
             whole = self.equations.rates(self.equations.cells(y[self._cells], t), t)
         return self.equations.operator.section_rates(whole, self._section)
 
-    def at(self, y: Array, t: float) -> "CohortPoint":
-        return CohortPoint(self, y, t)
+    def at(self, y: Array, t: float, floor: Array) -> "CohortPoint":
+        return CohortPoint(self, y, t, floor)
+
+    def floor(self, scale: Array) -> Array:
+        """The spectrum's, followed by the cohort's."""
+        own = THIN * scale[self.tagged]
+        return np.append(self.spectrum.floor(scale[: self._y.size]), own) if self._y.size else own
 
     def scale(self, y: Array) -> Array:
         spectrum, tagged = y[: self.tagged.start], y[self.tagged]
@@ -83,13 +88,15 @@ class CohortProblem:
 class CohortPoint:
     tally = np.zeros(0)
 
-    def __init__(self, problem: CohortProblem, y: Array, t: float) -> None:
+    def __init__(self, problem: CohortProblem, y: Array, t: float, floor: Array) -> None:
         self._problem, self._spectrum, rates = problem, None, problem._steady_rates
         state, operator, along = y[: problem.tagged.start], problem.operator, [0.0, 0.0]
         if rates is None:
-            self._spectrum = problem.spectrum.at(state, t)
+            self._spectrum = problem.spectrum.at(state, t, floor)
             rates = problem._rates(state, t, self._spectrum.evaluation.rates)
-        self._tagged = operator.evaluate(rates, y[problem.tagged].copy(), problem.limited)
+        self._tagged = operator.evaluate(
+            rates, y[problem.tagged].copy(), problem.limited, floor[-problem.x.size :]
+        )
         if problem.spectrum.settings.equation == "mvf":
             position = problem.characteristic(y)[0]
             along = [np.interp(position, problem.x, f) for f in (operator.speed(rates), rates.loss)]
@@ -103,12 +110,10 @@ class CohortPoint:
         everyone = self._spectrum.leaving if self._spectrum else 0.0
         return everyone, self._problem.operator.leaving(self._tagged)
 
-    def rough_resolvent(self, sigma: float) -> Callable[[Array], Array]:
-        ours = self._problem.tagged
-        spectrum = self._spectrum.rough_resolvent(sigma) if self._spectrum else np.asarray
-        tagged = rough_resolvent(
-            self._problem.operator, self._tagged, sigma, slice(0, self._tagged.u.size)
-        )
+    def resolvent(self, sigma: float, stiff_only: bool) -> Callable[[Array], Array]:
+        ours, cells = self._problem.tagged, slice(0, self._tagged.u.size)
+        spectrum = self._spectrum.resolvent(sigma, stiff_only) if self._spectrum else np.asarray
+        tagged = frozen_resolvent(self._problem.operator, self._tagged, sigma, cells, stiff_only)
         return lambda b: np.concatenate(
             [spectrum(b[: ours.start]), tagged(b[ours]), b[ours.stop :] / sigma]
         )

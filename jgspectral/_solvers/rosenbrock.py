@@ -2,7 +2,7 @@
 
 The method is ROS34PW2 of Rang and Angermann (2005): four stages, L-stable, third order with an
 embedded second-order estimate. As a W-method it keeps its order with any approximation to the
-Jacobian, here a rough form of the operator at frozen rates.
+Jacobian, here the stiff part of the operator at frozen rates.
 """
 
 import math
@@ -56,7 +56,7 @@ class Point(Protocol):
     def tally(self) -> Array:
         """Flows that are to be summed over time."""
 
-    def rough_resolvent(self, sigma: float) -> Callable[[Array], Array]:
+    def resolvent(self, sigma: float, stiff_only: bool) -> Callable[[Array], Array]:
         """b ↦ (σ − J)⁻¹ b for an approximate Jacobian J."""
 
 
@@ -70,7 +70,10 @@ class Problem(Protocol):
     @property
     def threads(self) -> int | None: ...
 
-    def at(self, y: Array, t: float) -> Point: ...
+    def at(self, y: Array, t: float, floor: Array) -> Point: ...
+
+    def floor(self, scale: Array) -> Array:
+        """What ``at`` needs in order to take less care of densities far below this scale."""
 
     def scale(self, y: Array) -> Array: ...
 
@@ -104,8 +107,9 @@ class Stepper:
         An input may jump at the stop. The equations are evaluated no later than ``latest``, so
         that the step feels the value before the jump.
         """
-        point = self._evaluate(self.t, self.y)
         envelope = self.problem.scale(self.y)
+        self._floor = self.problem.floor(envelope)
+        point = self._evaluate(self.t, self.y)
         if not np.isfinite(point.change).all():
             raise SolverError(
                 f"The rates overflow at t = {self.t:.6g}. Check the units of the densities and of "
@@ -145,11 +149,11 @@ class Stepper:
 
     def _evaluate(self, t: float, y: Array) -> Point:
         self.statistics.evaluations += 1
-        return self.problem.at(y, t)
+        return self.problem.at(y, t, self._floor)
 
     def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
         """Returns the tally at each stage."""
-        solve, stages = point.rough_resolvent(1 / (GAMMA * h)), self._stages
+        solve, stages = point.resolvent(1 / (GAMMA * h), stiff_only=True), self._stages
         stages[0], tallies = solve(point.change), [point.tally]
         for i in range(1, 4):
             self._combine(self.y, _ARGUMENT[i, :i])

@@ -66,7 +66,7 @@ class WebEquations(Equations):
 
         is_unknown = layout.real.copy()
         is_unknown[layout.growing :] &= web.plankton.regrowth is not None
-        self.unknown = np.flatnonzero(is_unknown)
+        self.cell_count, self.unknown = is_unknown.size, np.flatnonzero(is_unknown)
         self.x, self.positions = layout.x, layout.log_mass[self.unknown]
         self.free = layout.as_table(is_unknown).astype(bool)
         self.shape = self.free.shape

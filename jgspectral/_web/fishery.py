@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from .._model.forcing import value_at
 from .._model.gear import Selectivity
 from .._model.profiles import evaluate
 from .._model.web import FoodWeb
@@ -36,6 +37,9 @@ class Fishery:
             (entries, np.concatenate([np.zeros(0, int), *columns]), starts),
             shape=(len(columns), layout.mass.size),
         )
+        given = [(f"gears.{name}.effort", gear.effort) for name, gear in web.gears.items()]
+        self._constant = np.array([0.0 if callable(effort) else effort for _, effort in given])
+        self._varying = [(k, *pair) for k, pair in enumerate(given) if callable(pair[1])]
         self._last: tuple[Array, Array] | None = None
 
     def warn_of_idle_gears(self) -> None:
@@ -48,13 +52,15 @@ class Fishery:
 
     def efforts(self, t: float) -> Array:
         """By gear."""
-        efforts = self._web._effort_at(t)
-        return np.zeros(0) if efforts is None else efforts
+        efforts = self._constant.copy()
+        for index, path, forcing in self._varying:
+            efforts[index] = value_at(path, forcing, t)
+        return efforts
 
     def death_rate(self, t: float) -> Array:
         """On the row. It is kept for the next call, and must not be changed."""
         efforts, last = self.efforts(t), self._last
-        if last is None or (last[0] != efforts).any():
+        if last is None or (self._varying and (last[0] != efforts).any()):
             last = self._last = efforts, self.death_rate_at(efforts)
         return last[1]
 

@@ -16,10 +16,10 @@ def direct_growth(shifts: ShiftMap, rates: Array, u: Array, lowest: int, dx: flo
     flows, size = dict(zip(shifts.shifts.tolist(), rates * u, strict=False)), u.size
     for panel in shifts.panels:
         lower, middle, upper, balance = (panel[k] for k in ("lower", "middle", "upper", "balance"))
-        ends = [(upper, rates[panel["own_upper_row"]])]
+        shared = rates[panel["neighbour_row"]] if panel["neighbour_row"] >= 0 else 0
+        ends = [(upper, rates[panel["upper_row"]] - shared)]
         if lower > 0:
-            shared = rates[panel["neighbour_row"]] if panel["neighbour_row"] >= 0 else 0
-            ends.append((lower, (rates[panel["lower_row"]] - shared) / balance))
+            ends.append((lower, rates[panel["own_lower_row"]] / balance))
         returned = np.zeros(size)
         for shift, rate in ends:
             target = np.maximum(u[np.minimum(np.arange(size) + shift, size - 1)], 0)
