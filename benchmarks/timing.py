@@ -19,8 +19,11 @@ def timed(action: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return shortest, result
 
 
-def fft_time(cells: int) -> float:
-    """One real transform of twice the grid's length, on one thread, with an estimated plan."""
+def fft_time(cells: int = 2_300_000) -> float:
+    """One real transform of twice the grid's length, by default the ocean's at dx = 1e-5.
+
+    It is on one thread, with an estimated plan.
+    """
     values = pyfftw.ones_aligned(2 * cells)
     plan = pyfftw.builders.rfft(values, planner_effort="FFTW_ESTIMATE", threads=1)
     return timed(plan.execute, 9)[0]

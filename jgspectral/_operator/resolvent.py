@@ -87,7 +87,7 @@ def _banded(
         y = np.zeros(rates.loss.size, dtype=bands.dtype)
         y[cells] = b
         y[first:size] = back(factors, 2, 1, y[first:size], pivots)[0]
-        y[size:] /= sigma + rates.loss[size:]
+        y[size:] = y[size:] / (sigma + rates.loss[size:])
         return y[cells]
 
     return solve

@@ -11,6 +11,7 @@ import numpy as np
 from .._operator.equations import INVADES, Equations, Linearization
 from .._tools.types import Array
 
+_BOOST = 3.0
 _RARE = 1e-2  # of the level at which an invader is let in
 
 
@@ -41,11 +42,17 @@ class Populations:
             ratio[part] = min(max(1 + self._at_birth(change, part), 0.2), 5)
         return ratio
 
-    def without_doomed(self, step: Array) -> Array | None:
-        """The state without those that cannot replace themselves and that this step would empty."""
+    def instead_of(self, step: Array, change: Array) -> Array | None:
+        """The state to go to if this step would empty a population; else None.
+
+        One that cannot replace itself dies out. One that is growing, and that would only grow
+        faster if it were more, is helped on toward the numbers at which crowding sets in.
+        """
         falling = {k: p for k, p in self._present.items() if self._at_birth(step, p) < -1}
-        doomed = [part for k, part in falling.items() if self._offspring[0][k] < 1]
-        return _with(self._y, doomed, np.zeros(step.size)) if doomed else None
+        if doomed := [part for k, part in falling.items() if self._offspring[0][k] < 1]:
+            return _with(self._y, doomed, np.zeros(step.size))
+        growing = [part for part in falling.values() if self._at_birth(change, part) > 0]
+        return _with(self._y, growing, _BOOST * self._y) if growing else None
 
     def logarithmic(self, step: Array) -> Array:
         """Crowding is linear in abundance, so a long step up is a factor, not its logarithm."""

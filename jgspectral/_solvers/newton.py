@@ -9,7 +9,7 @@ from .._tools.types import Array
 from .extinction import Populations
 
 # Rounds of relaxation before each try of Newton's method, and the damping in them. Where
-# relaxation cycles, the many tries start Newton's method from all around the cycle.
+# relaxation cycles, the many tries start from all around the cycle, and from its middle.
 _ATTEMPTS = ((0, 0.0), (12, 0.25), (60, 0.1), *[(100, 0.03), (100, 0.01)] * 6)
 _RELAXATION_BUDGET = 3e8  # cells × rounds
 
@@ -55,11 +55,11 @@ class Imbalance:
         return gmres(matrix, right, rtol=accuracy, restart=self._restart, maxiter=1)[0]
 
     def newton_step(self, tolerance: float) -> tuple[Array, bool]:
-        """The next state, and whether a population has died out in it."""
+        """The next state, and whether it comes from a change of the populations instead."""
         accuracy = min(0.02, max(self.size, 0.1 * tolerance / self.size))
         step = self.solved(self.change, accuracy, self.populations.renewal(self.change))
-        if (fewer := self.populations.without_doomed(step)) is not None:
-            return fewer, True
+        if (other := self.populations.instead_of(step, self.change)) is not None:
+            return other, True
         step = self.populations.logarithmic(step)
         return self.stepped(step * min(1.0, 2 / np.abs(step).max())), False
 
@@ -117,14 +117,17 @@ def converge(equations: Equations, guess: Array | None, tolerance: float) -> tup
         for rounds, damping in _ATTEMPTS[guess is None :]:
             if (spent := spent + rounds * y.size) > _RELAXATION_BUDGET:
                 break
+            total = 0 * y
             for count in range(rounds):
+                total += y
                 imbalance = Imbalance(equations, y)
                 y = imbalance.relaxed(damping)
                 if count % 6 == 5:
                     y = imbalance.populations.turned_over(y)
-            candidate, residual, is_final = _uninvaded(equations, y, tolerance)
-            if (is_final or residual < lowest) and equations.is_sound(candidate):
-                best, lowest = candidate, residual
-                if is_final:
-                    break
+            for start in (y, total / rounds) if rounds >= 100 else (y,):
+                candidate, residual, is_final = _uninvaded(equations, start, tolerance)
+                if (is_final or residual < lowest) and equations.is_sound(candidate):
+                    best, lowest = candidate, residual
+                    if is_final:
+                        return best, lowest
     return best, lowest

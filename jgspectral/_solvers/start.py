@@ -43,12 +43,14 @@ def named_start(system: AnySystem, initial: Any, t: float) -> tuple[Any, str | N
     try:
         with collecting_warnings():
             steady = steady_state(system)
+        if steady.invaders:
+            raise SolverError(f"No steady state with {', '.join(steady.invaders)} was found.")
     except SolverError:
         if initial is not None:
             raise
         words = "a level spectrum, since no steady state was found"
         warn(f"The run starts from {words}. Discard its beginning.")
         return system._equations.density(system._equations.first_guess()), words
-    if absent := ", ".join(steady.extinct + steady.invaders):
+    if absent := ", ".join(steady.extinct):
         warn(f"The run starts from {_STARTS[name]}, which lacks {absent}. They will stay absent.")
     return steady, _STARTS[name]
