@@ -1,56 +1,62 @@
-"""The modes of those who do not grow.
+"""The eigenvalues of those who do not grow.
 
 A surplus of them at one size just dies away, so minus each of their death rates is an eigenvalue.
 In the limit these form a continuum. On a grid they are too close together to be followed one by
 one, but they can be read off the rates.
 """
 
+import math
+
 import numpy as np
 
-from .following import TOLERANCE, corrected, is_new
-from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
+from .._operator.equations import Equations, Linearization
+from .._tools.types import Array
 
-_OFFSET = 1e-5  # of |λ|: keeps the inverse finite
-_ACCURACY = 1e-4
-
-
-def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list[Mode]:
-    """Those that lead the continuum, and as many of its own as make up ``count`` eigenvalues."""
-    ahead = [mode for mode in modes if mode.value.real > problem.edge]
-    if not problem.has_continuum or how_many(ahead, count) <= len(ahead):
-        return modes
-    missing = count - sum(2 if mode.value.imag else 1 for mode in ahead)
-    own: list[Mode] = []
-    slack = _ACCURACY * problem.magnitude(problem.edge)
-    for cell, rate in zip(*(each[: 2 * missing + 2] for each in problem.stagnant), strict=True):
-        if sum(mode.value.real >= rate - slack for mode in own) >= missing:
-            break
-        mode = _mode_of_cell(problem, cell, rate)
-        if not _residual(problem, mode) < slack:
-            # Feedback moves the eigenvalue of a crowded cell, by an amount that vanishes with dx.
-            moved = corrected(problem, mode, mode.vector, TOLERANCE)
-            if moved is None or abs(moved.value - rate) > RIVAL_MARGIN * problem.magnitude(rate):
-                if own or ahead:
-                    break
-                mode = Mode(complex(rate), mode.vector)  # right in the limit, and it leads
-            elif is_new(moved, modes + own, problem, TOLERANCE):
-                mode = moved
-            else:
-                continue
-        own.append(mode)
-    return sorted(modes + own, key=lambda mode: -mode.value.real)
+_NEAR = 0.025  # of |λ|
 
 
-def _mode_of_cell(problem: Eigenproblem, cell: int, rate: float) -> Mode:
-    """By one step of inverse iteration, which is exact for a cell that nobody reaches."""
-    sigma, source = float(rate + _OFFSET * problem.magnitude(rate)), np.zeros(problem.size)
-    source[cell] = 1
-    vector = problem.inverse(sigma, source, 1e-9)
-    return Mode(complex(sigma - 1 / vector[cell]), vector)
+class Continuum:
+    """It is false unless there are sizes at which nobody grows, however much food there is.
 
+    cells, values
+        The entries of y that do not grow, and their eigenvalues, falling. The last wins a tie.
+    edge
+        The greatest of these.
 
-def _residual(problem: Eigenproblem, mode: Mode) -> float:
-    """J v − λ v, less what the fast cells would soon forget."""
-    excess = problem.times(mode.vector) - mode.value.real * mode.vector
-    slow = problem.pace * problem.resolvent(problem.pace)(excess)
-    return float(np.linalg.norm(slow) / np.linalg.norm(mode.vector))
+    ``speed`` is that of growth in x, and ``unit`` the least |λ| that tolerances are measured by.
+    """
+
+    def __init__(
+        self, equations: Equations, linear: Linearization, speed: Array, unit: float
+    ) -> None:
+        self._equations, self._loss, self._unit = equations, linear.loss, unit
+        rates = linear.evaluation.rates
+        weight = np.pad(rates.weight, (0, rates.loss.size - rates.weight.size))[equations.unknown]
+        self._is_consumer = (np.arange(rates.loss.size) < rates.weight.size)[equations.unknown]
+        is_still = speed <= 1e-6 * equations.settings.dx * self._loss
+        cells = np.flatnonzero(is_still & (not weight.all()))
+        self.cells = cells[np.lexsort((-cells, self._loss[cells]))]
+        self.values = -self._loss[self.cells]
+        self.edge = float(self.values[0]) if cells.size else -math.inf
+
+    def __bool__(self) -> bool:
+        return bool(self.cells.size)
+
+    def __contains__(self, value: complex) -> bool:
+        return bool((np.abs(self.values - value) < 1e-4 * max(abs(value), self._unit)).any())
+
+    def is_near(self, value: complex) -> bool:
+        """Whether it may be one of the many there, which no other grid has in the same place."""
+        beyond = math.hypot(max(value.real - self.edge, 0), value.imag / 4)
+        return beyond < _NEAR * max(abs(value), self._unit)
+
+    def edge_in_limit(self, coarser: "Continuum") -> tuple[float, float]:
+        """Where the edge goes as dx falls, and the doubt about that."""
+        cell, equations = self.cells[0], self._equations
+        k, part = next((k, part) for k, part in enumerate(equations.parts) if cell < part.stop)
+        step = np.ptp(self.values[:2])  # it ends anywhere within a cell
+        if cell == part.stop - 1 and self._is_consumer[cell]:
+            cell -= 2  # a species has about so many cells above its greatest possible size
+        part, x = coarser._equations.parts[k], coarser._equations.positions
+        before = np.interp(equations.positions[cell], x[part], coarser._loss[part])
+        return float(-self._loss[cell]), float(step + abs(self._loss[cell] - before))

@@ -25,7 +25,7 @@ def followed(
     out. Otherwise the list ends at a lost one, and is None if that could lead.
     """
     found = _each_followed(modes, source, target, count, tolerance)
-    if not target.has_continuum:
+    if not target.continuum:
         return found or None
     if found is None:
         fresh = krylov_modes(target, count, 1e-11)
@@ -41,7 +41,7 @@ def followed(
 
 def _past(mode: Mode, modes: list[Mode], source: Eigenproblem) -> tuple[complex, ...]:
     """The values of the nearest of the modes, on the source's grid and before."""
-    pasts = [(*other.earlier, other.value) for other in modes] + [(complex(source.edge),)]
+    pasts = [(*other.earlier, other.value) for other in modes] + [(complex(source.continuum.edge),)]
     return min(pasts, key=lambda past: abs(past[-1] - mode.value))
 
 
@@ -53,26 +53,26 @@ def _each_followed(
     refined: list[Mode] = []
     rivals, cutoff = 0, -math.inf
     for rank, mode in enumerate(modes):
-        leader = max([target.edge, *(other.value.real for other in refined)])
+        leader = max([target.continuum.edge, *(other.value.real for other in refined)])
         moved = abs(mode.value - mode.earlier[-1]) if mode.earlier else 0
         reach = max(margin * max(abs(mode.value), target.pace), moved)
         could_lead = mode.value.real + reach >= leader
         if rank >= wanted:
             if not could_lead:
                 continue
-            if (rivals := rivals + 1) > _MOST_RIVALS and not target.has_continuum:
+            if (rivals := rivals + 1) > _MOST_RIVALS and not target.continuum:
                 return None
         better = corrected(target, mode, target.carried(mode.vector, source), tolerance)
-        if better is not None and target.has_continuum:
+        if better is not None and target.continuum:
             # Its modes crowd, so a long step has more likely led to another than moved this one.
             is_same = abs(better.value - mode.value) < _FARTHEST * max(abs(mode.value), target.pace)
             better = better if is_same else None
         if better is not None and is_new(better, refined, target, tolerance):
-            if not target.is_continuum(better.value):
+            if better.value not in target.continuum:
                 refined.append(better)
-        elif source.is_near_continuum(mode.value):
+        elif source.continuum.is_near(mode.value):
             continue
-        elif could_lead or (target.has_continuum and source is not target):
+        elif could_lead or (target.continuum and source is not target):
             return None
         else:
             cutoff = max(cutoff, mode.value.real)  # a list with a gap would mislead

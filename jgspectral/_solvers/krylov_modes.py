@@ -27,25 +27,25 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-7) -> l
     Those of the continuum are left out, so there may be none. ``accuracy`` is that of the
     linear solves. The modes are only good enough to be followed.
     """
-    floor = problem.stagnant[1][:count][-1]  # above this, the continuum alone has enough
+    floor = problem.continuum.values[:count][-1]  # above this, the continuum alone has enough
     for basis, images, products in _subspaces(problem, accuracy):
         values, vectors = scipy.linalg.eig(products[:-1], images[:-1])
         order = [k for k in np.argsort(-values.real) if values[k].imag >= 0]
-        order = [k for k in order if np.isfinite(values[k]) and not problem.is_continuum(values[k])]
+        order = [k for k in order if np.isfinite(values[k]) and values[k] not in problem.continuum]
         values, weights = values[order], images @ vectors[:, order]
         residuals = np.linalg.norm(products @ vectors[:, order] - weights * values, axis=0)
         residuals /= np.linalg.norm(weights, axis=0)
         sizes = np.maximum(np.abs(values), problem.pace)
         settled = residuals < _SETTLED * sizes
-        leader = max([problem.edge, *values.real[settled]])
+        leader = max([problem.continuum.edge, *values.real[settled]])
         could_lead = values.real + RIVAL_MARGIN * sizes >= leader
         looms = values.real + np.minimum(residuals, _SECTOR * sizes) >= leader
-        blurred = np.array([problem.is_near_continuum(value) for value in values], dtype=bool)
+        blurred = np.array([problem.continuum.is_near(value) for value in values], dtype=bool)
         if not settled.any() or ((could_lead | looms) & ~settled & ~blurred).any():
             continue
         # A list with a gap would mislead, so it ends at the first that has not settled.
         listed = np.logical_and.accumulate(settled | blurred) & (values.real > floor)
-        is_ahead = values.real > problem.edge
+        is_ahead = values.real > problem.continuum.edge
         kept = (settled | (blurred & is_ahead)) & (could_lead | listed)
         modes = [Mode(complex(values[k]), weights[:, k] @ basis) for k in np.flatnonzero(kept)]
         # A real mode just ahead of the continuum is slow to come out of it, so that takes patience.

@@ -66,9 +66,13 @@ def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
         finer = target.at_best(target.aligned(top.dx / 2))
         if finer.is_steady and (found := followed(modes, top, finer, 1, TOLERANCE)):
             levels, leading = [*levels, finer], found
-    leading = [m for m in leading if m.value.real > top.edge or not top.is_near_continuum(m.value)]
+    leading = [
+        m
+        for m in leading
+        if m.value.real > top.continuum.edge or not top.continuum.is_near(m.value)
+    ]
     estimates = [_followed_estimate(levels, mode) for mode in leading]
-    if top.has_continuum:
+    if top.continuum:
         estimates.append(_edge_estimate(levels, seed, leading))
     return Ladder(top, modes, limit.limit_of(estimates), seed=(levels[0], seed))
 
@@ -79,7 +83,7 @@ def seed_modes(problem: Eigenproblem, count: int, checked: bool = False) -> list
     Modes that decay more slowly than a continuum are few and well conditioned, so a Krylov method
     finds them. Without one, the leading mode can lie anywhere, and it takes the matrix.
     """
-    if problem.has_continuum:
+    if problem.continuum:
         return krylov_modes(problem, count)
     seed = dense_modes(problem, shake=False)
     is_sound = seed.round_off <= NEGLIGIBLE * problem.magnitude(seed.modes[0].value)
@@ -88,13 +92,13 @@ def seed_modes(problem: Eigenproblem, count: int, checked: bool = False) -> list
 
 def _is_uneven(levels: list[Eigenproblem], mode: Mode) -> bool:
     """Whether the doubt about the limit dwarfs the last grid's error, so that one more is due."""
-    if len(mode.earlier) < 2 or mode.value.real < levels[-1].edge:
+    if len(mode.earlier) < 2 or mode.value.real < levels[-1].continuum.edge:
         return False
     spacings = [level.dx for level in levels][-len(mode.earlier) - 1 :]
     doubt = limit.extrapolated(spacings, [*mode.earlier, mode.value]).doubt
     error = abs(mode.value - mode.earlier[-1]) / ((spacings[-2] / spacings[-1]) ** 2 - 1)
     # Piles where growth stops are uneven on every grid, so there one more gains little.
-    harmless = 1e-3 if levels[-1].has_continuum else 10 * TOLERANCE
+    harmless = 1e-3 if levels[-1].continuum else 10 * TOLERANCE
     return doubt > max(error, harmless * levels[-1].magnitude(mode.value))
 
 
@@ -109,11 +113,11 @@ def _followed_estimate(levels: list[Eigenproblem], mode: Mode) -> Estimate:
 def _edge_estimate(levels: list[Eigenproblem], seed: list[Mode], modes: list[Mode]) -> Estimate:
     """The continuum ends anywhere within a cell, and may hide a mode that was lost beside it."""
     top, coarse = levels[-1], levels[0]
-    value, doubt = top.edge_in_limit(levels[-2])
+    value, doubt = top.continuum.edge_in_limit(levels[-2].continuum)
     doubt += 10 * TOLERANCE * top.magnitude(value)
-    if all(mode.value.real <= top.edge for mode in modes):
-        near = [mode.value.real for mode in seed if coarse.is_near_continuum(mode.value)]
-        doubt += max([coarse.edge, *near]) - coarse.edge
+    if all(mode.value.real <= top.continuum.edge for mode in modes):
+        near = [mode.value.real for mode in seed if coarse.continuum.is_near(mode.value)]
+        doubt += max([coarse.continuum.edge, *near]) - coarse.continuum.edge
     return Estimate(value, doubt)
 
 
@@ -156,10 +160,10 @@ def _estimate(
 ) -> Estimate:
     spacings, top = [level.dx for level in levels], levels[-1]
     value, doubt = limit.extrapolated(spacings, values)
-    if top.has_continuum:
+    if top.continuum:
         # Sizes at which growth stops fall anywhere in their cells, so errors scatter about dx².
         doubt = max(doubt, limit.scatter(spacings, values))
     # Most of a long wave can be squeezed into the piles there.
-    if not (top.has_continuum and top.resolves_kernels):
+    if not (top.continuum and top.resolves_kernels):
         doubt = max(doubt, limit.phase_error(mode))
     return Estimate(value, doubt + noise + NEGLIGIBLE * abs(value))

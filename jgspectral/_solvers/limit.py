@@ -48,8 +48,10 @@ def verdict_alone(coarse: Sequence[complex], fine: Sequence[complex]) -> Limit:
     The growth rates must share a sign, and must not be heading for zero.
     """
     signs = {int(np.sign(value.real)) for value in (*coarse, *fine)}
-    before, after = (min(abs(value.real) for value in grid) for grid in (coarse, fine))
-    return Limit([], signs.pop() if len(signs) == 1 and after > 3 * (before - after) else 0)
+    before, after = (np.abs(np.real(grid)) for grid in (coarse, fine))
+    # Round-off may set the slowest on one grid only, so the values as computed are compared too.
+    keeps_away = 4 * after.min() > 3 * before.min() or 4 * after[0] > 3 * before[0]
+    return Limit([], signs.pop() if len(signs) == 1 and keeps_away else 0)
 
 
 def drifts(values: Sequence[complex]) -> bool:

@@ -1,4 +1,4 @@
-"""The Jacobian on one grid. Of the code for eigenvalues, only this knows what a cell is."""
+"""The Jacobian on one grid. With its continuum, it is all that knows what a cell is."""
 
 import functools
 import math
@@ -13,6 +13,7 @@ from .._operator.equations import Equations
 from .._operator.settings import Settings
 from .._tools import checks
 from .._tools.types import Array
+from .continuum import Continuum
 from .newton import converge_nearby
 from .steady import on_other_grid
 
@@ -102,44 +103,8 @@ class Eigenproblem:
         return np.pad(speed, (0, rates.loss.size - speed.size))[self._equations.unknown]
 
     @functools.cached_property
-    def has_continuum(self) -> bool:
-        """Whether there are sizes at which nobody grows, however much food there is."""
-        rates = self._linear.evaluation.rates
-        weight = np.pad(rates.weight, (0, rates.loss.size - rates.weight.size))
-        return not weight[self._equations.unknown].all()
-
-    @functools.cached_property
-    def stagnant(self) -> tuple[Array, Array]:
-        """The cells of the continuum, and their eigenvalues, falling. The largest wins a tie."""
-        loss = self._linear.loss
-        cells = np.flatnonzero((self._speed <= 1e-6 * self.dx * loss) & self.has_continuum)
-        cells = cells[np.lexsort((-cells, loss[cells]))]
-        return cells, -loss[cells]
-
-    @property
-    def edge(self) -> float:
-        """The greatest eigenvalue of the continuum."""
-        return float(self.stagnant[1][0]) if self.has_continuum else -math.inf
-
-    def edge_in_limit(self, coarser: "Eigenproblem") -> tuple[float, float]:
-        """Where the edge goes as dx falls, and the doubt about that."""
-        cell, loss, x = self.stagnant[0][0], self._linear.loss, self._equations.positions
-        k, part = next((k, p) for k, p in enumerate(self._equations.parts) if cell < p.stop)
-        step = np.ptp(self.stagnant[1][:2])  # it ends anywhere within a cell
-        if cell == part.stop - 1 and self._y[cell] < FLOOR * self._scale[cell]:
-            cell -= 2  # a spectrum has about so many cells above the greatest possible size
-        part = coarser._equations.parts[k]
-        before = np.interp(x[cell], coarser._equations.positions[part], coarser._linear.loss[part])
-        return float(-loss[cell]), float(step + abs(loss[cell] - before))
-
-    def is_continuum(self, value: complex) -> bool:
-        """Whether an eigenvalue is, within the solvers' accuracy, that of a stagnant cell."""
-        return bool((np.abs(self.stagnant[1] - value) < 1e-4 * self.magnitude(value)).any())
-
-    def is_near_continuum(self, value: complex) -> bool:
-        """Whether it may be one of the many there, which no other grid has in the same place."""
-        beyond = math.hypot(max(value.real - self.edge, 0), value.imag / 4)
-        return beyond < RIVAL_MARGIN * self.magnitude(value)
+    def continuum(self) -> Continuum:
+        return Continuum(self._equations, self._linear, self._speed, self.magnitude(0))
 
     def matrix(self, probe: float = 1.0) -> Array:
         """The dense Jacobian. Another ``probe`` changes nothing but its round-off."""
@@ -168,7 +133,7 @@ class Eigenproblem:
         cells = self._equations.renewal_width / dx
         if cells < 0.8:
             return dx
-        whole = 1 if cells < 1.3 else 2 * math.ceil(cells / 2 - 0.3)
+        whole = 1 if cells < 1.35 else 2 * math.ceil(cells / 2 - 0.3)
         return dx if abs(cells - whole) < 1e-6 else self._equations.renewal_width / whole
 
     @property

@@ -11,7 +11,7 @@ from .._tools import checks
 from .._tools.errors import SolverError, warn
 from .._tools.threads import one_thread
 from .._tools.types import Array
-from .continuum import with_continuum
+from .continuum_modes import with_continuum
 from .dense_modes import dense_modes
 from .following import TOLERANCE, followed
 from .ladder import Ladder, dense_ladder, followed_ladder, seed_modes
@@ -62,7 +62,7 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
 
 
 def _modes_and_ladder(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Ladder]:
-    is_large = problem.seed_spacing >= 2 * problem.dx or problem.has_continuum
+    is_large = problem.seed_spacing >= 2 * problem.dx or problem.continuum
     iterate = method == "iterative" or (method == "auto" and is_large and count <= 50)
     ladder = followed_ladder(problem, count if iterate else 1)
     if iterate and ladder and (modes := _followed_to(problem, ladder, count)) is not None:
@@ -92,7 +92,7 @@ def _followed_to(problem: Eigenproblem, ladder: Ladder, count: int) -> list[Mode
     """From the ladder's top if it has all that are wanted, and otherwise from a seed."""
     assert ladder.seed is not None
     source, modes = ladder.seed
-    if problem.has_continuum and problem.dx >= source.dx:
+    if problem.continuum and problem.dx >= source.dx:
         return followed(seed_modes(problem, count) or [], problem, problem, count, TOLERANCE)
     if problem.settings.scheme != source.settings.scheme:
         # A first-order scheme may rank the modes differently, so it needs a seed of its own.

@@ -45,7 +45,11 @@ def test_a_triangular_jacobian_gives_its_diagonal_and_only_a_verdict(tmp_path):
 
 @pytest.mark.parametrize(
     ("model", "dx", "equation"),
-    [(BOX, 0.001, "jump"), (plankton_eaters(jg.GaussianKernel(1e6, 1), 18), 0.02, "diffusion")],
+    [
+        (BOX, 0.001, "jump"),
+        (plankton_eaters(jg.GaussianKernel(1e6, 1), 18), 0.02, "diffusion"),
+        (plankton_eaters(jg.GaussianKernel(1e8, 1), 22), 0.02, "jump"),
+    ],
 )
 def test_round_off_makes_no_waves(model, dx, equation):
     with pytest.warns(jg.AccuracyWarning) as caught:
