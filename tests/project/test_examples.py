@@ -10,6 +10,8 @@ EXAMPLES = [
     ("which_dx", ["which_dx"], lambda errors: errors["pivot"][2], 1.7e-3, 0.05),
     ("diffusion_term", ["diffusion_term"], lambda table: table[0, 0, 2], 0.417 / 0.337 - 1, 0.05),
     ("fishing", ["fishing"], lambda catch: catch, 0.129, 0.01),
+    ("shelf", ["shelf_size_at_age", "shelf_steady", "shelf_yield"], lambda limit: limit, 2e7, 0.05),
+    ("web_jumps", ["web_jumps"], lambda share: share, 0.26421 / 0.28887 - 1, 0.02),
     ("coagulation", ["coagulation"], lambda number: number, 2 / (2 + 40), 1e-3),
 ]
 
