@@ -1,4 +1,4 @@
-"""A made-up shelf, from mizer's tables to calibration, yield and size at age. About 30 seconds."""
+"""A made-up shelf, from mizer's tables to calibration, yield and size at age. About 20 seconds."""
 
 from pathlib import Path
 

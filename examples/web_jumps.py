@@ -28,13 +28,13 @@ def main(out: Path, quick: bool) -> float:
         table = 100 * share[["biomass", "spawning_biomass", "yield"]].to_dataframe()
         print(table.to_string(float_format="{:+.2f}".format))
         change.bar_label(
-            change.bar(rows + offset, table["yield"], 0.4, label=NAMES[equation]), fmt="%.1f"
+            change.bar(rows + offset, table["yield"], 0.4, label=NAMES[equation]), fmt="%.2f"
         )
     change.axhline(0, color="0.4", linewidth=1)
     change.set_xticks(rows, list(WEB.species))
     change.set(ylabel="steady yield against the jump equation's (%)", title="What jumps change")
-    change.margins(y=0.1)
-    change.legend(loc="lower left")
+    change.margins(y=0.2)
+    change.legend(loc="lower center", ncols=2)
 
     print("The largest relative error among the species at Δ =", *spacings)
     cases = (

@@ -61,9 +61,9 @@ class Populations:
                 step[part] *= np.log1p(rise) / rise
         return step
 
-    def with_invaders(self) -> Array | None:
+    def with_invaders(self, least: float = INVADES) -> Array | None:
         """The state with a few of each absent population that can invade; None if none can."""
-        invaders = [part for k, part in self._absent.items() if self._offspring[0][k] > INVADES]
+        invaders = [part for k, part in self._absent.items() if self._offspring[0][k] > least]
         return _with(self._y, invaders, self._offspring[1]) if invaders else None
 
     def turned_over(self, y: Array) -> Array:

@@ -12,6 +12,7 @@ from .extinction import Populations
 # relaxation cycles, the many tries start from all around the cycle, and from its middle.
 _ATTEMPTS = ((0, 0.0), (12, 0.25), (60, 0.1), *[(100, 0.03), (100, 0.01)] * 6)
 _RELAXATION_BUDGET = 3e8  # cells × rounds
+_MARGINAL = 1.002  # R₀ below which an invader that fails to settle is reported, and not tried again
 
 
 class Imbalance:
@@ -93,7 +94,7 @@ def _uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array,
         if found > tolerance:
             break
         y, residual = candidate, found
-    return y, residual, False
+    return y, residual, Populations(equations, equations.at(y), y).with_invaders(_MARGINAL) is None
 
 
 def converge_nearby(equations: Equations, guess: Array, tolerance: float) -> tuple[Array, float]:

@@ -29,6 +29,7 @@ from .recruitment import Recruitment
 from .transfer import transferred
 
 _FEWEST_NODES = 300  # a coarser mesh would save little time
+_MOST_PASSES = 40
 
 
 class Detail(NamedTuple):
@@ -131,22 +132,34 @@ class WebEquations(Equations):
         return np.where(is_plankton, self.capacity[self.unknown] * self.bloom(0), y)
 
     def offspring(self, at: Evaluation) -> tuple[Array, Array]:
-        cells, inflow = at.u, self.recruitment.inflow(np.ones(len(self.model.species)))
-        present = self.layout.by_species(cells) > 0
-        # The limiter depends on a spectrum's shape, which for an absent one has to be found.
-        for passes_left in range(0 if present.all() else 3, -1, -1):
-            solve = frozen_resolvent(self.operator, at, 1e-200, slice(0, cells.size))
-            lives = np.maximum(solve(inflow), 0)
-            if passes_left:
-                is_kept = np.append(present, True)[self.layout.spectrum]
-                at = self.operator.evaluate(at.rates, np.where(is_kept, cells, lives))
-        eggs = self.recruitment.eggs(lives, at.rates.detail.intake.spawning)
+        eggs, lives = self._lives(at)
         recruits = np.minimum(
             self.recruitment.sustained(eggs),
             1e-2 * self._typical_biomass / self.layout.by_species(lives * self.layout.mass),
         )
         seeds = lives * np.append(recruits, 0)[self.layout.spectrum]
         return eggs, seeds[self.unknown]
+
+    def _lives(self, at: Evaluation) -> tuple[Array, Array]:
+        """The eggs and the spectra that one recruit of each species in unit time would give.
+
+        The limiter depends on a spectrum's shape, which for an absent one has to be found: the
+        more exactly, the nearer R₀ is to 1.
+        """
+        cells, inflow = at.u, self.recruitment.inflow(np.ones(len(self.model.species)))
+        is_absent = self.layout.by_species(cells) == 0
+        is_sought, recent = np.append(is_absent, False)[self.layout.spectrum], []
+        for count in range(_MOST_PASSES):
+            solve = frozen_resolvent(self.operator, at, 1e-200, slice(0, cells.size))
+            lives = np.maximum(solve(inflow), 0)
+            eggs = self.recruitment.eggs(lives, at.rates.detail.intake.spawning)
+            recent.append(eggs)
+            spread = np.ptp(recent[-3:], axis=0) if count >= 2 else np.inf
+            if not (is_absent & (spread > 3e-3 * np.abs(eggs - 1) + 1e-7)).any():
+                break
+            shape = np.sqrt(at.u) * np.sqrt(lives) if count else lives  # undamped, it cycles
+            at = self.operator.evaluate(at.rates, np.where(is_sought, shape, cells))
+        return eggs, lives
 
     @cached_property
     def _typical_biomass(self) -> float:

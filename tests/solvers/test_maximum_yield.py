@@ -66,3 +66,11 @@ def test_a_model_whose_young_are_caught_has_one():
 def test_bad_questions(model, options, words):
     with pytest.raises(jg.InputError, match=words):
         jg.maximum_yield(model, dx=0.1, **options)
+
+
+def test_on_the_brink_a_species_is_either_present_or_unable_to_invade():
+    guess = steady(trawled(2.5), 0.1)
+    efforts = 3.4056 + np.array([-2e-3, -2e-4, 2e-4, 2e-3])
+    states = [jg.steady_state(jg.discretize(trawled(e), 0.1), guess=guess) for e in efforts]
+    assert not any(state.invaders for state in states)
+    assert (states[0].extinct, states[-1].extinct) == ((), ("giant",))
