@@ -76,15 +76,16 @@ class Operator:
         """The places where it acts. ``source`` stands for u in the cells that flows come from."""
         if not self.map.panels.size:
             return _NOWHERE
-        given = rates.moves, self.mesh.basis, self.map.panels, rates.weight
+        source = u if source is None else source
+        given = rates.moves, self.mesh.basis, self.map.panels, rates.weight, source, u
 
-        def piece(start: int, stop: int, room: int = 0) -> Array:
-            places = np.empty(max(room, self._most_places), dtype=limiter.PLACE)
-            count = limiter.find_places(
-                *given, u if source is None else source, u, floor, start, stop, places
-            )
-            self._most_places = max(self._most_places, count + count // 4)
-            return places[:count] if count <= places.size else piece(start, stop, count)
+        def piece(start: int, stop: int) -> Array:
+            while True:
+                places = np.empty(self._most_places, dtype=limiter.PLACE)
+                count = limiter.find_places(*given, floor, start, stop, places)
+                self._most_places = max(self._most_places, count + count // 4)
+                if count <= places.size:
+                    return places[:count]
 
         found = in_pieces(piece, self.size, self.mesh.threads)
         if len(found) == 1:
