@@ -168,10 +168,10 @@ class Linearization:
         """The share of the biomass that grows out of the top in unit time."""
         return self._equations.operator.leaving(self.evaluation)
 
-    def resolvent(self, sigma: complex, stiff_only: bool = False) -> Callable[[Array], Array]:
-        """An approximation to (σ − J)⁻¹: exact for frozen rates, or for their stiff part."""
+    def resolvent(self, sigma: complex, for_step: bool = False) -> Callable[[Array], Array]:
+        """An approximation to (σ − J)⁻¹: exact for frozen rates, or else fit for a time step."""
         operator, unknown = self._equations.operator, self._equations.unknown
-        return frozen_resolvent(operator, self.evaluation, sigma, unknown, stiff_only)
+        return frozen_resolvent(operator, self.evaluation, sigma, unknown, for_step)
 
     def times(self, v: Array) -> Array:
         """J v, exactly."""

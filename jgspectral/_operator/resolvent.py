@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 
 from .._tools.types import Array
+from .limiter import LIMITER_RATIO
 from .operator import Cells, Evaluation, Operator, Rates
 from .substitution import Frozen, on_cells, substitute
 
@@ -20,33 +21,40 @@ _ON_CELLS = np.ones((3, 1))
 
 
 def frozen_resolvent(
-    operator: Operator, at: Evaluation, sigma: complex, cells: Cells, stiff_only: bool = False
+    operator: Operator, at: Evaluation, sigma: complex, cells: Cells, for_step: bool = False
 ) -> Solve:
-    """With ``stiff_only``, the longest jumps may be left out, as a step of about 1/σ allows."""
+    """``for_step`` puts in L's place what best serves a time step of about 1/σ.
+
+    That may lack the longest jumps, and it knows that the limiter eases as its target fills.
+    """
     rates, places, size = at.rates, at.places, operator.size
     mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
     is_small = shifts.size * size <= _MOST_KEPT_RATES
-    if stiff_only and not is_small and not operator.diffuses:
+    if for_step and not is_small and not operator.diffuses:
         shifts = _stiff_shifts(operator, rates, abs(sigma))
         places = places[panels["upper"][places["panel"]] <= shifts.max(initial=0)]
     source = places["source"]
     returned = places["rate"] * places["excess"] / at.u[source] / rates.weight[source]
-    frozen = Frozen(rates.moves, mesh.basis, panels, places, returned)
+    leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
+    stays = panels["lower"][places["panel"]] == 0  # a part of what is given back
+    leaving[source[stays]] -= returned[stays] * panels["balance"][:1]
+    leaving *= rates.weight
+    diagonal, arriving = sigma + rates.loss, returned
+    diagonal[:size] += leaving
+    if for_step:
+        # The true derivatives of what the target gets. Without them, steps are half as long.
+        is_upper = places["target"] == source + panels["upper"][places["panel"]]
+        arriving = np.where(is_upper, places["rate"] / rates.weight[source], returned)
+        np.add.at(diagonal, places["target"], LIMITER_RATIO * places["rate"] * is_upper)
+    frozen = Frozen(rates.moves, mesh.basis, panels, places, returned, arriving)
     first = cells.start if isinstance(cells, slice) else 0
     if operator.diffuses:
-        return _banded(operator, frozen, rates, sigma, cells, first)
+        return _banded(operator, frozen, rates.weight, diagonal, cells, first)
 
     if is_small:
         on_cells(frozen, 0, size, 0, moves := np.empty((shifts.size, size)))
-        frozen, leaving = Frozen(moves, _ON_CELLS, panels, places[:0], returned), moves.sum(axis=0)
-    else:
-        leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
-        stays = panels["lower"][places["panel"]] == 0  # a part of what is given back
-        leaving[source[stays]] -= returned[stays] * panels["balance"][:1]
-    leaving *= rates.weight
-    inverse = sigma + rates.loss
-    inverse[:size] += leaving
-    np.reciprocal(inverse, out=inverse)
+        frozen = frozen._replace(moves=moves, basis=_ON_CELLS, places=places[:0])
+    inverse = np.reciprocal(diagonal, out=diagonal)
     inverse[:first] = 0
 
     def solve(b: Array) -> Array:
@@ -69,25 +77,24 @@ def _stiff_shifts(operator: Operator, rates: Rates, sigma: float) -> Array:
 
 
 def _banded(
-    operator: Operator, frozen: Frozen, rates: Rates, sigma: complex, cells: Cells, first: int
+    operator: Operator, frozen: Frozen, weight: Array, diagonal: Array, cells: Cells, first: int
 ) -> Solve:
-    size, lowest = operator.size, operator.lowest
+    size, lowest, share = operator.size, operator.lowest, np.exp(-operator.dx)
     on_cells(frozen, 0, size, 0, moves := np.empty((3, size)))
-    moves *= rates.weight
-    moves[1, lowest] -= np.exp(-operator.dx) * moves[0, lowest]
+    moves *= weight
+    diagonal[lowest] -= (1 + share) * moves[0, lowest]
+    moves[1, lowest] -= share * moves[0, lowest]
     moves[0, lowest] = 0
-    down, one, two = moves[:, first:]
-    bands = np.zeros((6, down.size), dtype=type(sigma), order="F")  # two rows for pivoting
-    bands[2], bands[4], bands[5] = -down, -one, -two
-    bands[3] = sigma + rates.loss[first:size] + down + one + two
+    bands = np.zeros((6, size - first), dtype=diagonal.dtype, order="F")  # two rows for pivoting
+    bands[[2, 4, 5]], bands[3] = -moves[:, first:], diagonal[first:size]
     factor, back = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
     factors, pivots, _ = factor(bands, 2, 1, overwrite_ab=True)
 
     def solve(b: Array) -> Array:
-        y = np.zeros(rates.loss.size, dtype=bands.dtype)
+        y = np.zeros(diagonal.size, dtype=diagonal.dtype)
         y[cells] = b
         y[first:size] = back(factors, 2, 1, y[first:size], pivots)[0]
-        y[size:] = y[size:] / (sigma + rates.loss[size:])
+        y[size:] /= diagonal[size:]
         return y[cells]
 
     return solve

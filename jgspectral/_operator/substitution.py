@@ -19,6 +19,7 @@ class Frozen(NamedTuple):
     panels: Array
     places: Array
     returned: Array  # what the limiter gives back at each place, in the unit of moves
+    arriving: Array  # what stands for that at the panel's upper end
 
 
 @compiled
@@ -50,7 +51,7 @@ def on_cells(frozen: Frozen, start: int, size: int, k: int, out: Array) -> int:
         if panel.lower_row >= 0:
             out[panel.lower_row, i] += panel.balance * frozen.returned[k]
         out[panel.middle_row, i] -= (1 + panel.balance) * frozen.returned[k]
-        out[panel.upper_row, i] += frozen.returned[k]
+        out[panel.upper_row, i] += frozen.arriving[k]
         k += 1
     return k
 

@@ -110,10 +110,10 @@ class CohortPoint:
         everyone = self._spectrum.leaving if self._spectrum else 0.0
         return everyone, self._problem.operator.leaving(self._tagged)
 
-    def resolvent(self, sigma: float, stiff_only: bool) -> Callable[[Array], Array]:
+    def resolvent(self, sigma: float, for_step: bool) -> Callable[[Array], Array]:
         ours, cells = self._problem.tagged, slice(0, self._tagged.u.size)
-        spectrum = self._spectrum.resolvent(sigma, stiff_only) if self._spectrum else np.asarray
-        tagged = frozen_resolvent(self._problem.operator, self._tagged, sigma, cells, stiff_only)
+        spectrum = self._spectrum.resolvent(sigma, for_step) if self._spectrum else np.asarray
+        tagged = frozen_resolvent(self._problem.operator, self._tagged, sigma, cells, for_step)
         return lambda b: np.concatenate(
             [spectrum(b[: ours.start]), tagged(b[ours]), b[ours.stop :] / sigma]
         )

@@ -56,7 +56,7 @@ class Point(Protocol):
     def tally(self) -> Array:
         """Flows that are to be summed over time."""
 
-    def resolvent(self, sigma: float, stiff_only: bool) -> Callable[[Array], Array]:
+    def resolvent(self, sigma: float, for_step: bool) -> Callable[[Array], Array]:
         """b ↦ (σ − J)⁻¹ b for an approximate Jacobian J."""
 
 
@@ -153,7 +153,7 @@ class Stepper:
 
     def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
         """Returns the tally at each stage."""
-        solve, stages = point.resolvent(1 / (GAMMA * h), stiff_only=True), self._stages
+        solve, stages = point.resolvent(1 / (GAMMA * h), for_step=True), self._stages
         stages[0], tallies = solve(point.change), [point.tally]
         for i in range(1, 4):
             self._combine(self.y, _ARGUMENT[i, :i])
