@@ -63,6 +63,7 @@ def results():
             "diet": jg.diet(steady, bin_width=0.5),
             "web_run": jg.solve(jg.discretize(blooming, 0.4), None, times, bin_width=0.8),
             "web_steady_state": web_steady,
+            "web_stability": jg.stability(web_steady, count=2),
             "web_cohort": jg.track_cohort(
                 web_steady.system, web_steady, times, species="giant", cohort=(1, 1e4)
             ),

@@ -22,8 +22,6 @@ from .feeding import Feeding
 from .grid import Grid, cell_counts
 from .renewal import renewal_demand
 
-_FEWEST_NODES = 500  # a coarser mesh would save little time
-
 
 class CommunityEquations(Equations):
     """The operator's cells are the active ones of ``Feeding``."""
@@ -36,10 +34,9 @@ class CommunityEquations(Equations):
         check_size(span / dx, 0, settings)
         cell_counts(model, dx)
         ladder, widest = renewal_demand(model, settings)
-        mesh = Mesh(
-            mesh_stride([model.kernel], span, settings, min(widest, span / _FEWEST_NODES)),
-            settings.threads,
-        )
+        if model.held is None:  # all may be of like size, and feed at the kernel's edge alone
+            widest = 0.0
+        mesh = Mesh(mesh_stride([model.kernel], span, settings, widest), settings.threads)
         has_one_jump = model.kernel.support[0] == model.kernel.support[1]
         rows = min(row_count(model.efficiency, settings, ladder), 6 if has_one_jump else math.inf)
         check_size(span / dx, rows * span / dx / mesh.stride, settings)

@@ -13,6 +13,7 @@ from .settings import Settings
 
 _FINE = 1e-3
 _FINEST_CELLS = 5e-4  # finer ones err less than the panels do, and need no finer mesh
+_FEWEST_NODES = 300  # a coarser mesh would save little time
 _FEW_CELLS = 16  # a node, below which the processor cannot take several of them at once
 _NOTHING = np.zeros(0)
 _SMOOTHING = 1 / 4 + 1 / 4 + 1 / 6  # variances in nodes²: of restriction, expansion and a hat
@@ -44,7 +45,7 @@ def _spacing(kernel: Kernel, span: float, settings: Settings, widest: float) -> 
         return fine
     smooth, edges = 0.7 * math.sqrt(dx * min(1.0, spread)), kernel.edge_height(span) + 1e-12
     at_edges = min(0.55 * (dx**2 / edges) ** (1 / 3), dx / edges**0.75)
-    return max(fine, min(smooth, at_edges, spread / 6, widest))
+    return max(fine, min(smooth, at_edges, spread / 6, span / _FEWEST_NODES, widest))
 
 
 class Mesh:

@@ -63,10 +63,8 @@ class Operator:
 
     def section_rates(self, rates: Rates, cells: slice) -> Rates:
         """The rates in such a section, for individuals to whom nobody is added."""
-        first, count = (
-            cells.start // self.mesh.stride,
-            self.mesh.node_count(cells.stop - cells.start),
-        )
+        first = cells.start // self.mesh.stride
+        count = self.mesh.node_count(cells.stop - cells.start)
         moves = np.ascontiguousarray(rates.moves[:, first : first + count])
         return Rates(moves, rates.weight[cells], rates.loss[cells])
 

@@ -9,6 +9,7 @@ from .._tools import checks
 from .._tools.errors import InputError
 
 SCHEMES = ("panel", "pivot", "bracket")
+_FINE_PANEL = 0.003  # narrower ones gain nothing, and take much memory
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Settings:
     def finer(self, dx: float) -> "Settings":
         """For another dx, with little error but that of the cells."""
         width = min(self.panel_width, Settings.panel_width)
-        width = max(width / 2.5, min(width, 0.003))
+        width = max(width / 2.5, min(width, _FINE_PANEL))
         return Settings(dx, self.equation, panel_width=width, threads=self.threads)
 
 

@@ -124,11 +124,8 @@ def _with_panels(
     distinct = triples[:, np.unique(triples[0], return_index=True)[1]].T.tolist()
     row_of = {0: -1} | {shift: row for row, shift in enumerate(shifts.tolist())}
     uppers, limited = {c for _, _, c in distinct}, [ends for ends in distinct if ends[0] < ends[1]]
-    watched, extra, own_part = (
-        {q for ends in limited for q in ends},
-        list[Array](),
-        dict[int, int](),
-    )
+    watched = {q for ends in limited for q in ends}
+    extra, own_part = list[Array](), dict[int, int]()
     for lower, _, _ in distinct:
         if lower in uppers and lower in watched:
             own_part[lower] = len(rows) + len(extra)

@@ -48,11 +48,8 @@ def best_tilts(
     flow = (result + weight).max()
     if flow < _NOTHING / 2:
         return 0, 0, 0
-    noise, cell_cost, flow_error = (
-        np.empty_like(slopes),
-        np.empty_like(slopes),
-        np.empty_like(slopes),
-    )
+    noise = np.empty_like(slopes)
+    cell_cost, flow_error = np.empty_like(slopes), np.empty_like(slopes)
     for index in range(slopes.size):
         slope, largest, worst, cost = slopes[index], _NOTHING, _NOTHING, 0.0
         for i in range(source.size):

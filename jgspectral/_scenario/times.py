@@ -18,10 +18,8 @@ def times_from(times: Any, defaults: Mapping[str, float]) -> Array:
         return checks.increasing("times", times)
     times = {**defaults, **times}
     check_keys("times", times, ["start", "stop", "step"], ["stop"])
-    start, stop = (
-        checks.finite("times.start", times.get("start", 0)),
-        checks.finite("times.stop", times["stop"]),
-    )
+    start = checks.finite("times.start", times.get("start", 0))
+    stop = checks.finite("times.stop", times["stop"])
     if stop <= start:
         raise InputError(f"times.stop must be later than times.start = {start:g}, got {stop:g}.")
     step = checks.positive("times.step", times.get("step", (stop - start) / 50))

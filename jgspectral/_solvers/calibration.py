@@ -12,7 +12,7 @@ from .._operator.settings import Settings
 from .._tools import checks
 from .._tools.errors import InputError, SolverError, collecting_warnings, warn
 from .._tools.threads import one_thread
-from .._web.targets import EggLimitedEquations, SteeredEquations
+from .._web.steering import EggLimitedEquations, SteeredEquations
 from .newton import converge
 from .steady import check_constant, from_coarser_grids, steady_state
 

@@ -69,10 +69,8 @@ def _subspaces(problem: Eigenproblem, accuracy: float) -> Iterator[tuple[Array, 
         basis = np.pad(basis, ((0, steps - done), (0, 0)))
         images, shifts = np.pad(images, (0, steps - done)), np.resize(poles, steps)
         for step in range(done, steps):
-            vector, known = (
-                problem.inverse(float(shifts[step]), basis[step], accuracy),
-                basis[: step + 1],
-            )
+            known = basis[: step + 1]
+            vector = problem.inverse(float(shifts[step]), basis[step], accuracy)
             for _ in range(2):
                 shares = known @ vector
                 vector -= shares @ known

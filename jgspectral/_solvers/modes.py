@@ -10,7 +10,6 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._operator.envelope import FLOOR, NOISE, cap_death_rates
 from .._operator.equations import Equations
-from .._operator.settings import Settings
 from .._tools import checks
 from .._tools.types import Array
 from .continuum import Continuum
@@ -21,8 +20,6 @@ RIVAL_MARGIN = 0.025
 """The share of |λ| by which a seed grid may understate a growth rate."""
 _SEED_CELLS = 100, 700  # of one spectrum
 _STEADY = 1e-3  # the largest residual of a state on another grid
-_FINER_PANELS = 2.5
-_FINE_PANEL = 0.003  # narrower ones gain nothing, and take much memory
 
 
 class Mode(NamedTuple):
@@ -169,12 +166,8 @@ class Eigenproblem:
 
         The default mesh errs no more than the cells do, and half of it an eighth of that at most.
         """
-        width = min(self.settings.panel_width, Settings().panel_width)
-        width = max(width / _FINER_PANELS, min(width, _FINE_PANEL))
         mesh = self._default_mesh / 2 * min(1, dx / self.dx)
-        return self._equations.regridded(
-            dx=dx, scheme="panel", panel_width=width, rate_spacing=mesh
-        )
+        return self._equations.regridded(**vars(self.settings.finer(dx)) | {"rate_spacing": mesh})
 
     @functools.cached_property
     def is_best(self) -> bool:

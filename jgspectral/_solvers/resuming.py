@@ -17,9 +17,8 @@ def clock(initial: Any, times: Any) -> tuple[float, Array]:
     start, times = checks.time_span(times)
     if not isinstance(initial, Run | Simulation):
         return start, times
-    last_state(
-        initial, initial.model
-    )  # one that cannot be continued is refused for that, whatever the times
+    # One that cannot be continued is refused for that, whatever the times.
+    last_state(initial, initial.model)
     start = float(initial.t[-1])
     if times[0] < start - 1e-12 * abs(start):
         raise InputError(

@@ -14,7 +14,7 @@ from .._tools.types import Array
 from .continuum_modes import with_continuum
 from .dense_modes import dense_modes
 from .following import TOLERANCE, followed
-from .ladder import Ladder, dense_ladder, followed_ladder, seed_modes
+from .grid_series import GridSeries, dense_series, followed_series, seed_modes
 from .modes import Eigenproblem, Mode, how_many
 
 _DENSE_CELLS = 2500  # the most that the dense route takes without being asked
@@ -43,9 +43,9 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
     system = check_steady(steady).system
     problem = Eigenproblem(system._equations, steady.u[system.free], steady.residual)
     with np.errstate(all="ignore"):  # a failed iteration is noticed by its result
-        modes, ladder = _modes_and_ladder(problem, count, method)
+        modes, series = _modes_and_series(problem, count, method)
     values, vectors = _listed(modes, count, problem)
-    error = ladder.limit.error(complex(values[0]))
+    error = series.limit.error(complex(values[0]))
     result = Stability(
         **{field.name: getattr(steady, field.name) for field in dataclasses.fields(SteadyState)},
         eigenvalues=values,
@@ -54,19 +54,21 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
         converged=bool(
             error <= 0.01 * max(abs(values[0].real), problem.magnitude(np.abs(values).min()))
         ),
-        decided=bool(ladder.limit.sign * values[0].real > 0),
+        decided=bool(series.limit.sign * values[0].real > 0),
     )
     if not result.converged:
-        warn(_doubt(result, ladder.trouble))
-    return result, ladder.limit.growth_error(result.growth_rate)
+        warn(_doubt(result, series.trouble))
+    return result, series.limit.growth_error(result.growth_rate)
 
 
-def _modes_and_ladder(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Ladder]:
+def _modes_and_series(
+    problem: Eigenproblem, count: int, method: str
+) -> tuple[list[Mode], GridSeries]:
     is_large = problem.seed_spacing >= 2 * problem.dx or problem.continuum
     iterate = method == "iterative" or (method == "auto" and is_large and count <= 50)
-    ladder = followed_ladder(problem, count if iterate else 1)
-    if iterate and ladder and (modes := _followed_to(problem, ladder, count)) is not None:
-        return with_continuum(modes, problem, count), ladder
+    series = followed_series(problem, count if iterate else 1)
+    if iterate and series and (modes := _followed_to(problem, series, count)) is not None:
+        return with_continuum(modes, problem, count), series
     too_large = method == "auto" and problem.size > _DENSE_CELLS
     if method == "iterative" or (too_large and count > 50):
         raise SolverError(
@@ -74,36 +76,36 @@ def _modes_and_ladder(problem: Eigenproblem, count: int, method: str) -> tuple[l
             "They may lie in a continuous spectrum, as where growth comes to a halt, or be lost in "
             f"round-off. Use method='dense' with a dx of about {problem.spacing(2000):.1g}."
         )
-    if ladder is None:
-        ladder = dense_ladder(problem)
-        if ladder.top is problem:
-            return ladder.modes, ladder
+    if series is None:
+        series = dense_series(problem)
+        if series.top is problem:
+            return series.modes, series
     if not too_large:
-        return dense_modes(problem, shake=False).modes, ladder
+        return dense_modes(problem, shake=False).modes, series
     warn(
         f"The modes could not be followed to dx = {problem.dx:g}, so they are those of dx = "
-        f"{ladder.top.dx:.2g}. The stated error allows for that."
+        f"{series.top.dx:.2g}. The stated error allows for that."
     )
-    listed = ladder.modes[: how_many(ladder.modes, count)]
-    return [Mode(mode.value, problem.carried(mode.vector, ladder.top)) for mode in listed], ladder
+    listed = series.modes[: how_many(series.modes, count)]
+    return [Mode(mode.value, problem.carried(mode.vector, series.top)) for mode in listed], series
 
 
-def _followed_to(problem: Eigenproblem, ladder: Ladder, count: int) -> list[Mode] | None:
-    """From the ladder's top if it has all that are wanted, and otherwise from a seed."""
-    assert ladder.seed is not None
-    source, modes = ladder.seed
+def _followed_to(problem: Eigenproblem, series: GridSeries, count: int) -> list[Mode] | None:
+    """From the series's top if it has all that are wanted, and otherwise from a seed."""
+    assert series.seed is not None
+    source, modes = series.seed
     if problem.continuum and problem.dx >= source.dx:
         return followed(seed_modes(problem, count) or [], problem, problem, count, TOLERANCE)
     if problem.settings.scheme != source.settings.scheme:
         # A first-order scheme may rank the modes differently, so it needs a seed of its own.
         source = problem.at(max(problem.seed_spacing, 2 * problem.dx))
         return _from_seed(seed_modes(source, count) or [], source, problem, count)
-    is_short = min(how_many(modes, count), len(modes)) > len(ladder.modes)
+    is_short = min(how_many(modes, count), len(modes)) > len(series.modes)
     if is_short and (found := _from_seed(modes, source, problem, count)):
         return found
-    if ladder.top is problem:
-        return ladder.modes
-    return followed(ladder.modes, ladder.top, problem, count, TOLERANCE)
+    if series.top is problem:
+        return series.modes
+    return followed(series.modes, series.top, problem, count, TOLERANCE)
 
 
 def _from_seed(

@@ -72,15 +72,11 @@ class Encounters:
 
     def meeting(self, cells: Array, like: Any = None) -> Meeting:
         layout, mesh = self._layout, self._mesh
-        biomass, own = (
-            np.zeros((len(layout.ranges), layout.node_count)),
-            mesh.restrict(cells, self._biomass),
-        )
+        own = mesh.restrict(cells, self._biomass)
+        biomass = np.zeros((len(layout.ranges), layout.node_count))
         biomass.ravel()[layout.slots] = own[: layout.slots.size]
-        prey, moves = (
-            self.interaction @ biomass,
-            np.zeros((self._rows, mesh.node_count(layout.growing))),
-        )
+        prey = self.interaction @ biomass
+        moves = np.zeros((self._rows, mesh.node_count(layout.growing)))
         tilts = self._jumps(prey.ravel(), own, moves, like)
         # All shifts together add the mass of the food, since every scheme here conserves it.
         food = mesh.expand(self._gains @ moves[: self._gains.size], layout.growing)

@@ -28,7 +28,6 @@ from .metabolism import Intake, Metabolism
 from .recruitment import Recruitment
 from .transfer import transferred
 
-_FEWEST_NODES = 300  # a coarser mesh would save little time
 _MOST_PASSES = 40
 
 
@@ -50,7 +49,7 @@ class WebEquations(Equations):
         self.model, self.settings = web, settings
         species, dx, span = list(web.species.values()), settings.dx, web.x_max - web.x_min
         kernels = [each.kernel for each in species]
-        mesh = Mesh(mesh_stride(kernels, span, settings, span / _FEWEST_NODES), settings.threads)
+        mesh = Mesh(mesh_stride(kernels, span, settings), settings.threads)
         _check_size(web, settings, mesh.stride)
         lags = mesh.node_count(int(span / dx) + 4)
         meals = [meals_on_mesh(s.kernel, s.efficiency, mesh, dx, lags) for s in species]

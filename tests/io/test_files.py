@@ -15,7 +15,7 @@ from jgspectral._load import RESULTS
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
 KINDS = [cls.kind for cls in RESULTS] + [
-    f"web_{k}" for k in ("run", "steady_state", "cohort", "diet")
+    f"web_{k}" for k in ("run", "steady_state", "stability", "cohort", "diet")
 ]
 MODEL = stability_model(0.6, fishing=jg.Fishing(jg.Sigmoid(6, 0.3), 0.2))
 

@@ -53,6 +53,5 @@ def test_a_models_diet_by_prey_size():
     z = 10.11 - first.prey.values
     expected = OCEAN.kernel(z) * np.exp(0.1 * z)
     inner = (z > 0.3) & (z < 9.8)
-    assert (
-        np.ptp(first.values[inner] / expected[inner]) < 0.005 * (first.values / expected)[inner][0]
-    )
+    ratio = first.values[inner] / expected[inner]
+    assert np.ptp(ratio) < 0.005 * ratio[0]

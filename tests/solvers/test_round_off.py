@@ -48,7 +48,7 @@ def test_a_triangular_jacobian_gives_its_diagonal_and_only_a_verdict(tmp_path):
     [
         (BOX, 0.001, "jump"),
         (plankton_eaters(jg.GaussianKernel(1e6, 1), 18), 0.02, "diffusion"),
-        (plankton_eaters(jg.GaussianKernel(1e8, 1), 22), 0.02, "jump"),
+        (plankton_eaters(jg.GaussianKernel(1e8, 1), 22), 0.03, "jump"),
     ],
 )
 def test_round_off_makes_no_waves(model, dx, equation):
@@ -58,6 +58,16 @@ def test_round_off_makes_no_waves(model, dx, equation):
     assert modes.stable
     assert modes.period == math.inf
     assert any("are those of dx = 0.01" in str(w.message) for w in caught) == (dx < 0.01)
+
+
+@pytest.mark.filterwarnings("ignore:The leading eigenvalue")
+def test_the_stated_errors_of_an_ill_conditioned_value_overlap():
+    model = plankton_eaters(jg.GaussianKernel(1e8, 1), 22)
+    found = [
+        jg.stability(jg.steady_state(jg.discretize(model, dx)), count=1) for dx in (0.02, 0.01)
+    ]
+    assert all(modes.stable and not modes.converged for modes in found)
+    assert abs(found[0].eigenvalues[0] - found[1].eigenvalues[0]) < found[0].error + found[1].error
 
 
 def test_weak_feedback_that_is_above_round_off_gives_a_value():

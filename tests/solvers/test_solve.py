@@ -41,7 +41,7 @@ def test_exact_solutions_of_the_coagulation_equation(preference, exponent, exact
     model = closed_model(jg.CustomKernel(preference), -14, 8, search_exponent=exponent)
     run = jg.solve(jg.discretize(model, 0.02), lambda x: np.exp(x - np.exp(x)), [0, time])
     w = np.exp(run.x)
-    assert np.abs(run.u[-1] - w * exact(w, time)) @ w * 0.02 < 1e-4
+    assert np.abs(run.u[-1] - w * exact(w, time)) @ w * 0.02 < 3e-5
 
 
 @pytest.mark.parametrize("equation", ["jump", "mvf", "diffusion"])

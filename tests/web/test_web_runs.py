@@ -1,5 +1,7 @@
 import dataclasses
+import gc
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -115,6 +117,28 @@ def test_long_steps_do_not_damp_the_ringing_after_a_change_of_effort():
     loose, tight = (jg.solve(system, steady(SHELF, 0.1), times, rtol=r) for r in (1e-3, 1e-5))
     for name in ("biomass", "yield"):
         assert loose.indicators()[name].values == pytest.approx(tight.indicators()[name], rel=0.01)
+
+
+@pytest.mark.parametrize("equation", ["jump", "diffusion"])
+def test_the_limiter_where_growth_stops_costs_few_steps(equation):
+    system = jg.discretize(SHELF.replace({"gears.trawl.effort": 0.9}), 0.04, equation=equation)
+    run = jg.solve(system, steady(SHELF, 0.04, equation), [0, 50], rtol=1e-3)
+    assert run.statistics.steps < 300  # over 500 with the limiter simply frozen
+
+
+def test_memory_does_not_grow_with_the_steps():
+    system, peaks = jg.discretize(SHELF, 0.04), []
+    start = jg.solve(system, steady(SHELF), [0, 0.01]).u[-1]
+    gc.disable()
+    try:
+        for stop in (0.03, 0.3):
+            tracemalloc.start()
+            jg.solve(system, start, [0, stop], max_step=0.01)
+            peaks.append(tracemalloc.get_traced_memory()[1])
+            tracemalloc.stop()
+    finally:
+        gc.enable()
+    assert peaks[1] < 1.5 * peaks[0]
 
 
 def test_species_that_cannot_persist_are_named_and_no_others():

@@ -30,7 +30,7 @@ _DRIFT = "It shows no sign of a limit as dx falls."
 _NO_STATE = "Other grids have no steady state near this one."
 
 
-class Ladder(NamedTuple):
+class GridSeries(NamedTuple):
     """The ``limit`` of the leading eigenvalue, and the ``modes`` of the finest grid, ``top``.
 
     Where the limit is unknown, ``trouble`` says why. The ``seed`` is the coarsest grid with its
@@ -44,7 +44,7 @@ class Ladder(NamedTuple):
     seed: tuple[Eigenproblem, list[Mode]] | None = None
 
 
-def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
+def followed_series(target: Eigenproblem, count: int) -> GridSeries | None:
     """From the modes of a coarse grid. None if they cannot be trusted or followed.
 
     Only those that could lead are followed, but the seed has ``count`` eigenvalues.
@@ -61,7 +61,7 @@ def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
         modes = found
     top, leading = levels[-1], modes
     if not (levels[-2].is_steady and top.is_steady):
-        return Ladder(top, modes, Limit([], 0), _NO_STATE, (levels[0], seed))
+        return GridSeries(top, modes, Limit([], 0), _NO_STATE, (levels[0], seed))
     if top.dx > 2 * spacings[0] / _DEEPEST and modes and _is_uneven(levels, modes[0]):
         finer = target.at_best(target.aligned(top.dx / 2))
         if finer.is_steady and (found := followed(modes, top, finer, 1, TOLERANCE)):
@@ -74,7 +74,7 @@ def followed_ladder(target: Eigenproblem, count: int) -> Ladder | None:
     estimates = [_followed_estimate(levels, mode) for mode in leading]
     if top.continuum:
         estimates.append(_edge_estimate(levels, seed, leading))
-    return Ladder(top, modes, limit.limit_of(estimates), seed=(levels[0], seed))
+    return GridSeries(top, modes, limit.limit_of(estimates), seed=(levels[0], seed))
 
 
 def seed_modes(problem: Eigenproblem, count: int, checked: bool = False) -> list[Mode] | None:
@@ -121,7 +121,7 @@ def _edge_estimate(levels: list[Eigenproblem], seed: list[Mode], modes: list[Mod
     return Estimate(value, doubt)
 
 
-def dense_ladder(target: Eigenproblem) -> Ladder:
+def dense_series(target: Eigenproblem) -> GridSeries:
     """From the leading eigenvalues of three dense matrices, whichever modes they belong to."""
     most, least = (target.spacing(cells) for cells in _DENSE_CELLS)
     finest = float(np.clip(target.dx, least, most))
@@ -130,19 +130,19 @@ def dense_ladder(target: Eigenproblem) -> Ladder:
     found = [dense_modes(level) for level in levels]
     values, modes = [each.modes[0].value for each in found], found[-1].modes
     if not all(level.is_steady for level in levels[1:]):
-        return Ladder(levels[-1], modes, Limit([], 0), _NO_STATE)
+        return GridSeries(levels[-1], modes, Limit([], 0), _NO_STATE)
     round_off = max(each.round_off for each in found)
     lost = round_off > limit.UNSETTLED * abs(values[-1])
     if not (lost or limit.drifts(values) or limit.recedes(values)):
         floor = round_off + levels[-1].hidden_error() * abs(values[-1])
         estimate = _estimate(levels, values, modes[0], floor)
-        return Ladder(levels[-1], modes, limit.limit_of([estimate]))
+        return GridSeries(levels[-1], modes, limit.limit_of([estimate]))
     verdict = limit.verdict_alone(*((each.modes[0].value, each.shaken) for each in found[1:]))
     if lost or limit.recedes(values):
-        return Ladder(levels[-1], modes, verdict, _ROUND_OFF if lost else _RECEDING)
+        return GridSeries(levels[-1], modes, verdict, _ROUND_OFF if lost else _RECEDING)
     if verdict.sign < 0 and limit.phase_error(modes[0]):
         verdict = Limit([], 0)  # it may be only the grid that damps these short waves
-    return Ladder(levels[-1], modes, verdict, _DRIFT)
+    return GridSeries(levels[-1], modes, verdict, _DRIFT)
 
 
 def _spacings(target: Eigenproblem) -> list[float]:
