@@ -61,6 +61,7 @@ def table() -> None:
 
 def error_against_time(path: str) -> None:
     import matplotlib.pyplot as plt
+    from matplotlib.ticker import LogLocator
 
     figure, axes = plt.subplots(1, 2, figsize=(10, 3.9), layout="constrained")
     cases: list[Any] = [
@@ -70,14 +71,16 @@ def error_against_time(path: str) -> None:
     for panel, (title, solved, error, spacings, finest) in zip(axes, cases, strict=True):
         exact = solved(*finest)
         for rtol, look in ((1e-2, "o-"), (1e-3, "s-"), (1e-4, "^-")):
-            runs = [timed(functools.partial(solved, dx, rtol), 2) for dx in spacings]
+            runs = [timed(functools.partial(solved, dx, rtol), 4) for dx in spacings]
             points = [(seconds, error(run, exact)) for seconds, run in runs]
             panel.loglog(*zip(*points, strict=True), look, label=f"rtol = {rtol:g}")
         for dx, point in zip(spacings, points, strict=True):
             panel.annotate(f"Δ = {dx:g}", point, xytext=(6, 3), textcoords="offset points", size=8)
         panel.set(title=title, xlabel="time to compute (s)", ylabel="relative error")
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        panel.xaxis.set_major_formatter("{x:g}")
         panel.xaxis.set_minor_formatter("")
-        panel.margins(x=0.2)
+        panel.margins(x=0.25)
         panel.legend(loc="lower left")
     figure.savefig(path, dpi=130)
 

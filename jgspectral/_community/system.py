@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._model.component import Component
 from .._model.measured import check_coverage
 from .._model.model import Model, warn_of_idle_parts
 from .._model.profiles import sample
@@ -98,6 +99,8 @@ class System(AnySystem):
 
     def _warn_of_doubts(self) -> None:
         warn_of_idle_parts(self.model)
+        if (caught := self._equations.selectivity) is not None and not caught.any():
+            _warn_of_idle_gear(self.model)
         if self.scheme == "bracket":
             _warn_if_jumps_are_lost(self)
         renewal, share = self._equations.renewal_width, self._equations.feeding.renewal_share
@@ -123,6 +126,14 @@ def warn_of_outflow(amount: str, model: Model) -> None:
         f"{amount} goes out through x_max = {model.x_max:g}, so the result depends on that edge. "
         "Raise x_max, or let mortality rise below it."
     )
+
+
+def _warn_of_idle_gear(model: Any) -> None:
+    if not isinstance(model.fishing.selectivity, Component):  # those have said why
+        warn(
+            f"fishing.selectivity is zero from x = {model.free_from:g} to x_max = {model.x_max:g}, "
+            "so the gear catches nothing. Its argument is the natural logarithm of mass."
+        )
 
 
 def _warn_if_jumps_are_lost(system: System) -> None:

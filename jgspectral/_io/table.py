@@ -29,7 +29,8 @@ class Table:
     The cells are stripped strings, and the columns are numbered from 0. Without ``has_header``,
     the columns are called "1", "2" and so on. With ``has_row_names``, column 0 is R's row names or
     a DataFrame's index, and its name is mostly empty. ``source`` names the table in messages,
-    and ``is_stacked`` says that other tables lie above or below it.
+    and ``is_stacked`` says that other tables lie above or below it. ``headings`` has, for each
+    column, the text right above its name, or else the nearest to the left of that.
     """
 
     source: str
@@ -39,7 +40,8 @@ class Table:
     has_row_names: bool
     delimiter: str
     decimal: str | None
-    is_stacked: bool = False
+    is_stacked: bool
+    headings: list[str]
 
     def refuse(self, column: int, bad: Any, problem: str) -> NoReturn:
         """Name the first of the cells marked ``bad``. ``problem`` may quote it as {value}."""
@@ -59,6 +61,7 @@ class _Block(NamedTuple):
     delimiter: str = ""
     has_index: bool = False
     is_stacked: bool = False
+    above: Row = ()
 
 
 def read_table(source: Source, recognise: Recogniser, **options: Any) -> Table:
@@ -177,14 +180,15 @@ def _stacked(name: str, rows: Sequence[Row], header: Header, delimiter: str) -> 
                 current = tables.setdefault(names, {})
                 continue
         current[k + 1] = row
+    above = rows[header.start - 2] if header.names and header.start > 1 else ()
     for names, numbered in tables.items():
-        yield _Block(name, list(names) or None, numbered, delimiter, is_stacked=len(tables) > 1)
+        yield _Block(name, list(names) or None, numbered, delimiter, False, len(tables) > 1, above)
 
 
 def _table(block: _Block, decimal: str | None) -> Table:
     import pandas as pd
 
-    source, header, _, delimiter, has_index, is_stacked = block
+    source, header, _, delimiter, has_index, is_stacked, above = block
     width = max(len(header or ()), *map(len, block.rows.values()))
     padded = [row + ("",) * (width - len(row)) for row in block.rows.values()]
     rows = pd.DataFrame(padded, index=list(block.rows), dtype=object)
@@ -204,7 +208,10 @@ def _table(block: _Block, decimal: str | None) -> Table:
     rows = rows.iloc[:, begin:end].set_axis(range(end - begin), axis=1)
     names = header[begin:] if header else [str(k + 1) for k in rows]
     has_row_names = len(names) > 1 and (has_index or not names[0])
-    return Table(source, names, rows, bool(header), has_row_names, delimiter, decimal, is_stacked)
+    headings = [next(filter(None, above[: k + 1][::-1]), "") for k in range(begin, end)]
+    return Table(
+        source, names, rows, bool(header), has_row_names, delimiter, decimal, is_stacked, headings
+    )
 
 
 def _refuse_swallowed_rows(block: _Block, width: int) -> None:

@@ -16,7 +16,7 @@ from .component import Component
 
 Forcing = float | Callable[[float], float]
 
-_ROUND_OFF = 1e-12  # of a table's largest time
+_ROUND_OFF, _SINGLE_ROUND_OFF = 1e-12, 3e-7  # of a table's largest time
 _SAMPLES_A_RUN = 2**15  # of a function of time
 _FEWEST_SAMPLES, _MOST_SAMPLES = 2**10, 2**21  # between two output times
 _GOLDEN = (5**0.5 - 1) / 2
@@ -55,16 +55,23 @@ class EffortTable(Component):
         return np.array(self.times), np.array(self.values)
 
     @cached_property
-    def _slack(self) -> float:
+    def _slacks(self) -> tuple[float, float]:
+        """For a time in double precision, and for one that may have been in single."""
         times = self._arrays[0]
-        closest = np.diff(times).min(initial=math.inf)
-        return float(min(_ROUND_OFF * np.abs(times).max(), 1e-3 * closest))
+        most = 1e-3 * np.diff(times).min(initial=math.inf)
+        double, single = (
+            min(r * np.abs(times).max(), most) for r in (_ROUND_OFF, _SINGLE_ROUND_OFF)
+        )
+        digits = np.frexp(times)[0]
+        was_single = (digits * 2**20 % 1).any() and not (digits * 2**24 % 1).any()
+        return float(single if was_single else double), float(single)
 
     def __call__(self, t: float) -> float:
         times, values = self._arrays
         if self.interpolation == "linear":
             return float(np.interp(t, times, values))
-        return self.values[max(0, int(times.searchsorted(t + self._slack, side="right")) - 1)]
+        slack = self._slacks[math.frexp(t)[0] * 2**24 % 1 == 0]
+        return self.values[max(0, int(times.searchsorted(t + slack, side="right")) - 1)]
 
 
 def check_forcing(name: str, forcing: Any) -> Forcing:
@@ -104,7 +111,7 @@ class Timetable:
         self._forcings, self._tolerance = forcings, tolerance
         self._spacing = min(duration / _SAMPLES_A_RUN, max_step / 8)
         tables = [each for each in forcings.values() if isinstance(each, EffortTable)]
-        self._slack = max((table._slack for table in tables), default=0.0)
+        self._slack = max((table._slacks[0] for table in tables), default=0.0)
 
     def stops(self, start: float, stop: float) -> list[float]:
         """Those after ``start``, ending with ``stop``."""

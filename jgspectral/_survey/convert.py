@@ -38,8 +38,11 @@ def to_bins(table: Table, columns: dict[str, int], request: Request, notes: list
         doubts.of_size_name(table, columns[role], is_named=role in request.names)
     if "count" not in columns and not request.is_one_each:
         doubts.of_ignored_counts(table, columns, lower)
-    elif "count" in columns and request.count is None and role != "lower":
-        doubts.of_counts(table, columns["count"], count)
+    elif "count" in columns:
+        is_guessed = request.count is None and role != "lower"
+        doubts.of_counts(table, columns["count"], count, may_number_rows=is_guessed)
+    if role != "lower":
+        doubts.of_last_rows(table, columns[role], lower)
     factor: Array | float = 1.0
     if "unit" in columns:
         factor, note = units.unit_factors(table, columns["unit"], bool(request.factors))
@@ -53,6 +56,8 @@ def to_bins(table: Table, columns: dict[str, int], request: Request, notes: list
                 f"{table.source}: the units in {table.header[columns['unit']]!r} differ, so the "
                 "step has no one unit. Select one unit with where, or convert the sizes."
             )
+    else:
+        doubts.of_ignored_units(table, columns, columns[role], bool(request.factors))
     if request.mass_step is not None:
         if role == "total_mass":
             raise InputError("mass_step is for the masses of individuals, not for total_mass.")

@@ -1,12 +1,14 @@
 """Signs that a table does not mean what it was read as."""
 
+import re
+
 import numpy as np
 
 from .._io.cells import is_number_like
 from .._io.table import Table
 from .._tools.errors import warn
 from .._tools.types import Array
-from . import names
+from . import names, units
 from .columns import UNNAMED_VECTORS
 from .rounding import common_step
 from .rows import is_absent
@@ -29,10 +31,10 @@ def _is_numbering(values: Array) -> bool:
 
 def of_size_name(table: Table, column: int, *, is_named: bool) -> None:
     """The column was taken for masses, but its name says otherwise, or says too little."""
-    name = table.header[column]
+    name, heading = table.header[column], table.headings[column]
     if names.is_of_mass(name) or table.header in UNNAMED_VECTORS:
         return
-    if names.is_of_length(name) or names.unit(name) == "m":
+    if names.is_of_length(name) or names.unit(name) == "m" or names.is_of_length(heading):
         problem = "but seems to hold lengths. Give length_weight=(a, b) to convert them"
     elif not is_named and (len(table.header) <= 1 + table.has_row_names or "size" in name.lower()):
         problem = "though its name does not say so. Name it to confirm that, or for lengths, give "
@@ -66,12 +68,53 @@ def of_ignored_counts(table: Table, columns: dict[str, int], sizes: Array) -> No
                 return
 
 
-def of_counts(table: Table, column: int, counts: Array) -> None:
-    if _is_numbering(counts):
+def of_counts(table: Table, column: int, counts: Array, *, may_number_rows: bool) -> None:
+    taken = f"{table.source}: {table.header[column]!r} is taken for counts"
+    if names.is_of_biomass(table.header[column]):
         warn(
-            f"{table.source}: {table.header[column]!r} is taken for counts, but may only number "
-            "the rows. If so, give count=1, and if not, name it with count."
+            f"{taken}, but seems to hold biomass, which would lower the exponent by about 1. "
+            "Divide it by the mass of one individual."
         )
+    elif may_number_rows and _is_numbering(counts):
+        warn(f"{taken}, but may only number the rows. If so, give count=1, and if not, name it.")
+
+
+def of_last_rows(table: Table, column: int, values: Array) -> None:
+    """A sum or a mean under a column need not have a label."""
+    for end in range(max(4, values.size - 3), values.size):
+        total, cell = values[:end].sum(), table.rows[column].iloc[end]
+        decimals = len(re.sub(r"^[^.,]*[.,]?", "", cell))
+        slack = 0.5 * 10.0**-decimals + 1e-9 * total
+        # A value of few digits is often the mean by chance.
+        is_mean = abs(values[end] - total / end) <= slack < 5e-4 * values[end]
+        if (is_mean or abs(values[end] - total) <= slack) and np.ptp(values[:end]):
+            warn(
+                f"{table.source}, row {table.rows.index[end]}: {cell} is the "
+                f"{'mean' if is_mean else 'sum'} of the {table.header[column]!r} above it, and is "
+                "read as data. If it is a summary, delete the row."
+            )
+            return
+
+
+def of_ignored_units(table: Table, columns: dict[str, int], size: int, of_lengths: bool) -> None:
+    """Another column has mixed units, and no column but that of the sizes that they could be of."""
+    (own, is_own), kind = units.of_kind(of_lengths), "length" if of_lengths else "mass"
+    unused = [k for k in table.rows if k not in columns.values()]
+    others = [table.header[k] for k in unused if not units.is_unit_name(table.header[k])]
+    if any(is_own(name) and not names.unit(name) for name in others):
+        return
+    for k in unused:
+        subject, cells = units.subject_of(table.header[k]), table.rows[k].unique()
+        if subject and any(names.letters(name).startswith(subject) for name in others):
+            continue
+        is_mixed = len({units.split_unit(cell)[0] for cell in cells[:50]} & own.keys()) > 1
+        if is_mixed and units.is_unit_name(table.header[k]):
+            warn(
+                f"{table.source}: {table.header[k]!r} has mixed units, which are not applied to "
+                f"{table.header[size]!r}. If they should be, "
+                f"call the two '{kind}' and '{kind} unit'."
+            )
+            return
 
 
 def of_total_masses(

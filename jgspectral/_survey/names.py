@@ -33,7 +33,11 @@ _FILLER = f"(?:{_MASS}|m|bin|class|size|edge|bound|limit|{_UNIT})*"
 _LOWER, _UPPER = "(?:min|minimum|lower|low|lo(?!g)|from)", "(?:max|maximum|upper|high|hi|to)"
 _LENGTH_FILLER = "(?:length|len|l|tl|fl|sl|esd|size|bin|class|edge|[cmuμ]m)*"
 _OTHER_MASS = "(?:mass(?:es?)?|weights?|wgt|wght|wt|[dw]w|dm|afd[mw]|gewicht|poids|peso|v[ei]kt)"
-_EFFORT = r"(?:per)?\d*(?:[kc]?m\d|sqk?m|ha|m?l|lit(?:re|er)|h|hr|hour|haul|tow|trap|sample)\d?"
+# Without "per", no_haul is as likely the number of the haul.
+_EFFORT = (
+    r"(?:(?:per)?\d*(?:[kc]?m\d|sqk?m|ha|m?l|lit(?:re|er)|h|hr|hour)\d?"
+    r"|per(?:haul|tow|trap|sample))"
+)
 USUAL = {
     "lower": f"{_FILLER}{_LOWER}{_FILLER}",
     "upper": f"{_FILLER}{_UPPER}{_FILLER}",
@@ -58,9 +62,11 @@ _COUNT_WORD = (
     r"\w*counts?|cnt|counted|numbers?|num|no|nos|nr|nb|n|abund\w*|freq\w*|[cn]pu[ea]|dens|density"
     r"|inds?|indiv\w*|qty|quantity|tally|catch|caught|conc|concentration|nombre|n[uú]mero"
 )
+_NUMBERING_WORD = "number|num|no|nr|nb|n[uú]mero"
+_KEY_WORD = r"id|\w*code|key|index|serial|row|record|tag|specimen|year|yr|month|day|date|time"
 _LABEL_WORD = (
-    r"id|\w*code|key|index|serial|row|record|tag|specimen|sample|haul|tow|station|site|plot|trip"
-    r"|cruise|transect|rep|replicate|year|yr|month|day|date|time|quarter|species|spec|taxon|aphia"
+    f"{_KEY_WORD}|quarter|sample|haul|tow|trap|station|site|plot|trip|cruise|transect|rep"
+    "|replicate|species|spec|taxon|aphia"
 )
 _OTHER_WORD = r"age|sex|stage|maturity|depth|lat\w*|lon\w*|temp\w*|salinity|ph|a|b|x|units?"
 
@@ -120,8 +126,18 @@ def is_of_length(name: str) -> bool:
 
 
 def is_of_count(name: str) -> bool:
-    is_count = has_word(name, _COUNT_WORD) or "#" in name
-    return is_count and not is_label(name) and not is_of_mass(name)
+    """``no_in_haul`` and ``haul_catch`` may be, but not ``haul_no`` or ``catch_id``."""
+    if is_of_mass(name) or not (has_word(name, _COUNT_WORD) or "#" in name):
+        return False
+    says_more = "/" in name or has_word(name, f"in|at|(?!(?:{_NUMBERING_WORD})$)(?:{_COUNT_WORD})")
+    return not is_label(name) or (says_more and not has_word(name, _KEY_WORD))
+
+
+def is_of_biomass(name: str) -> bool:
+    """``CPUE (kg/h)`` is, and neither ``ind/kg`` nor ``ind kg-1``."""
+    amount = re.split(r"/|(?<![a-z])per(?![a-z])|[^\W\d_]+\^?[-−⁻]", name, flags=re.I)[0]
+    is_weight = is_of_mass(amount) and not has_word(amount, _COUNT_WORD)
+    return is_weight or unit(f"{amount})") in GRAMS or has_word(amount, "biomass")
 
 
 def is_label(name: str) -> bool:
@@ -135,8 +151,12 @@ def is_understood(name: str) -> bool:
 
 def logarithm(name: str) -> str | None:
     """The base "10", "2" or "e" of a logarithm, "" if it is not told, and None for no logarithm."""
-    quantity = f"(?:body)?(?:{_OTHER_MASS}|[mwln]|[tfs]l|esd|size|length|count)?"
-    pattern = rf"(?:^| )(?:(natural )?(?:log|lg)(?:arithm)? ?(10|2|e|1p)?|(ln)){quantity}(?: |$)"
+    quantity = (
+        "(?:body|dry|wet|fresh|bio|mean|total|ind|fork)*"
+        f"(?:(?:{_OTHER_MASS}|bm|vol|volume|size|length|len)(?:{_UNIT}|[cmu]m)?|[tfs]l|esd|count)"
+    )
+    function = "(?:(natural )?(?:log|lg)(?:arithm)? ?(10|2|e|1p)?|(ln))"
+    pattern = rf"(?:^| )(?:{quantity})?{function}(?:(?<=\d)[a-z]*|{quantity}|[mwln])?(?: |$)"
     found = re.search(pattern, " ".join(words(name)))
     if found is None:
         return None

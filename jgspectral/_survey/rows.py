@@ -25,6 +25,12 @@ _SUMMARY = re.compile(
     r"|(?:(?:grand|sub)[ -]?)?total[se]?(?:[ :(][^l].{0,30}|:)?|.{1,30} total:?",
     re.IGNORECASE,
 )
+# Such a label may also say what a value is, so it marks a summary only if it stands alone.
+_LONE_SUMMARY = re.compile(
+    r"(?:sum|summa|σ|totaa?l|overall|mean|avg\.?|average|median|mittelwert|st\.? ?dev\.?)"
+    r"(?: (?:of|all|body|mass|weight|count|number))*(?: ?[(\[].{1,9}[)\]])? ?[:=]?|all species",
+    re.IGNORECASE,
+)
 _TYPE = (
     r"\[[tf]\]|[<(\[]?(?:dbl|chr|int|num|fct|lgl|(?:float|int)\d*|integer|double|real|numeric"
     r"|decimal|number|string|text|character|factor|unitless|dimensionless|count|#"
@@ -78,6 +84,8 @@ def refuse_totals(table: Table) -> None:
     """A spreadsheet's total would pass for one more bin, or for one giant individual."""
     for column, cells in table.rows.items():
         totals = marked(cells, _SUMMARY.fullmatch)
+        if (lone := marked(cells, _LONE_SUMMARY.fullmatch)).any():
+            totals |= lone & ~cells.duplicated(keep=False)
         if totals.any() and not totals.all():
             table.refuse(column, totals, "{value} marks a summary of other rows. Delete the row.")
 

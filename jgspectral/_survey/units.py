@@ -1,6 +1,7 @@
 """Columns that say how the others are to be read: units, and the codes of ICES DATRAS."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .rows import marked
 # For each LngtCode, the unit of LngtClass and the width of a class, both in centimetres.
 _LENGTH_CODES = {".": (0.1, 0.1), "0": (0.1, 0.5), "1": (1, 1), "2": (1, 2), "5": (1, 5)}
 _UNIT_WORD = "unit[eés]?|uom|unidad|einheit"
+_IDLE_WORD = "of|measure(?:ment)?|name|code|type|label|reported|original|raw"
 
 
 def datras_columns(table: Table, columns: dict[str, int]) -> dict[str, int]:
@@ -41,31 +43,53 @@ def coded_lengths(table: Table, column: int) -> tuple[Array, Array]:
     return unit, width
 
 
+def of_kind(of_lengths: bool) -> tuple[dict[str, float], Callable[[str], bool]]:
+    """The units of length or of mass, and the test of a name for it."""
+    return (CENTIMETRES, names.is_of_length) if of_lengths else (GRAMS, names.is_of_mass)
+
+
+def is_unit_name(name: str) -> bool:
+    return names.has_word(name, rf"\w*(?:{_UNIT_WORD})(?:{_IDLE_WORD})?")
+
+
+def subject_of(name: str) -> str:
+    """What a column of units says that they are of."""
+    return re.sub(f"{_UNIT_WORD}|{_IDLE_WORD}", "", letters(name))
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """The symbol that a cell begins with, if any, and the rest: ``mg DW`` is mg and dw."""
+    first, *rest = re.split(r"\b(?=[ /(])", plain(cell), maxsplit=1)
+    symbol = names.unit_symbol(first)
+    return symbol, "".join(rest).strip() if symbol else plain(cell)
+
+
 def unit_column(table: Table, size: int, of_lengths: bool) -> int | None:
-    """The column that gives the unit of the sizes row by row, if there is one."""
-    own, foreign = (CENTIMETRES, GRAMS) if of_lengths else (GRAMS, CENTIMETRES)
-    is_own = names.is_of_length if of_lengths else names.is_of_mass
+    """The column that gives the unit of the sizes row by row, unless their name has one."""
+    (own, is_own), foreign = of_kind(of_lengths), of_kind(not of_lengths)[0]
+    if names.unit(table.header[size]) in own:
+        return None
     header, found = [letters(name) for name in table.header], []
     for k, name in enumerate(table.header):
-        is_named = names.has_word(name, rf"\w*(?:{_UNIT_WORD})")
-        if k == size or not (is_named or names.unit_symbol(table.rows[k].iloc[0])):
+        if k == size or not (is_unit_name(name) or split_unit(table.rows[k].iloc[0])[0]):
             continue
-        cells = table.rows[k].unique()
-        symbols = {names.unit_symbol(cell) for cell in cells}
-        subject = re.sub(f"(?:{_UNIT_WORD})(?:of(?:measure(?:ment)?)?)?", "", header[k])
-        if not is_named:  # a G, an M or an MG is more likely a code than a unit
-            if symbols <= own.keys() and any(len(cell) > 1 and cell.islower() for cell in cells):
+        cells, subject = table.rows[k].unique(), subject_of(name)
+        symbols = {split_unit(cell)[0] for cell in cells}
+        if not is_unit_name(name):  # a G, an M or an MG is more likely a code than a unit
+            is_plain = len({split_unit(cell)[1] for cell in cells}) == 1
+            is_spelt = any(re.match(r"[^\W\dA-Z]{2}", cell) for cell in cells)
+            if symbols <= own.keys() and is_plain and is_spelt:
                 found.append(k)
         elif subject and subject == header[size]:
             return k
         elif subject and subject in header:
             continue  # the unit of another column
-        elif subject in ("", "size", "bin", "measure", "measurement"):
+        elif subject in ("", "size", "bin"):
             if symbols & own.keys() or (
                 symbols & foreign.keys() and not is_own(table.header[size])
             ):
                 found.append(k)
-        elif is_own(name):
+        elif is_own(name) or is_own(subject):
             found.append(k)
     if len(found) > 1 and any(table.rows[k].nunique() > 1 for k in found):
         listed = " and ".join(repr(table.header[k]) for k in found)
@@ -78,9 +102,15 @@ def unit_column(table: Table, size: int, of_lengths: bool) -> int | None:
 
 def unit_factors(table: Table, column: int, of_lengths: bool) -> tuple[Array | float, str]:
     """What brings the sizes to one unit, and a note on that unit. A single unit is kept."""
-    own, foreign = (CENTIMETRES, GRAMS) if of_lengths else (GRAMS, CENTIMETRES)
+    own, foreign = of_kind(of_lengths)[0], of_kind(not of_lengths)[0]
     cells, name = table.rows[column], table.header[column]
-    symbols = {cell: names.unit_symbol(cell) or plain(cell) for cell in cells.unique()}
+    parts = {cell: split_unit(cell) for cell in cells.unique()}
+    # Dry and wet grams do not convert, so what follows the unit must be the same throughout.
+    is_alike = len({rest for symbol, rest in parts.values() if symbol}) == 1
+    symbols = {
+        cell: symbol if symbol and (is_alike or not rest) else plain(cell)
+        for cell, (symbol, rest) in parts.items()
+    }
     if (wrong := marked(cells, lambda cell: symbols[cell] in foreign)).any():
         remedy = "Name masses with mass, and lengths with length and length_weight=(a, b)."
         kind = "length" if of_lengths else "mass"

@@ -12,7 +12,7 @@ import numpy as np
 # Their objects coordinate work or report on it. No result is computed from their state.
 _PLUMBING = frozenset(
     {"threading", "queue", "multiprocessing", "concurrent", "asyncio", "logging", "os", "tempfile"}
-    | {"distributed", "loky", "tqdm", "matplotlib"}
+    | {"distributed", "loky", "tqdm"}
 )
 _SLAB = 2**22  # values read at a time from an array that may still be on disk
 
@@ -86,6 +86,9 @@ def _is_plumbing(value: Any) -> bool:
         return not isinstance(value, io.StringIO | io.BytesIO)
     # The global generators start differently in each process. SciPy's distributions hold one.
     generators = np.random.mtrand._rand, random.seed.__self__  # type: ignore[attr-defined]
+    artist = sys.modules.get("matplotlib.artist")
+    if artist and isinstance(value, artist.Artist):  # a figure, but not a polygon or a colour map
+        return True
     return package_of(type(value)) in _PLUMBING or any(value is each for each in generators)
 
 
@@ -110,6 +113,8 @@ def _labelled(value: Any) -> Any:
         return value.categories, value.codes, value.ordered
     if pd and isinstance(value, pd.api.extensions.ExtensionArray):
         return str(value.dtype), np.asarray(getattr(value, "asi8", value))  # dates as numbers
+    if xr and hasattr(xr, "DataTree") and isinstance(value, xr.DataTree):
+        return value.to_dict()
     if xr and isinstance(value, xr.Dataset):
         return dict(value.variables), value.attrs
     if xr and isinstance(value, xr.DataArray):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
+import pickle
 from collections.abc import Callable, Mapping
 from inspect import Parameter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -99,7 +100,13 @@ class Outcome(NamedTuple):
 
 def make_job(task: Task, model: Any, options: dict[str, Any], module_data: ModuleData) -> bytes:
     """What all points share. With cloudpickle, lambdas reach the workers of any executor."""
-    return cloudpickle.dumps((task.function, model, options, os.getpid(), module_data))
+    try:
+        return cloudpickle.dumps((task.function, model, options, os.getpid(), module_data))
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"The task or the model reads something that cannot be sent to a worker: {error}. Make "
+            "it inside the function, or define its class in a module that the workers can import."
+        ) from None
 
 
 def run_point(job: bytes, changes: dict[str, Any], options: dict[str, Any]) -> Outcome:

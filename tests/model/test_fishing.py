@@ -102,3 +102,9 @@ def test_bad_fishing_is_named():
     ]:
         with pytest.raises(jg.InputError, match=words):
             make()
+
+
+def test_a_function_that_selects_by_grams_is_warned_of():
+    gear = jg.Fishing(lambda x: 1.0 * (x > 100), 1)
+    with pytest.warns(jg.AccuracyWarning, match="catches nothing.*logarithm"):
+        jg.discretize(jg.read_scenario("stability").model.replace(fishing=gear), 0.1)

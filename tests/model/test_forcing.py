@@ -68,3 +68,10 @@ def test_times_equal_up_to_round_off_are_equal(origin):
     assert simulation.effort[:24].tolist() == values.tolist()
     survival = simulation.counts[-1].sum() / simulation.counts[0].sum()
     assert survival == pytest.approx(math.exp(-values.sum() / 12), rel=0.02)
+
+
+@pytest.mark.parametrize(("table", "output"), [("f4", "f8"), ("f8", "f4")])
+def test_so_are_times_in_single_precision(table, output):
+    effort = jg.EffortTable((np.arange(24) / 12).astype(table), np.arange(24.0))
+    assert [effort(t) for t in np.linspace(0, 2, 25, dtype=output).tolist()[:24]] == list(range(24))
+    assert jg.EffortTable([0, 1], [0, 1])(1 - 1e-9) == 0

@@ -35,7 +35,13 @@ def table(header, *columns, mark=","):
         table("weight", MASSES).replace("1.1", "１．１"),
         table("weight\n(mg C)", MASSES),
         table("haul_no,fish_id,weight", COUNTS, COUNTS, MASSES),
+        table("no_haul,No. Sample,NoTow,catch_id,body_mass", *[COUNTS] * 4, MASSES),
         table("weight,unit", MASSES, "mg"),
+        table("weight,unit,weight_g", "2", ["g", "kg"] * 4, MASSES).replace(
+            "weight,", "raw mass,", 1
+        ),
+        table("Weight (g),,Length (cm)\nsex,mass,l", "F", MASSES, COUNTS),
+        table("kind,weight", ["mean weight", "single"] * 4, MASSES),
         table("weight,length,unit", MASSES, COUNTS, ["cm", "mm"] * 4),
         table("weight,depth,unit", MASSES, COUNTS, "m"),
         table("weight,effort,effort_unit", MASSES, "3", ["kg", "t"] * 4),
@@ -50,7 +56,17 @@ def test_tables_that_leave_no_doubt(read, content):
 
 
 @pytest.mark.parametrize(
-    "name", ["count_m2", "Abundance (ind/m3)", "n_per_hour", "ind.m-2", "HLNoAtLngt", "Anzahl"]
+    "name",
+    [
+        "count_m2",
+        "Abundance (ind/m3)",
+        "n_per_hour",
+        "no_per_haul",
+        "count (ind kg-1)",
+        "ind.m-2",
+        "HLNoAtLngt",
+        "Anzahl",
+    ],
 )
 def test_counts_under_rarer_names(read, name):
     sample = read(table(f"body_mass,{name}", MASSES, COUNTS))
@@ -58,7 +74,20 @@ def test_counts_under_rarer_names(read, name):
     assert sample.columns == {"mass": "body_mass", "count": name}
 
 
-@pytest.mark.parametrize("name", ["qty", "fish caught", "raised_number", "Stück", "#"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "qty",
+        "fish caught",
+        "raised_number",
+        "Stück",
+        "#",
+        "NumberInSample",
+        "n_haul",
+        "haul_catch",
+        "no/haul",
+    ],
+)
 def test_a_possible_count_is_not_dropped_silently(read, name):
     content = table(f"year,mass,{name}", "2001", MASSES, COUNTS)
     with pytest.warns(jg.AccuracyWarning, match=f"{name!r} may hold counts"):
@@ -118,17 +147,56 @@ def test_length_classes(read):
 
 @pytest.mark.parametrize(
     ("header", "base"),
-    [("log10_mass", 10), ("Mass (log10 g)", 10), ("lnW", math.e), ("log2(weight)", 2)],
+    [
+        ("log10_mass", 10),
+        ("Mass (log10 g)", 10),
+        ("lnW", math.e),
+        ("log2(weight)", 2),
+        ("log10drymass", 10),
+        ("masslog10", 10),
+        ("lnbiomass", math.e),
+    ],
 )
 def test_logarithms(read, header, base):
     assert read(table(header, np.log(MASSES / 9) / np.log(base))).lower == pytest.approx(MASSES / 9)
 
 
-@pytest.mark.parametrize("name", ["weight_units", "Unit", "massUOM", "in"])
+@pytest.mark.parametrize(
+    "name",
+    ["weight_units", "Unit", "massUOM", "in", "unit_name", "UnitCode", "original_units", "WTUNIT"],
+)
 def test_mixed_units_become_grams(read, name):
     sample = read(f"weight,{name}\n500,mg\n2,Grams\n3,kg\n4,µg\n")
     assert sample.lower == pytest.approx([0.5, 2, 3000, 4e-6])
     assert "to g" in sample.notes[-1]
+
+
+@pytest.mark.parametrize("tail", [" DW", "/ind", " (wet)"])
+def test_units_with_more_words(read, tail):
+    assert read(f"weight,unit\n500,mg{tail}\n2,g{tail}\n").lower.tolist() == [0.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (table("weight_g,weight_unit", MASSES, ["g", "kg"] * 4), "mixed units, which are not"),
+        (table("weight,lab unit", MASSES, ["g", "kg"] * 4), "mixed units, which are not"),
+        ("wmin,wmax,CPUE (kg/h)\n1,2,7\n2,4,7\n", "seems to hold biomass"),
+        ("wmin,wmax,abundance (t km-2)\n1,2,7\n2,4,7\n", "seems to hold biomass"),
+        ("Length (cm),,\nmin,max,count\n1,2,7\n2,4,7\n", "seems to hold lengths"),
+        (table("weight", MASSES) + "\n\n81.9", "row 11: 81.9 is the sum"),
+        (table("site,weight", "a", MASSES) + "\n,10.24\n,17.4", "row 10: 10.24 is the mean"),
+    ],
+)
+def test_doubts_about_what_a_column_holds(read, content, words):
+    with pytest.warns(jg.AccuracyWarning, match=words):
+        read(content)
+
+
+@pytest.mark.parametrize("label", ["Mean (g)", "Average weight", "Sum of weight", "Total=", "Avg"])
+def test_a_summary_is_no_fish(read, label):
+    with pytest.raises(jg.InputError, match="marks a summary"):
+        read(table("species,weight", "cod", MASSES) + f"\n{label},12")
 
 
 @pytest.mark.parametrize(
@@ -218,6 +286,8 @@ def test_lines_of_text_in_one_column_of_a_workbook(tmp_path):
         ("min_g,max_kg,n\n1,2,3\n", {}, "different units"),
         ("min,max,n,unit\n1,2,3,cm\n", {}, "'cm' is not a unit of mass"),
         ("weight,weight unit\n1,g\n2,stone\n", {}, "row 3.*'stone' is not known"),
+        ("weight,unit\n1,g DW\n2,g WW\n", {}, "the units differ"),
+        ("logbiomass\n1\n", {}, "does not say to which base"),
         ("weight,unit\n1,g\n2,\n", {}, "row 3.*the units differ"),
         ("weight,unit\n1,g\n2,mg\n", {"mass_step": 1}, "the step has no one unit"),
         ("weight\n0.2\n2\n", {"mass_step": 1}, "cannot have been rounded"),

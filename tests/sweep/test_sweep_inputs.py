@@ -4,6 +4,7 @@ import importlib
 import os
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from jgspectral._sweep.fingerprint import fingerprint
 
 PRELUDE = """
 import collections, dataclasses, datetime, decimal, enum, functools, io, logging, pathlib, types
+import matplotlib.path
 import numpy as np, pandas as pd, xarray as xr, scipy.sparse, scipy.stats, jgspectral as jg
 class Plain:
     def __init__(self, value): self.value = value
@@ -42,6 +44,8 @@ DATA = [
     "xr.DataArray([1.0, n])",
     "xr.DataArray([1.0], coords={'t': [n]})",
     "xr.Dataset({'a': ('t', [1.0])}, attrs={'scale': n})",
+    "xr.DataTree(xr.Dataset({'a': ('t', [1.0, n])}))",
+    "matplotlib.path.Path([[0, 0], [0, 1], [n, 0]])",
     "[1, n]",
     "[2**60 + n]",
     "np.array([2**60 + n])",
@@ -231,3 +235,9 @@ def test_a_worker_whose_module_holds_other_data_says_so(module):
     module.PRICES[0] = 3
     result = jg.sweep(MODEL, {"efficiency": [0.1]}, module.task, workers=1)
     assert "imported users_prices afresh, and used another PRICES" in result["message"].item()
+
+
+def test_data_that_cannot_be_sent_is_named():
+    lock = threading.Lock()
+    with pytest.raises(jg.InputError, match=r"cannot be sent to a worker.*lock"):
+        jg.sweep(MODEL, GRID, lambda model: lock.locked(), executor=Inline())
