@@ -134,7 +134,11 @@ def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str,
     )
     if _output_size(integration) < _LARGEST_UNASKED:
         with contextlib.suppress(InputError):  # most runs are too short to tell
-            _print_waves(load(path).waves(sizes.get("lower"), sizes.get("upper")))
+            _print_waves(waves := load(path).waves(sizes.get("lower"), sizes.get("upper")))
+            if waves.steady and integration.origin:
+                print(
+                    "An unstable state is left only slowly: `jgspectral steady` tells if it is one."
+                )
 
 
 def _print_waves(waves: Waves) -> None:

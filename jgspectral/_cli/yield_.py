@@ -30,9 +30,10 @@ def execute(arguments: argparse.Namespace) -> None:
             f"The steady yield{whose} has no maximum up to {parameter} = {found.efforts[-1]:.4g}."
         )
     for name, effort in found.collapses.items():
-        print(
-            f"{name} dies out at {effort:.4g}." if effort else f"{name} is absent at every effort."
-        )
+        is_present = found.biomass[:, found.settings["names"].index(name)] > 0
+        later = found.efforts[is_present & (found.efforts > 1.001 * effort)]
+        back = f", but is back at {later[0]:.4g}" if later.size else ""
+        print(f"{name} dies out at {effort:.4g}{back}." if effort else f"{name} is always absent.")
     common.save_and_draw(found, path)
     curves = found.to_xarray().swap_dims(sample="efforts")[["yields", "biomass"]]
     tables.save_csv(curves.rename(efforts="effort", yields="yield"), arguments.csv)

@@ -59,7 +59,7 @@ def find_places(
     ``source`` and ``u`` are the densities of the cells as sources and as targets. Beyond the top,
     the last cell stands for the target. Cells are looked at one by one only in blocks whose highest
     source and lowest target could need the limiter, which on a smooth spectrum is nowhere.
-    With a ``floor``, flows are ignored that are less than the shortest shift's from that density.
+    Blocks below a ``floor`` that is not empty are passed over too.
     """
     stride, reach, top = basis.shape[1], panels[-1].upper, weight.size - 1
     block = min(max(reach // 4, 8), 1024)
@@ -77,7 +77,7 @@ def find_places(
             high = part[i] if part[i] > high else high
         for k in range(b, min(b + reach // block + 2, lows.size)):
             low = min(low, lows[k])
-        if high <= low or (faint := floor[first] / high if floor.size else 0.0) > 1:
+        if high <= low or (floor.size > 0 and high < floor[first]):
             continue
         # Each entry of `ends` is 4 × a panel, plus a bit for each of its ends that may be limited.
         suspects = 0
@@ -87,8 +87,7 @@ def find_places(
                 k = min(b + (panel.upper if at_upper else panel.lower) // block, lows.size - 1)
                 if high > min(lows[k], lows[min(k + 1, lows.size - 1)]):
                     for node in range(first // stride, (last - 1) // stride + 1 + 2 * (stride > 1)):
-                        need = _on_node(moves, panel, at_upper, node)
-                        bits |= (need > faint * abs(moves[0, node])) << at_upper
+                        bits |= (_on_node(moves, panel, at_upper, node) > 0) << at_upper
             ends[suspects] = 4 * index + bits
             suspects += bits > 0
         for cell in range(first, min(last, top) if suspects else first):

@@ -77,11 +77,12 @@ def likeliest_slope(x: Array, length: Array, u: Array) -> Array:
     return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
 
 
-def warn_if_coarse(bin_width: float) -> None:
-    if bin_width > 0.25:
+def warn_if_coarse(bin_width: float, widest: float) -> None:
+    if bin_width > widest:
         warn(
             f"Indicators take each bin at its central mass, so with bin_width = {bin_width:g} "
-            f"biomass and yield are off by some {bin_width**2 / 12:.0%}. Use 0.1 or less."
+            f"biomass is off by some {bin_width**2 / 12:.2%}, and the yield from a spectrum's thin "
+            f"end by up to thirty times that. Use {widest / 2.5:g} or less."
         )
 
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class CommunityPresentation:
+    widest_bin = 0.25
+
     def __init__(self, model: Model) -> None:
         self._model, self.free_from = model, model.free_from
 

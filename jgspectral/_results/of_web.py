@@ -21,6 +21,8 @@ _STORED_TOTALS = ["biomass", "spawning_biomass", "yield", "catch"]
 
 
 class WebPresentation:
+    widest_bin = 0.05  # a gear often takes only the steep end of a species
+
     def __init__(self, web: FoodWeb) -> None:
         self._web = web
         self.free_from = math.log(min(each.egg_mass for each in web.species.values()))

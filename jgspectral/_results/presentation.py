@@ -19,6 +19,9 @@ Sizes = tuple[float | None, float | None, float | None]
 class Presentation(Protocol):
     """Sizes are as users give them for that kind of model: (lower, upper, large)."""
 
+    widest_bin: float
+    """That whose indicators need no warning."""
+
     def dataset(self, x: Array, t: Array | None, **arrays: Any) -> xr.Dataset:
         """Of ``u`` and ``width``, and of ``selectivity``, ``effort`` and the like unless None."""
 

@@ -99,9 +99,10 @@ class Run(Result):
         Those of a food web are by species, and its sizes are masses: biomass, spawning biomass,
         yield, abundance, mean mass and, over all sizes, the catch since the start.
         """
+        shown = presentation(self.model)
         if self._is_binned:
-            warn_if_coarse(self.settings["bin_width"])
-        return presentation(self.model).indicators(self.to_xarray(), (lower, upper, large))
+            warn_if_coarse(self.settings["bin_width"], shown.widest_bin)
+        return shown.indicators(self.to_xarray(), (lower, upper, large))
 
     def waves(
         self, lower: float | None = None, upper: float | None = None, after: float | None = None

@@ -12,6 +12,7 @@ from .._model.model import Model
 from .._tools.types import Array
 from .base import ArrayResult, Layout
 from .indicators import indicators, likeliest_slope, warn_if_coarse
+from .of_community import CommunityPresentation
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -102,7 +103,7 @@ class Simulation(ArrayResult):
         fishing: Any = None if self.effort is None else (self.selectivity, self.effort)
         u, width = self.to_xarray()["u"], self.settings["bin_width"]
         if self.settings["process"] == "individuals":
-            warn_if_coarse(width)
+            warn_if_coarse(width, CommunityPresentation.widest_bin)
         return indicators(self.model, u, width, fishing, (lower, upper, large), likeliest_slope)
 
     def _draw(self, canvas: Canvas) -> None:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -67,20 +66,20 @@ class _Branch:
         self._states: dict[float, SteadyState] = {}
         self.tried: dict[float, Stability] = {}
         self.errors: dict[float, float] = {}
-        self.doubts: dict[float, list[str]] = defaultdict(list)
+        self.state_doubts: dict[float, list[str]] = {}
+        self.mode_doubts: dict[float, list[str]] = {}
 
     @contextmanager
-    def _at(self, value: float) -> Iterator[None]:
+    def _at(self, value: float, doubts: dict[float, list[str]]) -> Iterator[None]:
         try:
-            with collecting_warnings() as doubts:
+            with collecting_warnings() as doubts[value]:
                 yield
         except SolverError as error:
             raise SolverError(f"At {self.parameter} = {value:g}: {error}") from None
-        self.doubts[value] += doubts
 
     def state(self, value: float) -> SteadyState:
         if value not in self._states:
-            with self._at(value):
+            with self._at(value, self.state_doubts):
                 system = discretize(self._model.replace({self.parameter: value}), **self._grid)
                 self._states[value] = steady_state(system)
         return self._states[value]
@@ -88,7 +87,7 @@ class _Branch:
     def growth_rate(self, value: float) -> float:
         if value not in self.tried:
             state = self.state(value)
-            with self._at(value):
+            with self._at(value, self.mode_doubts):
                 self.tried[value], self.errors[value] = with_growth_error(state, 1, "auto")
         return self.tried[value].growth_rate
 
@@ -166,7 +165,8 @@ def _result(
             "stability."
         )
     critical = branch.tried[value]
-    for message in branch.doubts[value]:  # those of other values do not bear on the answer
+    # Doubts at other values do not bear on the answer, nor does the sign of an eigenvalue of zero.
+    for message in branch.state_doubts[value] + ([] if about else branch.mode_doubts[value]):
         warn(message)
     if unsure := [at for at, modes in branch.tried.items() if at < left and not modes.decided]:
         warn(

@@ -41,9 +41,10 @@ def track_cohort(
 
     ``cohort`` is a range (lower, upper) of x, in which every individual of ``initial`` is tagged,
     or else the density of the tagged ones, as a function of x or an array. Without it, one newborn
-    is followed, which gives size and survival at age. In a food web, ``species`` names whose they
-    are, and sizes are masses. Tagged individuals are never replaced. The other arguments are those
-    of ``solve``.
+    is followed, which gives size and survival at age. In a steady sea it is born at t = 0, so that
+    ``times`` are ages, and in a changing one at the start. In a food web, ``species`` names whose
+    they are, and sizes are masses. Tagged individuals are never replaced. The other arguments are
+    those of ``solve``.
 
     The variance of mass is checked on finer cells, and taken from those if the system's own would
     distort it. Where its error may still exceed 5%, an AccuracyWarning says so.
@@ -51,6 +52,9 @@ def track_cohort(
     habitat = check_system(system)._equations.habitat(species)
     initial = named_start(system, initial, clock(initial, times)[0])[0]
     start, u, times = starting_point(system, initial, times)
+    is_constant = not any(map(callable, system.model._forcings.values()))
+    if cohort is None and isinstance(initial, SteadyState) and is_constant:
+        start = min(start, 0.0)
     bins = Bins(system, bin_width)
     steady = isinstance(initial, SteadyState) and (initial.model, initial.settings) == (
         system.model,

@@ -12,6 +12,7 @@ from .._operator.equations import INVADES, Equations, Linearization
 from .._tools.types import Array
 
 _BOOST = 3.0
+_MARGINAL = 1.002  # R₀ below which an invader that fails to settle is reported, and not tried again
 _RARE = 1e-2  # of the level at which an invader is let in
 
 
@@ -61,9 +62,13 @@ class Populations:
                 step[part] *= np.log1p(rise) / rise
         return step
 
-    def with_invaders(self, least: float = INVADES) -> Array | None:
+    def can_be_invaded(self) -> bool:
+        """By a population that is worth searching on for."""
+        return any(self._offspring[0][k] > _MARGINAL for k in self._absent)
+
+    def with_invaders(self) -> Array | None:
         """The state with a few of each absent population that can invade; None if none can."""
-        invaders = [part for k, part in self._absent.items() if self._offspring[0][k] > least]
+        invaders = [part for k, part in self._absent.items() if self._offspring[0][k] > INVADES]
         return _with(self._y, invaders, self._offspring[1]) if invaders else None
 
     def turned_over(self, y: Array) -> Array:

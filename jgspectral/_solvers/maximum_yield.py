@@ -76,9 +76,10 @@ def maximum_yield(
     margin = 0.5 * settings["dx"] * min(1.0, efforts[best] / (_SCAN[1] * natural))
     has_maximum = curve[best] > last * (1 + margin + 1e-4)
     if not has_maximum:
+        cause = "That happens where some stock gets recruits however hard it is fished."
         warn(
             f"The yield has no maximum up to {path} = {scan[-1]:.4g}: it rises or levels off, "
-            f"to {last:.4g}, as it can where some stock gets recruits however hard it is fished."
+            f"to {last:.4g}. {cause if max_effort is None else 'Try without max_effort.'}"
         )
     states.warn_of_doubts(efforts[best])
     return YieldCurve(

@@ -12,7 +12,6 @@ from .extinction import Populations
 # relaxation cycles, the many tries start from all around the cycle, and from its middle.
 _ATTEMPTS = ((0, 0.0), (12, 0.25), (60, 0.1), *[(100, 0.03), (100, 0.01)] * 6)
 _RELAXATION_BUDGET = 3e8  # cells × rounds
-_MARGINAL = 1.002  # R₀ below which an invader that fails to settle is reported, and not tried again
 
 
 class Imbalance:
@@ -81,7 +80,7 @@ def _newton(equations: Equations, y: Array, tolerance: float) -> tuple[Array, fl
     return best, lowest
 
 
-def _uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float, bool]:
+def uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float, bool]:
     """As ``_newton``, but absent populations that could invade are let in; and whether none can."""
     y, residual = _newton(equations, y, tolerance)
     for _ in range(len(equations.breeding) + 1):
@@ -94,7 +93,7 @@ def _uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array,
         if found > tolerance:
             break
         y, residual = candidate, found
-    return y, residual, Populations(equations, equations.at(y), y).with_invaders(_MARGINAL) is None
+    return y, residual, not Populations(equations, equations.at(y), y).can_be_invaded()
 
 
 def converge_nearby(equations: Equations, guess: Array, tolerance: float) -> tuple[Array, float]:
@@ -126,7 +125,7 @@ def converge(equations: Equations, guess: Array | None, tolerance: float) -> tup
                 if count % 6 == 5:
                     y = imbalance.populations.turned_over(y)
             for start in (y, total / rounds) if rounds >= 100 else (y,):
-                candidate, residual, is_final = _uninvaded(equations, start, tolerance)
+                candidate, residual, is_final = uninvaded(equations, start, tolerance)
                 if (is_final or residual < lowest) and equations.is_sound(candidate):
                     best, lowest = candidate, residual
                     if is_final:

@@ -15,9 +15,13 @@ from .continuum_modes import with_continuum
 from .dense_modes import dense_modes
 from .following import TOLERANCE, followed
 from .grid_series import GridSeries, dense_series, followed_series, seed_modes
+from .limit import Limit
 from .modes import Eigenproblem, Mode, how_many
 
 _DENSE_CELLS = 2500  # the most that the dense route takes without being asked
+_UNFOLLOWED = (
+    "It could not be followed to finer grids, as happens with very narrow feeding kernels."
+)
 
 
 def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> Stability:
@@ -66,10 +70,16 @@ def _modes_and_series(
 ) -> tuple[list[Mode], GridSeries]:
     is_large = problem.seed_spacing >= 2 * problem.dx or problem.continuum
     iterate = method == "iterative" or (method == "auto" and is_large and count <= 50)
-    series = followed_series(problem, count if iterate else 1)
-    if iterate and series and (modes := _followed_to(problem, series, count)) is not None:
-        return with_continuum(modes, problem, count), series
     too_large = method == "auto" and problem.size > _DENSE_CELLS
+    try:
+        series = followed_series(problem, count if iterate else 1)
+        if iterate and series and (modes := _followed_to(problem, series, count)) is not None:
+            return with_continuum(modes, problem, count), series
+    except SolverError:
+        if too_large or method == "iterative":
+            raise
+        modes = dense_modes(problem, shake=False).modes
+        return modes, GridSeries(problem, modes, Limit([], 0), _UNFOLLOWED)
     if method == "iterative" or (too_large and count > 50):
         raise SolverError(
             f"The leading modes could not be followed to dx = {problem.dx:g}, or are too many. "

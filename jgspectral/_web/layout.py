@@ -87,6 +87,12 @@ class Layout:
         table[self.spectrum[real], self.column[real]] = values[real]
         return table
 
+    def from_table(self, table: Array) -> Array:
+        """The inverse of ``as_table``."""
+        values = np.zeros(self.real.size)
+        values[self.real] = table[self.spectrum[self.real], self.column[self.real]]
+        return values
+
     def on_row(self, values: Any) -> Array:
         """A number for each species, on each of its cells."""
         return np.asarray(values, dtype=float)[self.spectrum[: self.growing]]

@@ -4,7 +4,8 @@ Its steady state has the observed biomasses and yields. That lets the one Newton
 state and the parameters together.
 """
 
-from typing import Any, NamedTuple
+import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -47,12 +48,13 @@ class SteeredEquations(WebEquations):
         self._mass = layout.dx * layout.mass[:size]
         self._counted = self._mass * share_above(cutoff, layout.log_mass[:size], layout.dx)
         self._fishing = self.fishery.death_rate(0)[:size]
+        self._caught = self._fishing * self._mass
         self._may_run_out = self.recruitment.breeds & self.recruits_need_eggs
         self.breeding = [k for k in self.breeding if self._may_run_out[k] or not self._biomass[k]]
         guess = self.cells(super().first_guess(), 0)
         other = layout.by_species(super().rates(guess, 0).loss[:size] * guess[:size] * self._mass)
         with np.errstate(divide="ignore"):
-            fished = layout.by_species(self._fishing * guess[:size] * self._mass)
+            fished = layout.by_species(guess[:size] * self._caught)
             self._greatest_factor = _HARDEST_FISHING * other / fished
 
     def first_guess(self) -> Array:
@@ -61,10 +63,26 @@ class SteeredEquations(WebEquations):
         cells[: self._mass.size] *= self.layout.on_row(_ratio(self._biomass, biomass))
         return cells[self.unknown]
 
+    def on_the_way(self, start: Array, share: float) -> Self:
+        """With targets this share of the way, in the logarithm, from the values in ``start``."""
+        u, nearer = self.cells(start, 0)[: self._mass.size], copy.copy(self)
+        biomass, caught = (self.layout.by_species(u * w) for w in (self._counted, self._caught))
+        nearer._biomass = self._biomass * _ratio(biomass, self._biomass) ** (1 - share)
+        nearer._yield = self._yield * _ratio(caught, self._yield) ** (1 - share)
+        return nearer
+
+    def with_targeted(self, y: Array) -> Array:
+        """The state with a few of each absent species that is to have a biomass."""
+        y, few = y.copy(), 1e-3 * self.first_guess()
+        for part, biomass in zip(self.parts, self._biomass, strict=False):
+            if biomass and not y[part].any():
+                y[part] = few[part]
+        return y
+
     def rates(self, cells: Array, t: float) -> Rates:
         rates, total = super().rates(cells, t), self.layout.by_species
         u, eggs = cells[: self._mass.size], rates.detail.eggs
-        caught = total(u * self._fishing * self._mass)
+        caught = total(u * self._caught)
         wanted = _ratio(self._yield, caught)
         is_matched = (self._yield > 0) & (caught > 0) & (wanted < self._greatest_factor)
         factor = np.where(is_matched, wanted, np.where(self._yield > 0, self._greatest_factor, 1))
@@ -83,7 +101,7 @@ class SteeredEquations(WebEquations):
     def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
         changes, total = super().rate_changes(rates, cells, v), self.layout.by_species
         at, own = rates.detail.steering, v[: self._mass.size]
-        caught = _ratio(total(own * self._fishing * self._mass), self._yield, 0)
+        caught = _ratio(total(own * self._caught), self._yield, 0)
         factor = -at.is_matched.astype(float) * at.factor**2 * caught
         changes.loss[: own.size] += self.layout.on_row(factor) * self._fishing
 

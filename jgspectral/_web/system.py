@@ -26,7 +26,7 @@ class WebSystem(AnySystem):
 
     A density u[spectrum, cell] is per unit of log mass. It has a row for each species, in the
     web's order, and a last one for the plankton. ``free`` marks the entries that are solved for.
-    All others are ignored in what goes in; in what comes out they are zero, or held plankton.
+    The others are zero, or held plankton. Methods that take a time ``t`` put in that of the time.
     """
 
     _equations: WebEquations
@@ -77,24 +77,24 @@ class WebSystem(AnySystem):
             u[row, cells] = checks.density(label, values, self.x[cells])
         return self._equations.density(u[self.free])
 
-    def growth(self, u: Any, t: float = 0.0) -> Array:
+    def growth(self, u: Any) -> Array:
         """The mean growth (1 − ψ) e of one individual, in mass per unit time: [species, cell]."""
-        intake = self._detail(u, t).intake
+        intake = self._detail(u).intake
         return self._of_species(intake.weight * intake.food) * self.mass
 
-    def diffusion(self, u: Any, t: float = 0.0) -> Array:
+    def diffusion(self, u: Any) -> Array:
         """Half the mean square of its jumps in unit time, in mass² per time: [species, cell]."""
-        detail, encounters = self._detail(u, t), self._equations.encounters
+        detail, encounters = self._detail(u), self._equations.encounters
         gained = encounters.integrals(detail.meeting.prey, 1)
         return self._of_species(detail.intake.weight * gained) * self.mass**2 / 2
 
-    def feeding_level(self, u: Any, t: float = 0.0) -> Array:
+    def feeding_level(self, u: Any) -> Array:
         """1 − η, the intake as a share of the greatest possible: [species, cell]."""
-        return self._of_species(1 - self._detail(u, t).intake.hunger)
+        return self._of_species(1 - self._detail(u).intake.hunger)
 
-    def predation_mortality(self, u: Any, t: float = 0.0) -> Array:
+    def predation_mortality(self, u: Any) -> Array:
         """D, the per-capita rate of being eaten: [spectrum, cell]."""
-        predation = self._equations.encounters.predation(self._detail(u, t).kills)
+        predation = self._equations.encounters.predation(self._detail(u).kills)
         return self._equations.layout.as_table(predation)
 
     def budget(self, u: Any, t: float = 0.0) -> WebBudget:
@@ -102,7 +102,7 @@ class WebSystem(AnySystem):
         return web_budget(self._equations, self._equations.cells(self._checked(u)[self.free], t), t)
 
     def _food_table(self, u: Array, t: float) -> FoodTable:
-        web, equations, detail = self.model, self._equations, self._detail(u, t)
+        web, equations, detail = self.model, self._equations, self._detail(u)
         encounters, fishery = equations.encounters, equations.fishery
         meets = encounters.interaction
         foods = (
@@ -122,11 +122,13 @@ class WebSystem(AnySystem):
             (self._of_species(detail.intake.effort * food) for food in foods),
             causes,
             map(self._of_species, deaths),
-            self.feeding_level(u, t),
+            self.feeding_level(u),
         )
 
-    def _detail(self, u: Any, t: float) -> Detail:
-        return self._at(self._checked(u), t).evaluation.rates.detail
+    def _detail(self, u: Any) -> Detail:
+        """With the plankton as it is in u, held or not."""
+        cells = self._equations.layout.from_table(self._checked(u))
+        return self._equations.rates(cells, 0.0).detail
 
     def _of_species(self, values: Array) -> Array:
         return self._equations.layout.as_table(values)[:-1]

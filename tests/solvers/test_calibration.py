@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 from cases import WAVES
-from webs import SHELF, indicator
+from webs import NARROW, SHELF, indicator
 
 import jgspectral as jg
 from benchmarks.webs import many_species
@@ -76,3 +77,33 @@ def test_a_target_that_cannot_be_met_is_named(changes, targets, words):
 def test_a_model_has_nothing_to_calibrate():
     with pytest.raises(jg.InputError, match=r"needs a jgspectral\.FoodWeb"):
         jg.calibrate(WAVES, {"a": 1})
+
+
+@pytest.mark.parametrize("factor", [1, 1.5])
+def test_of_several_solutions_the_nearest_is_found(factor):
+    """Five times the hunter's recruits give the same biomass, in a sea without flatfish."""
+    true = SHELF.replace({"species.hunter.max_recruitment": factor * 4e9})
+    found = jg.calibrate(SHELF, {"hunter": indicator(true, dx=0.1)[3]}, dx=0.1)
+    assert found.species["hunter"].max_recruitment == pytest.approx(factor * 4e9, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["shoaler", "giant"])
+def test_a_yield_alone_on_either_side_of_its_maximum(name):
+    target = 0.7 * by_name(indicator(SHELF, "yield", 0.1))[name]
+    observed = {f"species.{name}.observed_yield": target, "species.forage.observed_yield": 0}
+    found = jg.calibrate(SHELF.replace(observed), yields=True, dx=0.1)
+    assert by_name(indicator(found, "yield", 0.1))[name] == pytest.approx(target, rel=1e-6)
+
+
+def test_targets_far_from_the_present_state_of_a_web_with_several():
+    limits = {"forage": 1.1e11, "flatfish": 2.8e10, "hunter": 2.2e10, "giant": 1.6e8}
+    true = NARROW.replace({f"species.{k}.max_recruitment": v for k, v in limits.items()})
+    targets = pd.Series(indicator(true, dx=0.1), NAMES)[list(limits)]
+    found = jg.calibrate(NARROW, targets, above=0 * targets, dx=0.1)
+    assert indicator(found, dx=0.1) == pytest.approx(indicator(true, dx=0.1), rel=1e-6)
+
+
+def test_a_species_that_the_targets_drive_out_is_named():
+    with pytest.warns(jg.AccuracyWarning, match="shoaler, flatfish will die out"):
+        found = jg.calibrate(SHELF, {"hunter": 7e11}, dx=0.1)
+    assert indicator(found, dx=0.1)[1:4] == pytest.approx([0, 0, 7e11], rel=1e-6)

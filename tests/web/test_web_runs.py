@@ -52,6 +52,7 @@ def test_plankton_follows_its_bloom(bloom, regrowth):
     assert not run.u[:, :-1].any()
 
 
+@pytest.mark.filterwarnings("ignore:Indicators take each bin")
 @pytest.mark.parametrize("bin_width", [None, 0.2])
 def test_a_saved_run_is_continued_exactly(tmp_path, bin_width):
     system = jg.discretize(PULSED, 0.1)
@@ -67,6 +68,12 @@ def test_a_saved_run_is_continued_exactly(tmp_path, bin_width):
         assert stored["u"].dims == ("t", "species", "x")
         assert stored["mass"].attrs["units"] == "g"
         assert stored["yield"].attrs["units"] == "g / year"
+
+
+def test_the_yield_from_wide_bins_is_warned_of():
+    run = jg.solve(jg.discretize(SHELF, 0.1), steady(SHELF, 0.1), [0], bin_width=0.2)
+    with pytest.warns(jg.AccuracyWarning, match="the yield from a spectrum's thin end"):
+        run.indicators()
 
 
 def test_a_run_says_where_it_started():
@@ -177,3 +184,21 @@ def test_no_steady_state_under_a_changing_input():
     for web, path in ((PULSED, "trawl.effort"), (SHELF.replace({"plankton.bloom": abs}), "bloom")):
         with pytest.raises(jg.InputError, match=f"{path} varies in time"):
             jg.steady_state(jg.discretize(web, 0.1))
+
+
+def test_rates_use_the_bloom_that_is_in_the_density():
+    web = SHELF.replace({"plankton.regrowth": None, "plankton.bloom": lambda t: 1 + 2 * t})
+    system = jg.discretize(web, 0.2)
+    u = jg.solve(system, steady(SHELF, 0.2), [0, 1]).u[-1]
+    tripled = jg.discretize(web.replace({"plankton.bloom": 3}), 0.2)
+    assert system.feeding_level(u) == pytest.approx(tripled.feeding_level(tripled.state(u)))
+    assert system.feeding_level(u).max() > 0.8  # 0.6 becomes 0.82 with thrice the food
+
+
+def test_in_a_steady_sea_a_newborns_times_are_ages():
+    state = steady(SHELF, 0.2, "mvf")
+    whole, late = (
+        jg.track_cohort(state.system, state, ages, species="hunter") for ages in ([0, 1, 2], [1, 2])
+    )
+    assert late.mean_mass == pytest.approx(whole.mean_mass[1:], rel=1e-3)
+    assert late.survival == pytest.approx(whole.survival[1:], rel=1e-3)

@@ -123,3 +123,15 @@ def test_waves_come_before_a_collapse_in_the_same_range():
         state = steady(web.replace({"gears.trawl.effort": found.value + change}), 0.1)
         assert jg.stability(state, count=1).stable == stable
     assert math.isfinite(found.period)
+
+
+def test_the_dense_method_answers_where_no_mode_can_be_followed(monkeypatch):
+    monkeypatch.setattr("jgspectral._solvers.krylov_modes._CHECKS", (3,))
+    state = steady(SHELF, 0.3)
+    with pytest.raises(jg.SolverError, match="method='dense'"):
+        jg.stability(state, method="iterative")
+    with pytest.warns(jg.AccuracyWarning, match=r"could not be followed.*undecided"):
+        modes = jg.stability(state, method="dense")
+    assert modes.error == np.inf
+    values = np.linalg.eigvals(state.system.jacobian(state.u))
+    assert modes.growth_rate == pytest.approx(values.real.max(), rel=1e-3)
