@@ -119,6 +119,10 @@ class Equations(ABC):
         """Each species' R₀ at these rates, and a y with a few of those that can persist."""
         return np.zeros(0), np.zeros(0)
 
+    def capped(self, level: float) -> Self:
+        """With recruitment that has no limit held to e^level times a typical one; else itself."""
+        return self
+
     def is_sound(self, y: Array) -> bool:
         """Whether a state that looks steady really is."""
         return True

@@ -17,8 +17,9 @@ from .._tools.types import Array
 from .._web.equations import WebEquations
 from .._web.steering import EggLimitedEquations, SteeredEquations
 from .extinction import Populations
-from .newton import converge, uninvaded
+from .newton import uninvaded
 from .observations import check_yields, shortfalls, with_targets
+from .search import converge
 from .steady import check_constant, from_coarser_grids, steady_state
 
 _TOLERANCE = 1e-9

@@ -13,7 +13,7 @@ from .._operator.equations import Equations
 from .._tools import checks
 from .._tools.types import Array
 from .continuum import Continuum
-from .newton import converge_nearby
+from .search import converge_nearby
 from .steady import on_other_grid
 
 RIVAL_MARGIN = 0.025

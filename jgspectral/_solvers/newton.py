@@ -1,4 +1,4 @@
-"""A steady state on one grid, by relaxation and Newton–Krylov iteration."""
+"""Newton–Krylov iteration toward a steady state near a given one."""
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
@@ -7,11 +7,6 @@ from .._operator.envelope import FLOOR
 from .._operator.equations import Equations
 from .._tools.types import Array
 from .extinction import Populations
-
-# Rounds of relaxation before each try of Newton's method, and the damping in them. Where
-# relaxation cycles, the many tries start from all around the cycle, and from its middle.
-_ATTEMPTS = ((0, 0.0), (12, 0.25), (60, 0.1), *[(100, 0.03), (100, 0.01)] * 6)
-_RELAXATION_BUDGET = 3e8  # cells × rounds
 
 
 class Imbalance:
@@ -64,7 +59,7 @@ class Imbalance:
         return self.stepped(step * min(1.0, 2 / np.abs(step).max())), False
 
 
-def _newton(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float]:
+def newton(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float]:
     """The best state that Newton's method reaches before it stalls, and its residual."""
     best, lowest, stalls = y, np.inf, 0
     for _ in range(40 + len(equations.breeding)):
@@ -81,53 +76,16 @@ def _newton(equations: Equations, y: Array, tolerance: float) -> tuple[Array, fl
 
 
 def uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float, bool]:
-    """As ``_newton``, but absent populations that could invade are let in; and whether none can."""
-    y, residual = _newton(equations, y, tolerance)
+    """As ``newton``, but absent populations that could invade are let in; and whether none can."""
+    y, residual = newton(equations, y, tolerance)
     for _ in range(len(equations.breeding) + 1):
         if residual > tolerance or not equations.breeding:
             return y, residual, residual <= tolerance
         invaded = Populations(equations, equations.at(y), y).with_invaders()
         if invaded is None:
             return y, residual, True
-        candidate, found = _newton(equations, invaded, tolerance)
+        candidate, found = newton(equations, invaded, tolerance)
         if found > tolerance:
             break
         y, residual = candidate, found
     return y, residual, not Populations(equations, equations.at(y), y).can_be_invaded()
-
-
-def converge_nearby(equations: Equations, guess: Array, tolerance: float) -> tuple[Array, float]:
-    """As ``converge``, but if there is a state near the guess, nobody is let into it."""
-    if equations.breeding:
-        with np.errstate(all="ignore"):
-            y, residual = _newton(equations, guess, tolerance)
-        if residual <= tolerance:
-            return y, residual
-    return converge(equations, guess, tolerance)
-
-
-def converge(equations: Equations, guess: Array | None, tolerance: float) -> tuple[Array, float]:
-    """The best state found on this grid alone, and its residual.
-
-    One that an absent population could invade is returned only if no other is found.
-    """
-    y = equations.first_guess() if guess is None else guess
-    best, lowest, spent = y, np.inf, 0
-    with np.errstate(all="ignore"):  # a wild iterate shows in its residual
-        for rounds, damping in _ATTEMPTS[guess is None :]:
-            if (spent := spent + rounds * y.size) > _RELAXATION_BUDGET:
-                break
-            total = 0 * y
-            for count in range(rounds):
-                total += y
-                imbalance = Imbalance(equations, y)
-                y = imbalance.relaxed(damping)
-                if count % 6 == 5:
-                    y = imbalance.populations.turned_over(y)
-            for start in (y, total / rounds) if rounds >= 100 else (y,):
-                candidate, residual, is_final = uninvaded(equations, start, tolerance)
-                if (is_final or residual < lowest) and equations.is_sound(candidate):
-                    best, lowest = candidate, residual
-                    if is_final:
-                        return best, lowest
-    return best, lowest

@@ -10,8 +10,8 @@ from .._tools import checks
 from .._tools.errors import InputError, SolverError, warn
 from .._tools.threads import one_thread
 from .._tools.types import Array
-from .newton import converge
 from .resuming import Earlier, last_state
+from .search import converge
 
 _COARSEST = 0.1
 

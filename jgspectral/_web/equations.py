@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -165,6 +166,19 @@ class WebEquations(Equations):
         """That of one species in the first guess, summed over its cells."""
         first = self.parts[0]
         return float(self.first_guess()[first] @ np.exp(self.positions[first]))
+
+    def capped(self, level: float) -> Self:
+        if not self.recruitment.is_unlimited[self.breeding].any():
+            return self
+        limits, other = np.exp(level) * self._typical_recruits, copy.copy(self)
+        other.recruitment = self.recruitment.capped(limits)
+        return other
+
+    @cached_property
+    def _typical_recruits(self) -> Array:
+        """Those that would keep up the first guess's biomass at its rates."""
+        lives = self._lives(self.at(self.first_guess()).evaluation)[1]
+        return self._typical_biomass / self.layout.by_species(lives * self.layout.mass)
 
     def habitat(self, species: str | None) -> Habitat:
         names = self.model._species_names

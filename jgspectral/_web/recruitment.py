@@ -1,5 +1,8 @@
 """From spawning to eggs, and from eggs to recruits. All arrays without cells are by species."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from .._model.web import FoodWeb
@@ -23,6 +26,16 @@ class Recruitment:
         self._crowding = np.array([1 / (each.max_recruitment or np.inf) for each in species])
         self._constant = np.array([each.constant_recruitment or 0.0 for each in species])
         self.breeds = np.array([each.constant_recruitment is None for each in species])
+
+    @property
+    def is_unlimited(self) -> Array:
+        return self.breeds & (self._crowding == 0)
+
+    def capped(self, limits: Array) -> Self:
+        """With these limits for the species that have none."""
+        other = copy.copy(self)
+        other._crowding = np.where(self.is_unlimited, 1 / limits, self._crowding)
+        return other
 
     def eggs(self, u: Array, spawning: Array) -> Array:
         """P, from the mass that one individual in each cell spends on them."""
