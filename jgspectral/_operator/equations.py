@@ -120,7 +120,7 @@ class Equations(ABC):
         return np.zeros(0), np.zeros(0)
 
     def capped(self, level: float) -> Self:
-        """With recruitment that has no limit held to e^level times a typical one; else itself."""
+        """With each ``breeding`` part's recruitment held below e^level times a typical one."""
         return self
 
     def is_sound(self, y: Array) -> bool:

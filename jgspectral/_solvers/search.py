@@ -52,7 +52,7 @@ def _starts(equations: Equations, y: Array, is_close: bool) -> Iterator[Array]:
             break
         y, mean = _relaxed(equations, y, rounds, damping)
         yield from (y, mean) if (rounds, damping) in _LATER_TRIES else (y,)
-    for level in _FIRST_CAPS if y.size <= _MOST_CAPPED_CELLS else ():
+    for level in _FIRST_CAPS if equations.breeding and y.size <= _MOST_CAPPED_CELLS else ():
         yield from _as_caps_are_lifted(equations, level)
 
 
@@ -73,8 +73,6 @@ def _as_caps_are_lifted(equations: Equations, level: float) -> Iterator[Array]:
 
     A state is yielded wherever the limits have ceased to matter.
     """
-    if equations.capped(level) is equations:
-        return
     y, step = _settled(equations.capped(level), equations.first_guess(), 60), 1.0
     while y is not None and level < _LAST_CAP:
         if Imbalance(equations, y).size < 0.01:

@@ -168,8 +168,6 @@ class WebEquations(Equations):
         return float(self.first_guess()[first] @ np.exp(self.positions[first]))
 
     def capped(self, level: float) -> Self:
-        if not self.recruitment.is_unlimited[self.breeding].any():
-            return self
         limits, other = np.exp(level) * self._typical_recruits, copy.copy(self)
         other.recruitment = self.recruitment.capped(limits)
         return other

@@ -27,14 +27,10 @@ class Recruitment:
         self._constant = np.array([each.constant_recruitment or 0.0 for each in species])
         self.breeds = np.array([each.constant_recruitment is None for each in species])
 
-    @property
-    def is_unlimited(self) -> Array:
-        return self.breeds & (self._crowding == 0)
-
     def capped(self, limits: Array) -> Self:
-        """With these limits for the species that have none."""
+        """With these limits, where they are below the species' own."""
         other = copy.copy(self)
-        other._crowding = np.where(self.is_unlimited, 1 / limits, self._crowding)
+        other._crowding = np.maximum(1 / limits, self._crowding)
         return other
 
     def eggs(self, u: Array, spawning: Array) -> Array:

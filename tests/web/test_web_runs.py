@@ -10,6 +10,7 @@ from scipy.integrate import simpson, solve_ivp
 from webs import OVERFISHED, SHELF, UNFISHED, indicator, steady
 
 import jgspectral as jg
+from benchmarks.webs import random_web
 
 PULSED = SHELF.replace({"gears.trawl.effort": jg.EffortTable([0, 0.5, 1], [0.3, 2, 0.1])})
 
@@ -163,6 +164,14 @@ def test_an_absent_species_that_can_invade_is_let_in():
     state = jg.steady_state(steady(SHELF).system, guess=steady(OVERFISHED))
     assert state.indicators()["biomass"].values == pytest.approx(indicator(SHELF), rel=1e-6)
     assert dataclasses.replace(steady(OVERFISHED), R0=state.R0).invaders == ("giant",)
+
+
+def test_a_state_around_which_relaxation_cycles():
+    system = jg.discretize(random_web(133), 0.1)
+    state = jg.steady_state(system)
+    assert not state.invaders
+    flows = np.array(list(system.budget(state.u).biomass.values()))
+    assert (np.abs(flows.sum(axis=0)) <= 1e-6 * np.abs(flows).sum(axis=0)).all()
 
 
 def test_each_kind_of_recruitment_in_a_steady_state():
