@@ -47,14 +47,15 @@ def web_error(run: jg.Run, exact: jg.Run) -> float:
 
 def table() -> None:
     cases: dict[str, tuple[Callable[[], jg.Run], int]] = {
-        "ocean to t = 5, dx = 0.01": (lambda: ocean(0.01, 1e-3), 7),
-        "ocean to t = 1, dx = 1e-3": (lambda: ocean(1e-3, 1e-3, 1), 5),
-        "ocean to t = 1, dx = 1e-5, one thread": (lambda: ocean(1e-5, 1e-3, 1, threads=1), 1),
-        "ocean to t = 1, dx = 1e-5, two threads": (lambda: ocean(1e-5, 1e-3, 1, threads=2), 1),
-        "12 species for 50 years, dx = 0.04": (lambda: web(0.04, 1e-3), 3),
+        "ocean to t = 5, dx = 0.01": (lambda: ocean(0.01, 1e-3), 40),
+        "ocean to t = 1, dx = 1e-3": (lambda: ocean(1e-3, 1e-3, 1), 20),
+        "ocean to t = 1, dx = 1e-5, one thread": (lambda: ocean(1e-5, 1e-3, 1, threads=1), 2),
+        "ocean to t = 1, dx = 1e-5, two threads": (lambda: ocean(1e-5, 1e-3, 1, threads=2), 3),
+        "12 species for 50 years, dx = 0.04": (lambda: web(0.04, 1e-3), 8),
     }
     for name, (action, repeats) in cases.items():
-        (seconds, run), fft = timed(action, repeats), fft_time()
+        before, (seconds, run) = fft_time(), timed(action, repeats)
+        fft = min(before, fft_time())
         print(f"{name}: {seconds / fft:.3g} FFTs ({seconds:.3g} s, {run.statistics.steps} steps)")
     print(f"  within {web_error(run, web(0.04, 1e-5)):.1e} of the run at rtol = 1e-5")
 
@@ -70,9 +71,12 @@ def error_against_time(path: str) -> None:
     ]
     for panel, (title, solved, error, spacings, finest) in zip(axes, cases, strict=True):
         exact = solved(*finest)
-        for rtol, look in ((1e-2, "o-"), (1e-3, "s-"), (1e-4, "^-")):
-            runs = [timed(functools.partial(solved, dx, rtol), 4) for dx in spacings]
-            points = [(seconds, error(run, exact)) for seconds, run in runs]
+        for rtol, look in ((1e-3, "s-"), (1e-4, "^-")):
+            # In turns, so that a busy moment does not fall on one grid alone.
+            actions = [functools.partial(solved, dx, rtol) for dx in spacings]
+            times = np.min([[timed(action)[0] for action in actions] for _ in range(8)], axis=0)
+            errors = [error(action(), exact) for action in actions]
+            points = list(zip(times, errors, strict=True))
             panel.loglog(*zip(*points, strict=True), look, label=f"rtol = {rtol:g}")
         for dx, point in zip(spacings, points, strict=True):
             panel.annotate(f"Δ = {dx:g}", point, xytext=(6, 3), textcoords="offset points", size=8)

@@ -16,7 +16,7 @@ from .substitution import Frozen, on_cells, substitute
 
 Solve = Callable[[Array], Array]
 _MOST_KEPT_RATES = 200_000  # shifts × cells, up to which they are expanded once for all solves
-_SELDOM = 0.3  # of σ: jumps that come less often than this in all are not stiff
+_SELDOM = 0.5  # of σ: jumps that come less often in all are stable in an explicit step
 _ON_CELLS = np.ones((3, 1))
 
 
