@@ -17,6 +17,7 @@ from .substitution import Frozen, on_cells, substitute
 Solve = Callable[[Array], Array]
 _MOST_KEPT_RATES = 200_000  # shifts × cells, up to which they are expanded once for all solves
 _SELDOM = 0.5  # of σ: jumps that come less often in all are stable in an explicit step
+_DYING = 0.3  # deaths over departures from a cell, above which a steep fall stays in its place
 _ON_CELLS = np.ones((3, 1))
 
 
@@ -42,10 +43,13 @@ def frozen_resolvent(
     diagonal, arriving = sigma + rates.loss, returned
     diagonal[:size] += leaving
     if for_step:
-        # The true derivatives of what the target gets. Without them, steps are half as long.
-        is_upper = places["target"] == source + panels["upper"][places["panel"]]
-        arriving = np.where(is_upper, places["rate"] / rates.weight[source], returned)
-        np.add.at(diagonal, places["target"], LIMITER_RATIO * places["rate"] * is_upper)
+        # The true derivatives of what the target gets, without which steps are half as long. They
+        # do not conserve number, which would misplace a moving front, so they are for dying tails.
+        target = places["target"]
+        is_tail = rates.loss[target] > _DYING * leaving[source]
+        is_tail &= target == source + panels["upper"][places["panel"]]
+        arriving = np.where(is_tail, places["rate"] / rates.weight[source], returned)
+        np.add.at(diagonal, target, LIMITER_RATIO * places["rate"] * is_tail)
     frozen = Frozen(rates.moves, mesh.basis, panels, places, returned, arriving)
     first = cells.start if isinstance(cells, slice) else 0
     if operator.diffuses:

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._model.forcing import Timetable
-from .._tools.interrupts import uninterrupted
+from .._tools.interrupts import listening, uninterrupted
 from .._tools.progress import progress_bar
 from .._tools.types import Array
 from .rosenbrock import Stepper
+
+Watch = Callable[[Any, float], None]
 
 
 def march(
@@ -17,7 +19,7 @@ def march(
     stepper: Stepper,
     times: Array,
     progress: bool | None,
-    watch: Callable[[Any, float], None],
+    watch: Watch,
 ) -> Iterator[int]:
     """Advance the stepper exactly to each time and yield its index.
 
@@ -29,10 +31,15 @@ def march(
     with progress_bar(duration, "solve", progress) as bar:
         for index, time in enumerate(times.tolist()):
             for stop in timetable.stops(stepper.t, time):
-                while stepper.t < stop:
-                    before = stepper.t
-                    with uninterrupted(), np.errstate(all="ignore"):  # bad steps are rejected
-                        point = stepper.step(stop, timetable.just_before(stop))
-                    watch(point, stepper.t - before)
-                    bar.update(min(stepper.t - before, bar.total - bar.n))
+                _advance(stepper, stop, timetable.just_before(stop), watch, bar)
             yield index
+
+
+def _advance(stepper: Stepper, stop: float, latest: float, watch: Watch, bar: Any) -> None:
+    with listening("SIGINT"):  # once, and not for each step
+        while stepper.t < stop:
+            before = stepper.t
+            with uninterrupted(), np.errstate(all="ignore"):  # bad steps are rejected
+                point = stepper.step(stop, latest)
+            watch(point, stepper.t - before)
+            bar.update(min(stepper.t - before, bar.total - bar.n))

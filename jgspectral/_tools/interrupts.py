@@ -37,7 +37,7 @@ def _on_signal(number: int, _: Any) -> None:
 
 
 @contextmanager
-def _listening(*names: str) -> Iterator[None]:
+def listening(*names: str) -> Iterator[None]:
     """Take over those of the signals that nobody ignores, or handles in a way of their own."""
     if _state.listening or threading.current_thread() is not threading.main_thread():
         yield
@@ -64,7 +64,7 @@ def stop_signals() -> Iterator[None]:
     report = sys.unraisablehook
     sys.unraisablehook = lambda lost: None if is_interrupt(lost.exc_value) else report(lost)
     try:
-        with _listening("SIGINT", "SIGTERM", "SIGHUP"):
+        with listening("SIGINT", "SIGTERM", "SIGHUP"):
             yield
     finally:
         sys.unraisablehook = report
@@ -82,7 +82,7 @@ def uninterrupted() -> Iterator[None]:
         return
     _state.holds += 1
     try:
-        with _listening("SIGINT"):
+        with listening("SIGINT"):
             yield
     finally:
         _state.holds -= 1

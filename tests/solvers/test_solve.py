@@ -64,6 +64,14 @@ def test_the_method_has_order_three_for_any_approximate_jacobian():
     assert third == pytest.approx([1 / 3, 1 / 6, 0, 0, 0])
 
 
+def test_a_moving_front_is_as_accurate_as_the_rest():
+    ocean = jg.read_scenario("ocean")
+    system = jg.discretize(ocean.model, 0.02, equation="mvf")
+    loose, tight = (jg.solve(system, ocean.initial, 5, rtol=r).u[-1] for r in (1e-3, 1e-5))
+    mass = np.exp(system.x) * (system.x > 10.1)
+    assert np.abs(loose - tight) @ mass < 2e-4 * (tight @ mass)
+
+
 def test_stiffness_costs_no_steps():
     system = jg.discretize(WAVES.replace(x_max=9), 0.02)  # deaths at up to 5e7 per unit time
     assert jg.solve(system, WAVES_START, [0, 1], rtol=1e-3).statistics.steps < 200
