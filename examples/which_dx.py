@@ -1,4 +1,4 @@
-"""The error of the ocean's steady state against Δ, for each scheme. About 4 minutes.
+"""The error of the ocean's steady state against Δ, for each scheme. About 3 minutes.
 
 The pivot and bracket schemes need a convolution for every cell that a jump can span, 9,500 of them
 at Δ = 1e-5. To fit that in memory, their rates are convolved on a mesh of 0.004.
