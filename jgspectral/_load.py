@@ -52,10 +52,5 @@ def result_in(dataset: Any, path: PathLike) -> Any:
         return dataset
     for cls in RESULTS:
         if cls.kind == kind:
-            try:
-                return cls.from_xarray(dataset)
-            except (KeyError, TypeError) as error:
-                raise InputError(
-                    f"{path} lacks a part of a {kind} ({error}). Open it with xarray."
-                ) from None
+            return cls._from_file(dataset, path)
     raise InputError(f"{path} holds a result of the unknown kind {kind!r}. Upgrade jgspectral.")

@@ -13,11 +13,10 @@ from .component import Component
 from .fishing import Fishing
 from .forcing import Forcing
 from .kernels import Kernel, check_kernel
-from .parameters import AnyModel
+from .parameters import WIDEST_SPAN, AnyModel
 from .profiles import Senescence, evaluate
 
 EQUATIONS = ("jump", "mvf", "diffusion")
-_WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass overflow
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,9 +95,9 @@ class Model(AnyModel):
                     f"{above} = {high:g} must lie above {below} = {low:g}. "
                     "Order the log masses as x_min ≤ x_birth ≤ x_recruit < x_max."
                 )
-        if self.x_max - self.x_min > _WIDEST_SPAN:
+        if self.x_max - self.x_min > WIDEST_SPAN:
             raise InputError(
-                f"x_max − x_min must be at most {_WIDEST_SPAN:g}, got {self.x_max - self.x_min:g}. "
+                f"x_max − x_min must be at most {WIDEST_SPAN:g}, got {self.x_max - self.x_min:g}. "
                 "They are natural logarithms of mass: ten decades are a span of 23."
             )
         for x in (self.x_min, self.x_max):

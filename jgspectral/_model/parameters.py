@@ -9,6 +9,8 @@ from .by_name import ByName
 from .component import Component, check_keys, naming
 from .forcing import Forcing
 
+WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass overflow
+
 
 class AnyModel(Component):
     """What ``Model`` and ``FoodWeb`` share."""

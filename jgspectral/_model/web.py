@@ -14,12 +14,11 @@ from .by_name import ByName, check_known, check_name, named_parts
 from .component import UnsavedFunction
 from .forcing import Forcing, value_at
 from .gear import Gear
-from .parameters import AnyModel
+from .parameters import WIDEST_SPAN, AnyModel
 from .plankton import Plankton
 from .profiles import share_above
 from .species import Species
 
-_WIDEST_SPAN = 100.0
 _LEAST_DIET = 1e-6  # of a kernel's area
 
 
@@ -64,7 +63,7 @@ class FoodWeb(AnyModel):
         for name in ("mass_unit", "time_unit", "volume_unit", "description"):
             if getattr(self, name) is not None or name in ("mass_unit", "time_unit"):
                 self._clean(name, check_name)
-        if self.x_max - self.x_min > _WIDEST_SPAN:
+        if self.x_max - self.x_min > WIDEST_SPAN:
             raise InputError(
                 f"The masses from {math.exp(self.x_min):g} to {math.exp(self.x_max):g} span more "
                 "than 43 decades. Raise the plankton's min_mass."

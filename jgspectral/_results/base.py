@@ -34,6 +34,15 @@ class Result(ABC):
     def from_xarray(cls, dataset: xr.Dataset) -> Self:
         """The inverse of ``to_xarray``."""
 
+    @classmethod
+    def _from_file(cls, dataset: xr.Dataset, path: PathLike) -> Self:
+        try:
+            return cls.from_xarray(dataset)
+        except (KeyError, TypeError) as error:
+            raise InputError(
+                f"{path} lacks a part of a {cls.kind} ({error}). Open it with xarray."
+            ) from None
+
     @abstractmethod
     def _draw(self, canvas: Canvas) -> None: ...
 

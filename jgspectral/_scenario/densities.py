@@ -42,12 +42,7 @@ def saved_state(what: str, path: Path) -> Any:
             raise InputError(
                 f"{what} needs a saved run or steady state, but {path} holds a {kind}."
             )
-        try:
-            return kinds[kind].from_xarray(dataset.isel(t=[-1], missing_dims="ignore").load())
-        except (KeyError, TypeError) as error:
-            raise InputError(
-                f"{path} lacks a part of a {kind} ({error}). Open it with xarray."
-            ) from None
+        return kinds[kind]._from_file(dataset.isel(t=[-1], missing_dims="ignore").load(), path)
 
 
 def saved_start(path: Path, times: Array | None) -> Any:

@@ -103,12 +103,12 @@ def of_ignored_units(table: Table, columns: dict[str, int], size: int, of_length
     others = [table.header[k] for k in unused if not units.is_unit_name(table.header[k])]
     if any(is_own(name) and not names.unit(name) for name in others):
         return
-    for k in unused:
-        subject, cells = units.subject_of(table.header[k]), table.rows[k].unique()
+    for k in (k for k in unused if units.is_unit_name(table.header[k])):
+        subject = units.subject_of(table.header[k])
         if subject and any(names.letters(name).startswith(subject) for name in others):
             continue
-        is_mixed = len({units.split_unit(cell)[0] for cell in cells[:50]} & own.keys()) > 1
-        if is_mixed and units.is_unit_name(table.header[k]):
+        symbols = {units.split_unit(cell)[0] for cell in table.rows[k].unique()[:50]}
+        if len(symbols & own.keys()) > 1:
             warn(
                 f"{table.source}: {table.header[k]!r} has mixed units, which are not applied to "
                 f"{table.header[size]!r}. If they should be, "
