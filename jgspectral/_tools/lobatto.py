@@ -89,6 +89,7 @@ def _nodes_and_weights(points: int) -> tuple[Array, Array]:
     has no one value.
     """
     legendre = Legendre.basis(points - 1)
-    roots = np.concatenate([[-1], legendre.deriv().roots(), [1]])
+    inner = np.sort(legendre.deriv().roots().real)  # NumPy 2.5 gives them a complex type
+    roots = np.concatenate([[-1], inner, [1]])
     weights = 1 / (points * (points - 1) * legendre(roots) ** 2)
     return np.clip((1 + roots) / 2, 5e-13, 1 - 5e-13), weights
