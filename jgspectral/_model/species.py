@@ -23,6 +23,8 @@ class Species(Component):
 
     egg_mass, mature_mass, asymptotic_mass
         It is born at the first, half mature at the second, and stops growing at the third.
+    max_mass
+        If this is below ``asymptotic_mass``, individuals die when they grow past it.
     kernel, efficiency, search_volume, search_exponent
         The preference s, the share K of a meal that is assimilated, and the search rate A w^α.
     max_intake, intake_exponent
@@ -76,6 +78,7 @@ class Species(Component):
     observed_biomass: float | None = None
     observed_above: float | None = None
     observed_yield: float | None = None
+    max_mass: float | None = None
 
     @property
     def _label(self) -> str:
@@ -118,6 +121,12 @@ class Species(Component):
                     f"{upper} = {getattr(self, upper):g} must exceed {lower} = "
                     f"{getattr(self, lower):g}. Order them as egg_mass < mature_mass < "
                     "asymptotic_mass, all in one unit."
+                )
+        if self.max_mass is not None:
+            self._clean("max_mass", checks.positive, "Leave it out for no limit.")
+            if self.max_mass <= self.egg_mass:
+                raise InputError(
+                    f"max_mass = {self.max_mass:g} must exceed egg_mass = {self.egg_mass:g}."
                 )
 
     def _check_choices(self) -> None:

@@ -19,6 +19,8 @@ from .plankton import Plankton
 from .profiles import share_above
 from .species import Species
 
+MOST_SPECIES = 500
+"""The interaction matrix, and the memory that Newton's method needs, grow as the square of this."""
 _LEAST_DIET = 1e-6  # of a kernel's area
 
 
@@ -30,7 +32,7 @@ class FoodWeb(AnyModel):
         Lists of ``Species`` and ``Gear``. They are kept by name: ``web.species["cod"]``.
     interaction
         θ[predator][prey], the share of a prey species that a predator meets: a matrix in the order
-        of the species, a DataFrame or a dict of dicts with their names, or one number for all.
+        of the species, a DataFrame, DataArray or dict of dicts with their names, or one number.
     mass_unit, time_unit, volume_unit
         The names of the units, for labels and files; nothing is converted. Without a
         ``volume_unit``, amounts are those of the whole sea.
@@ -55,6 +57,7 @@ class FoodWeb(AnyModel):
         self._clean("gears", named_parts, Gear)
         if not self.species:
             raise InputError("A food web needs species. Give a list of jgspectral.Species.")
+        check_species_count(len(self.species))
         if "plankton" in self.species:
             raise InputError("The name 'plankton' is taken by the plankton. Rename that species.")
         if not isinstance(self.plankton, Plankton):
@@ -166,7 +169,29 @@ class FoodWeb(AnyModel):
         return share_above(low, x, dx) - share_above(high, x, dx)
 
 
+def check_species_count(count: int) -> None:
+    if count > MOST_SPECIES:
+        raise InputError(
+            f"A food web can have at most {MOST_SPECIES} species, got {count:,}. "
+            "Merge similar species into groups."
+        )
+
+
+def labelled_matrix(matrix: Any) -> Any:
+    """A two-dimensional xarray DataArray as a DataFrame with a row for each predator.
+
+    Its first dimension is the predators', unless the names of the dimensions say otherwise.
+    Anything else is returned as it is.
+    """
+    if not (hasattr(matrix, "to_pandas") and getattr(matrix, "ndim", 0) == 2):
+        return matrix
+    rows, columns = (str(name).lower() for name in matrix.dims)
+    is_transposed = rows.startswith("prey") or columns.startswith("pred")
+    return (matrix.T if is_transposed else matrix).to_pandas()
+
+
 def _checked_interaction(field: str, given: Any, species: Mapping[str, Species]) -> ByName[Any]:
+    given = labelled_matrix(given)
     if hasattr(given, "columns"):  # a DataFrame
         labels = [*given.index, *given.columns]
         if not any(isinstance(label, str) for label in labels):
