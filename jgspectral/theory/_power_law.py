@@ -46,11 +46,27 @@ def power_law_condition(
 def power_law_exponent(
     kernel: Kernel, *, efficiency: float, search_exponent: float, equation: str = "jump"
 ) -> float:
-    """The exponent γ of the steady power law φ ∝ w^{−γ} on an unbounded range of sizes.
+    """Find the exponent γ of the steady power law φ ∝ w^{−γ} on an unbounded range of sizes.
 
-    It is the root of ``theory.power_law_condition``: the only one above 1 + α/2, and never below
-    (3 + α)/2. The slope of log u against x is 1 − γ. ``efficiency`` is K, ``search_exponent`` is α,
-    and ``equation`` is "jump", "mvf" or "diffusion". A kernel with no root raises InputError.
+    Parameters
+    ----------
+    kernel : Kernel
+        The feeding preference s. One that allows no steady power law raises InputError.
+    efficiency, search_exponent : float
+        K and α, as in ``Model``.
+    equation : {"jump", "mvf", "diffusion"}
+
+    Returns
+    -------
+    float
+        The only root of ``theory.power_law_condition`` above 1 + α/2, which is never below
+        (3 + α)/2. The slope of log u against x is 1 − γ.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> round(jg.power_law_exponent(jg.DeltaKernel(100), efficiency=0.1, search_exponent=1), 3)
+    2.212
     """
     meals = Meals.checked(efficiency, equation)
     alpha = checks.finite("search_exponent", search_exponent)
