@@ -94,6 +94,32 @@ def value_at(name: str, forcing: Forcing, t: float) -> float:
     return checks.non_negative(f"{name} at t = {t:g}", value)
 
 
+def warn_of_missed_tables(
+    forcings: Mapping[str, Forcing], start: float, stop: float, continued: bool = False
+) -> None:
+    """Warn if a run lies wholly before or after a table, as when only one is in calendar years.
+
+    Two such runs are surely meant: one that is ``continued`` from an earlier run beyond the table's
+    end, and one without any effort that comes within its own length of the table, as of a pulse.
+    """
+    missed = {}
+    for path, table in forcings.items():
+        if isinstance(table, EffortTable) and len(table.times) > 1 and start < stop:
+            lead, lag = table.times[0] - stop, start - table.times[-1]
+            is_pause = table(start) == 0 and max(lead, lag) <= stop - start
+            if (lead >= 0 or (lag > 0 and not continued)) and not is_pause:
+                missed[path] = table.times
+    if not missed:
+        return
+    (path, times), *others = missed.items()
+    if stop <= times[0]:
+        gap, used = f"end at {stop:g}, before the table of {path} begins at {times[0]:g}", "first"
+    else:
+        gap, used = f"begin at {start:g}, after the table of {path} ends at {times[-1]:g}", "last"
+    also = f" They also miss {', '.join(name for name, _ in others):.200}." if others else ""
+    warn(f"The times {gap}, so only its {used} value is used.{also} Check times.")
+
+
 class Timetable:
     """The times at which a run must stop, so that it misses nothing that its forcings do.
 

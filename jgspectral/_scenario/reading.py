@@ -13,7 +13,7 @@ from .._model.model import Model
 from .._operator.settings import GRID_KEYS, Settings
 from .._results.indicators import SIZE_KEYS, size_range
 from .._tools import checks
-from .._tools.errors import InputError, warn
+from .._tools.errors import InputError
 from .._tools.types import PathLike
 from . import densities, webs
 from .changes import override
@@ -118,10 +118,4 @@ def _web_and_times(
     sets_the_clock = history.size > 1 and (webs.names_tables(table) or not has_times)
     if "times" not in table and not sets_the_clock:
         return web, None
-    times = times_from(table.get("times", {}), span_of(history) if sets_the_clock else {})
-    if history.size > 1 and times[-1] < history[0]:
-        warn(
-            f"The times end at {times[-1]:g}, before the efforts begin at {history[0]:g}, so only "
-            "the first efforts are used. Check times."
-        )
-    return web, times
+    return web, times_from(table.get("times", {}), span_of(history) if sets_the_clock else {})

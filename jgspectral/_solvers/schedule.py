@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.forcing import Timetable
+from .._model.forcing import Timetable, warn_of_missed_tables
 from .._tools.interrupts import listening, uninterrupted
 from .._tools.progress import progress_bar
 from .._tools.types import Array
@@ -20,12 +20,15 @@ def march(
     times: Array,
     progress: bool | None,
     watch: Watch,
+    continued: bool = False,
 ) -> Iterator[int]:
     """Advance the stepper exactly to each time and yield its index.
 
     Steps also end wherever an input such as fishing effort changes its course. ``watch`` is called
-    after each step with the equations at its start and its length.
+    after each step with the equations at its start and its length. ``continued`` says that the
+    run goes on from an earlier one.
     """
+    warn_of_missed_tables(model._forcings, stepper.t, times[-1], continued)
     duration, tolerance = times[-1] - stepper.t, min(1e-2, 10 * stepper.rtol)
     timetable = Timetable(model._forcings, duration, tolerance, stepper.max_step)
     with progress_bar(duration, "solve", progress) as bar:

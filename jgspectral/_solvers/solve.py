@@ -9,6 +9,7 @@ import numpy as np
 from .._operator.equations import Linearization
 from .._operator.system import AnySystem, check_system
 from .._results.run import Run
+from .._results.simulation import Simulation
 from .._tools.errors import Interrupted, SolverError
 from .._tools.types import Array
 from .binning import Bins
@@ -37,7 +38,7 @@ class Integration:
         initial, self.origin = named_start(system, initial, clock(initial, times)[0])
         start, u, self.times = starting_point(system, initial, times)
         self._stepper = Stepper(system._equations, start, u[system.free], rtol, max_step)
-        self._progress = progress
+        self._progress, self._continued = progress, isinstance(initial, Run | Simulation)
         self._settings = system.settings | self._stepper.settings | self.bins.settings
         self._settings["start_time"] = start
         if self.origin:
@@ -50,7 +51,9 @@ class Integration:
         if selectivity is not None:
             selectivity = bins.average(selectivity)
         nothing = np.zeros(system._equations.tally_size)
-        for index in march(system.model, stepper, self.times, self._progress, self._watch_outflow):
+        for index in march(
+            system.model, stepper, self.times, self._progress, self._watch_outflow, self._continued
+        ):
             u = system._equations.density(stepper.y, stepper.t)
             effort = system.model._effort_at(stepper.t)
             yield Run(

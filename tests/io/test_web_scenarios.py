@@ -112,8 +112,10 @@ def test_a_name_with_a_dot_needs_quotes(tmp_path):
 def test_times_come_from_an_effort_table(either):
     assert jg.read_scenario(either).times.tolist() == [1990, 1991, 1992]
     assert jg.read_scenario(either, {"times.stop": 1994}).times.tolist() == [*range(1990, 1995)]
-    with pytest.warns(jg.AccuracyWarning, match="before the efforts begin at 1990"):
-        jg.read_scenario(either, {"times": [0, 50]})
+    early = jg.read_scenario(either, {"times": [0, 0.01]})
+    with pytest.warns(jg.AccuracyWarning, match="begins at 1990.*also miss gears") as caught:
+        jg.solve(jg.discretize(early.model, 0.1), None, early.times)
+    assert len(caught) == 1
 
 
 def test_times_that_are_written_out_count_from_zero():

@@ -75,3 +75,29 @@ def test_so_are_times_in_single_precision(table, output):
     effort = jg.EffortTable((np.arange(24) / 12).astype(table), np.arange(24.0))
     assert [effort(t) for t in np.linspace(0, 2, 25, dtype=output).tolist()[:24]] == list(range(24))
     assert jg.EffortTable([0, 1], [0, 1])(1 - 1e-9) == 0
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [([0, 1], "end at 1, before the table of fishing.effort"), ([2001, 2002], "only its last")],
+)
+@pytest.mark.parametrize("tagged", [False, True])
+def test_times_that_miss_a_whole_table_are_warned_of_once(times, words, tagged):
+    system = jg.discretize(only_fishing(jg.EffortTable([1990, 2000], [1, 2])), 0.25)
+    follow, options = (jg.track_cohort, {"cohort": (0, 0.5)}) if tagged else (jg.solve, {})
+    with pytest.warns(jg.AccuracyWarning, match=words) as caught:
+        follow(system, np.ones_like, times, **options)
+    assert len(caught) == 1
+
+
+def test_a_continued_run_may_outlast_its_table():
+    system = jg.discretize(only_fishing(jg.EffortTable([1, 2], [1, 2])), 0.25)
+    run = jg.solve(system, jg.solve(system, np.ones_like, [0, 3], rtol=1e-6), [4], rtol=1e-6)
+    assert -math.log(run.u[-1, 0]) == pytest.approx(6, rel=1e-4)
+
+
+def test_a_missed_bloom_is_warned_of():
+    web = jg.read_scenario("shelf").model
+    web = web.replace({"plankton.bloom": jg.EffortTable([1990, 1991], [1, 2])})
+    with pytest.warns(jg.AccuracyWarning, match="before the table of plankton.bloom"):
+        jg.solve(jg.discretize(web, 0.1), "unfished", [0, 0.01])
