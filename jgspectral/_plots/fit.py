@@ -53,7 +53,7 @@ def draw_group_fits(canvas: Canvas, dataset: xr.Dataset) -> None:
     labels = [str(label) for label in dataset["group"].values]
     gamma, low, high = (dataset[name].values for name in ("gamma", "gamma_low", "gamma_high"))
     is_numeric = all(re.fullmatch(r"-?\d{1,4}(\.\d+)?", label) for label in labels)
-    places = np.array(labels, dtype=float) if is_numeric else np.arange(len(labels))
+    places = np.array(labels if is_numeric else range(len(labels)), dtype=float)
     (panel,) = canvas.panels()
     doubtful = (dataset["message"].values != "") & np.isfinite(gamma)
     for chosen, face, label in (
