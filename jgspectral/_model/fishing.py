@@ -1,9 +1,11 @@
 """Fishing mortality: selectivity(x) times effort(t)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from .._tools import checks
@@ -16,7 +18,13 @@ from .profiles import share_above
 
 @dataclass(frozen=True)
 class KnifeEdge(Component):
-    """Selectivity 1 from the log mass ``onset`` up, and 0 below."""
+    """The selectivity that is 0 below a size and 1 from that size up.
+
+    Parameters
+    ----------
+    onset : float
+        The natural logarithm of the smallest mass that is caught.
+    """
 
     type_name = "knife_edge"
     roles = ("selectivity",)
@@ -25,16 +33,35 @@ class KnifeEdge(Component):
     def __post_init__(self) -> None:
         self._clean("onset", checks.finite)
 
-    def __call__(self, x: Any) -> Array:
+    def __call__(self, x: ArrayLike) -> Array:
         return (np.asarray(x) >= self.onset).astype(float)
 
     def on_cells(self, x: Array, dx: float) -> Array:
+        """Average the selectivity over each cell of a grid.
+
+        Parameters
+        ----------
+        x : ndarray
+        dx : float
+            The centres and the width of the cells.
+
+        Returns
+        -------
+        ndarray
+            The share of each cell that lies above ``onset``.
+        """
         return share_above(self.onset, x, dx)
 
 
 @dataclass(frozen=True)
 class Sigmoid(Component):
-    """Selectivity 1 / (1 + exp(−(x − midpoint) / width)), both in log mass."""
+    """The logistic selectivity 1 / (1 + exp(−(x − midpoint) / width)).
+
+    Parameters
+    ----------
+    midpoint, width : float
+        Both are in natural logarithms of mass.
+    """
 
     type_name = "sigmoid"
     roles = ("selectivity",)
@@ -45,16 +72,27 @@ class Sigmoid(Component):
         self._clean("midpoint", checks.finite)
         self._clean("width", checks.positive, "For a sharp edge, use KnifeEdge.")
 
-    def __call__(self, x: Any) -> Array:
+    def __call__(self, x: ArrayLike) -> Array:
         return expit((np.asarray(x, dtype=float) - self.midpoint) / self.width)
 
 
 @dataclass(frozen=True)
 class Fishing(Component):
-    """The death rate selectivity(x) · effort(t), per unit time, on sizes that are not held.
+    """The fishing of a ``Model``: the death rate selectivity(x) · effort(t) on sizes not held.
 
-    ``selectivity`` is a KnifeEdge, a Sigmoid or any function of x. ``effort`` is a number, an
-    EffortTable or any function of t.
+    Parameters
+    ----------
+    selectivity : KnifeEdge, Sigmoid or callable
+        A function of the log mass x.
+    effort : float, EffortTable or callable
+        Per unit time. A callable is a function of t.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> effort = jg.EffortTable([0, 10], [0.2, 0.6], interpolation="linear")
+    >>> round(jg.Fishing(jg.KnifeEdge(onset=15), effort).effort_at(5), 3)
+    0.4
     """
 
     type_name = "fishing"
@@ -73,11 +111,32 @@ class Fishing(Component):
 
     @property
     def is_constant(self) -> bool:
+        """Whether the effort is a plain number."""
         return not callable(self.effort)
 
     def effort_at(self, t: float) -> float:
+        """Evaluate the effort at one time.
+
+        Parameters
+        ----------
+        t : float
+
+        Returns
+        -------
+        float
+        """
         return value_at("effort", self.effort, t)
 
     def changes(self, start: float, stop: float) -> list[float]:
-        """The times strictly between ``start`` and ``stop`` at which effort changes its course."""
+        """Find the times at which the effort has a jump or a kink.
+
+        Parameters
+        ----------
+        start, stop : float
+
+        Returns
+        -------
+        list of float
+            The times strictly between ``start`` and ``stop``.
+        """
         return Timetable({"effort": self.effort}, stop - start).stops(start, stop)[:-1]

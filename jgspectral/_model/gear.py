@@ -1,10 +1,14 @@
 """The fishing gears of a food web."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from itertools import pairwise
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from .._tools import checks
@@ -16,17 +20,21 @@ from .fishing import KnifeEdge, Sigmoid
 from .forcing import Forcing, check_forcing
 from .profiles import share_above
 
-_EDGES = (("size", "size_25", 1), ("upper_size", "upper_size_25", -1))
-
 
 @dataclass(frozen=True)
 class Selectivity(Component):
-    """The share of the individuals of each size that a gear can catch.
+    """The share of the individuals of each size that a gear of a food web can catch.
 
-    It is a knife edge at ``size``. With ``size_25`` it is a logistic curve, which is a half at
-    ``size`` and a quarter at ``size_25``. ``upper_size`` and ``upper_size_25`` make it fall again
-    in the same way. Sizes are masses, and the curves are logistic in log mass; with
-    ``measure="length"`` they are lengths, and the curves logistic in length.
+    Parameters
+    ----------
+    size : float
+        Where selection sets in. Without ``size_25`` it is a knife edge.
+    size_25 : float, optional
+        Makes the curve logistic, with a quarter at ``size_25`` and a half at ``size``.
+    upper_size, upper_size_25 : float, optional
+        Make the curve fall again at large sizes, in the same way.
+    measure : {"mass", "length"}
+        What the sizes are. A logistic curve is logistic in log mass, or in length.
     """
 
     type_name = "selectivity"
@@ -45,7 +53,7 @@ class Selectivity(Component):
                 self._clean(name, checks.positive, "It is a size, not its logarithm.")
         if self.upper_size is None and self.upper_size_25 is not None:
             raise InputError("upper_size_25 is given without upper_size. Give both.")
-        for lower, upper in (("size_25", "size"), ("size", "upper_size"), _EDGES[1][:2]):
+        for lower, upper in pairwise(("size_25", "size", "upper_size", "upper_size_25")):
             low, high = getattr(self, lower), getattr(self, upper)
             if low is not None and high is not None and high <= low:
                 raise InputError(
@@ -54,16 +62,16 @@ class Selectivity(Component):
                 )
 
     def _on_cells(self, x: Array, dx: float, length_weight: Any) -> Array:
-        """A cell that a knife edge cuts gets its share."""
+        """The selectivity on a grid. A cell that a knife edge cuts gets the selected share."""
         a, b = length_weight if self.measure == "length" else (1.0, 1.0)
         values = np.ones(x.shape)
-        for half_name, quarter_name, side in _EDGES:
-            half, quarter = getattr(self, half_name), getattr(self, quarter_name)
+        edges = (self.size, self.size_25, True), (self.upper_size, self.upper_size_25, False)
+        for half, quarter, is_rising in edges:
             if not half:
                 continue
             if quarter is None:
                 above = share_above(np.log(a * half**b), x, dx)
-                values *= above if side > 0 else 1 - above
+                values *= above if is_rising else 1 - above
             elif self.measure == "length":
                 values *= expit(np.log(3) * ((np.exp(x) / a) ** (1 / b) - half) / (half - quarter))
             else:
@@ -73,14 +81,24 @@ class Selectivity(Component):
 
 @dataclass(frozen=True, kw_only=True)
 class Gear(Component):
-    """Kills the species that it names at the rate effort(t) · catchability · selectivity(w).
+    """A fishing gear of a food web. It kills at the rate effort(t) · catchability · selectivity(w).
 
-    effort
-        A number, an EffortTable or any function of t.
-    selectivity
-        For each species that it catches, by name: a Selectivity or any function of mass.
-    catchability
-        One number for all those species, or a number for each by name; the default is 1.
+    Parameters
+    ----------
+    name : str
+    effort : float, EffortTable or callable
+        A callable is a function of t.
+    selectivity : mapping
+        A ``Selectivity`` or a function of mass for each species that is caught, by name.
+    catchability : float or mapping
+        One number for all those species, or a number for each by name, with 1 for the rest.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> trawl = jg.Gear(name="trawl", effort=0.3, selectivity={"cod": jg.Selectivity(500, 350)})
+    >>> trawl.catchability
+    {'cod': 1.0}
     """
 
     type_name = "gear"
@@ -88,12 +106,17 @@ class Gear(Component):
     by_name = (("selectivity", "gear selectivity"), ("catchability", "catchability"))
     name: str
     effort: Forcing = 0.0
-    selectivity: Mapping[str, Selectivity | Callable[[Array], Any]]
-    catchability: Any = 1.0
+    selectivity: Mapping[str, Selectivity | Callable[[Array], ArrayLike]]
+    catchability: float | Mapping[str, float] = 1.0
 
     @property
     def _label(self) -> str:
         return f"Gear {self.name!r}"
+
+    @property
+    def _catchabilities(self) -> Mapping[str, float]:
+        """``catchability``, which always has an entry for each species once the gear is made."""
+        return cast(Mapping[str, float], self.catchability)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", check_name("The name of a gear", self.name))

@@ -3,11 +3,14 @@
 All are zero for z ≤ 0: predators are larger than their prey.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -24,7 +27,7 @@ STEEPEST_SLOPE = 6.0
 class Kernel(Component):
     """A feeding preference. ``kernel(z)`` gives s on an array."""
 
-    def __call__(self, z: Any) -> Array:
+    def __call__(self, z: ArrayLike) -> Array:
         z = np.asarray(z, dtype=float)
         values = np.zeros(z.shape)
         above = z > 0
@@ -45,21 +48,56 @@ class Kernel(Component):
         return ()
 
     def node_weights(self, spacing: float, count: int, tilt: float = 0.0) -> Array:
-        """∫ s(z) e^{tilt·z} hat_j(z) dz for the nodes j·spacing, j < count, less trailing zeros."""
+        """Integrate s(z) e^{tilt·z} against the hat functions of an even grid in z.
+
+        Parameters
+        ----------
+        spacing : float
+        count : int
+            The nodes are at z = j · spacing, for 0 ≤ j < count.
+        tilt : float
+
+        Returns
+        -------
+        ndarray
+            One integral for each node. Trailing zeros are left out.
+        """
         lower, upper = self.support
         upper = min(upper, count * spacing)
         function = (lambda z: self(z) * np.exp(tilt * z)) if tilt else self
         return hat_integrals(function, lower, upper, self.knots, spacing)[:count]
 
     def edge_height(self, span: float) -> float:
-        """The summed height of the jumps in s, that at z = 0 included, over its area."""
+        """Measure the discontinuities of s, including the cut at z = 0.
+
+        Parameters
+        ----------
+        span : float
+            The largest z that matters, which is the model's range of log mass.
+
+        Returns
+        -------
+        float
+            The summed height of the discontinuities, divided by the area under s.
+        """
         spacing = span / 20_000
         weights = self.node_weights(spacing, 20_000)
         bends = np.abs(np.diff(weights, 2, prepend=[0, 0])).sum()
         return float(bends / (weights.sum() * spacing or 1.0))
 
     def spread(self, span: float) -> float:
-        """The width in z that a grid must resolve: σ for a Gaussian, the like for others."""
+        """Estimate the width in z that a grid must resolve.
+
+        Parameters
+        ----------
+        span : float
+            The largest z that matters, which is the model's range of log mass.
+
+        Returns
+        -------
+        float
+            σ for a Gaussian, and a comparable width for other shapes.
+        """
         spacing = span / 20_000
         weights = self.node_weights(spacing, 20_000)
         if not weights.any():
@@ -80,7 +118,7 @@ def check_kernel(kernel: Any) -> Kernel:
     return kernel
 
 
-def _ratio(name: str, value: Any) -> float:
+def _check_ratio(name: str, value: Any) -> float:
     ratio = checks.finite(name, value)
     if ratio <= 1:
         raise InputError(
@@ -92,10 +130,16 @@ def _ratio(name: str, value: Any) -> float:
 
 @dataclass(frozen=True)
 class GaussianKernel(Kernel):
-    """s(z) = exp(−(z − log B)² / 2σ²) / (σ√2π) for z > 0, not renormalised after the cut.
+    """A feeding preference that is Gaussian in z, the log of the predator:prey mass ratio.
 
-    ``mass_ratio`` is the preferred predator:prey mass ratio B, and ``width`` is σ, in natural
-    logarithms of mass.
+    s(z) = exp(−(z − log B)² / 2σ²) / (σ√2π) for z > 0. It is not renormalised after that cut.
+
+    Parameters
+    ----------
+    mass_ratio : float
+        The preferred predator:prey mass ratio B, which mizer calls ``beta``.
+    width : float
+        σ, in natural logarithms of mass.
     """
 
     type_name = "gaussian"
@@ -105,7 +149,7 @@ class GaussianKernel(Kernel):
 
     def __post_init__(self) -> None:
         if self.mass_ratio != 1:  # half a Gaussian is still a kernel
-            self._clean("mass_ratio", _ratio)
+            self._clean("mass_ratio", _check_ratio)
         self._clean("mass_ratio", checks.finite)
         self._clean("width", checks.positive, "For a single prey size, use DeltaKernel.")
 
@@ -134,7 +178,7 @@ class GaussianKernel(Kernel):
 
 @dataclass(frozen=True)
 class TruncatedGaussianKernel(Kernel):
-    """A GaussianKernel that is zero from three widths above its peak, as one of mizer's is."""
+    """A GaussianKernel cut off three widths above its peak: mizer's truncated_lognormal."""
 
     type_name = "truncated_gaussian"
     roles = ("kernel",)
@@ -143,33 +187,39 @@ class TruncatedGaussianKernel(Kernel):
 
     def __post_init__(self) -> None:
         for name in ("mass_ratio", "width"):
-            object.__setattr__(self, name, getattr(self._whole, name))
+            object.__setattr__(self, name, getattr(self._untruncated, name))
 
     @property
-    def _whole(self) -> GaussianKernel:
+    def _untruncated(self) -> GaussianKernel:
         return GaussianKernel(self.mass_ratio, self.width)
 
     def _values(self, z: Array) -> Array:
-        return self._whole(z) * (z <= self.support[1])
+        return self._untruncated(z) * (z <= self.support[1])
 
     @property
     def support(self) -> tuple[float, float]:
-        return self._whole.support[0], math.log(self.mass_ratio) + 3 * self.width
+        return self._untruncated.support[0], math.log(self.mass_ratio) + 3 * self.width
 
     @property
     def knots(self) -> tuple[float, ...]:
-        return (*(z for z in self._whole.knots if z < self.support[1]), self.support[1])
+        return (*(z for z in self._untruncated.knots if z < self.support[1]), self.support[1])
 
     def spread(self, span: float) -> float:
         return self.width
 
     def edge_height(self, span: float) -> float:
-        return self._whole.edge_height(span) + float(self._whole(self.support[1]))
+        return self._untruncated.edge_height(span) + float(self._untruncated(self.support[1]))
 
 
 @dataclass(frozen=True)
 class BoxKernel(Kernel):
-    """Equal preference for mass ratios from ``min_ratio`` to ``max_ratio``, of unit area in z."""
+    """An equal preference for all prey in a range of mass ratios, with unit area in z.
+
+    Parameters
+    ----------
+    min_ratio, max_ratio : float
+        The ends of the range of predator mass over prey mass.
+    """
 
     type_name = "box"
     roles = ("kernel",)
@@ -178,7 +228,7 @@ class BoxKernel(Kernel):
 
     def __post_init__(self) -> None:
         if self.min_ratio != 1:  # a box may start at the predator's own size
-            self._clean("min_ratio", _ratio)
+            self._clean("min_ratio", _check_ratio)
         self._clean("min_ratio", checks.finite)
         self._clean("max_ratio", checks.finite)
         if self.max_ratio <= self.min_ratio:
@@ -208,14 +258,20 @@ class BoxKernel(Kernel):
 
 @dataclass(frozen=True)
 class DeltaKernel(Kernel):
-    """s(z) = δ(z − log B): all prey are ``mass_ratio`` times lighter than their predator."""
+    """A preference for a single size of prey: s(z) = δ(z − log B).
+
+    Parameters
+    ----------
+    mass_ratio : float
+        B, the mass of a predator over the mass of its prey.
+    """
 
     type_name = "delta"
     roles = ("kernel",)
     mass_ratio: float
 
     def __post_init__(self) -> None:
-        self._clean("mass_ratio", _ratio)
+        self._clean("mass_ratio", _check_ratio)
 
     def _values(self, z: Array) -> Array:
         raise InputError(
@@ -238,10 +294,15 @@ class DeltaKernel(Kernel):
 
 @dataclass(frozen=True)
 class CustomKernel(Kernel):
-    """Any preference: ``function`` maps an array of z > 0 to s(z) ≥ 0. It need not decay.
+    """A feeding preference that is given as a Python function.
 
-    Jumps in s are found by adaptive quadrature. List in ``breakpoints`` the edges of any feature
-    narrower than a grid cell, which the quadrature could step over.
+    Parameters
+    ----------
+    function : callable
+        Maps an array of z > 0, the log of the predator:prey mass ratio, to s(z) ≥ 0. It need not
+        decay. Its discontinuities are found by adaptive quadrature.
+    breakpoints : sequence of float
+        The edges in z of any feature narrower than a cell, which the quadrature could step over.
     """
 
     type_name = "custom"

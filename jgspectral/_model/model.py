@@ -1,10 +1,13 @@
 """The model: every biological parameter, and no numerical one."""
 
+from __future__ import annotations
+
 import itertools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._tools import checks
 from .._tools.errors import InputError, warn
@@ -21,29 +24,44 @@ EQUATIONS = ("jump", "mvf", "diffusion")
 
 @dataclass(frozen=True, kw_only=True)
 class Model(AnyModel):
-    """A size-structured community on the log masses x_min ≤ x < x_max.
+    """A single size-structured community on the log masses x_min ≤ x < x_max.
 
     A predator at x eats each prey at x′ at the rate A e^{αx} s(x − x′) per unit prey density, and
     gains the share K of the prey's mass.
 
-    kernel
-        The preference s.
-    efficiency
+    Parameters
+    ----------
+    kernel : GaussianKernel, BoxKernel, DeltaKernel or CustomKernel
+        The feeding preference s.
+    efficiency : float
         K, in (0, 1].
-    search_volume, search_exponent
+    search_volume, search_exponent : float
         A (volume per unit time, at x = 0) and α.
-    x_birth, x_recruit
-        Plankton, below x_birth, is held and does not feed. The renewal range, from x_birth to
-        x_recruit, is held, feeds and is eaten. With only x_birth there is no renewal range, with
-        only x_recruit no plankton, and with neither the system is closed.
-    held
-        The density u(x) below x_recruit, in individuals per volume per unit x.
-    mortality
-        The death rate d(x) from causes other than predation and fishing: a function or a number.
-    fishing
+    x_min, x_max : float
+        The natural logarithms of the smallest and the largest mass.
+    x_birth, x_recruit : float, optional
+        Plankton, below x_birth, is held at a fixed density and does not feed. The renewal range,
+        from x_birth to x_recruit, is held too, but feeds and is eaten. With only x_birth there is
+        no renewal range, with only x_recruit no plankton, and with neither the system is closed.
+    held : callable, optional
+        The density u(x) of the held sizes, in individuals per volume per unit x.
+    mortality : float or callable, optional
+        The death rate d(x) from causes other than predation and fishing.
+    fishing : Fishing, optional
         A further death rate, whose catch is reported as yield.
-    mass_unit
+    mass_unit : str, optional
         The name of the mass at x = 0, such as ``"mg"``, for pictures. Nothing is converted.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> model = jg.Model(
+    ...     kernel=jg.GaussianKernel(mass_ratio=100, width=2.3), efficiency=0.1,
+    ...     search_volume=50, search_exponent=1, x_min=0, x_birth=10, x_recruit=10.1, x_max=23,
+    ...     held=jg.PowerLaw(1, -1.1), mortality=jg.Senescence(0.1, onset=21, steepness=5),
+    ... )
+    >>> model.replace({"kernel.width": 1.5}).kernel
+    GaussianKernel(mass_ratio=100.0, width=1.5)
     """
 
     type_name = "model"
@@ -139,7 +157,7 @@ class Model(AnyModel):
 
     @property
     def senescent_from(self) -> float:
-        """Where senescence sets in and the spectrum falls away, or else x_max."""
+        """The log mass at which senescence sets in, or x_max if there is no senescence."""
         onset = getattr(self.mortality, "onset", self.x_max)
         return onset if self.free_from < onset < self.x_max else self.x_max
 
@@ -167,12 +185,32 @@ class Model(AnyModel):
     def _effort_at(self, t: float) -> float | None:
         return self.fishing.effort_at(t) if self.fishing else None
 
-    def search_rate(self, x: Any) -> Array:
-        """A e^{αx}: the volume that one predator searches in unit time."""
+    def search_rate(self, x: ArrayLike) -> Array:
+        """Compute A e^{αx}, the volume that one predator searches in unit time.
+
+        Parameters
+        ----------
+        x : array_like
+            Log masses.
+
+        Returns
+        -------
+        ndarray
+        """
         return np.exp(np.log(self.search_volume) + self.search_exponent * np.asarray(x))
 
     def death_rate(self, x: Array) -> Array:
-        """d(x), without predation and fishing."""
+        """Compute d(x), the death rate from causes other than predation and fishing.
+
+        Parameters
+        ----------
+        x : ndarray
+            Log masses.
+
+        Returns
+        -------
+        ndarray
+        """
         if callable(self.mortality):
             return evaluate("mortality", self.mortality, x)
         return np.full(x.shape, self.mortality or 0.0)
@@ -190,7 +228,7 @@ def check_model(model: Any) -> Model:
 
 
 def warn_if_outside(model: Model, name: str, x: float, effect: str) -> None:
-    """A size above the model's has most likely been given as a mass."""
+    """Warn of a log mass above x_max, which the user most likely gave as a plain mass."""
     if x > model.x_max:
         example = f": for a mass of {x:g}, write {np.log(x):.4g}" if x > 0 else ""
         warn(
@@ -200,6 +238,7 @@ def warn_if_outside(model: Model, name: str, x: float, effect: str) -> None:
 
 
 def warn_of_idle_parts(model: Model) -> None:
+    """Warn if fishing or senescence sets in above x_max, and so has no effect."""
     gear = model.fishing and model.fishing.selectivity
     for size in ("onset", "midpoint"):
         if isinstance(gear, Component) and hasattr(gear, size):

@@ -4,10 +4,12 @@ A profile is any callable of x. One with a jump can also offer ``on_cells(x, dx)
 the cells of width dx centred on x, so that a cell cut by the jump gets its proper share.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -34,8 +36,10 @@ def evaluate(name: str, function: Profile, x: Array) -> Array:
     return np.broadcast_to(values, x.shape).copy()
 
 
-def sample(name: str, profile: Any, x: Array, dx: float, cells: slice = slice(None)) -> Array:
-    """A profile, or an array on ``x``, as checked values on ``cells`` and zero on the others."""
+def sample(
+    name: str, profile: Profile | ArrayLike, x: Array, dx: float, cells: slice = slice(None)
+) -> Array:
+    """Evaluate a profile, or check an array, on ``cells``. The other cells get zero."""
     values = np.zeros(x.shape)
     if hasattr(profile, "on_cells"):
         values[cells] = profile.on_cells(x[cells], dx)
@@ -58,9 +62,16 @@ def share_above(edge: float | Array, x: Array, dx: float) -> Array:
 
 @dataclass(frozen=True)
 class PowerLaw(Component):
-    """The density u(x) = amplitude · e^{slope·x}, and zero from x = ``cutoff`` up if given.
+    """The density u(x) = amplitude · e^{slope·x}, in individuals per volume per unit log mass.
 
-    Per unit mass this is φ ∝ w^{−γ} with γ = 1 − slope.
+    Parameters
+    ----------
+    amplitude : float
+        The density at x = 0.
+    slope : float
+        Per unit mass the density is φ ∝ w^{−γ}, with γ = 1 − slope.
+    cutoff : float, optional
+        The log mass from which the density is zero.
     """
 
     type_name = "power_law"
@@ -75,11 +86,24 @@ class PowerLaw(Component):
         if self.cutoff is not None:
             self._clean("cutoff", checks.finite)
 
-    def __call__(self, x: Any) -> Array:
+    def __call__(self, x: ArrayLike) -> Array:
         x = np.asarray(x, dtype=float)
         return self._uncut(x) * (1.0 if self.cutoff is None else x < self.cutoff)
 
     def on_cells(self, x: Array, dx: float) -> Array:
+        """Evaluate the density on a grid.
+
+        Parameters
+        ----------
+        x : ndarray
+        dx : float
+            The centres and the width of the cells.
+
+        Returns
+        -------
+        ndarray
+            The density at each centre, times the share of the cell that lies below ``cutoff``.
+        """
         return self._uncut(x) * (1 if self.cutoff is None else 1 - share_above(self.cutoff, x, dx))
 
     def _uncut(self, x: Array) -> Array:
@@ -89,7 +113,17 @@ class PowerLaw(Component):
 
 @dataclass(frozen=True)
 class Senescence(Component):
-    """The death rate d(x) = rate · exp(steepness · max(0, x − onset)), per unit time."""
+    """The death rate d(x) = rate · exp(steepness · max(0, x − onset)).
+
+    Parameters
+    ----------
+    rate : float
+        The death rate below ``onset``, per unit time.
+    onset : float
+        The log mass from which the death rate rises.
+    steepness : float
+        The slope of log d against x above ``onset``.
+    """
 
     type_name = "senescence"
     roles = ("mortality",)
@@ -102,6 +136,6 @@ class Senescence(Component):
         self._clean("onset", checks.finite)
         self._clean("steepness", checks.non_negative, "Use 0 for a constant death rate.")
 
-    def __call__(self, x: Any) -> Array:
+    def __call__(self, x: ArrayLike) -> Array:
         beyond = np.maximum(0.0, np.asarray(x, dtype=float) - self.onset)
         return self.rate * np.exp(self.steepness * beyond)

@@ -27,11 +27,11 @@ def hat_integrals(
 
 
 def _accumulate(function: Profile, cuts: Array, spacing: float, out: Array) -> None:
-    """Add the integrals over intervals that each lie between two nodes."""
+    """Add to ``out`` the integrals between ``cuts``, no two of which enclose a node."""
     below = np.floor((cuts[:-1] + np.diff(cuts) / 2) / spacing).astype(int)
     offset = cuts[:-1] - below * spacing
-    # Cells are narrow, so few points do. Each weight needs its own digits, however small it is,
-    # since a steep spectrum magnifies the kernel's tails.
+    # Cells are narrow, so five points suffice. Each weight needs a small relative error, however
+    # small the weight is, since a steep spectrum magnifies the kernel's tails.
     rule = Rule(5, 1e-11, share=1e-5 / below.size)
     for part in pieces(lambda z: (0.0, function(z)), cuts, rule):
         node = below[part.interval]

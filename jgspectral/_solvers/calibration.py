@@ -174,8 +174,10 @@ def _solution(
         elif species.observed_biomass:
             changes[f"species.{name}.max_recruitment"] = recruits / (1 - recruits / detail.eggs[k])
         for gear in web.gears.values():
-            if species.observed_yield and name in gear.catchability:
-                changes[f"gears.{gear.name}.catchability.{name}"] = factor * gear.catchability[name]
+            if species.observed_yield and name in gear.selectivity:
+                changes[f"gears.{gear.name}.catchability.{name}"] = (
+                    factor * gear._catchabilities[name]
+                )
     # An unlimited recruitment is near nothing, and then the fewest recruits are best.
     distance = sum(
         abs(math.log(value / (parameter(web, path) or 1e-100)))

@@ -30,7 +30,7 @@ class Fishery:
                 values = checks.density(label, evaluate(label, curve, np.exp(x)), x)
             self._curves.append(values)
             columns.append(np.arange(cells.start, cells.stop))
-        factors = [web.gears[gear].catchability[name] for gear, name in web._targets]
+        factors = [web.gears[gear]._catchabilities[name] for gear, name in web._targets]
         entries = np.concatenate([[], *map(np.multiply, factors, self._curves)])
         starts = np.cumsum([0, *map(len, columns)])
         self._exposure = sparse.csr_array(
@@ -44,7 +44,7 @@ class Fishery:
 
     def warn_of_idle_gears(self) -> None:
         for (gear, name), curve in zip(self._web._targets, self._curves, strict=True):
-            if not curve.any() and self._web.gears[gear].catchability[name]:
+            if not curve.any() and self._web.gears[gear]._catchabilities[name]:
                 warn(
                     f"The gear {gear!r} selects no size that {name!r} has, so it catches none. "
                     f"Give its sizes in {self._web.mass_unit}, or say that they are lengths."

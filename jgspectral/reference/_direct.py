@@ -1,8 +1,9 @@
 """The operator as sums over all pairs of cells."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._community.system import System, community_of
 from .._tools.types import Array
@@ -12,18 +13,40 @@ from ._web import direct_web_rhs
 
 
 def meal_rates(system: System) -> Array:
-    """k[predator cell, prey cell]: the meals per volume and time are k · (u dx) · (u dx)."""
+    """Write out the rate constant of meals for every pair of cells.
+
+    Parameters
+    ----------
+    system : System
+
+    Returns
+    -------
+    ndarray
+        k[predator cell, prey cell]. The meals per volume and time are k · (u dx) · (u dx).
+    """
     equations = community_of(system, "meal_rates")
     pairs = pair_weights(equations.operator.mesh, system.x.size, equations.feeding.preference)
     hunting = equations.grid.hunting_share() * system.model.search_rate(system.x)
     return hunting[:, None] * pairs * equations.grid.prey_share() / system.dx
 
 
-def direct_rhs(system: Any, u: Any, t: float = 0.0) -> Array:
-    """``system.rhs(u, t)`` by sums over all pairs of cells: no transform, tilt or compiled loop.
+def direct_rhs(system: System | WebSystem, u: ArrayLike, t: float = 0.0) -> Array:
+    """Compute ``system.rhs(u, t)`` by sums over all pairs of cells.
 
-    It shares the kernel's weights and the interpolation map with the fast operator. Time and
-    memory grow as the square of the number of cells.
+    It shares the kernel's weights and the interpolation map with the fast operator, but uses no
+    transform or compiled loop. Time and memory grow as the square of the number of cells.
+
+    Parameters
+    ----------
+    system : System or WebSystem
+    u : array_like
+        The density on the system's cells.
+    t : float
+
+    Returns
+    -------
+    ndarray
+        du/dt, in the shape of ``u``.
     """
     if isinstance(system, WebSystem):
         return direct_web_rhs(system, u, t)

@@ -1,23 +1,40 @@
 """The numerical method of the paper."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._discretize import discretize
 from .._model.model import Model, check_model
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError, SolverError
-from .._tools.types import Array
+from .._tools.types import Array, Profile
 
 
-def paper_method(model: Model, initial: Any, times: Any, *, dx: float, dt: float) -> Array:
-    """u[time, cell] by the paper's method: the bracket scheme, direct sums and Euler steps.
+def paper_method(
+    model: Model, initial: Profile | ArrayLike, times: ArrayLike, *, dx: float, dt: float
+) -> Array:
+    """Solve by the paper's method: the bracket scheme, direct sums and Euler steps.
 
-    The cells are those of ``discretize(model, dx)``. Steps are ``dt``, or just under where that
-    does not divide an interval. An unstable ``dt`` raises SolverError.
+    Parameters
+    ----------
+    model : Model
+        It must have no fishing.
+    initial : callable or array_like
+        The starting density, as a function of x or on the cells.
+    times : array_like
+        The output times, as for ``solve``.
+    dx, dt : float
+        The width of a cell and the longest step. An unstable ``dt`` raises SolverError.
+
+    Returns
+    -------
+    ndarray
+        u[time, cell], on the cells of ``discretize(model, dx)``.
     """
     system = discretize(check_model(model), dx, scheme="bracket", rate_spacing=0)
     if model.fishing is not None:
@@ -30,7 +47,7 @@ def paper_method(model: Model, initial: Any, times: Any, *, dx: float, dt: float
     weights = feeding.preference[:reach]
     jumps = np.rint(feeding.map.shifts @ feeding.map.weights[0]).astype(np.int64)[:reach]
     search = model.search_rate(system.x)
-    given = (
+    coefficients = (
         equations.grid.prey_share(),
         search * equations.grid.hunting_share(),
         search * feeding.growing,
@@ -42,7 +59,7 @@ def paper_method(model: Model, initial: Any, times: Any, *, dx: float, dt: float
     u, snapshots = system.state(initial), []
     for time in times:
         steps = math.ceil((time - t) / dt - 1e-9)
-        fastest = _euler(u, *given, (time - t) / max(steps, 1), steps)
+        fastest = _euler(u, *coefficients, (time - t) / max(steps, 1), steps)
         if not fastest * dt <= 2:
             raise SolverError(
                 f"dt = {dt:g} is unstable: cells empty at rates up to {fastest:.4g}, and Euler's "
@@ -69,7 +86,7 @@ def _euler(
     """Advance u in place, and return the largest per-capita rate of leaving a cell.
 
     Every inner loop is a vectorised pass over the predators for one mass ratio. Ratios with the
-    same jump are summed first, and those that move nobody only kill.
+    same jump are summed first, and ratios whose jump is under one cell only kill prey.
     """
     size, first = u.size, int(np.argmax(growing > 0))
     change, leaving, rate = np.empty(size + jumps.max()), np.empty(size), np.zeros(size)

@@ -1,5 +1,7 @@
 """The individual-based process with the rate of every pair written out."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from .._model.model import Model, check_model
@@ -11,10 +13,26 @@ from .._tools.types import Array
 def direct_gillespie(
     model: Model, x: Array, duration: float, *, volume: float, seed: int
 ) -> tuple[Array, int]:
-    """The log masses, after ``duration``, of individuals that start at ``x``, and the events.
+    """Simulate individuals by Gillespie's direct method.
 
-    Gillespie's direct method. Each individual's rate of eating is a sum over all the others, so
-    an event costs in proportion to the population, and the start to its square.
+    Each individual's rate of eating is a sum over all the others, so the cost of an event grows
+    with the population, and the cost of the start with its square.
+
+    Parameters
+    ----------
+    model : Model
+        Any fishing effort must be constant.
+    x : ndarray
+        The log mass of each individual at the start.
+    duration, volume : float
+    seed : int
+
+    Returns
+    -------
+    x : ndarray
+        The log mass of each individual at the end.
+    events : int
+        The number of meals and deaths.
     """
     fishing = check_model(model).fishing
     if fishing is not None and not fishing.is_constant:
@@ -52,7 +70,7 @@ def direct_gillespie(
             grown = np.log([np.exp(x[who]) + model.efficiency * np.exp(x[prey])])
             grown = grown[(grown >= model.free_from) & (grown < model.x_max)]
         keep = np.ones(x.size, dtype=bool)
-        keep[gone] = x[gone] < model.free_from  # held individuals are replaced by their like
+        keep[gone] = x[gone] < model.free_from  # held individuals are replaced
         meals += eating(x, grown).sum(axis=1) - eating(x, x[~keep]).sum(axis=1)
         x = np.concatenate([x[keep], grown])
         meals = np.concatenate([meals[keep], eating(grown, x).sum(axis=1)])

@@ -16,13 +16,15 @@ class JumpGrowthTerms(NamedTuple):
 
 
 def jump_growth_terms() -> JumpGrowthTerms:
-    """The terms of ∂φ/∂t for a general feeding rate k and density φ.
+    """Write the terms of ∂φ/∂t for a general feeding rate k and density φ.
 
-    gain
+    Returns
+    -------
+    gain : sympy.Integral
         ∫ k(w − Kw′, w′) φ(w − Kw′) φ(w′) dw′: predators that a meal brings to mass w.
-    feeding
-        −∫ k(w, w′) φ(w) φ(w′) dw′: predators that a meal takes away from it.
-    predation
+    feeding : sympy.Integral
+        −∫ k(w, w′) φ(w) φ(w′) dw′: predators that a meal takes away from mass w.
+    predation : sympy.Integral
         −∫ k(w′, w) φ(w′) φ(w) dw′: individuals of mass w that are eaten.
     """
 

@@ -18,15 +18,15 @@ _OVER_RATIO = (z, 0, sp.oo)
 class KramersMoyal:
     """The gain term of ∂φ/∂t, or of ∂u/∂t, as sum(terms) + remainder.
 
-    terms
+    Attributes
+    ----------
+    terms : tuple of sympy.Expr
         Orders 0 to N. In w, order n is (−1)^n/n! ∂_w^n ∫ (Kw′)^n k(w, w′) φ(w) φ(w′) dw′.
         Order 0 cancels the loss by feeding.
-    remainder
+    remainder : sympy.Expr
         All higher orders, exactly, in Taylor's integral form.
-    growth
-        G = ∫ Kw′ k φ(w′) dw′, in mass per time.
-    diffusion
-        ½ ∫ (Kw′)² k φ(w′) dw′, in mass² per time.
+    growth, diffusion : sympy.Expr
+        ∫ Kw′ k φ(w′) dw′ in mass per time, and ½ ∫ (Kw′)² k φ(w′) dw′ in mass² per time.
     """
 
     terms: tuple[sp.Expr, ...]
@@ -36,11 +36,21 @@ class KramersMoyal:
 
 
 def kramers_moyal(order: int, *, variable: str = "w") -> KramersMoyal:
-    """Expand the gain term up to the power ``order`` of the mass Kw′ that a meal adds.
+    """Expand the gain term in powers of the mass Kw′ that a meal adds.
 
-    With ``variable="w"`` the result is in φ(w) and a general k(w, w′). With ``"x"`` the same series
-    is carried over to u(x) and s(z); it is not the series in the jump of x. Derivatives are left
-    undone, and ``expression.doit(integrals=False)`` takes them.
+    Parameters
+    ----------
+    order : int
+        The highest power to keep.
+    variable : {"w", "x"}
+        With "w" the result is in φ(w) and a general k(w, w′). With "x" the same series is
+        rewritten in u(x) and s(z); it is not the series in the jump of x.
+
+    Returns
+    -------
+    KramersMoyal
+        It has ``terms``, ``remainder``, ``growth`` and ``diffusion``. Derivatives are left
+        unevaluated, and ``expression.doit(integrals=False)`` evaluates them.
     """
     order = checks.whole("order", order, minimum=0)
     orders = range(order + 1)

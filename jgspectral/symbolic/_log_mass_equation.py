@@ -1,7 +1,5 @@
 """The three equations for u(x), each as one integral over z."""
 
-from typing import Any
-
 import sympy as sp
 
 from .._tools import checks
@@ -15,13 +13,24 @@ _LAST_ORDER = {"jump": None, "mvf": 1, "diffusion": 2}
 
 
 def log_mass_equation(
-    density: Any = None, preference: Any = None, *, equation: str = "jump"
+    density: sp.Expr | float | None = None,
+    preference: sp.Expr | float | None = None,
+    *,
+    equation: str = "jump",
 ) -> sp.Integral:
-    """∂u/∂t from feeding and predation, as an integral over z > 0 whose integrand is ``.function``.
+    """Write ∂u/∂t from feeding and predation as one integral over z > 0.
 
-    ``density`` is an expression in x and ``preference`` one in z; they default to the undefined
-    u(x) and s(z). For ``equation="mvf"`` or ``"diffusion"`` the gain term is replaced by its
-    Kramers–Moyal expansion to first or second order.
+    Parameters
+    ----------
+    density, preference : sympy.Expr, optional
+        u as an expression in x, and s as one in z. By default they are undefined functions.
+    equation : {"jump", "mvf", "diffusion"}
+        For the last two, the gain term is its Kramers–Moyal expansion to first or second order.
+
+    Returns
+    -------
+    sympy.Integral
+        The integrand is its attribute ``function``.
     """
     last = _LAST_ORDER[checks.one_of("equation", equation, _LAST_ORDER)]
     given = {

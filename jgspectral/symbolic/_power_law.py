@@ -1,7 +1,5 @@
 """The condition for a steady power law, by putting one into the equation."""
 
-from typing import Any
-
 import sympy as sp
 
 from ._input import function_of
@@ -10,23 +8,35 @@ from .notation import A, K, alpha, gamma, s, w, x, z
 
 
 def power_law_condition(
-    preference: Any = None, *, equation: str = "jump", smaller_predators: bool = False
+    preference: sp.Expr | float | None = None,
+    *,
+    equation: str = "jump",
+    smaller_predators: bool = False,
 ) -> sp.Integral:
-    """f(γ), an integral over z that is zero when φ = w^{−γ} is steady.
+    """Derive f(γ), an integral over z that is zero when φ = w^{−γ} is steady.
 
-    It is normalised by ∂u/∂t = A e^{αx} u² f(γ), like ``jgspectral.theory.power_law_condition``.
-    ``preference`` is s as an expression in z, and defaults to the undefined s(z). ``equation`` is
-    "jump", "mvf" or "diffusion". With ``smaller_predators`` the integral covers z < 0 as well.
+    Parameters
+    ----------
+    preference : sympy.Expr, optional
+        s as an expression in z. By default it is the undefined function s(z).
+    equation : {"jump", "mvf", "diffusion"}
+    smaller_predators : bool
+        Whether the integral covers z < 0 as well.
+
+    Returns
+    -------
+    sympy.Integral
+        It is normalised by ∂u/∂t = A e^{αx} u² f(γ), like ``theory.power_law_condition``.
     """
     given = function_of("preference", s(z) if preference is None else preference, z)
     density = (w * w**-gamma).subs(w, sp.exp(x))
     change = log_mass_equation(density, equation=equation).function
     scaled = change / (A * sp.exp(alpha * x) * density**2 * s(z))
     lower = -sp.oo if smaller_predators else 0
-    return sp.Integral(given(z) * _tidy(scaled), (z, lower, sp.oo))
+    return sp.Integral(given(z) * _collect_exponentials(scaled), (z, lower, sp.oo))
 
 
-def _tidy(expression: sp.Expr) -> sp.Expr:
+def _collect_exponentials(expression: sp.Expr) -> sp.Expr:
     """Write as a sum of coefficient · e^{az} (1 + K e^{−z})^b, in which every x has cancelled."""
     factor, delta = 1 + K * sp.exp(-z), sp.Dummy("delta", positive=True)
     groups: dict[sp.Expr, sp.Expr] = {}

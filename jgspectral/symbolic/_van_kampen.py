@@ -14,9 +14,11 @@ from ._input import expression
 class VanKampen:
     """The large-volume limit of a master equation, for counts n = Ωφ + √Ω ξ.
 
-    macroscopic
+    Attributes
+    ----------
+    macroscopic : sympy.ImmutableMatrix
         The column dφ/dt.
-    drift, noise
+    drift, noise : sympy.ImmutableMatrix
         The square matrices A and B of the equation for the density Π of the fluctuations,
         ∂Π/∂t = −Σ A_ij ∂_i(ξ_j Π) + ½ Σ B_ij ∂_i ∂_j Π.
     """
@@ -27,20 +29,36 @@ class VanKampen:
 
 
 def van_kampen(
-    events: Iterable[tuple[Any, Sequence[Any]]],
+    events: Iterable[tuple[sp.Expr | float, Sequence[sp.Expr | int]]],
     densities: Mapping[sp.Symbol, sp.Symbol],
     volume: sp.Symbol,
 ) -> VanKampen:
-    """Expand ∂P/∂t = Σ (E^{−change} − 1) rate · P in powers of ε = Ω^{−1/2}.
+    """Expand the master equation ∂P/∂t = Σ (E^{−change} − 1) rate · P in powers of ε = Ω^{−1/2}.
 
-    events
-        Pairs (rate, change). The rate, in events per time in the whole volume, is an expression in
-        the counts and the volume. The change lists what one event adds to each count.
-    densities
+    Parameters
+    ----------
+    events : iterable of (rate, change)
+        The rate, in events per time in the whole volume, is an expression in the counts and the
+        volume. The change lists what one event adds to each count.
+    densities : mapping
         For each count's symbol, the symbol of its density n/Ω. Their order is the order of the
         entries of each change, and of the rows and columns of the result.
-    volume
-        The symbol Ω.
+    volume : sympy.Symbol
+        Ω.
+
+    Returns
+    -------
+    VanKampen
+        It has the matrices ``macroscopic``, ``drift`` and ``noise``.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from jgspectral.symbolic import van_kampen
+    >>> n, phi, Omega = sp.symbols("n phi Omega")
+    >>> births, deaths = (3 * Omega, [1]), (n, [-1])
+    >>> van_kampen([births, deaths], {n: phi}, Omega).noise
+    Matrix([[phi + 3]])
     """
     _check_symbols(densities, volume)
     phi = list(densities.values())
@@ -48,22 +66,23 @@ def van_kampen(
     epsilon = sp.Dummy("epsilon", positive=True)
     fluctuating = {mean: mean + epsilon * part for mean, part in zip(phi, xi, strict=True)}
 
-    # A linear operator is known by what it does to Π = exp(q·ξ). Only Π's prefactor is carried.
-    def along(change: Sequence[sp.Expr], prefactor: sp.Expr) -> sp.Expr:
+    # The coefficients of a linear operator can be read off its action on Π = exp(q·ξ). This
+    # function applies ν·∂ to prefactor · Π, and returns the new prefactor.
+    def derivative(change: Sequence[sp.Expr], prefactor: sp.Expr) -> sp.Expr:
         steps = zip(change, xi, q, strict=True)
         return sum((n * (prefactor.diff(y) + p * prefactor) for n, y, p in steps if n), sp.S.Zero)
 
-    leading = following = sp.S.Zero  # the orders 1/ε and 1 of the right-hand side
+    leading = subleading = sp.S.Zero  # the orders 1/ε and 1 of the right-hand side
     for event in events:
-        rate, change = _checked(event, densities, volume)
+        rate, change = _checked_event(event, densities, volume)
         rate = _per_volume(rate, densities, volume).xreplace(fluctuating)
         mean, linear = rate.subs(epsilon, 0), rate.diff(epsilon).subs(epsilon, 0)
         # E^{−ν} − 1 = −ε ν·∂ + ½ ε² (ν·∂)² − … acts on (mean + ε linear + …) Π / ε².
-        leading -= along(change, mean)
-        following += along(change, along(change, mean)) / 2 - along(change, linear)
+        leading -= derivative(change, mean)
+        subleading += derivative(change, derivative(change, mean)) / 2 - derivative(change, linear)
 
     # The left-hand side is ∂Π/∂t − (dφ/dt)·∂Π / ε, because ξ moves when n is held fixed.
-    slopes = [following.diff(p) for p in q]
+    slopes = [subleading.diff(p) for p in q]
     return VanKampen(
         macroscopic=_matrix([[-leading.diff(p)] for p in q]),
         drift=_matrix([[-slope.diff(y) for y in xi] for slope in slopes]),
@@ -109,7 +128,7 @@ def _check_symbols(densities: Any, volume: Any) -> None:
         )
 
 
-def _checked(
+def _checked_event(
     event: Any, densities: Mapping[sp.Symbol, sp.Symbol], volume: sp.Symbol
 ) -> tuple[sp.Expr, list[sp.Expr]]:
     try:

@@ -11,9 +11,19 @@ from ._kernel_integrals import refuse_web
 
 
 def lambert_exponent(mass_ratio: float, *, efficiency: float, search_exponent: float) -> float:
-    """γ = 1 + α/2 + W((B/K) log B) / (2 log B), with W the Lambert function.
+    """Compute the exponent γ of the steady power law for a single size of prey, in closed form.
 
     For a DeltaKernel it is exact under "mvf", and the first order in K/B under "jump".
+
+    Parameters
+    ----------
+    mass_ratio, efficiency, search_exponent : float
+        The predator:prey mass ratio B, and K and α as in ``Model``.
+
+    Returns
+    -------
+    float
+        γ = 1 + α/2 + W((B/K) log B) / (2 log B), with W the Lambert function.
     """
     log_ratio, log_argument = _logarithms(mass_ratio, efficiency)
     # Wright's ω(y) is W(e^y), without the overflow.
@@ -21,9 +31,17 @@ def lambert_exponent(mass_ratio: float, *, efficiency: float, search_exponent: f
 
 
 def asymptotic_exponent(mass_ratio: float, *, efficiency: float, search_exponent: float) -> float:
-    """``lambert_exponent`` with W(y) replaced by log y − log log y, for large y = (B/K) log B:
+    """Approximate ``lambert_exponent`` for large y = (B/K) log B, by W(y) ≈ log y − log log y.
 
-    γ = (3 + α)/2 + (log log B − log K − log log y) / (2 log B).
+    Parameters
+    ----------
+    mass_ratio, efficiency, search_exponent : float
+        The predator:prey mass ratio B, and K and α as in ``Model``.
+
+    Returns
+    -------
+    float
+        γ = (3 + α)/2 + (log log B − log K − log log y) / (2 log B).
     """
     log_ratio, log_argument = _logarithms(mass_ratio, efficiency)
     if log_argument < 1:
@@ -36,9 +54,19 @@ def asymptotic_exponent(mass_ratio: float, *, efficiency: float, search_exponent
 
 
 def metabolic_exponent(mass_ratio: float, *, efficiency: float) -> float:
-    """γ = 7/4 − log K / log B, from metabolic rates that scale as w^{3/4}.
+    """Compute the exponent γ that follows from metabolic rates that scale as w^{3/4}.
 
     It is not a result of the jump-growth model, and is here for comparison.
+
+    Parameters
+    ----------
+    mass_ratio, efficiency : float
+        The predator:prey mass ratio B, and K as in ``Model``.
+
+    Returns
+    -------
+    float
+        γ = 7/4 − log K / log B.
     """
     log_ratio, _ = _logarithms(mass_ratio, efficiency)
     return 1 + 3 / 4 - math.log(efficiency) / log_ratio

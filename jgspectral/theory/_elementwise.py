@@ -1,4 +1,4 @@
-"""A function of one number, offered to users for arrays as well."""
+"""Applying a function of one number to an array of them."""
 
 from collections.abc import Callable
 from typing import Any

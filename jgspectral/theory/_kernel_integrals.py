@@ -20,7 +20,7 @@ KernelIntegral = Callable[[float, Profile], Integral]
 
 _NEAR_CUTS = np.linspace(0, 40, 801)
 _FAR_CUTS = np.geomspace(40, 1e5, 161)[1:]
-_WIDEST = 1e6  # in units of a wider Gaussian, the prey near z = 0 cannot be told apart
+_WIDEST = 1e6  # for a wider Gaussian, round-off in t = (z − log B)/σ blurs the prey near z = 0
 _SMALLEST = 1e-290  # closer to underflow, a kernel's values lose digits
 
 
@@ -45,7 +45,7 @@ def integral_over(kernel: Any) -> KernelIntegral:
         return functools.partial(_box, kernel)
     if isinstance(kernel, GaussianKernel):
         return functools.partial(_gaussian, kernel)
-    return functools.partial(_sampled, kernel, *_survey(check_kernel(kernel)))
+    return functools.partial(_general, kernel, *_cuts_and_tail(check_kernel(kernel)))
 
 
 def _delta(kernel: DeltaKernel, rate: float, factor: Profile) -> Integral:
@@ -83,9 +83,11 @@ def _gaussian(kernel: GaussianKernel, rate: float, factor: Profile) -> Integral:
     return integrate(integrand, np.unique(np.maximum(cuts, -centre / width)))
 
 
-def _sampled(
-    kernel: Kernel, cuts: Array, last_seen: float | None, rate: float, factor: Profile
+def _general(
+    kernel: Kernel, cuts: Array, tail_end: float | None, rate: float, factor: Profile
 ) -> Integral:
+    """Integrate any kernel, and refuse if its tail beyond ``tail_end`` could still matter."""
+
     def integrand(z: Array) -> tuple[Array, Array]:
         s = kernel(z)
         exponent = np.log(s, out=np.full(z.shape, -np.inf), where=s > _SMALLEST)
@@ -97,20 +99,20 @@ def _sampled(
             f"The kernel is zero at every z tried between 0 and {cuts[-1]:.3g}. If it has a "
             "narrow peak, give the peak's edges as CustomKernel(function, breakpoints)."
         )
-    if last_seen is not None and integral.size > 0:
-        exponent, bounded = integrand(np.array([last_seen]))
-        unseen = last_seen * math.exp(min(exponent[0] - integral.scale, 700)) * abs(bounded[0])
-        if unseen > 1e-10 * integral.size:
+    if tail_end is not None and integral.size > 0:
+        exponent, bounded = integrand(np.array([tail_end]))
+        remainder = tail_end * math.exp(min(exponent[0] - integral.scale, 700)) * abs(bounded[0])
+        if remainder > 1e-10 * integral.size:
             raise DivergenceError(
                 f"The integral of s(z) e^({rate:.6g} z) over this kernel diverges, or converges "
-                f"too slowly to evaluate: it is still growing at z = {last_seen:.4g}. Make the "
+                f"too slowly to evaluate: it is still growing at z = {tail_end:.4g}. Make the "
                 "kernel fall faster, or cut it off at a largest mass ratio."
             )
     return integral
 
 
-def _survey(kernel: Kernel) -> tuple[Array, float | None]:
-    """Where to split integrals, and the last z at which a tail is seen (None if s is cut off)."""
+def _cuts_and_tail(kernel: Kernel) -> tuple[Array, float | None]:
+    """Where to split integrals, and the largest z with s > 0 in a tail (None if s is cut off)."""
     far = []
     for z in _FAR_CUTS:
         try:
@@ -125,5 +127,5 @@ def _survey(kernel: Kernel) -> tuple[Array, float | None]:
         return cuts, None
     # A tail that vanishes by underflow looks like a cut-off, but may hide a divergence.
     last = seen[-1]
-    goes_on = last == cuts.size - 1 or cuts[last] > 100 or values[last] < 1e-30 * values.max()
-    return cuts, float(cuts[last]) if goes_on else None
+    has_tail = last == cuts.size - 1 or cuts[last] > 100 or values[last] < 1e-30 * values.max()
+    return cuts, float(cuts[last]) if has_tail else None

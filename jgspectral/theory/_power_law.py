@@ -1,44 +1,63 @@
 """The condition f(γ) = 0 for a steady power law φ ∝ w^{−γ}, and its root."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from .._model.kernels import Kernel
 from .._tools import checks
 from .._tools.errors import InputError, SolverError
+from .._tools.types import Array
 from ._elementwise import elementwise
+from ._growth import GrowthTerm
 from ._kernel_integrals import DivergenceError, KernelIntegral, integral_over
-from ._meals import Meals
 from ._quadrature import Integral
 
 
 def power_law_condition(
-    gamma: Any, kernel: Kernel, *, efficiency: float, search_exponent: float, equation: str = "jump"
-) -> Any:
-    """f(γ), which is zero when the power law φ ∝ w^{−γ} is steady. With p = 2γ − 2 − α,
+    gamma: ArrayLike,
+    kernel: Kernel,
+    *,
+    efficiency: float,
+    search_exponent: float,
+    equation: str = "jump",
+) -> float | Array:
+    """Evaluate f(γ), which is zero when the power law φ ∝ w^{−γ} is steady.
+
+    With p = 2γ − 2 − α,
 
         f(γ) = ∫ s(z) [ e^{(γ−1)z} ((1 + K e^{−z})^p − 1) − e^{(α+1−γ)z} ] dz.
-
-    For ``equation="mvf"`` or ``"diffusion"`` the binomial series stops at first or second order.
 
     The measure is dz, with s as the kernel gives it. So f is dimensionless, and the density
     u = u₀ e^{(1−γ)x} changes at the per-capita rate A u₀ e^{(α+1−γ)x} f(γ). It equals the paper's
     integral over the mass ratio e^z; the paper's δ(e^z − B) is DeltaKernel(B) divided by B.
 
-    ``gamma`` is a number or an array, and the result has its shape. An integral that diverges
-    raises InputError.
+    Parameters
+    ----------
+    gamma : float or array_like
+    kernel : Kernel
+    efficiency, search_exponent : float
+        K and α, as in ``Model``.
+    equation : {"jump", "mvf", "diffusion"}
+        For the last two, the binomial series stops at first or second order.
+
+    Returns
+    -------
+    float or ndarray
+        f, in the shape of ``gamma``. An integral that diverges raises InputError.
     """
-    meals = Meals.checked(efficiency, equation)
+    term = GrowthTerm(efficiency, equation)
     alpha = checks.finite("search_exponent", search_exponent)
     integral = integral_over(kernel)
 
     def condition(value: float) -> float:
-        growth, predation = _terms(integral, meals, alpha, 2 * value - 2 - alpha)
-        return (meals.efficiency * growth.number() - predation.number()).real
+        growth, predation = _terms(integral, term, alpha, 2 * value - 2 - alpha)
+        return (term.efficiency * growth.number() - predation.number()).real
 
     return elementwise("gamma", condition, gamma, float)
 
@@ -68,44 +87,44 @@ def power_law_exponent(
     >>> round(jg.power_law_exponent(jg.DeltaKernel(100), efficiency=0.1, search_exponent=1), 3)
     2.212
     """
-    meals = Meals.checked(efficiency, equation)
+    term = GrowthTerm(efficiency, equation)
     alpha = checks.finite("search_exponent", search_exponent)
     integral = integral_over(kernel)
 
-    def imbalance(p: float) -> float:
-        # Each term can overflow where the logarithm of their ratio is of order one.
-        growth, predation = _terms(integral, meals, alpha, p)
-        return math.log(meals.efficiency) + growth.log() - predation.log()
+    def log_ratio(p: float) -> float:
+        # Growth over predation. Both can overflow even where this logarithm is of order one.
+        growth, predation = _terms(integral, term, alpha, p)
+        return math.log(term.efficiency) + growth.log() - predation.log()
 
     # At p = 1 the terms are in the ratio K ≤ 1, whatever the kernel and the equation.
     try:
-        at_one = imbalance(1.0)
+        at_one = log_ratio(1.0)
     except DivergenceError as error:
         raise InputError(
             f"This kernel has no steady power law at search_exponent = {alpha:g}: a root needs "
             f"γ ≥ {(3 + alpha) / 2:g}, where growth is infinitely fast. {error}"
         ) from None
     p = 1.0
-    if at_one < 0 and meals.efficiency < 1:
-        p = brentq(imbalance, *_bracket(imbalance, alpha), xtol=1e-14)
+    if at_one < 0 and term.efficiency < 1:
+        p = brentq(log_ratio, *_bracket(log_ratio, alpha), xtol=1e-14)
     return float(1 + (alpha + p) / 2)
 
 
 def _terms(
-    integral: KernelIntegral, meals: Meals, alpha: float, p: float
+    integral: KernelIntegral, term: GrowthTerm, alpha: float, p: float
 ) -> tuple[Integral, Integral]:
-    """The growth term of f over K, and the predation term."""
-    growth = integral((alpha + p) / 2 - 1, lambda z: meals.gain(p, z))
+    """The growth term of f divided by K, and the predation term."""
+    growth = integral((alpha + p) / 2 - 1, lambda z: term.gain(p, z))
     return growth, integral((alpha - p) / 2, np.ones_like)
 
 
-def _bracket(imbalance: Callable[[float], float], alpha: float) -> tuple[float, float]:
+def _bracket(log_ratio: Callable[[float], float], alpha: float) -> tuple[float, float]:
     """Values of p on each side of the root, both short of where the growth term diverges."""
     lower, divergent = 1.0, math.inf
     while divergent - lower > 1e-6 * lower:
         upper = min(2 * lower, (lower + divergent) / 2)
         try:
-            if imbalance(upper) >= 0:
+            if log_ratio(upper) >= 0:
                 return lower, upper
             lower = upper
         except (DivergenceError, SolverError):  # a steep law also magnifies round-off in a tail

@@ -1,7 +1,4 @@
-"""What feeding does to a power of mass, under each of the three equations."""
-
-from dataclasses import dataclass
-from typing import Any
+"""The factor by which growth enters the integrals of the theory, under each equation."""
 
 import numpy as np
 
@@ -11,21 +8,17 @@ from .._tools.errors import InputError
 from .._tools.types import Array
 
 
-@dataclass(frozen=True)
-class Meals:
-    """Meals that each add the share r = K e^{−z} to a predator's mass."""
+class GrowthTerm:
+    """Growth by meals that each add the share r = K e^{−z} to the mass of the predator."""
 
-    efficiency: float
-    equation: str
-
-    @classmethod
-    def checked(cls, efficiency: Any, equation: Any) -> "Meals":
-        return cls(checks.efficiency(efficiency), checks.one_of("equation", equation, EQUATIONS))
+    def __init__(self, efficiency: float, equation: str) -> None:
+        self.efficiency = checks.efficiency(efficiency)
+        self.equation = checks.one_of("equation", equation, EQUATIONS)
 
     def gain(self, power: complex, z: Array) -> Array:
         """((1 + r)^power − 1) / r, or the one (mvf) or two (diffusion) first terms of its series.
 
-        Taking the 1 away here, and not after integrating, is what avoids cancellation at large z.
+        The 1 is subtracted before integrating, which avoids cancellation at large z.
         """
         # The quotient has reached its limit long before r underflows.
         r = np.maximum(self.efficiency * np.exp(-z), 1e-100)
