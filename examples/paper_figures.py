@@ -18,6 +18,7 @@ TITLES = ("(a) stochastic", f"(b) {NAMES['jump']}", f"(c) {NAMES['mvf']}")
 def realisation(name: str, **options: Any) -> tuple[Any, jg.Model, jg.PowerLaw]:
     """A stochastic run, and the deterministic model and start with its N_p and N_0."""
     case = jg.read_scenario(name)
+    assert case.times is not None
     counts = {key: case.options[key] for key in ("plankton_count", "consumer_count")}
     run = jg.simulate(
         case.model, case.initial, case.times, bin_width=BIN, seed=0, **counts, **options

@@ -6,48 +6,54 @@ import secrets
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._community.budget import REAL_SHARE
 from .._community.system import warn_of_outflow
 from .._model.fishing import Fishing
 from .._model.forcing import EffortTable, Timetable
 from .._model.model import Model
+from .._results.run import Run
 from .._results.simulation import Simulation
+from .._results.steady import SteadyState
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted
 from .._tools.interrupts import uninterrupted
 from .._tools.progress import progress_bar
-from .._tools.types import Array
-from ._continuation import continued_stream
+from .._tools.types import Array, Profile
+from ._resume import continued_stream
 
-_EFFORT_PIECES = 2000
+Initial = Profile | ArrayLike | SteadyState | Run | Simulation
+_EFFORT_PIECES = 2000  # straight segments in a whole run, for an effort that is a function
 
 
-class Stretch(NamedTuple):
-    """A time up to ``stop`` in which effort is ``effort`` + ``rise`` · (t − stop)."""
+class EffortSegment(NamedTuple):
+    """A time interval up to ``stop``, in which effort is effort + effort_slope · (t − stop)."""
 
     stop: float
     effort: float
-    rise: float
+    effort_slope: float
 
 
 class Process(Protocol):
+    """What ``run_process`` needs of a stochastic process."""
+
     model: Model
     x: Array
-    width: Any  # of all bins, or of each
+    width: Array | float  # of all bins, or of each
     selectivity: Array | None
 
-    def advance(self, t: float, stretch: Stretch) -> float:
-        """Go on for a fraction of a second, at most to the end of the stretch; return the time."""
+    def advance(self, t: float, segment: EffortSegment) -> float:
+        """Compute for a fraction of a second, at most to the segment's end. Return the time."""
 
     def snapshot(self) -> dict[str, Any]:
-        """The present values of the Simulation's fields that run over time, and its events."""
+        """The current values of the Simulation's time series, and the number of events."""
 
     def outflow_shares(self) -> dict[str, float]:
-        """By whose it is, the biomass lost through x_max, each loss as a share of the biomass."""
+        """The share of each biomass that has left through x_max, by its name in a warning."""
 
     def end_state(self) -> dict[str, Any] | None:
-        """What it takes besides the last counts to go on, as plain data; None if too much."""
+        """What resuming needs besides the last counts, as plain data. None if it is too large."""
 
 
 def chosen_seed(seed: int | None) -> int:
@@ -66,7 +72,7 @@ def random_stream(
     return random, {"seed": seed, "replicate": replicate}
 
 
-def check_reach(events: float, max_events: float) -> None:
+def check_event_count(events: float, max_events: float) -> None:
     limit = max_events if max_events == math.inf else checks.positive("max_events", max_events)
     if events > limit:
         raise InputError(
@@ -76,7 +82,7 @@ def check_reach(events: float, max_events: float) -> None:
         )
 
 
-def realise(
+def run_process(
     process: Process, start: float, times: Array, settings: dict[str, Any], progress: bool | None
 ) -> Simulation:
     """Run a process through the times. ``settings`` must have the volume."""
@@ -88,7 +94,7 @@ def realise(
     fishing, snapshots = process.model.fishing, list[dict[str, Any]]()
     end_state, warned = None, set[str]()
 
-    def reached() -> Simulation:
+    def result() -> Simulation:
         fields = {name: np.array([each[name] for each in snapshots]) for name in snapshots[0]}
         events, done = fields.pop("events", None), times[: len(snapshots)]
         return Simulation(
@@ -108,38 +114,37 @@ def realise(
     try:
         with progress_bar(span, "simulate", progress) as bar:
             for time in times.tolist():
-                for stretch in _stretches(fishing, timetable, (t, time), span):
-                    while t < stretch.stop:
+                for segment in _effort_segments(fishing, timetable, (t, time), span):
+                    while t < segment.stop:
                         with uninterrupted():
-                            t, before = process.advance(t, stretch), t
+                            t, before = process.advance(t, segment), t
                         bar.update(min(t - before, bar.total - bar.n))
                 with uninterrupted():
                     snapshots.append(process.snapshot())
                     end_state = process.end_state()
-                for whose, share in process.outflow_shares().items():
-                    if share > REAL_SHARE and whose not in warned:
-                        warned.add(whose)
-                        amount = f"More than {REAL_SHARE:.1%} of {whose} simulated biomass"
-                        warn_of_outflow(amount, process.model)
+                for biomass, share in process.outflow_shares().items():
+                    if share > REAL_SHARE and biomass not in warned:
+                        warned.add(biomass)
+                        warn_of_outflow(f"More than {REAL_SHARE:.1%} of {biomass}", process.model)
     except KeyboardInterrupt:
         message = f"The {len(snapshots)} snapshots reached are in this error's .partial."
-        raise Interrupted(message, reached() if snapshots else None) from None
-    return reached()
+        raise Interrupted(message, result() if snapshots else None) from None
+    return result()
 
 
-def _stretches(
+def _effort_segments(
     fishing: Fishing | None, timetable: Timetable, ends: tuple[float, float], span: float
-) -> list[Stretch]:
-    """Numbers and tables are followed exactly; a function by short straight pieces."""
+) -> list[EffortSegment]:
+    """Split the effort into straight segments. That is exact unless the effort is a function."""
     if fishing is None or ends[0] == ends[1]:
-        return [Stretch(ends[1], 0.0, 0.0)]
+        return [EffortSegment(ends[1], 0.0, 0.0)]
     is_straight = fishing.is_constant or isinstance(fishing.effort, EffortTable)
-    stretches = []
+    segments = []
     for start, stop in itertools.pairwise([ends[0], *timetable.stops(*ends)]):
         count = 1 if is_straight else max(8, math.ceil(_EFFORT_PIECES * (stop - start) / span))
         knots = np.unique(np.linspace(start, stop, count + 1)).tolist()
         for left, right in itertools.pairwise(knots):
             last = fishing.effort_at(max(left, timetable.just_before(right)))
-            rise = (last - fishing.effort_at(left)) / (right - left)
-            stretches.append(Stretch(right, last, rise))
-    return stretches
+            effort_slope = (last - fishing.effort_at(left)) / (right - left)
+            segments.append(EffortSegment(right, last, effort_slope))
+    return segments

@@ -1,9 +1,11 @@
 """Many realisations, and the deterministic solution to set beside them."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from .._solvers.solve import solve
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted, collecting_warnings, warn
 from .._tools.progress import progress_bar
-from ._driver import chosen_seed
+from ._driver import Initial, chosen_seed
 from ._population import as_profile
 
 AnySimulation = TypeVar("AnySimulation", bound=Simulation)
@@ -26,16 +28,30 @@ AnySimulation = TypeVar("AnySimulation", bound=Simulation)
 
 def ensemble(
     process: Callable[..., Simulation],
-    *arguments: Any,
+    *arguments: object,
     replicates: int,
     seed: int | None = None,
     progress: bool | None = None,
-    **options: Any,
+    **options: object,
 ) -> Ensemble:
-    """Replicates of ``simulate``, ``simulate_lattice`` or ``langevin``, on independent streams.
+    """Run independent replicates of a stochastic process.
 
-    The other arguments go to ``process``. Replicate k is what it gives for ``replicate=k`` and the
-    same seed. On Ctrl-C or any error, the finished replicates are the error's ``partial``.
+    Parameters
+    ----------
+    process : callable
+        ``simulate``, ``simulate_lattice`` or ``langevin``.
+    *arguments, **options : object
+        The arguments of ``process``.
+    replicates : int
+        Replicate k is what ``process`` gives for ``replicate=k`` and the same seed.
+    seed : int, optional
+    progress : bool, optional
+        As for ``simulate``.
+
+    Returns
+    -------
+    Ensemble
+        On Ctrl-C or any error, the finished replicates are the error's attribute ``partial``.
     """
     replicates, seed = checks.whole("replicates", replicates), chosen_seed(seed)
     runs: list[Simulation] = []
@@ -71,8 +87,8 @@ def _stacked(runs: list[Simulation]) -> Ensemble:
     for name, _, _ in RANDOM_FIELDS:
         if fields[name] is not None:
             fields[name] = np.array([getattr(run, name) for run in runs])
-    own = ("replicate", "end_state")
-    fields["settings"] = {k: v for k, v in fields["settings"].items() if k not in own}
+    per_replicate = ("replicate", "end_state")
+    fields["settings"] = {k: v for k, v in fields["settings"].items() if k not in per_replicate}
     return Ensemble(**fields)
 
 
@@ -82,11 +98,22 @@ def system_for_bins(model: Model, bin_width: float, dx: float) -> System:
     return discretize(model, bin_width / max(1, math.ceil(cells - 1e-9)) if cells < 1e15 else dx)
 
 
-def with_expected(result: AnySimulation, initial: Any, dx: float = 0.01) -> AnySimulation:
-    """A copy of ``result`` whose ``expected`` counts solve the deterministic equation.
+def with_expected(result: AnySimulation, initial: Initial, dx: float = 0.01) -> AnySimulation:
+    """Add the deterministic solution to a simulation, for comparison.
 
-    ``initial`` is what the simulation started from. A lattice process is compared with its own
-    system, and individuals with the jump equation on cells of about ``dx``.
+    Parameters
+    ----------
+    result : Simulation or Ensemble
+    initial : callable, array_like or result
+        What the simulation started from.
+    dx : float
+        Individuals are compared with the jump equation on cells of about this width. A process on
+        a lattice is compared with its own system.
+
+    Returns
+    -------
+    Simulation or Ensemble
+        A copy of ``result`` in which ``expected`` has the deterministic counts.
     """
     if not isinstance(result, Simulation):
         if hasattr(result, "model"):

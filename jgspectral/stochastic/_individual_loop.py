@@ -4,7 +4,8 @@ Individuals are kept in narrow size bins. Events are proposed at rates that boun
 whole bins, and accepted with the ratio of true to bounding rate. This thinning is exact, and its
 cost depends on the number of bins alone.
 
-An individual is one number: its log mass above x_min plus ORIGIN, negated if it is tagged.
+An individual is stored as one number: its log mass above x_min plus ORIGIN, which keeps the number
+positive so that a minus sign can draw a tagged individual.
 """
 
 from typing import Any, NamedTuple
@@ -18,14 +19,14 @@ from .._tools.compile import compiled
 from .._tools.types import Array
 
 ORIGIN = 1.0
-TALLIES = ("meals", "eaten_mass", "deaths", "catches", "caught_mass", "outflow")
-_MEALS, _EATEN, _DEATHS, _CATCHES, _CAUGHT, _OUTFLOW = range(len(TALLIES))
-# After those come two for the warning about outflow.
-LOST_SHARE, LOST_TAGGED_MASS = len(TALLIES), len(TALLIES) + 1
+TOTALS = ("meals", "eaten_mass", "deaths", "catches", "caught_mass", "outflow")
+_MEALS, _EATEN, _DEATHS, _CATCHES, _CAUGHT, _OUTFLOW = range(len(TOTALS))
+# The array of totals has two more entries, for the warning about outflow.
+LOST_SHARE, LOST_TAGGED_MASS = len(TOTALS), len(TOTALS) + 1
 
 
-class Rules(NamedTuple):
-    """The model in the loop's terms. Sizes are shifted like the individuals'."""
+class RateTables(NamedTuple):
+    """The model's rates, and upper bounds on them by bin. Sizes are x − x_min + ORIGIN."""
 
     bin_width: float
     feeds_from: float
@@ -60,6 +61,7 @@ _prefetch: Any = intrinsic(_prefetch_code)
 
 @compiled
 def _lookup(table: Array, lower: float, upper: float, point: float) -> float:
+    """Interpolate in a table of evenly spaced values from ``lower`` to ``upper``; 0 outside."""
     if not lower < point <= upper:
         return 0.0
     position = (point - lower) / (upper - lower) * (table.size - 1)
@@ -69,7 +71,10 @@ def _lookup(table: Array, lower: float, upper: float, point: float) -> float:
 
 @compiled
 def _change_count(counts: Array, food: Array, lag_bound: Array, index: int, change: int) -> None:
-    """``food`` is Σ lag_bound · count over each bin's prey: whole numbers, so it never drifts."""
+    """Change the count of one bin, and the ``food`` of the bins that prey on it.
+
+    A bin's food is Σ lag_bound · count over its prey. It is an integer, so no round-off builds up.
+    """
     counts[index] += change
     for lag in range(np.uint64(min(lag_bound.size, food.size - index))):
         food[np.uint64(index) + lag] += change * lag_bound[lag]
@@ -86,38 +91,34 @@ def _biomass_over_top(counts: Array, width: float, free_from: float, top: float)
 
 @compiled
 def run_events(
-    rules: Rules,
+    tables: RateTables,
     pool: Array,
     starts: Array,
     counts: Array,
-    tallies: Array,
+    totals: Array,
     random: np.random.Generator,
     t: float,
-    stretch: tuple[float, float, float],
+    segment: tuple[float, float, float],
     proposals: int,
 ) -> tuple[float, bool]:
     """Make at most this many proposals. Returns the time, and whether a bin has run out of room.
 
     Bin b holds its individuals in pool[starts[b] : starts[b] + counts[b]].
     """
-    stop, final_effort, rise = stretch
-    most_effort = max(final_effort, final_effort + rise * (t - stop))
-    lag_bound, search_bound = rules.lag_bound, rules.search_bound
-    kernel, mortality, selectivity = rules.kernel, rules.mortality, rules.selectivity
-    width, free_from, top, alpha = (
-        rules.bin_width,
-        rules.free_from,
-        rules.top,
-        rules.search_exponent,
-    )
-    loss_bound = rules.death_bound + most_effort * rules.catch_bound
-    bins, first = counts.size, int((rules.feeds_from - ORIGIN) / width)
+    stop, final_effort, effort_slope = segment
+    max_effort = max(final_effort, final_effort + effort_slope * (t - stop))
+    lag_bound, search_bound = tables.lag_bound, tables.search_bound
+    kernel, mortality, selectivity = tables.kernel, tables.mortality, tables.selectivity
+    width, alpha = tables.bin_width, tables.search_exponent
+    free_from, top = tables.free_from, tables.top
+    loss_bound = tables.death_bound + max_effort * tables.catch_bound
+    bins, first = counts.size, int((tables.feeds_from - ORIGIN) / width)
     food = np.zeros(bins, dtype=np.int64)
     for index in range(bins):
         count, counts[index] = counts[index], 0
         _change_count(counts, food, lag_bound, index, count)
     rates, total, stale = np.zeros(bins), 0.0, True
-    # A bin's next pick is drawn ahead, so that a large population is fetched from memory in time.
+    # The next individual of each bin is chosen in advance, so that it can be prefetched.
     picks, address = random.random(bins), np.int64(pool.ctypes.data)
 
     def pick(index: int) -> int:
@@ -138,73 +139,73 @@ def run_events(
         if t >= stop:
             return stop, False
 
-        mark, home = random.random() * total, first
-        while home < bins and mark >= rates[home]:
-            mark -= rates[home]
-            home += 1
-        if home == bins:  # round-off in the total
+        draw, own_bin = random.random() * total, first
+        while own_bin < bins and draw >= rates[own_bin]:
+            draw -= rates[own_bin]
+            own_bin += 1
+        if own_bin == bins:  # round-off in the total
             continue
-        slot = pick(home)
+        slot = pick(own_bin)
         individual = pool[slot]
         x = abs(individual)
-        mark /= counts[home]  # now uniform below one individual's bounding rate
+        draw /= counts[own_bin]  # now uniform below one individual's bounding rate
 
-        if mark < loss_bound[home]:
+        if draw < loss_bound[own_bin]:
             natural = _lookup(mortality, free_from, top, x)
-            effort = final_effort + rise * (t - stop)
-            if mark < natural:
-                tallies[_DEATHS] += 1
-            elif mark < natural + effort * _lookup(selectivity, free_from, top, x):
-                tallies[_CATCHES] += 1
-                tallies[_CAUGHT] += np.exp(x - ORIGIN)
+            effort = final_effort + effort_slope * (t - stop)
+            if draw < natural:
+                totals[_DEATHS] += 1
+            elif draw < natural + effort * _lookup(selectivity, free_from, top, x):
+                totals[_CATCHES] += 1
+                totals[_CAUGHT] += np.exp(x - ORIGIN)
             else:
                 continue
-            pool[slot] = pool[starts[home] + counts[home] - 1]
-            _change_count(counts, food, lag_bound, home, -1)
+            pool[slot] = pool[starts[own_bin] + counts[own_bin] - 1]
+            _change_count(counts, food, lag_bound, own_bin, -1)
             stale = True
             continue
 
-        ticket, lag = min(int(random.random() * food[home]), food[home] - 1), 0
-        while ticket >= lag_bound[lag] * counts[home - lag]:
-            ticket -= lag_bound[lag] * counts[home - lag]
+        prey_draw, lag = min(int(random.random() * food[own_bin]), food[own_bin] - 1), 0
+        while prey_draw >= lag_bound[lag] * counts[own_bin - lag]:
+            prey_draw -= lag_bound[lag] * counts[own_bin - lag]
             lag += 1
-        prey_home = home - lag
-        if ticket < 0 or x < rules.feeds_from:
+        prey_bin = own_bin - lag
+        if prey_draw < 0 or x < tables.feeds_from:
             continue
-        prey_slot = pick(prey_home)
+        prey_slot = pick(prey_bin)
         prey = abs(pool[prey_slot])
         # s(0) = 0, so nobody eats itself.
-        preference = _lookup(kernel, rules.support[0], rules.support[1], x - prey)
-        keenest = ORIGIN + (home + (alpha > 0)) * width
-        if random.random() * lag_bound[lag] >= preference * np.exp(alpha * (x - keenest)):
+        preference = _lookup(kernel, tables.support[0], tables.support[1], x - prey)
+        x_of_bound = ORIGIN + (own_bin + (alpha > 0)) * width
+        if random.random() * lag_bound[lag] >= preference * np.exp(alpha * (x - x_of_bound)):
             continue
 
-        tallies[_MEALS] += 1
-        tallies[_EATEN] += np.exp(prey - ORIGIN)
-        grown = x + np.log1p(rules.efficiency * np.exp(prey - x))
+        totals[_MEALS] += 1
+        totals[_EATEN] += np.exp(prey - ORIGIN)
+        grown = x + np.log1p(tables.efficiency * np.exp(prey - x))
         individual = np.copysign(grown, individual)
         target = min(int((grown - ORIGIN) / width), bins - 1) if grown < top else bins
-        # Held individuals stay as they are: whoever leaves their ranks is replaced by its like.
+        # A held individual that grows or is eaten is replaced by one of its former mass.
         leaves, arrives = x >= free_from, free_from <= grown < top
-        if leaves and target == home:
+        if leaves and target == own_bin:
             pool[slot] = individual
             leaves = arrives = False
         if prey >= free_from:
-            last = starts[prey_home] + counts[prey_home] - 1
+            last = starts[prey_bin] + counts[prey_bin] - 1
             pool[prey_slot] = pool[last]
             if slot == last:
                 slot = prey_slot
-            _change_count(counts, food, lag_bound, prey_home, -1)
+            _change_count(counts, food, lag_bound, prey_bin, -1)
             stale = True
         if leaves:
-            pool[slot] = pool[starts[home] + counts[home] - 1]
-            _change_count(counts, food, lag_bound, home, -1)
+            pool[slot] = pool[starts[own_bin] + counts[own_bin] - 1]
+            _change_count(counts, food, lag_bound, own_bin, -1)
             stale = True
         if grown >= top:
-            tallies[_OUTFLOW] += 1
+            totals[_OUTFLOW] += 1
             lost = np.exp(grown - top)
-            tallies[LOST_SHARE] += lost / (lost + _biomass_over_top(counts, width, free_from, top))
-            tallies[LOST_TAGGED_MASS] += (individual < 0) * np.exp(grown - ORIGIN)
+            totals[LOST_SHARE] += lost / (lost + _biomass_over_top(counts, width, free_from, top))
+            totals[LOST_TAGGED_MASS] += (individual < 0) * np.exp(grown - ORIGIN)
         if arrives:
             pool[starts[target] + counts[target]] = individual
             _change_count(counts, food, lag_bound, target, 1)
@@ -218,7 +219,7 @@ def run_events(
 def census(
     pool: Array, starts: Array, counts: Array, lowest: float, bin_width: float, bins: int
 ) -> tuple[Array, float, Array]:
-    """Of the individuals from ``lowest`` up: counts in output bins, summed mass, tagged sizes."""
+    """Bin the individuals from ``lowest`` up. Also return their mass and the tagged sizes."""
     histogram, mass, tagged = np.zeros(bins, dtype=np.int64), 0.0, []
     for index in range(counts.size):
         for individual in pool[starts[index] : starts[index] + counts[index]]:

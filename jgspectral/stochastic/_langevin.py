@@ -1,8 +1,11 @@
 """The Langevin equation on the lattice."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._community.system import System
 from .._results.simulation import Simulation
@@ -11,14 +14,14 @@ from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError
 from .._tools.types import Array
-from ._continuation import continued_counts, total_so_far
-from ._driver import Stretch, random_stream, realise
-from ._lattice import Lattice, Meals
+from ._driver import EffortSegment, Initial, random_stream, run_process
+from ._lattice import Lattice, LatticeProcess, Meals
+from ._resume import continued_counts, total_so_far
 
-_FEW = 100.0  # counts below this are mostly noise, and do not set the step
+_NOISY_COUNT = 100.0  # counts below this are mostly noise, and do not set the step
 
 
-class _Diffusion:
+class _LangevinEquation(LatticeProcess):
     def __init__(
         self,
         lattice: Lattice,
@@ -28,11 +31,9 @@ class _Diffusion:
         turnover: float,
         random: np.random.Generator,
     ) -> None:
+        super().__init__(lattice, counts, random)
         system, meals = lattice.system, Meals(lattice)
-        self.model, self.x, self.width = system.model, system.x.copy(), system.dx
-        self.selectivity = lattice.selectivity.copy() if self.model.fishing else None
-        self._counts, self._random, self._clipped = counts, random, clipped
-        self._lost_share = 0.0
+        self._clipped = clipped
         self._steps = 1 + 10**7 // max(1, meals.constant.size)
         changes = meals.changes
         self._meals = (meals.constant / volume, meals.predator, meals.prey)
@@ -47,10 +48,10 @@ class _Diffusion:
         mass[: system.free.start] = 0
         self._masses = (mass, meals.lost)
 
-    def advance(self, t: float, stretch: Stretch) -> float:
-        rules = (self._meals, self._changes, self._deaths, self._masses, self._turnover)
+    def advance(self, t: float, segment: EffortSegment) -> float:
+        tables = (self._meals, self._changes, self._deaths, self._masses, self._turnover)
         state = (self._counts, self._random)
-        t, clipped, lost = _take_steps(*rules, *state, t, tuple(stretch), self._steps)
+        t, clipped, lost = _take_steps(*tables, *state, t, tuple(segment), self._steps)
         self._clipped += clipped
         self._lost_share += lost
         return t
@@ -58,19 +59,16 @@ class _Diffusion:
     def snapshot(self) -> dict[str, Any]:
         return {"counts": np.maximum(self._counts, 0), "clipped": self._clipped}
 
-    def outflow_shares(self) -> dict[str, float]:
-        return {"the": self._lost_share}
-
     def end_state(self) -> dict[str, Any]:
         cells = np.flatnonzero(self._counts < 0).tolist()
         deficits = [[cell, -float(self._counts[cell])] for cell in cells]
-        return {"generator": self._random.bit_generator.state, "deficits": deficits}
+        return super().end_state() | {"deficits": deficits}
 
 
 def langevin(
     system: System,
-    initial: Any,
-    times: Any,
+    initial: Initial,
+    times: ArrayLike,
     *,
     volume: float,
     seed: int | None = None,
@@ -78,17 +76,31 @@ def langevin(
     turnover: float = 0.02,
     progress: bool | None = None,
 ) -> Simulation:
-    """One realisation of dn = Σ ν (a dt + √a dW) on a ``"pivot"`` or ``"bracket"`` system.
+    """Simulate the Langevin equation dn = Σ ν (a dt + √a dW) on the cells of a system.
 
-    Every kind of event, with rate a and change ν, has its own noise. Meals take Euler–Maruyama
-    steps in which no cell loses more than the share ``turnover`` of its count; the bias is of that
-    order. Deaths, which can be far faster, are integrated exactly over each step.
+    Every kind of event, with rate a and change ν, has its own noise. Where counts are near zero
+    the equation is a poor model: use ``simulate_lattice``.
 
-    A count that noise takes below zero is reported as zero and counted in ``clipped``. The cell
-    takes part in nothing until arrivals have paid off the deficit, so clipping creates nobody.
-    Where counts are near zero the equation is a poor model all the same: use ``simulate_lattice``.
+    Parameters
+    ----------
+    system : System
+        Its scheme must be ``"pivot"`` or ``"bracket"``.
+    initial : callable, array_like or result
+        The starting density. A result of this function or of ``simulate_lattice`` is continued.
+    times : array_like
+    volume : float
+    seed, replicate : int, optional
+    progress : bool, optional
+        These five are as for ``simulate``.
+    turnover : float
+        The largest share of its count that a cell may lose in one Euler–Maruyama step. The bias is
+        of that order. Deaths, which can be far faster, are integrated exactly over each step.
 
-    ``initial`` can be an earlier result of either function, which is continued exactly.
+    Returns
+    -------
+    Simulation
+        A count that noise takes below zero is reported as zero and counted in ``clipped``. The
+        cell takes part in nothing until arrivals have made up the deficit.
     """
     lattice = Lattice(system)
     start, u, times = starting_point(system, initial, times)
@@ -99,14 +111,16 @@ def langevin(
     counts, clipped = volume * system.dx * u, total_so_far(initial, "clipped")
     if isinstance(initial, Simulation):
         counts = continued_counts(initial, system, u, volume, "langevin")
-    process = _Diffusion(lattice, counts, clipped, volume * system.dx, float(turnover), random)
+    process = _LangevinEquation(
+        lattice, counts, clipped, volume * system.dx, float(turnover), random
+    )
     settings = {
         "process": "langevin",
         "volume": volume,
         "bin_width": system.dx,
         "turnover": float(turnover),
     }
-    return realise(process, start, times, system.settings | settings | seeds, progress)
+    return run_process(process, start, times, system.settings | settings | seeds, progress)
 
 
 @compiled
@@ -119,12 +133,12 @@ def _take_steps(
     n: Array,
     random: np.random.Generator,
     t: float,
-    stretch: tuple[float, float, float],
+    segment: tuple[float, float, float],
     steps: int,
 ) -> tuple[float, int, float]:
-    """Returns the time, the clippings, and the share of the biomass that left through the top."""
+    """Step n in place. Return the time, the clippings and the share of biomass that left."""
     (constant, predator, prey), (offsets, cells, amounts) = meals, changes
-    (mortality, selectivity), (stop, final_effort, rise) = deaths, stretch
+    (mortality, selectivity), (stop, final_effort, effort_slope) = deaths, segment
     (mass, lost), lost_share = masses, 0.0
     rates, clipped = np.empty(constant.size), 0
     for _ in range(steps):
@@ -141,10 +155,12 @@ def _take_steps(
                     partner = eaten if cells[k] == eater else eater
                     leaving[cells[k]] -= amounts[k] * constant[meal] * present[partner]
         # Deaths shorten the step only where they empty a cell, not where arrivals balance them.
-        losses = mortality + max(final_effort, final_effort + rise * (t - stop)) * selectivity
-        fastest = max(leaving.max(), ((losses * present - drift) / (present + _FEW)).max())
+        losses = (
+            mortality + max(final_effort, final_effort + effort_slope * (t - stop)) * selectivity
+        )
+        fastest = max(leaving.max(), ((losses * present - drift) / (present + _NOISY_COUNT)).max())
         end = stop if fastest * (stop - t) <= turnover else t + turnover / fastest
-        h, effort = end - t, final_effort + rise * ((t + end) / 2 - stop)
+        h, effort = end - t, final_effort + effort_slope * ((t + end) / 2 - stop)
         change, outflow = np.zeros(n.size), 0.0
         for meal in range(rates.size):
             if rates[meal] > 0:
@@ -158,10 +174,10 @@ def _take_steps(
             hazard = h * (mortality[cell] + effort * selectivity[cell])
             dying = -np.expm1(-hazard)
             # Those who arrive during the step face only a part of its deaths.
-            lasting = dying / hazard if hazard > 0 else 1.0
+            surviving = dying / hazard if hazard > 0 else 1.0
             variance = present[cell] * dying * (1 - dying)
-            variance += h * arriving[cell] * lasting * (1 - lasting)
-            n[cell] += lasting * change[cell] - dying * present[cell]
+            variance += h * arriving[cell] * surviving * (1 - surviving)
+            n[cell] += surviving * change[cell] - dying * present[cell]
             if variance > 0:
                 n[cell] += np.sqrt(variance) * random.standard_normal()
             clipped += n[cell] < 0 < present[cell]

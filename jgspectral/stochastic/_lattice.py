@@ -13,7 +13,9 @@ from .._tools.types import Array
 
 
 class Lattice:
-    """Counts n on the cells, of which cell i meets prey ``lag`` cells below at the rate
+    """The rates of events among the counts n on the cells of a system.
+
+    Cell i meets prey ``lag`` cells below at the rate
 
         search[i] · preference[lag] · n[i] · prey_share[i − lag] · n[i − lag] / Ω.
 
@@ -90,6 +92,23 @@ class Meals:
         self.constant = constant[occurs][matters]
         beyond = target[matters] - cells
         self.lost = np.where(beyond >= 0, np.exp(lattice.system.dx * beyond), 0.0)
+
+
+class LatticeProcess:
+    """The state that the master equation and the Langevin equation share."""
+
+    def __init__(self, lattice: Lattice, counts: Array, random: np.random.Generator) -> None:
+        system = lattice.system
+        self.model, self.x = system.model, system.x.copy()
+        self.width: Array | float = system.dx
+        self.selectivity = lattice.selectivity.copy() if self.model.fishing else None
+        self._counts, self._random, self._lost_share = counts, random, 0.0
+
+    def outflow_shares(self) -> dict[str, float]:
+        return {"the simulated biomass": self._lost_share}
+
+    def end_state(self) -> dict[str, Any]:
+        return {"generator": self._random.bit_generator.state}
 
 
 def initial_counts(system: System, u: Array, volume: float, random: np.random.Generator) -> Array:

@@ -3,12 +3,14 @@
 With n = Ω φ + √Ω ξ and φ = u dx, the fluctuations obey dξ = A ξ dt + √B dW.
 """
 
+from __future__ import annotations
+
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._community.system import System
@@ -22,13 +24,26 @@ from .._tools.errors import InputError
 from .._tools.progress import progress_bar
 from .._tools.threads import one_thread
 from .._tools.types import Array
+from ._driver import Initial
 from ._lattice import Lattice, Meals
 
 
-def noise_matrices(system: System, u: Any, t: float = 0.0) -> tuple[Array, Array]:
-    """A and B on the free cells of a ``"pivot"`` or ``"bracket"`` system, at the density u.
+def noise_matrices(system: System, u: ArrayLike, t: float = 0.0) -> tuple[Array, Array]:
+    """Compute the matrices A and B of the linear-noise approximation, on the free cells.
 
-    Summed over all events, with rate a per volume and change ν: A = Σ ν ∂a/∂φ and B = Σ a ν νᵀ.
+    Parameters
+    ----------
+    system : System
+        Its scheme must be ``"pivot"`` or ``"bracket"``.
+    u : array_like
+        The density on ``system.x``.
+    t : float
+        The time, for the fishing effort.
+
+    Returns
+    -------
+    drift, noise : ndarray
+        A = Σ ν ∂a/∂φ and B = Σ a ν νᵀ, over all events with rate a per volume and change ν.
     """
     lattice = Lattice(system)
     u = checks.density("u", checks.real_array("u", u), system.x)
@@ -53,18 +68,32 @@ def _matrices(lattice: Lattice, meals: Meals, u: Array, t: float) -> tuple[Array
 @one_thread()
 def fluctuations(
     system: System,
-    initial: Any,
-    times: Any,
+    initial: Initial,
+    times: ArrayLike,
     *,
-    covariance: Any = None,
+    covariance: ArrayLike | None = None,
     step_change: float = 0.01,
     progress: bool | None = None,
 ) -> Fluctuations:
-    """The covariance C of ξ along a trajectory: dC/dt = A C + C Aᵀ + B.
+    """Follow the covariance C of the fluctuations along a run: dC/dt = A C + C Aᵀ + B.
 
-    ``initial`` and ``times`` are as for ``solve``, and ``covariance`` is C at the start, on the
-    free cells; by default zero. A and B are frozen at the middle of steps in which the spectrum
-    changes by ``step_change``, so the error is of the order of its square.
+    Parameters
+    ----------
+    system : System
+        Its scheme must be ``"pivot"`` or ``"bracket"``.
+    initial : callable, array_like or result
+    times : array_like
+    progress : bool, optional
+        These three are as for ``solve``.
+    covariance : array_like, optional
+        C at the start, on the free cells. By default it is zero.
+    step_change : float
+        The relative change of the spectrum in one step. A and B are frozen at the middle of each
+        step, so the error is of the order of its square.
+
+    Returns
+    -------
+    Fluctuations
     """
     lattice = Lattice(system)
     start, u, times = starting_point(system, initial, times)
@@ -109,7 +138,7 @@ def fluctuations(
 
 
 def _steps(system: System, u: Array, start: float, times: Array, step_change: float) -> Array:
-    """Times that include those asked for, spaced by how far a trial run moves."""
+    """The ends of the steps: the output times, and more wherever a trial run changes fast."""
     if times[-1] == start:
         return times
     changes = system.model.fishing.changes(start, times[-1]) if system.model.fishing else []
@@ -125,7 +154,7 @@ def _steps(system: System, u: Array, start: float, times: Array, step_change: fl
 
 
 def _frozen_step(drift: Array, noise: Array, length: float) -> tuple[Array, Array]:
-    """e^{Ah} and ∫ e^{As} B e^{Aᵀs} ds over a step h, by doubling, which stiffness cannot upset."""
+    """e^{Ah} and ∫ e^{As} B e^{Aᵀs} ds over a step h, by scaling and squaring, as A is stiff."""
     doublings = max(0, math.ceil(math.log2(20 * length * np.abs(np.diag(drift)).max() + 1e-300)))
     h = length / 2**doublings
     half = scipy.linalg.expm(drift * h / 2)
@@ -138,11 +167,22 @@ def _frozen_step(drift: Array, noise: Array, length: float) -> tuple[Array, Arra
 
 
 @one_thread()
-def stationary_fluctuations(steady: SteadyState, frequencies: Any = None) -> StationaryFluctuations:
-    """The covariance, from A C + C Aᵀ + B = 0, and the power spectrum about a stable steady state.
+def stationary_fluctuations(
+    steady: SteadyState, frequencies: ArrayLike | None = None
+) -> StationaryFluctuations:
+    """Compute the covariance and the power spectrum of the fluctuations about a steady state.
 
-    The power is the diagonal of (iω − A)⁻¹ B (iω − A)⁻ᴴ at the angular ``frequencies``; by default
-    200 of them over three decades around the slowest mode.
+    Parameters
+    ----------
+    steady : SteadyState
+        It must be stable, and of a system with the scheme ``"pivot"`` or ``"bracket"``.
+    frequencies : array_like, optional
+        Angular frequencies ω. By default, 200 over three decades around the slowest mode.
+
+    Returns
+    -------
+    StationaryFluctuations
+        The covariance solves A C + C Aᵀ + B = 0, and the power is diag((iω − A)⁻¹ B (iω − A)⁻ᴴ).
     """
     system = check_steady(steady).system
     drift, noise = noise_matrices(system, steady.u)

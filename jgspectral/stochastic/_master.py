@@ -1,8 +1,11 @@
 """Exact realisations of the master equation on the lattice."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._community.system import System
 from .._results.simulation import Simulation
@@ -10,30 +13,26 @@ from .._solvers.start import starting_point
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.types import Array
-from ._continuation import continued_counts, total_so_far
-from ._driver import Stretch, check_reach, random_stream, realise
-from ._lattice import Lattice, initial_counts
+from ._driver import EffortSegment, Initial, check_event_count, random_stream, run_process
+from ._lattice import Lattice, LatticeProcess, initial_counts
+from ._resume import continued_counts, total_so_far
 
-_TALLIES = ("meals", "deaths", "catches")
-_REFRESH = 2048
+_TOTALS = ("meals", "deaths", "catches")
+_REFRESH = 2048  # proposed events after which the sums over prey are computed anew
 
 
-class _Counts:
+class _MasterEquation(LatticeProcess):
     def __init__(
         self,
         lattice: Lattice,
         counts: Array,
-        tallies: list[int],
+        totals: list[int],
         volume: float,
         random: np.random.Generator,
     ) -> None:
-        system = lattice.system
-        self.model, self.x, self.width = system.model, system.x.copy(), system.dx
-        self.selectivity = lattice.selectivity.copy() if self.model.fishing else None
-        self._counts, self._random = counts, random
-        self._tallies = np.array(tallies, dtype=np.int64)
-        self._lost_share = 0.0
-        self._rules = (
+        super().__init__(lattice, counts, random)
+        self._totals = np.array(totals, dtype=np.int64)
+        self._tables = (
             lattice.search / volume,
             lattice.preference,
             lattice.prey_share,
@@ -42,32 +41,26 @@ class _Counts:
             lattice.lethal,
             lattice.mortality,
             lattice.selectivity,
-            system.free.start,
-            system.dx,
+            lattice.system.free.start,
+            lattice.system.dx,
         )
 
-    def advance(self, t: float, stretch: Stretch) -> float:
+    def advance(self, t: float, segment: EffortSegment) -> float:
         proposals = max(_REFRESH, 2**25 // self.x.size)
-        state = (self._counts, self._tallies, self._random)
-        t, lost = _run_events(self._rules, *state, t, tuple(stretch), proposals)
+        state = (self._counts, self._totals, self._random)
+        t, lost = _run_events(self._tables, *state, t, tuple(segment), proposals)
         self._lost_share += lost
         return t
 
     def snapshot(self) -> dict[str, Any]:
-        tallies = dict(zip(_TALLIES, self._tallies.tolist(), strict=True))
-        return tallies | {"counts": self._counts.copy(), "events": self._tallies.sum()}
-
-    def outflow_shares(self) -> dict[str, float]:
-        return {"the": self._lost_share}
-
-    def end_state(self) -> dict[str, Any]:
-        return {"generator": self._random.bit_generator.state}
+        totals = dict(zip(_TOTALS, self._totals.tolist(), strict=True))
+        return totals | {"counts": self._counts.copy(), "events": self._totals.sum()}
 
 
 def simulate_lattice(
     system: System,
-    initial: Any,
-    times: Any,
+    initial: Initial,
+    times: ArrayLike,
     *,
     volume: float,
     seed: int | None = None,
@@ -75,11 +68,24 @@ def simulate_lattice(
     max_events: float = 1e10,
     progress: bool | None = None,
 ) -> Simulation:
-    """One exact realisation of the master equation of a ``"pivot"`` or ``"bracket"`` system.
+    """Simulate the master equation for the counts on the cells of a system exactly.
 
-    The counts are on ``system.x``: whole numbers on the free cells, and Ω u dx on the held ones.
-    Nobody eats itself. The arguments are those of ``simulate``, but ``initial`` can also be an
-    earlier result of this function, which is continued exactly.
+    Parameters
+    ----------
+    system : System
+        Its scheme must be ``"pivot"`` or ``"bracket"``.
+    initial : callable, array_like or result
+        The starting density, or an earlier result of this function, which is continued exactly.
+    times : array_like
+    volume, max_events : float
+    seed, replicate : int, optional
+    progress : bool, optional
+        These six are as for ``simulate``.
+
+    Returns
+    -------
+    Simulation
+        Its counts are on ``system.x``: whole numbers on free cells, and Ω u dx on held ones.
     """
     lattice = Lattice(system)
     start, u, times = starting_point(system, initial, times)
@@ -88,15 +94,17 @@ def simulate_lattice(
     food = np.convolve(u * lattice.prey_share, lattice.preference)[: u.size]
     meals = (times[-1] - start) * (lattice.search * food) @ u
     is_closed = system.model.held is None
-    check_reach(volume * system.dx * (min(meals, u.sum()) if is_closed else meals), max_events)
+    check_event_count(
+        volume * system.dx * (min(meals, u.sum()) if is_closed else meals), max_events
+    )
     if isinstance(initial, Simulation):
         counts = continued_counts(initial, system, u, volume, "lattice")
     else:
         counts = initial_counts(system, u, volume, random)
-    tallies = [total_so_far(initial, name) for name in _TALLIES]
-    process = _Counts(lattice, counts, tallies, volume * system.dx, random)
+    totals = [total_so_far(initial, name) for name in _TOTALS]
+    process = _MasterEquation(lattice, counts, totals, volume * system.dx, random)
     settings = {"process": "lattice", "volume": volume, "bin_width": system.dx}
-    return realise(process, start, times, system.settings | settings | seeds, progress)
+    return run_process(process, start, times, system.settings | settings | seeds, progress)
 
 
 @compiled
@@ -108,23 +116,24 @@ def _add_food(food: Array, preference: Array, cell: int, amount: float) -> None:
 
 @compiled
 def _run_events(
-    rules: tuple,
+    tables: tuple,
     n: Array,
-    tallies: Array,
+    totals: Array,
     random: np.random.Generator,
     t: float,
-    stretch: tuple[float, float, float],
+    segment: tuple[float, float, float],
     proposals: int,
 ) -> tuple[float, float]:
-    """Gillespie's method by predator cell, then prey cell. Effort and self-meals are thinned.
+    """Gillespie's method, which draws the predator's cell and then the prey's.
 
-    Returns the time, and the share of the biomass that has left through the top.
+    Catches are proposed at the greatest effort and thinned, and nobody eats itself. Returns the
+    time, and the share of the biomass that has left through x_max.
     """
-    search, preference, prey_share, shift, further, lethal, mortality, selectivity = rules[:8]
-    first, dx = rules[8:]
+    search, preference, prey_share, shift, further, lethal, mortality, selectivity = tables[:8]
+    first, dx = tables[8:]
     mass, lost = np.exp(dx * (np.arange(n.size) - n.size)), 0.0
-    stop, final_effort, rise = stretch
-    loss = mortality + max(final_effort, final_effort + rise * (t - stop)) * selectivity
+    stop, final_effort, effort_slope = segment
+    loss = mortality + max(final_effort, final_effort + effort_slope * (t - stop)) * selectivity
     food, rates = np.zeros(n.size), np.zeros(n.size)
     for proposal in range(proposals):
         if proposal % _REFRESH == 0:  # before round-off can build up
@@ -140,31 +149,31 @@ def _run_events(
         t += random.standard_exponential() / total
         if t >= stop:
             return stop, lost
-        mark, cell = random.random() * total, 0
-        while cell < n.size and mark >= rates[cell]:
-            mark -= rates[cell]
+        draw, cell = random.random() * total, 0
+        while cell < n.size and draw >= rates[cell]:
+            draw -= rates[cell]
             cell += 1
         if cell == n.size:
             continue
-        mark /= n[cell]
-        if mark < loss[cell]:
-            effort = final_effort + rise * (t - stop)
-            if mark >= mortality[cell] + effort * selectivity[cell]:
+        draw /= n[cell]
+        if draw < loss[cell]:
+            effort = final_effort + effort_slope * (t - stop)
+            if draw >= mortality[cell] + effort * selectivity[cell]:
                 continue
-            tallies[1 if mark < mortality[cell] else 2] += 1
+            totals[1 if draw < mortality[cell] else 2] += 1
             changes = ((cell, -1), (cell, 0), (cell, 0))
         else:
-            mark, lag, lags = random.random() * food[cell], 0, min(cell + 1, preference.size)
+            draw, lag, lags = random.random() * food[cell], 0, min(cell + 1, preference.size)
             while lag < lags:
-                mark -= preference[lag] * prey_share[cell - lag] * n[cell - lag]
-                if mark < 0:
+                draw -= preference[lag] * prey_share[cell - lag] * n[cell - lag]
+                if draw < 0:
                     break
                 lag += 1
             if lag == lags or (lag == 0 and cell >= first and random.random() * n[cell] < 1):
                 continue
             target = cell + shift[lag] + (random.random() < further[lag])
             kills = int(random.random() < lethal[cell])
-            tallies[0] += kills
+            totals[0] += kills
             changes = ((cell, -1), (target, 1), (cell - lag, -kills))
             if target >= n.size:
                 leaving = np.exp(dx * (target - n.size))

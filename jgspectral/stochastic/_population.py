@@ -51,7 +51,7 @@ def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Pro
     ]
 
 
-class _Range:
+class _SizeDistribution:
     """A density on one range of x, as its cumulative distribution."""
 
     def __init__(self, name: str, profile: Any, lower: float, upper: float) -> None:
@@ -81,9 +81,9 @@ class Population:
         check_coverage("held", model.held, model.x_min, np.inf)
         check_coverage("initial", initial, model.x_min, model.x_max)
         self._ranges = (
-            _Range("held", model.held, model.x_min, model.feeds_from),
-            _Range("held", model.held, model.feeds_from, model.free_from),
-            _Range("initial", initial, model.free_from, model.x_max),
+            _SizeDistribution("held", model.held, model.x_min, model.feeds_from),
+            _SizeDistribution("held", model.held, model.feeds_from, model.free_from),
+            _SizeDistribution("initial", initial, model.free_from, model.x_max),
         )
         totals = np.array([part.total for part in self._ranges])
         if (volume is None) == (plankton_count is None):
@@ -112,10 +112,10 @@ class Population:
         """The log masses of all individuals, ascending.
 
         Numbers are rounded at random, so that they are right on average. Free individuals are
-        drawn independently. Held ones keep their masses for good, so they are drawn one from each
-        quantile: chance gaps among them would never average out.
+        drawn independently. Held ones never change, so chance gaps among them would not average
+        out. They are a stratified sample, with one from each quantile.
         """
-        offsets = random.random(2) * (1 - 2e-6) + 1e-6  # whole numbers stay as they are
+        offsets = random.random(2) * (1 - 2e-6) + 1e-6  # so that whole numbers are not rounded
         plankton = int(self.numbers[0] + offsets[0])
         renewal, consumers = (np.cumsum(self.numbers[1:]) + offsets[1]).astype(int)
         shares = [
@@ -123,7 +123,7 @@ class Population:
             for count in (plankton, renewal)
         ]
         shares.append(np.sort(random.random(consumers - renewal)))
-        return np.concatenate(list(map(_Range.quantiles, self._ranges, shares)))
+        return np.concatenate(list(map(_SizeDistribution.quantiles, self._ranges, shares)))
 
 
 def _ratio(name: str, count: int, amount: float, who: str) -> float:

@@ -1,7 +1,7 @@
-"""Taking a simulation on the lattice further, as if it had never stopped.
+"""Resuming a simulation on the lattice, as if it had never stopped.
 
-Its counts are its state. The rest, which is the generator and Langevin's deficits, is kept in the
-settings as ``end_state``.
+Besides the last counts, that takes the state of the random generator and, for the Langevin
+equation, the counts that are below zero. Both are kept in the settings as ``end_state``.
 """
 
 from typing import Any
@@ -44,13 +44,13 @@ def continued_counts(
 
 
 def total_so_far(initial: Any, name: str) -> int:
-    """Where a running total starts."""
+    """The last value of a running total, such as ``"meals"``, in ``initial``; or else 0."""
     totals = getattr(initial, name) if isinstance(initial, Simulation) else None
     return 0 if totals is None else int(totals[-1])
 
 
 def continued_stream(earlier: Simulation, seed: int, replicate: int) -> np.random.Generator:
-    """The earlier stream from where it stopped, or for another seed one that it has never used."""
+    """The generator of ``earlier`` where it stopped. Another seed gives an independent one."""
     moment = int(np.float64(earlier.t[-1]).view(np.uint64))
     random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate, moment)))
     settings = earlier.settings
