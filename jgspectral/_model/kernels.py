@@ -137,7 +137,8 @@ class GaussianKernel(Kernel):
     Parameters
     ----------
     mass_ratio : float
-        The preferred predator:prey mass ratio B, which mizer calls ``beta``.
+        The preferred predator:prey mass ratio B, which mizer calls ``beta``. It may be below 1
+        by less than three widths, which leaves the upper tail.
     width : float
         σ, in natural logarithms of mass.
     """
@@ -148,10 +149,10 @@ class GaussianKernel(Kernel):
     width: float
 
     def __post_init__(self) -> None:
-        if self.mass_ratio != 1:  # half a Gaussian is still a kernel
-            self._clean("mass_ratio", _check_ratio)
         self._clean("mass_ratio", checks.finite)
         self._clean("width", checks.positive, "For a single prey size, use DeltaKernel.")
+        if self.mass_ratio <= math.exp(-3 * self.width):  # next to nothing is left at z > 0
+            self._clean("mass_ratio", _check_ratio)
 
     def _values(self, z: Array) -> Array:
         distance = (z - math.log(self.mass_ratio)) / self.width
