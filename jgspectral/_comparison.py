@@ -1,4 +1,4 @@
-"""Results and files drawn in one picture, and whether they can be."""
+"""Drawing several results or files in one picture, once it is checked that they compare."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from ._tools.types import PathLike
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from ._plots.charts import Entry
@@ -29,24 +30,37 @@ if TYPE_CHECKING:
 
 
 def plot_comparison(
-    results: Any,
+    results: Iterable[Result | xr.Dataset | PathLike]
+    | Mapping[str, Result | xr.Dataset | PathLike],
     path: PathLike | None = None,
     *,
     change: bool = False,
     variable: str | None = None,
-    ax: Any = None,
+    ax: Axes | Iterable[Axes] | None = None,
     spectrum: str | None = None,
-    species: Any = None,
+    species: str | Iterable[str] | None = None,
 ) -> Figure:
-    """Draw two or more results together, or with ``change`` as their change from the first.
+    """Draw two or more results in one picture.
 
-    results
-        A list, or a dict by label, of results or of the paths of saved ones. Runs and steady
-        states compare with each other, and other results with their own kind, on any grids.
-    variable
+    Parameters
+    ----------
+    results : list or dict
+        Results, sweeps or the paths of saved ones; the keys of a dict are their labels. Runs and
+        steady states compare with each other, and other results with their own kind, on any grids.
+    path : str or Path, optional
+        A file to write, ending in .png, .pdf or .svg.
+    change : bool
+        Whether to draw their change from the first, instead of the results themselves.
+    variable : str, optional
         The one panel to draw, such as ``"spectrum"``, ``"biomass"`` or ``"yield"``.
+    ax : Axes or list of Axes, optional
+    spectrum : {"biomass", "number"}, optional
+    species : str or list of str, optional
+        These three are as for a result's ``plot``.
 
-    The other arguments are those of a result's ``plot``.
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     from ._plots.canvas import Canvas
     from ._plots.charts import SPECTRUM, entry
@@ -102,7 +116,7 @@ def _dataset(result: Any, files: ExitStack) -> xr.Dataset:
 
 
 def _with_totals(dataset: xr.Dataset) -> xr.Dataset:
-    """A Model's file lacks the biomass and yield that a web's has."""
+    """Add biomass and yield to a Model's dataset. A web's dataset has them already."""
     import xarray as xr
 
     from ._plots.run import snapshot_rows
@@ -110,13 +124,13 @@ def _with_totals(dataset: xr.Dataset) -> xr.Dataset:
     kind, sizes, totals = dataset.attrs["kind"], (None, None, None), ["biomass", "yield"]
     if "biomass" in dataset or kind not in (Run.kind, SteadyState.kind, Stability.kind):
         return dataset
-    shown = presentation(netcdf.stored_model(dataset))
+    view = presentation(netcdf.stored_model(dataset))
     if kind != Run.kind:
-        return dataset.assign(shown.indicators(dataset, sizes)[totals])
+        return dataset.assign(view.indicators(dataset, sizes)[totals])
     dataset = dataset.drop_vars("final_u", errors="ignore").isel(t=snapshot_rows(dataset))
     step = max(1, 1_000_000 // dataset.sizes["x"])
     parts = (dataset.isel(t=slice(k, k + step)) for k in range(0, dataset.sizes["t"], step))
-    return dataset.assign(xr.concat([shown.indicators(part, sizes)[totals] for part in parts], "t"))
+    return dataset.assign(xr.concat([view.indicators(part, sizes)[totals] for part in parts], "t"))
 
 
 def _common_units(labels: list[str], datasets: list[xr.Dataset]) -> Units:
@@ -143,7 +157,7 @@ def _common_units(labels: list[str], datasets: list[xr.Dataset]) -> Units:
 
 
 def _variables(entries: list[Entry], datasets: list[xr.Dataset], wanted: str | None) -> list[str]:
-    """The charts that all have, the main one first."""
+    """The names of the charts to draw, which all results must have. The main one is first."""
     from ._plots.spectra import COMMUNITY, PLANKTON
 
     first = entries[0]
@@ -165,11 +179,11 @@ def _variables(entries: list[Entry], datasets: list[xr.Dataset], wanted: str | N
             )
     shared = [name for name in first.charts if all(name in each.charts for each in entries)]
 
-    def is_telling(name: str) -> bool:
+    def is_informative(name: str) -> bool:
         charts = [each.charts[name] for each in entries]
         is_one_number = all(each.x is None and COMMUNITY in each.rows for each in charts)
         return not is_one_number and any(row.any() for c in charts for row in c.rows.values())
 
     if wanted is not None:
         return [checks.one_of("variable", wanted, shared)]
-    return [name for name in shared if name == main or is_telling(name)]
+    return [name for name in shared if name == main or is_informative(name)]

@@ -2,6 +2,8 @@
 
 import argparse
 
+import numpy as np
+
 from .._io.files import name_for_partial
 from .._model.model import Model
 from .._scenario import RANDOM_KEYS
@@ -50,7 +52,7 @@ def execute(arguments: argparse.Namespace) -> None:
     with common.already_saved(path):
         print(
             f"{len(runs.counts)} realisations in a volume of {runs.volume:.6g}, "
-            f"seed {runs.seed}: {runs.events.sum():,} events."
+            f"seed {runs.seed}: {np.sum(np.asarray(runs.events)):,} events."
         )
         indicators = runs.indicators(**scenario.options.get("indicators", {}))
         tables.save_csv(indicators, arguments.csv)

@@ -23,7 +23,7 @@ _SHORT_LEGEND = 8
 
 
 class Canvas:
-    """A drawing function asks it for ``panels`` once, and need not know whose they are."""
+    """The target of a drawing function, which calls ``panels`` once to get its Axes."""
 
     def __init__(
         self,
@@ -47,16 +47,16 @@ class Canvas:
             raise InputError("species is empty. Name some, or leave it out to draw all.")
 
     @property
-    def is_own(self) -> bool:
+    def owns_figure(self) -> bool:
         """Whether the figure is made here, so that it can have any number of panels."""
         return not self._given
 
     @property
-    def has_choice(self) -> bool:
+    def has_selection(self) -> bool:
         return self._species is not None
 
-    def chosen(self, names: Sequence[str]) -> list[str]:
-        """Those of a web's species that are to be drawn."""
+    def selected(self, names: Sequence[str]) -> list[str]:
+        """The species to draw, out of ``names`` and in their order."""
         if self._species is None:
             return list(names)
         if not len(names):
@@ -67,7 +67,7 @@ class Canvas:
     def panels(self, count: int = 1, main: int = 0, columns: int = 0, **options: Any) -> list[Axes]:
         """Panels sized for a slide, in a row or in so many ``columns``.
 
-        One given Axes becomes the panel ``main``, and the others are drawn where nobody sees them.
+        If the user gave one Axes, it becomes the panel ``main``, and the others are thrown away.
         """
         if self._given:
             if len(self._given) not in (1, count):
@@ -97,26 +97,26 @@ class Canvas:
         return list(axes.flat[:count])
 
     def small_panels(self, count: int, **options: Any) -> list[Axes]:
-        """One for each species, in rows."""
+        """A grid of small panels, such as one for each species."""
         columns = count if count <= 3 else min(math.ceil(math.sqrt(1.3 * count)), 8)
         width = max(2.7, 4.4 - 0.25 * columns)
         size = width * columns + 0.5, 0.72 * width * math.ceil(count / columns) + 0.6
         return self.panels(count, columns=columns, figsize=size, **options)
 
     def shared_labels(self, x: str, y: str) -> None:
-        """In place of those on each of the small panels of our own figure."""
+        """Label the axes once for the whole figure, instead of on each small panel."""
         self._figure.supxlabel(x, parse_math=False)
         self._figure.supylabel(y, parse_math=False)
 
     def title(self, text: str) -> None:
-        """Of the whole figure, unless that is the user's."""
-        if self.is_own:
+        """Set the title of the figure, unless the figure is the user's."""
+        if self.owns_figure:
             self._figure.suptitle(text, parse_math=False)
 
     def legend(
         self, panel: Axes, handles: Iterable[Artist] = (), beside: bool = False, **options: Any
     ) -> None:
-        """Of the handles and all else on the panel that has a label, each spelt as it is.
+        """Add a legend of the handles and of every labelled artist on the panel.
 
         With ``beside`` it serves all panels, and stands to their right.
         """
@@ -127,13 +127,13 @@ class Canvas:
             return
         owner: Any = panel
         is_long = len(entries) > _SHORT_LEGEND
-        if not self.is_own or len(entries) > 2 * _SHORT_LEGEND:
+        if not self.owns_figure or len(entries) > 2 * _SHORT_LEGEND:
             options |= {"fontsize": 8.5, "labelspacing": 0.3}
         if (beside or is_long) and self._figure.get_layout_engine():
-            height = (self._figure if self.is_own else panel).bbox.height / self._figure.dpi
+            height = (self._figure if self.owns_figure else panel).bbox.height / self._figure.dpi
             columns = math.ceil(len(entries) / (_LEGEND_ROWS * height))
             options |= {"handlelength": 2.8, "ncols": columns, "frameon": False}
-            if self.is_own:
+            if self.owns_figure:
                 owner, options["loc"] = self._figure, "outside right center"
             else:
                 options |= {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
@@ -148,9 +148,9 @@ class Canvas:
             owner.set_figwidth(owner.get_figwidth() + width)
 
     def finish(self) -> Figure:
-        """Write the figure if there is a path, and then take our own off pyplot's open ones."""
+        """Return the figure. If there is a path, write it, and close it if it was made here."""
         if self._path is not None:
-            if self.is_own:
+            if self.owns_figure:
                 plt.close(self._figure)
             with replacing(self._path) as scratch:
                 self._figure.savefig(scratch, dpi=150, format=self._type)

@@ -10,7 +10,7 @@ from .._io.netcdf import stored_model, stored_settings
 from .._tools.errors import InputError
 from .._tools.types import Array
 from . import style
-from .cohort import clock
+from .cohort import time_quantity
 from .spectra import COMMUNITY, Spectra
 from .sweep import reduced
 
@@ -30,12 +30,12 @@ class Chart:
     quantity: str
     x: Array | None
     rows: dict[str, Array]
-    is_scan: bool = False  # of efforts, from zero over several decades
+    is_effort_scan: bool = False  # whether x is efforts, from zero over several decades
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One result in a comparison. ``charts`` are by the name that ``variable`` takes."""
+    """One result in a comparison. The keys of ``charts`` are the choices for ``variable``."""
 
     label: str
     charts: dict[str, Chart]
@@ -44,7 +44,7 @@ class Entry:
 
 
 def entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) -> Entry:
-    """The dataset may be on disk. That of a sweep needs a ``variable``."""
+    """Reduce a result to its charts. The dataset may be on disk. A sweep needs a ``variable``."""
     kind = dataset.attrs["kind"]
     if kind in _STATES:
         last = Spectra.last_in(dataset)
@@ -61,7 +61,7 @@ def entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) 
             "spread": deviation,
             "survival": dataset["survival"],
         }
-        return Entry(label, {k: _chart(v, clock(dataset), k) for k, v in curves.items()})
+        return Entry(label, {k: _chart(v, time_quantity(dataset), k) for k, v in curves.items()})
     if kind == "bifurcation":
         across = style.parameter_label(stored_settings(dataset)["parameter"])
         rows = {COMMUNITY: dataset["growth_rates"].values}
@@ -91,11 +91,11 @@ def _of_yield_curve(dataset: xr.Dataset) -> dict[str, Chart]:
     if not hasattr(stored_model(dataset), "species"):
         table = table.squeeze("species", drop=True)
     curves = {"yield": table["yields"], "biomass": table["biomass"]}
-    return {k: replace(_chart(v, across, k), is_scan=True) for k, v in curves.items()}
+    return {k: replace(_chart(v, across, k), is_effort_scan=True) for k, v in curves.items()}
 
 
 def _of_diet(dataset: xr.Dataset) -> dict[str, Chart]:
-    """Summed over all causes and all prey, at the sizes that feed."""
+    """Mortality summed over causes and intake summed over prey, at the sizes that feed."""
     table = dataset.assign_coords(x=dataset["mass"].values)
     intake = table["intake"].sum("prey")
     curves = {"mortality": table["mortality"].sum("cause"), "intake": intake}
@@ -112,8 +112,8 @@ def _chart(values: xr.DataArray, across: str, quantity: str) -> Chart:
     return Chart(across, quantity, x, dict(zip(names, table, strict=True)))
 
 
-def changed(first: Chart, other: Chart, signed: bool) -> Chart:
-    """``other`` over ``first``, or less it if ``signed``, on the coarser of their two axes."""
+def change_between(first: Chart, other: Chart, signed: bool) -> Chart:
+    """``other`` / ``first``, or their difference if ``signed``, on the coarser of their axes."""
     axes = [chart.x for chart in (first, other) if chart.x is not None]
     x = None
     if axes:
@@ -123,12 +123,12 @@ def changed(first: Chart, other: Chart, signed: bool) -> Chart:
         x = min(parts, key=len)
     rows = {}
     for name in first.rows.keys() & other.rows.keys():
-        before, after = (_at(chart, name, x) for chart in (first, other))
+        before, after = (_interpolated(chart, name, x) for chart in (first, other))
         rows[name] = after - before if signed else after / style.positive(before)
     return replace(first, x=x, rows=rows)
 
 
-def _at(chart: Chart, name: str, x: Array | None) -> Array:
+def _interpolated(chart: Chart, name: str, x: Array | None) -> Array:
     values = chart.rows[name]
     if chart.x is None or x is None:
         return values if x is None else np.full(x.size, values[0])
@@ -139,9 +139,9 @@ def _at(chart: Chart, name: str, x: Array | None) -> Array:
         # Between the few points of a scan, chords would show a change that is not there.
         curved = PchipInterpolator(chart.x[known], values[known])(x)
         return np.where(np.isfinite(straight) & (straight != 0), curved, straight)
-    # The two cells that share the eggs differ from grid to grid, whatever the sea does.
-    body = values > 0
-    if body.any() and not body[0]:
-        body[: body.argmax() + 2] = False
-    logs = np.log(np.where(body, values, np.nan))
+    # Eggs are shared between two cells in a way that depends on the grid, so both are left out.
+    valid = values > 0
+    if valid.any() and not valid[0]:
+        valid[: valid.argmax() + 2] = False
+    logs = np.log(np.where(valid, values, np.nan))
     return np.exp(np.interp(np.log(x), np.log(chart.x), logs))

@@ -1,4 +1,4 @@
-"""A cohort: its spread, its mass and its survival. That of a web's species is drawn against age."""
+"""The picture of a cohort: its spread, its mass and its survival against time or age."""
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,7 @@ from .run import thinned
 from .units import Units
 
 
-def clock(dataset: xr.Dataset) -> str:
+def time_quantity(dataset: xr.Dataset) -> str:
     """``"age"`` for a web's eggs that are followed from t = 0, and otherwise ``"time"``."""
     name, t = stored_settings(dataset).get("species"), dataset["t"].values
     if name is None:
@@ -21,11 +21,8 @@ def clock(dataset: xr.Dataset) -> str:
 
 def draw_cohort(canvas: Canvas, dataset: xr.Dataset) -> None:
     spread, masses, survivors = canvas.panels(3, main=1)
-    settings, units, time = (
-        stored_settings(dataset),
-        Units.of(stored_model(dataset)),
-        clock(dataset),
-    )
+    settings, units = stored_settings(dataset), Units.of(stored_model(dataset))
+    time = time_quantity(dataset)
     t, x, u = thinned(dataset)
     peaks = u.max(axis=1, keepdims=True)
     shape = u / np.where(peaks > 0, peaks, 1)

@@ -11,17 +11,26 @@ from .._tools.errors import InputError
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .charts import SPECTRUM, Chart, Entry, changed
-from .species import DASHES, FEW, PLANKTON, key, line_looks, name_rows, noted, room_for
-from .spectra import COMMUNITY, FISHED, HALO, mass_axis
+from .charts import SPECTRUM, Chart, Entry, change_between
+from .species import (
+    DASHES,
+    FEW_SPECIES,
+    PLANKTON,
+    figure_options,
+    legend_entry,
+    line_styles,
+    species_rows,
+    with_note,
+)
+from .spectra import COMMUNITY, FISHED, FISHED_STROKE, mass_axis
 from .units import Units
 
 _MARKERS = "oXs^vD<>"
-_PLACES = ("the first", "the second", "the third", "the fourth", "the fifth")
+_ORDINALS = ("the first", "the second", "the third", "the fourth", "the fifth")
 
 
 class Comparison:
-    """Colours tell species apart and dashes results. With one species, colours tell results apart.
+    """Species differ by colour and results by dashes. With one species, results differ by colour.
 
     Where that would be too many lines, each species gets a small panel of its own.
     """
@@ -33,36 +42,39 @@ class Comparison:
         self._variables = variables
         rows = (name for each in entries for name in each.charts[variables[0]].rows)
         species = [name for name in dict.fromkeys(rows) if name not in (PLANKTON, COMMUNITY)]
-        self._names = canvas.chosen(species) or [COMMUNITY]
+        self._names = canvas.selected(species) or [COMMUNITY]
         self._shown = entries[change:]
-        self._has_dashes = len(self._shown) > 1 and len(self._names) <= FEW
-        recoloured = self._has_dashes and len(species) > FEW  # or two might share a colour
-        self._looks = line_looks(self._names if recoloured else species)
+        self._has_dashes = len(self._shown) > 1 and len(self._names) <= FEW_SPECIES
+        recoloured = self._has_dashes and len(species) > FEW_SPECIES  # or two might share a colour
+        self._styles = line_styles(self._names if recoloured else species)
         self._is_fished = False
         self._notes = {name: note for name in self._names if (note := self._note(name))}
-        self._charts = {variable: self._drawn(variable) for variable in variables}
+        self._charts = {variable: self._charts_to_draw(variable) for variable in variables}
 
     def _note(self, name: str) -> str:
-        fates: dict[str, list[str]] = {}
+        """Where a species is extinct or missing, such as "extinct in the second"."""
+        labels_by_note: dict[str, list[str]] = {}
         for number, each in enumerate(self._entries):
             is_in = name in each.charts[self._variables[0]].rows
-            if fate := each.notes.get(name, "" if is_in else "not"):
-                is_long = len(each.label) > 12 and number < len(_PLACES)
-                fates.setdefault(fate, []).append(_PLACES[number] if is_long else each.label)
+            if note := each.notes.get(name, "" if is_in else "not"):
+                is_long = len(each.label) > 12 and number < len(_ORDINALS)
+                labels_by_note.setdefault(note, []).append(
+                    _ORDINALS[number] if is_long else each.label
+                )
         return "; ".join(
-            fate if len(labels) == len(self._entries) else f"{fate} in {', '.join(labels)}"
-            for fate, labels in fates.items()
+            note if len(labels) == len(self._entries) else f"{note} in {', '.join(labels)}"
+            for note, labels in labels_by_note.items()
         )
 
     def _is_signed(self, variable: str) -> bool:
         charts = (each.charts[variable] for each in self._entries)
         return any((row < 0).any() for chart in charts for row in chart.rows.values())
 
-    def _drawn(self, variable: str) -> list[Chart]:
+    def _charts_to_draw(self, variable: str) -> list[Chart]:
         charts = [_trimmed(each, variable, self._change) for each in self._entries]
         if not self._change:
             return charts
-        return [changed(charts[0], other, self._is_signed(variable)) for other in charts[1:]]
+        return [change_between(charts[0], other, self._is_signed(variable)) for other in charts[1:]]
 
     def draw(self) -> None:
         # A run and its continuation have no times in common, but their spectra still compare.
@@ -80,78 +92,86 @@ class Comparison:
                 "them together instead."
             )
         results, species = len(self._shown), len(self._names)
-        is_crowded = results > 1 and species > 1 and (species > FEW or results > len(DASHES))
-        is_apart = is_crowded and self._canvas.is_own and not self._is_level(variables[0])
-        panel, handles = self._apart(variables[0]) if is_apart else self._together(variables)
-        handles += [key(FISHED, color="0.2", **HALO)] * self._is_fished
+        is_crowded = (
+            results > 1 and species > 1 and (species > FEW_SPECIES or results > len(DASHES))
+        )
+        by_species = (
+            is_crowded and self._canvas.owns_figure and not self._is_single_value(variables[0])
+        )
+        panel, handles = (
+            self._draw_by_species(variables[0]) if by_species else self._draw_together(variables)
+        )
+        handles += [legend_entry(FISHED, color="0.2", **FISHED_STROKE)] * self._is_fished
         self._canvas.legend(panel, handles, beside=len(variables) > 1 or species > 1)
         if self._change:
             whose = f"Change from {self._entries[0].label}"
             self._canvas.title(whose + f" to {self._shown[0].label}" * (results == 1))
 
-    def _is_level(self, variable: str) -> bool:
+    def _is_single_value(self, variable: str) -> bool:
         return all(chart.x is None for chart in self._charts[variable])
 
-    def _together(self, variables: list[str]) -> tuple[Axes, list[Any]]:
+    def _draw_together(self, variables: list[str]) -> tuple[Axes, list[Any]]:
         names, count = self._names, len(self._shown)
-        panels = self._canvas.panels(len(variables), **room_for(names, len(variables)))
+        panels = self._canvas.panels(len(variables), **figure_options(names, len(variables)))
         has_plankton = PLANKTON in self._charts[variables[0]][0].rows
-        has_dots = any(map(self._is_level, variables))
+        has_dots = any(map(self._is_single_value, variables))
         for panel, variable in zip(panels, variables, strict=True):
-            if self._is_level(variable):
+            if self._is_single_value(variable):
                 self._draw_dots(panel, variable)
             else:
                 rows = names + [PLANKTON] * (variable == SPECTRUM and has_plankton)
                 self._draw_lines(panel, variable, rows, len(names) == 1)
-                self._across(panel, variable)
+                self._set_x_axis(panel, variable)
                 panel.set_ylabel(self._label(variable), parse_math=False)
             title = variable.replace("_", " ").capitalize()
             if variable == SPECTRUM:
                 title = "Spectra" + " at the end" * (len(variables) > 1 and not has_dots)
             if len(names) == 1 and names != [COMMUNITY]:
-                title += f": {noted(names[0], self._notes)}"
-            if self._change and not self._canvas.is_own:
+                title += f": {with_note(names[0], self._notes)}"
+            if self._change and not self._canvas.owns_figure:
                 title += f",\nchange from {self._entries[0].label}"
             panel.set_title(title, parse_math=False)
         has_dots &= panels[-1].figure is panels[0].figure  # not if the user gave one Axes
         handles = []
         for number, each in enumerate(self._shown if count > 1 or len(names) == 1 else ()):
-            look = self._look(names[0], number, len(names) == 1)
-            look |= {"color": "0.2"} if len(names) > 1 else {}
-            handles.append(key(each.label, **look, **self._marker(number) if has_dots else {}))
-        is_named = len(names) == 1 or all(map(self._is_level, variables))  # on the panels
+            options = self._line_style(names[0], number, len(names) == 1)
+            options |= {"color": "0.2"} if len(names) > 1 else {}
+            handles.append(
+                legend_entry(each.label, **options, **self._marker(number) if has_dots else {})
+            )
+        is_named = len(names) == 1 or all(map(self._is_single_value, variables))  # on the panels
         for name in names * (not is_named) + [PLANKTON] * has_plankton:
-            handles.append(key(noted(name, self._notes), **self._looks[name]))
+            handles.append(legend_entry(with_note(name, self._notes), **self._styles[name]))
         return panels[0], handles
 
-    def _apart(self, variable: str) -> tuple[Axes, list[Any]]:
+    def _draw_by_species(self, variable: str) -> tuple[Axes, list[Any]]:
         panels = self._canvas.small_panels(len(self._names), sharex=True)
         for panel, name in zip(panels, self._names, strict=True):
             self._draw_lines(panel, variable, [name], True)
-            self._across(panel, variable, with_prey=False)
+            self._set_x_axis(panel, variable, with_prey=False)
             across = panel.get_xlabel()
             panel.set_xlabel("")
             title = f"{name}\n({self._notes[name]})" if name in self._notes else name
             panel.set_title(title, parse_math=False, fontsize=9)
         self._canvas.shared_labels(across, self._label(variable))
         return panels[0], [
-            key(each.label, **self._look("", number, True))
+            legend_entry(each.label, **self._line_style("", number, True))
             for number, each in enumerate(self._shown)
         ]
 
-    def _look(self, name: str, number: int, by_result: bool) -> dict[str, Any]:
+    def _line_style(self, name: str, number: int, by_result: bool) -> dict[str, Any]:
         count, dashes = len(self._shown), DASHES[number % len(DASHES)]
         if by_result and name != PLANKTON:
             colours: Any = style.COLOURS if count <= 7 else style.ordered_colours(count)
             return {"color": colours[number], "linestyle": dashes if count <= 7 else "-"}
         if self._has_dashes:
-            return self._looks[name] | {"linestyle": dashes}
-        return self._looks[name] | {"alpha": (number + 1) / count}
+            return self._styles[name] | {"linestyle": dashes}
+        return self._styles[name] | {"alpha": (number + 1) / count}
 
     def _marker(self, number: int) -> dict[str, Any]:
         is_hollow = number == 0 and len(self._shown) > 1
-        look = {"markerfacecolor": "white", "markersize": 8} if is_hollow else {"markersize": 6}
-        return {"marker": _MARKERS[number % len(_MARKERS)], **look}
+        options = {"markerfacecolor": "white", "markersize": 8} if is_hollow else {"markersize": 6}
+        return {"marker": _MARKERS[number % len(_MARKERS)], **options}
 
     def _label(self, variable: str) -> str:
         label = self._units.label(self._charts[variable][0].quantity)
@@ -165,19 +185,21 @@ class Comparison:
             zip(self._shown, self._charts[variable], strict=True)
         ):
             for name in (name for name in names if name in chart.rows):
-                values, look = chart.rows[name], self._look(name, number, by_result)
+                values, options = chart.rows[name], self._line_style(name, number, by_result)
                 if chart.x is None:
-                    panel.axhline(values[0], **look)
+                    panel.axhline(values[0], **options)
                 else:
                     values = style.positive(values) if variable == SPECTRUM else values
-                    panel.plot(chart.x, values, marker="o" * (chart.x.size == 1), **look)
+                    panel.plot(chart.x, values, marker="o" * (chart.x.size == 1), **options)
                     if variable == SPECTRUM and each.spectra:
-                        values = self._seen(panel, each, chart.x, name, values, look["color"])
+                        values = self._mark_fished(
+                            panel, each, chart.x, name, values, options["color"]
+                        )
                 series.append(values)
         panel.margins(x=0)
         self._scale(panel, "y", variable, series)
 
-    def _seen(
+    def _mark_fished(
         self, panel: Axes, each: Entry, x: Array, name: str, values: Array, colour: Any
     ) -> Array:
         """Mark the fished part of a spectrum, and return the values that the axis is to cover."""
@@ -188,19 +210,17 @@ class Comparison:
             return values[:0]
         if self._change:
             known = values[np.isfinite(values)]  # a shifted edge of a spectrum gives huge ratios
-            return (
-                np.clip(known, *(np.median(known) * np.array([1 / 30, 30])))
-                if known.size
-                else known
-            )
-        return spectra.scale_values([name], self._canvas.spectrum or "biomass")
+            if known.size == 0:
+                return known
+            return np.clip(known, *(np.median(known) * np.array([1 / 30, 30])))
+        return spectra.values_in_view([name], self._canvas.spectrum or "biomass")
 
     def _draw_dots(self, panel: Axes, variable: str) -> None:
-        rows, series = name_rows(panel, self._names, self._notes), []
+        rows, series = species_rows(panel, self._names, self._notes), []
         for number, chart in enumerate(self._charts[variable]):
             for row, name in zip(rows, self._names, strict=True):
                 if name in chart.rows and (chart.rows[name][0] > 0 or self._change):
-                    colour = self._look(name, number, len(rows) == 1)["color"]
+                    colour = self._line_style(name, number, len(rows) == 1)["color"]
                     panel.plot(chart.rows[name], row, color=colour, **self._marker(number))
                     series.append(chart.rows[name])
         self._scale(panel, "x", variable, series)
@@ -217,11 +237,11 @@ class Comparison:
         else:
             style.amount_axis(panel, which, series)
 
-    def _across(self, panel: Axes, variable: str, with_prey: bool = True) -> None:
+    def _set_x_axis(self, panel: Axes, variable: str, with_prey: bool = True) -> None:
         chart = max(self._charts[variable], key=lambda c: -math.inf if c.x is None else c.x[-1])
         if variable == SPECTRUM:
             self._mass_axis(panel, with_prey)
-        elif chart.is_scan and chart.x is not None:
+        elif chart.is_effort_scan and chart.x is not None:
             style.effort_axis(panel, chart.across, chart.x)
         else:
             self._units.label_axes(panel, chart.across)
@@ -236,11 +256,16 @@ class Comparison:
 
 
 def _trimmed(each: Entry, variable: str, change: bool) -> Chart:
-    """Without the vanishing tails of spectra, whose ratios say nothing."""
+    """The chart without the vanishing tails of its spectra, whose ratios mean nothing."""
     chart, spectra = each.charts[variable], each.spectra
-    if variable != SPECTRUM or spectra is None or not (change or len(spectra.species) > FEW):
+    if (
+        variable != SPECTRUM
+        or spectra is None
+        or not (change or len(spectra.species) > FEW_SPECIES)
+    ):
         return chart
     depth = 1e-2 if change else 1e-3
     return replace(
-        chart, rows={k: v * spectra.body(k, depth, young=True) for k, v in chart.rows.items()}
+        chart,
+        rows={k: v * spectra.occupied(k, depth, only_tail=True) for k, v in chart.rows.items()},
     )

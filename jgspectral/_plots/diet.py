@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from .._io.netcdf import stored_model, stored_settings
 from . import style
 from .canvas import Canvas
-from .species import PLANKTON, area_looks, key
+from .species import PLANKTON, area_styles, legend_entry
 from .units import Units
 
 _GEAR_HATCHES = ("////", "\\\\\\\\", "xxxx", "....")
@@ -27,70 +27,72 @@ def draw_diet(canvas: Canvas, dataset: xr.Dataset) -> None:
 def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
     """For each species, its diet above its causes of death."""
     everyone = dataset["species"].values.tolist()
-    names, looks = canvas.chosen(everyone), area_looks(everyone)
+    names, styles = canvas.selected(everyone), area_styles(everyone)
     other, *gears = dataset["cause"].values.tolist()[len(everyone) :]
-    looks[other] = {"facecolor": "0.75", "linewidth": 0}
+    styles[other] = {"facecolor": "0.75", "linewidth": 0}
     if len(gears) > len(_GEAR_HATCHES):
         fishing = dataset["mortality"].sel(cause=gears).sum("cause").expand_dims(cause=["fishing"])
         deaths = xr.concat([dataset["mortality"].drop_sel(cause=gears), fishing], "cause")
         dataset, gears = dataset.drop_dims("cause").assign(mortality=deaths), ["fishing"]
     for gear, hatch in zip(gears, _GEAR_HATCHES, strict=False):
-        looks[gear] = {"facecolor": "w", "edgecolor": "0.2", "hatch": hatch, "linewidth": 0}
+        styles[gear] = {"facecolor": "w", "edgecolor": "0.2", "hatch": hatch, "linewidth": 0}
 
-    bands = math.ceil(len(names) / _MOST_IN_A_ROW) if canvas.is_own else 1
+    bands = math.ceil(len(names) / _MOST_IN_A_ROW) if canvas.owns_figure else 1
     columns = math.ceil(len(names) / bands)
     size = max(7, 2.7 * columns), (5.8 if bands == 1 else 4.2 * bands)
     panels = canvas.panels(2 * bands * columns, columns=columns, figsize=size)
     for k in range(bands * columns):
         first = k // columns * 2 * columns + k % columns
-        food, fate = panels[first], panels[first + columns]
+        diet_panel, deaths_panel = panels[first], panels[first + columns]
         if k >= len(names):
-            food.remove()
-            fate.remove()
+            diet_panel.remove()
+            deaths_panel.remove()
             continue
         own = dataset.sel(species=names[k])
         own = own.isel(x=np.flatnonzero(own["intake"].sum("prey") > 0))
-        _stack(food, own["mass"], own["intake"] / own["intake"].sum("prey"), looks)
-        food.plot(own["mass"], own["feeding_level"], "k", linewidth=1.2)
-        food.set_ylim(0, 1)
-        food.set_title(names[k] + " (absent)" * (not own["u"].any()), parse_math=False)
-        _stack(fate, own["mass"], own["mortality"], looks)
-        units.label_axes(fate, "mass", "mortality" if k % columns == 0 else None)
-        units.label_axes(food, "mass")
-        if canvas.is_own:
-            food.set_xlabel("")
-        food.set_ylabel("share of the diet" if k % columns == 0 else "")
+        _stack(diet_panel, own["mass"], own["intake"] / own["intake"].sum("prey"), styles)
+        diet_panel.plot(own["mass"], own["feeding_level"], "k", linewidth=1.2)
+        diet_panel.set_ylim(0, 1)
+        diet_panel.set_title(names[k] + " (absent)" * (not own["u"].any()), parse_math=False)
+        _stack(deaths_panel, own["mass"], own["mortality"], styles)
+        units.label_axes(deaths_panel, "mass", "mortality" if k % columns == 0 else None)
+        units.label_axes(diet_panel, "mass")
+        if canvas.owns_figure:
+            diet_panel.set_xlabel("")
+        diet_panel.set_ylabel("share of the diet" if k % columns == 0 else "")
     labels = [*everyone, PLANKTON, other, *gears]
-    handles: list[Any] = [Patch(label=label, **looks[label]) for label in labels]
-    canvas.legend(panels[0], [*handles, key("feeding level", color="k")], beside=True)
+    handles: list[Any] = [Patch(label=label, **styles[label]) for label in labels]
+    canvas.legend(panels[0], [*handles, legend_entry("feeding level", color="k")], beside=True)
 
 
 def _by_prey_size(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
-    food, fate = canvas.panels(2)
+    diet_panel, deaths_panel = canvas.panels(2)
     biomass = (dataset["u"] * dataset["mass"]).values
-    lived_in = np.flatnonzero(biomass > 1e-3 * biomass.max())
-    own = dataset.isel(x=slice(lived_in[0], lived_in[-1] + 1) if lived_in.size else slice(None))
+    occupied = np.flatnonzero(biomass > 1e-3 * biomass.max())
+    own = dataset.isel(x=slice(occupied[0], occupied[-1] + 1) if occupied.size else slice(None))
     prey, eaten = own["prey"].values, own["intake"].sum("prey")
     shares = own["intake"] / eaten.where(eaten > 0) / np.gradient(prey)[:, None]
     edges = (np.exp(style.edges(centres)) for centres in (own["x"].values, prey))
-    mesh = food.pcolormesh(*edges, shares, cmap=style.SEQUENTIAL, rasterized=True)
-    food.figure.colorbar(mesh, ax=food, label="share of the diet per unit log mass")
-    food.set(xscale="log", yscale="log", title="Diet")
+    mesh = diet_panel.pcolormesh(*edges, shares, cmap=style.SEQUENTIAL, rasterized=True)
+    diet_panel.figure.colorbar(mesh, ax=diet_panel, label="share of the diet per unit log mass")
+    diet_panel.set(xscale="log", yscale="log", title="Diet")
     for which, whose in (("x", "predator"), ("y", "prey")):
         label = units.label("mass").replace("body", whose)
-        getattr(food, f"set_{which}label")(label, parse_math=False)
+        getattr(diet_panel, f"set_{which}label")(label, parse_math=False)
     for cause in own["cause"].values:
         if (rate := own["mortality"].sel(cause=cause).values).any():
-            fate.plot(own["mass"], style.positive(rate), label=cause)
-    units.label_axes(fate, "mass", "mortality")
-    fate.set(yscale="log", ylim=style.log_limits(own["mortality"].values, 4), title="Deaths")
-    canvas.legend(fate)
+            deaths_panel.plot(own["mass"], style.positive(rate), label=cause)
+    units.label_axes(deaths_panel, "mass", "mortality")
+    deaths_panel.set(
+        yscale="log", ylim=style.log_limits(own["mortality"].values, 4), title="Deaths"
+    )
+    canvas.legend(deaths_panel)
 
 
-def _stack(panel: Axes, mass: xr.DataArray, layers: xr.DataArray, looks: dict[str, Any]) -> None:
+def _stack(panel: Axes, mass: xr.DataArray, layers: xr.DataArray, styles: dict[str, Any]) -> None:
     below = np.zeros(mass.size)
     for label, layer in zip(layers[layers.dims[0]].values.tolist(), layers.values, strict=True):
-        panel.fill_between(mass, below, below + layer, **looks[label])
+        panel.fill_between(mass, below, below + layer, **styles[label])
         below = below + layer
     panel.set(xscale="log", ylim=(0, None))
     panel.margins(x=0)

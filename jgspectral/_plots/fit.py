@@ -14,7 +14,7 @@ from .canvas import Canvas
 
 
 def draw_fit(canvas: Canvas, dataset: xr.Dataset, masses: Array, curves: list[Array]) -> None:
-    """Numbers above each mass, which need no binning. ``curves``: the fit and its interval."""
+    """Draw the number of individuals above each mass. ``curves`` are the fit and its interval."""
     count, (low, high) = dataset["count"].values, dataset["interval"].values
 
     def above(ends: Array) -> Array:
@@ -22,11 +22,11 @@ def draw_fit(canvas: Canvas, dataset: xr.Dataset, masses: Array, curves: list[Ar
         totals = np.append(np.cumsum(count[order][::-1])[::-1], 0)
         return totals[np.searchsorted(ends[order], masses * (1 - 1e-12))]
 
-    surely, possibly = above(dataset["lower"].values), above(dataset["upper"].values)
+    at_least, at_most = above(dataset["lower"].values), above(dataset["upper"].values)
     (panel,) = canvas.panels()
-    label = "data" if (surely == possibly).all() else "data, within the width of their bins"
-    floor = possibly[possibly > 0].min() / 3
-    band = np.maximum(surely, floor / 2), np.maximum(possibly, floor / 2)
+    label = "data" if (at_least == at_most).all() else "data, within the width of their bins"
+    floor = at_most[at_most > 0].min() / 3
+    band = np.maximum(at_least, floor / 2), np.maximum(at_most, floor / 2)
     panel.fill_between(masses, *band, color=style.COLOURS[5], linewidth=2, label=label)
     fitted: dict[str, Any] = {"color": style.COLOURS[1]}
     panel.plot(
@@ -56,15 +56,15 @@ def draw_group_fits(canvas: Canvas, dataset: xr.Dataset) -> None:
     places = np.array(labels if is_numeric else range(len(labels)), dtype=float)
     (panel,) = canvas.panels()
     doubtful = (dataset["message"].values != "") & np.isfinite(gamma)
-    for chosen, face, label in (
+    for selected, face, label in (
         (~doubtful & np.isfinite(gamma), style.COLOURS[0], "fit"),
         (doubtful, "white", "poor or doubtful fit"),
     ):
-        if chosen.any():
+        if selected.any():
             panel.errorbar(
-                places[chosen],
-                gamma[chosen],
-                [(gamma - low)[chosen], (high - gamma)[chosen]],
+                places[selected],
+                gamma[selected],
+                [(gamma - low)[selected], (high - gamma)[selected]],
                 fmt="o",
                 color=style.COLOURS[0],
                 markerfacecolor=face,

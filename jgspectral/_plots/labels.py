@@ -15,11 +15,11 @@ _LONGEST_LABEL = 45
 
 def default_labels(given: list[Any], datasets: list[xr.Dataset]) -> list[str]:
     """The names of the files, or else what differs between the results, if that is brief."""
-    tables = [dict(_entries(_described(each))) for each in datasets]
+    tables = [dict(_flattened(_parameters(each))) for each in datasets]
     keys = [key for key in tables[0] if len({str(table.get(key)) for table in tables}) > 1]
     kinds = [each.attrs["kind"].replace("_", " ") for each in datasets]
     choices = [
-        [", ".join(_worded(key, table.get(key)) for key in keys) for table in tables],
+        [", ".join(_formatted(key, table.get(key)) for key in keys) for table in tables],
         kinds,
         [f"result {number + 1}" for number in range(len(given))],
     ]
@@ -32,23 +32,23 @@ def default_labels(given: list[Any], datasets: list[xr.Dataset]) -> list[str]:
     )
 
 
-def _described(dataset: xr.Dataset) -> dict[str, Any]:
+def _parameters(dataset: xr.Dataset) -> dict[str, Any]:
     settings = stored_settings(dataset)
     settings = settings.get("options", settings)
     numerics = {key: settings.get(key) for key in ("equation", "dx")}
-    whose = {"cohort": settings.get("species")}
-    return json.loads(dataset.attrs.get("model", "{}")) | numerics | whose
+    cohort = {"cohort": settings.get("species")}
+    return json.loads(dataset.attrs.get("model", "{}")) | numerics | cohort
 
 
-def _entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if isinstance(value, Mapping):
-            yield from _entries(value, f"{prefix}{key}.")
+            yield from _flattened(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
 
 
-def _worded(key: str, value: Any) -> str:
+def _formatted(key: str, value: Any) -> str:
     if isinstance(value, float):
         return f"{key} = {value:g}"
     return str(value) if key in ("equation", "cohort") else f"{key} = {value}"

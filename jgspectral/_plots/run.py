@@ -9,13 +9,13 @@ from .._model.model import Model
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .species import line_looks, room_for
+from .species import figure_options, line_styles
 from .spectra import (
     COMMUNITY,
     Spectra,
     draw_species,
+    existing_limits,
     is_web,
-    limits_so_far,
     shade_sizes,
     spectrum_axes,
     stride,
@@ -26,7 +26,7 @@ from .units import Units
 def draw_run(canvas: Canvas, dataset: xr.Dataset) -> None:
     """The dataset may be on disk, and too large for memory."""
     last = Spectra.last_in(dataset)
-    names = canvas.chosen(last.species)
+    names = canvas.selected(last.species)
     if is_web(dataset):
         _draw_web(canvas, dataset, last, names)
     else:
@@ -37,14 +37,14 @@ def draw_run(canvas: Canvas, dataset: xr.Dataset) -> None:
 
 def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[str]) -> None:
     totals = ["biomass", "yield"] if last.model.gears else ["biomass"]
-    spectra, *histories = canvas.panels(1 + len(totals), **room_for(names, 1 + len(totals)))
-    t, units, looks = dataset["t"].values, Units.of(last.model), line_looks(last.species)
+    spectra, *histories = canvas.panels(1 + len(totals), **figure_options(names, 1 + len(totals)))
+    t, units, styles = dataset["t"].values, Units.of(last.model), line_styles(last.species)
     draw_species(canvas, spectra, last, names)
     spectra.set_title(f"Spectra at time {t[-1]:g}")
     for panel, total in zip(histories, totals, strict=True):
         values = dataset[total].sel(species=names).values
         for name, series in zip(names, values.T, strict=True):
-            panel.plot(t, series, marker="o" * (t.size == 1), label=name, **looks[name])
+            panel.plot(t, series, marker="o" * (t.size == 1), label=name, **styles[name])
         style.amount_axis(panel, "y", values.T)
         units.label_axes(panel, "time", total)
         panel.set_title(total.capitalize() if values.any() else f"{total.capitalize()}: none")
@@ -55,14 +55,14 @@ def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[st
 def _draw_community(canvas: Canvas, dataset: xr.Dataset, last: Spectra) -> None:
     spectra, history = canvas.panels(2)
     t, x, u = thinned(dataset)
-    spectrum, earlier, bodies = canvas.spectrum or "biomass", limits_so_far(spectra), []
+    spectrum, earlier, in_view = canvas.spectrum or "biomass", existing_limits(spectra), []
     rows = np.unique(np.linspace(0, t.size - 1, 6).round().astype(int))
     for row, colour in zip(rows, style.ordered_colours(rows.size), strict=True):
         shown = last.with_density(u[row])
         label = f"t = {t[row]:.6g}" if t[-1] > 999 else f"t = {t[row]:.3g}"
         spectra.plot(shown.mass, shown.values(COMMUNITY, spectrum), color=colour, label=label)
-        bodies.append(shown.scale_values([COMMUNITY], spectrum))
-    spectrum_axes(spectra, last, spectrum, np.concatenate(bodies), earlier)
+        in_view.append(shown.values_in_view([COMMUNITY], spectrum))
+    spectrum_axes(spectra, last, spectrum, np.concatenate(in_view), earlier)
     canvas.legend(spectra, shade_sizes(spectra, last), loc="lower left", ncols=2)
     spectra.set_title("Size spectra")
     draw_history(history, last.model, t, x, u, decades=4)
@@ -70,19 +70,19 @@ def _draw_community(canvas: Canvas, dataset: xr.Dataset, last: Spectra) -> None:
 
 
 def snapshot_rows(dataset: xr.Dataset) -> Array:
-    """No more than a figure can show."""
+    """The indices of evenly spaced snapshots, no more than a figure can show."""
     return np.unique(np.linspace(0, dataset.sizes["t"] - 1, 600).round().astype(int))
 
 
 def thinned(dataset: xr.Dataset) -> tuple[Array, Array, Array]:
-    """No more values than a figure can show, read a snapshot at a time: the file may be huge."""
+    """t, x and u at the resolution of a figure. The file may be huge, so it is read by rows."""
     rows, step = snapshot_rows(dataset), stride(dataset)
     u = np.array([dataset["u"].variable[row].values[::step].copy() for row in rows])
     return dataset["t"].values[rows], dataset["x"].values[::step], u
 
 
 def draw_history(panel: Axes, model: Model, t: Array, x: Array, u: Array, decades: float) -> None:
-    """Biomass is about level across sizes, so its colours show waves that those of u would hide."""
+    """A heat map of biomass, which is about level across sizes and so shows waves best."""
     free, units = x > model.free_from, Units.of(model)
     biomass = u[:, free] * np.exp(x[free])
     style.heat_map(panel, t, x[free], biomass, units.label("biomass_spectrum"), decades)

@@ -15,28 +15,36 @@ from .._operator.equations import INVADES
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .species import FEW, PLANKTON, key, line_looks, noted
+from .species import FEW_SPECIES, PLANKTON, legend_entry, line_styles, with_note
 from .units import Units
 
 COMMUNITY = "community"
 FISHED = "fished sizes"
-HALO: dict[str, Any] = {"linewidth": 5.5, "alpha": 0.25, "solid_capstyle": "butt", "zorder": 1.5}
+FISHED_STROKE: dict[str, Any] = {
+    "linewidth": 5.5,
+    "alpha": 0.25,
+    "solid_capstyle": "butt",
+    "zorder": 1.5,
+}
 _MOST_CELLS = 3000
 _PREY_SHARE = 0.12  # of the mass axis, for sizes below those of all consumers
-_REMNANT = 1e-6
+_REMNANT = 1e-6  # biomass below this share of its peak counts as gone
 
 
 @dataclass(frozen=True)
 class Spectra:
     """The last state in a dataset, on no more cells than a figure can show.
 
-    u, fished
-        By name: the density, and where a gear at work has half its greatest selectivity or more.
-    notes
-        By name, a word on those that have died out.
-    species
-        All those of a web, and none for a Model.
-    span
+    Attributes
+    ----------
+    u, fished : dict
+        By name: the density, and a mask of the sizes at which a gear with some effort has at least
+        half its greatest selectivity.
+    notes : dict
+        By name, a remark such as "extinct" for the species that have died out.
+    species : list of str
+        All the species of a web. It is empty for a Model.
+    span : (float, float)
         The range of x in which there are consumers that are solved for.
     """
 
@@ -50,7 +58,7 @@ class Spectra:
 
     @classmethod
     def last_in(cls, dataset: xr.Dataset) -> "Spectra":
-        """Only that snapshot is read. Replicates are averaged."""
+        """Read the last snapshot and no other. Replicates are averaged."""
         model, cells = stored_model(dataset), slice(None, None, stride(dataset))
         last = dataset.isel(t=-1, missing_dims="ignore")
         x, u = last["x"].values[cells], last["u"].values[..., cells]
@@ -66,10 +74,10 @@ class Spectra:
                 caught[name] |= _selected(last["selectivity"][target].values[cells])
         rows = dict(zip(names, u, strict=True)) | {PLANKTON: last["plankton"].values[cells]}
         span = math.log(min(each.egg_mass for each in model.species.values())), model.x_max + 0.3
-        return cls(model, x, rows, caught, fates(dataset), names, span)
+        return cls(model, x, rows, caught, extinction_notes(dataset), names, span)
 
     def with_density(self, u: Array) -> "Spectra":
-        """Another state of a Model."""
+        """A copy of a Model's spectrum with another density."""
         return replace(self, u={COMMUNITY: u})
 
     @property
@@ -79,26 +87,28 @@ class Spectra:
     def values(self, name: str, spectrum: str) -> Array:
         return style.positive(self.u[name] * (self.mass if spectrum == "biomass" else 1))
 
-    def body(self, name: str, depth: float = _REMNANT, young: bool = False) -> Array:
-        """Where it is in view and has more than ``depth`` of its greatest biomass.
+    def occupied(self, name: str, depth: float = _REMNANT, only_tail: bool = False) -> Array:
+        """A mask of the sizes in view at which biomass exceeds the share ``depth`` of its peak.
 
-        With ``young``, all smaller sizes count too, so that only the vanishing tail is left out.
+        With ``only_tail``, just the vanishing tail at large sizes is left out.
         """
         biomass = self.u[name] * self.mass * (self.x >= window(*self.span, self.x[0])[0])
-        body = biomass > depth * biomass.max()
-        return np.logical_or.accumulate(body[::-1])[::-1] if young else body
+        mask = biomass > depth * biomass.max()
+        return np.logical_or.accumulate(mask[::-1])[::-1] if only_tail else mask
 
-    def scale_values(self, names: list[str], spectrum: str) -> Array:
-        """Those that the axis has to cover: not those of the extinct, nor grazed-down plankton."""
-        parts, depth = [], 1e-8 if len(self.species) <= FEW else 1e-4
+    def values_in_view(self, names: list[str], spectrum: str) -> Array:
+        """The values that the y axis must cover: not the extinct, nor grazed-down plankton."""
+        parts, depth = [], 1e-8 if len(self.species) <= FEW_SPECIES else 1e-4
         for name in (name for name in names if name not in self.notes):
             values = self.values(name, spectrum)
             if name == COMMUNITY:
-                parts.append(values[self.body(name, 1e-4, young=True) & self.body(name)])
+                parts.append(
+                    values[self.occupied(name, 1e-4, only_tail=True) & self.occupied(name)]
+                )
             elif name == PLANKTON:
-                parts.append(values[self.body(name, 0.1)])
+                parts.append(values[self.occupied(name, 0.1)])
             else:
-                grown = self.body(name, 1e-2, young=True) & self.body(name, depth)
+                grown = self.occupied(name, 1e-2, only_tail=True) & self.occupied(name, depth)
                 parts.append(values[grown & (np.cumsum(self.u[name] > 0) > 1)])
         return np.concatenate([[], *parts])
 
@@ -107,7 +117,7 @@ class Spectra:
         fished = name in self.fished and np.interp(mass, self.mass, self.fished[name]) > 0.5
         marked = np.where(fished, values, np.nan)
         if found := bool(np.isfinite(marked).any()):
-            panel.plot(mass, marked, color=colour, **HALO)
+            panel.plot(mass, marked, color=colour, **FISHED_STROKE)
         return found
 
 
@@ -123,8 +133,8 @@ def _selected(selectivity: Array) -> Array:
     return (selectivity > 0) & (selectivity >= selectivity.max() / 2)
 
 
-def fates(dataset: xr.Dataset) -> dict[str, str]:
-    """A word for each species of a web that is gone, or all but gone, at the end."""
+def extinction_notes(dataset: xr.Dataset) -> dict[str, str]:
+    """A remark for each species of a web that is extinct, or nearly so, at the end."""
     notes, history = {}, np.atleast_2d(dataset["biomass"].values)
     for index, name in enumerate(dataset["species"].values.tolist()):
         if history[-1, index] <= 0:
@@ -141,7 +151,7 @@ def window(lower: float, upper: float, least: float) -> tuple[float, float]:
 
 
 def mass_axis(panel: Axes, units: Units, span: tuple[float, float], least: float) -> None:
-    """Over the ``window``."""
+    """Make the x axis a mass axis that covers the ``window``."""
     units.label_axes(panel, x="mass")
     low, high = np.exp(window(*span, least))
     style.plain_log_axis(panel, "x", high / low)
@@ -158,8 +168,8 @@ def spectrum_axes(
     panel.set(yscale="log", ylim=(min(limits), max(limits)))
 
 
-def limits_so_far(panel: Axes) -> tuple[float, ...]:
-    """Those of a spectrum that is already on the user's Axes."""
+def existing_limits(panel: Axes) -> tuple[float, ...]:
+    """The y limits of a spectrum that is already on the user's Axes, if there is one."""
     return panel.get_ylim() if panel.has_data() and panel.get_yscale() == "log" else ()
 
 
@@ -179,13 +189,19 @@ def shade_sizes(panel: Axes, shown: Spectra) -> list[Artist]:
 
 def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) -> None:
     """The spectra of these species and the plankton, with the legend for all panels."""
-    spectrum, looks = canvas.spectrum or "biomass", line_looks(shown.species)
-    earlier, handles, is_fished = limits_so_far(panel), [], False
+    spectrum, styles = canvas.spectrum or "biomass", line_styles(shown.species)
+    earlier, handles, is_fished = existing_limits(panel), [], False
     for name in [*names, PLANKTON]:
-        values, label = shown.values(name, spectrum), noted(name, shown.notes)
-        if len(names) > FEW:  # their tails, all but upright, would hide each other's adults
-            values = np.where(shown.body(name, 1e-3, young=True), values, np.nan)
-        handles += panel.plot(shown.mass, values, label=label, **looks[name])
-        is_fished |= shown.mark_fished(panel, name, shown.mass, values, looks[name]["color"])
-    spectrum_axes(panel, shown, spectrum, shown.scale_values([*names, PLANKTON], spectrum), earlier)
-    canvas.legend(panel, handles + [key(FISHED, color="0.2", **HALO)] * is_fished, beside=True)
+        values, label = shown.values(name, spectrum), with_note(name, shown.notes)
+        if len(names) > FEW_SPECIES:  # the steep tails of some would hide the adults of others
+            values = np.where(shown.occupied(name, 1e-3, only_tail=True), values, np.nan)
+        handles += panel.plot(shown.mass, values, label=label, **styles[name])
+        is_fished |= shown.mark_fished(panel, name, shown.mass, values, styles[name]["color"])
+    spectrum_axes(
+        panel, shown, spectrum, shown.values_in_view([*names, PLANKTON], spectrum), earlier
+    )
+    canvas.legend(
+        panel,
+        handles + [legend_entry(FISHED, color="0.2", **FISHED_STROKE)] * is_fished,
+        beside=True,
+    )

@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from .._io.netcdf import stored_model, stored_settings
 from . import style
 from .canvas import Canvas
-from .species import line_looks, name_rows, room_for
+from .species import figure_options, line_styles, species_rows
 from .spectra import (
     COMMUNITY,
     Spectra,
     draw_species,
+    existing_limits,
     is_web,
-    limits_so_far,
     shade_sizes,
     spectrum_axes,
 )
@@ -26,9 +26,9 @@ def draw_steady(
     canvas: Canvas, dataset: xr.Dataset, indicators: xr.Dataset, empty: bool, verdict: str = ""
 ) -> None:
     shown, has_modes = Spectra.last_in(dataset), "eigenvalue_real" in dataset
-    names = canvas.chosen(shown.species)
+    names = canvas.selected(shown.species)
     count = 1 + is_web(dataset) + has_modes
-    panels = canvas.panels(count, **room_for(names, count))
+    panels = canvas.panels(count, **figure_options(names, count))
     if is_web(dataset):
         draw_species(canvas, panels[0], shown, names)
         _draw_biomasses(panels[1], shown, indicators.sel(species=names))
@@ -43,20 +43,23 @@ def draw_steady(
 
 
 def _draw_community(canvas: Canvas, panel: Axes, shown: Spectra, indicators: xr.Dataset) -> None:
-    spectrum, earlier = canvas.spectrum or "biomass", limits_so_far(panel)
+    spectrum, earlier = canvas.spectrum or "biomass", existing_limits(panel)
     label, sizes = "steady state", indicators.attrs
     if not math.isnan(slope := float(indicators["slope"]) + (spectrum == "biomass")):
         low, high = np.exp([sizes["lower"], sizes["slope_upper"]])
         label += f", {spectrum} slope {slope:.3f}".replace("-", "−")
         label += f"\nfor masses {float(f'{low:.3g}'):g} to {float(f'{high:.3g}'):g}"
     panel.plot(shown.mass, shown.values(COMMUNITY, spectrum), label=label)
-    spectrum_axes(panel, shown, spectrum, shown.scale_values([COMMUNITY], spectrum), earlier)
+    spectrum_axes(panel, shown, spectrum, shown.values_in_view([COMMUNITY], spectrum), earlier)
     canvas.legend(panel, shade_sizes(panel, shown), loc="lower left")
 
 
 def _draw_biomasses(panel: Axes, shown: Spectra, indicators: xr.Dataset) -> None:
-    names, looks = indicators["species"].values.tolist(), line_looks(shown.species)
-    rows, colours = name_rows(panel, names, shown.notes), [looks[name]["color"] for name in names]
+    names, styles = indicators["species"].values.tolist(), line_styles(shown.species)
+    rows, colours = (
+        species_rows(panel, names, shown.notes),
+        [styles[name]["color"] for name in names],
+    )
     whole, mature = (style.positive(indicators[k].values) for k in ("biomass", "spawning_biomass"))
     panel.scatter(whole, rows, color=colours, zorder=3)
     panel.scatter(mature, rows, color=colours, marker="|", s=70, zorder=3)
@@ -69,8 +72,8 @@ def _draw_biomasses(panel: Axes, shown: Spectra, indicators: xr.Dataset) -> None
 def _draw_eigenvalues(panel: Axes, dataset: xr.Dataset, units: Units) -> None:
     real, imag = dataset["eigenvalue_real"], dataset["eigenvalue_imag"]
     panel.axvline(0, color="0.4", linewidth=1)
-    for chosen, marker, name in ((real < 0, "o", "decaying"), (real >= 0, "^", "growing")):
-        panel.plot(real[chosen], imag[chosen], marker, label=name if chosen.any() else None)
+    for selected, marker, name in ((real < 0, "o", "decaying"), (real >= 0, "^", "growing")):
+        panel.plot(real[selected], imag[selected], marker, label=name if selected.any() else None)
     units.label_axes(panel, "growth_rate", "frequency")
     panel.margins(0.12, 0.2)
     panel.legend(loc="upper center", ncols=2)

@@ -28,10 +28,10 @@ def draw_simulation(canvas: Canvas, dataset: xr.Dataset) -> None:
     shown = counts[:30]
     for index, run in enumerate(shown):
         label = None if index else f"{len(shown)} realisation{'s' * (len(shown) > 1)}"
-        look: dict = {"color": colour, "alpha": max(0.25, len(shown) ** -0.5), "label": label}
+        options: dict = {"color": colour, "alpha": max(0.25, len(shown) ** -0.5), "label": label}
         amounts = style.positive(run[-1] * weight)
-        spectrum.plot(mass, amounts, ".-", markersize=3, linewidth=0.8, **look)
-        totals.plot(t, run[:, free].sum(axis=1), linewidth=0.8, **look)
+        spectrum.plot(mass, amounts, ".-", markersize=3, linewidth=0.8, **options)
+        totals.plot(t, run[:, free].sum(axis=1), linewidth=0.8, **options)
     if "expected" in dataset:
         expected = dataset["expected"].values
         amounts = style.positive(expected[-1] * weight)
@@ -69,8 +69,8 @@ def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset) -> None:
     )
     noise.legend()
     if "power" in dataset:
-        chosen = cells[np.linspace(0, cells.size - 1, 6).astype(int)[:-1]]
-        for cell, colour in zip(chosen, style.ordered_colours(chosen.size), strict=True):
+        selected = cells[np.linspace(0, cells.size - 1, 6).astype(int)[:-1]]
+        for cell, colour in zip(selected, style.ordered_colours(selected.size), strict=True):
             label = f"mass {np.exp(float(last['x'][cell])):.3g}"
             second.plot(
                 last["frequency"], last["power"][:, cell] / mean[cell], color=colour, label=label

@@ -46,7 +46,7 @@ def ordered_colours(count: int) -> Array:
 
 
 def positive(values: Array) -> Array:
-    """Zeros as gaps, for a log axis."""
+    """The values with NaN for all that are not positive, which leaves gaps on a log axis."""
     return np.where(values > 0, values, np.nan)
 
 
@@ -63,7 +63,7 @@ def plain_log_axis(panel: Axes, which: str, ratio: float) -> None:
 def amount_axis(panel: Axes, which: str, series: Any, decades: float = 4) -> None:
     """A scale for several series of amounts: from zero, or a log scale if their sizes differ much.
 
-    One that dwindles away is followed for so many ``decades`` below its peak.
+    A series that dwindles away stays in view for ``decades`` below its peak.
     """
     series = [each[each > 0] for each in series if (each > 0).any()]
     peaks = [each.max() for each in series]
@@ -76,7 +76,7 @@ def amount_axis(panel: Axes, which: str, series: Any, decades: float = 4) -> Non
 
 
 def effort_axis(panel: Axes, parameter: str, efforts: Array) -> None:
-    """For efforts that span decades, and still begin at zero."""
+    """Make the x axis one of efforts, which begins at zero and then spans decades."""
     panel.set_xlabel(parameter_label(parameter), parse_math=False)
     panel.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(efforts[1])), linscale=0.6)
     panel.xaxis.set_major_formatter("{x:g}")

@@ -1,4 +1,4 @@
-"""A sweep: lines over one parameter, or heat maps over two. Those of a web are by species."""
+"""The picture of a sweep: lines over one parameter, or heat maps over two."""
 
 import itertools
 from typing import Any
@@ -11,7 +11,7 @@ from .._tools import checks
 from .._tools.errors import InputError
 from . import style
 from .canvas import Canvas
-from .species import key, line_looks, noted, room_for
+from .species import figure_options, legend_entry, line_styles, with_note
 from .sweep_panels import draw_line, draw_map, stability_keys
 from .units import Units
 
@@ -19,7 +19,10 @@ _MOST_LINES, _MOST_PANELS = 7, 4
 
 
 def reduced(dataset: xr.Dataset, variable: str | None) -> tuple[xr.Dataset, str, list[str]]:
-    """The variable, with any growth rate, over the parameters and species; and their names."""
+    """Reduce a sweep to one variable, and any growth rate, over the parameters and the species.
+
+    Returns that dataset, the name of the variable and the names of the parameters.
+    """
     numeric = [str(name) for name, data in dataset.data_vars.items() if data.dtype.kind == "f"]
     if not numeric:
         raise InputError("No point of this sweep has a result to draw. See its status and message.")
@@ -42,12 +45,12 @@ def draw_sweep(canvas: Canvas, dataset: xr.Dataset, variable: str | None) -> Non
     shown, variable, parameters = reduced(dataset, variable)
     model = stored_model(dataset)
     is_by_species = "species" in shown[variable].dims
-    if not is_by_species and "species" in dataset.dims and canvas.has_choice:
+    if not is_by_species and "species" in dataset.dims and canvas.has_selection:
         raise InputError(
             f"{variable} is one number for the whole web. Leave species out, or choose a variable "
             "such as biomass."
         )
-    names = canvas.chosen(shown["species"].values.tolist() if is_by_species else [])
+    names = canvas.selected(shown["species"].values.tolist() if is_by_species else [])
     # Long axes of numbers go on the axes; what remains tells lines, or maps, apart.
     scales = [p for p in parameters if shown[p].dtype.kind in "iuf" and shown.sizes[p] > 2]
     axes = scales[:2] or [max(parameters, key=lambda name: shown.sizes[name])]
@@ -66,18 +69,18 @@ def draw_sweep(canvas: Canvas, dataset: xr.Dataset, variable: str | None) -> Non
     parts = {", ".join(f"{k} = {v}" for k, v in case.items()): shown.sel(case) for case in cases}
     notes = _extinctions(dataset, names)
     if len(axes) == 2:
-        _draw_maps(canvas, parts, {k: noted(k, notes) for k in names}, variable, axes, label)
+        _draw_maps(canvas, parts, {k: with_note(k, notes) for k in names}, variable, axes, label)
     elif len(names) > 1:
-        looks = line_looks(dict.fromkeys([*getattr(model, "species", ()), *names]))
+        styles = line_styles(dict.fromkeys([*getattr(model, "species", ()), *names]))
         _draw_species(
-            canvas, parts, {k: (noted(k, notes), looks[k]) for k in names}, variable, label
+            canvas, parts, {k: (with_note(k, notes), styles[k]) for k in names}, variable, label
         )
     else:
         (panel,) = canvas.panels()
         for name, part in parts.items():
             draw_line(panel, part.sel(species=names[0]) if names else part, variable, label=name)
         panel.set_ylabel(label, parse_math=False)
-        panel.set_title("".join(noted(k, notes) for k in names), parse_math=False)
+        panel.set_title("".join(with_note(k, notes) for k in names), parse_math=False)
         canvas.legend(panel, stability_keys(shown, axes[0]))
 
 
@@ -95,21 +98,23 @@ def _extinctions(dataset: xr.Dataset, names: list[str]) -> dict[str, str]:
 def _draw_species(
     canvas: Canvas, parts: dict[str, xr.Dataset], lines: dict[str, Any], variable: str, label: str
 ) -> None:
-    """A panel for each part, with a line for each species. ``lines`` has their labels and looks."""
-    size: dict[str, Any] = room_for(list(lines), len(parts)) | {"width_ratios": None}
+    """A panel for each part, with a line for each species. ``lines`` has labels and styles."""
+    size: dict[str, Any] = figure_options(list(lines), len(parts)) | {"width_ratios": None}
     panels = canvas.panels(len(parts), **size)
     tables = [
         part[variable].sel(species=list(lines)).transpose("species", ...) for part in parts.values()
     ]
     series = np.concatenate([table.values for table in tables])
     for panel, (title, part) in zip(panels, parts.items(), strict=True):
-        for name, (_, look) in lines.items():
-            draw_line(panel, part.sel(species=name), variable, boundary="0.3", markersize=3, **look)
+        for name, (_, options) in lines.items():
+            draw_line(
+                panel, part.sel(species=name), variable, boundary="0.3", markersize=3, **options
+            )
         if not (series < 0).any():
             style.amount_axis(panel, "y", series)
         panel.set_ylabel(label, parse_math=False)
         panel.set_title(title, parse_math=False)
-    handles = [key(text, **look) for text, look in lines.values()]
+    handles = [legend_entry(text, **options) for text, options in lines.values()]
     canvas.legend(panels[0], handles + stability_keys(part, str(tables[0].dims[1])), beside=True)
 
 
@@ -121,14 +126,14 @@ def _draw_maps(
     axes: list[str],
     label: str,
 ) -> None:
-    """One for each part, or for each species. ``names`` has their titles."""
+    """A heat map for each part, or for each species. ``names`` has the titles of the species."""
     if names:
         parts = {
             ", ".join(filter(None, [names[name], title])): part.sel(species=name)
             for title, part in parts.items()
             for name in names
         }
-    is_small = len(names) > 1 and canvas.is_own
+    is_small = len(names) > 1 and canvas.owns_figure
     panels = (canvas.small_panels if is_small else canvas.panels)(len(parts))
     handles = []
     for panel, (title, part) in zip(panels, parts.items(), strict=True):

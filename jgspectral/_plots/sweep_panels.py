@@ -9,7 +9,7 @@ from matplotlib.colors import AsinhNorm, Normalize
 from matplotlib.patches import Patch
 
 from . import style
-from .species import key
+from .species import legend_entry
 
 
 def _set_axis(panel: Axes, which: str, coordinate: xr.DataArray) -> None:
@@ -24,12 +24,12 @@ def _set_axis(panel: Axes, which: str, coordinate: xr.DataArray) -> None:
 
 
 def draw_line(
-    panel: Axes, data: xr.Dataset, variable: str, boundary: str = "", **look: Any
+    panel: Axes, data: xr.Dataset, variable: str, boundary: str = "", **options: Any
 ) -> None:
     coordinate = data[data[variable].dims[0]]
     x, values = coordinate.values, data[variable].values
-    look = {"marker": "o", "markersize": 4, **look}
-    (line,) = panel.plot(x, values, **look)
+    options = {"marker": "o", "markersize": 4, **options}
+    (line,) = panel.plot(x, values, **options)
     _set_axis(panel, "x", coordinate)
     if "growth_rate" in data and x.dtype.kind in "iuf":
         rates = data["growth_rate"].values
@@ -46,13 +46,13 @@ def stability_keys(data: xr.Dataset, axis: str) -> list[Any]:
     if "growth_rate" not in data or data[axis].dtype.kind not in "iuf":
         return []
     return [
-        key("unstable", marker="o", linestyle="", color="0.3", mfc="w"),
-        key("stability boundary", linestyle="--", color="0.3", linewidth=1),
+        legend_entry("unstable", marker="o", linestyle="", color="0.3", mfc="w"),
+        legend_entry("stability boundary", linestyle="--", color="0.3", linewidth=1),
     ]
 
 
 def draw_map(panel: Axes, data: xr.Dataset, variable: str, label: str) -> list[Any]:
-    """Returns its entries for the legend."""
+    """Draw one heat map, and return its entries for the legend."""
     y, x = (data[dim] for dim in data[variable].dims)
     values = np.ma.masked_invalid(data[variable].values)
     norm, colours = Normalize(), style.SEQUENTIAL
@@ -73,5 +73,5 @@ def draw_map(panel: Axes, data: xr.Dataset, variable: str, label: str) -> list[A
     handles: list = [] if values.count() == values.size else [Patch(color="0.6", label="no value")]
     if "growth_rate" in data and data["growth_rate"].min() < 0 < data["growth_rate"].max():
         panel.contour(x, y, data["growth_rate"], levels=[0], colors="black")
-        handles.append(key("stability boundary", color="black"))
+        handles.append(legend_entry("stability boundary", color="black"))
     return handles

@@ -8,7 +8,7 @@ from .style import plain_log_axis
 
 
 class Units(NamedTuple):
-    """The names of the units. None is for one that has no name."""
+    """The names of the units of a model. A unit without a name is None."""
 
     mass: str | None
     time: str | None
@@ -19,7 +19,7 @@ class Units(NamedTuple):
         return cls(*model._unit_names)
 
     def label(self, quantity: str) -> str:
-        """Of an indicator or an axis. One that is not listed here is given no unit."""
+        """The axis label of a quantity, with its unit if the quantity is listed here."""
         mass, time = self.mass or "w₀", self.time or "unit time"
         per = "" if self.volume == "" else f" per {self.volume or 'volume'}"
         labels = {

@@ -6,34 +6,32 @@ import xarray as xr
 from .._io.netcdf import stored_model, stored_settings
 from . import style
 from .canvas import Canvas
-from .species import FEW, key, line_looks, room_for
+from .species import FEW_SPECIES, figure_options, legend_entry, line_styles
 from .units import Units
 
 
 def draw_yield_curve(canvas: Canvas, dataset: xr.Dataset) -> None:
     settings, units = stored_settings(dataset), Units.of(stored_model(dataset))
     everyone, efforts = settings["names"], dataset["efforts"].values
-    looks, handles = line_looks(everyone), []
-    names = canvas.chosen(everyone)
-    catches, stocks = canvas.panels(2, **room_for(names, 2))
+    styles, handles = line_styles(everyone), []
+    names = canvas.selected(everyone)
+    catches, stocks = canvas.panels(2, **figure_options(names, 2))
     for name in names:
         own = dataset.sel(species=name)
-        catches.plot(efforts, own["yields"], **looks[name])
-        stocks.plot(efforts, own["biomass"], **looks[name])
+        catches.plot(efforts, own["yields"], **styles[name])
+        stocks.plot(efforts, own["biomass"], **styles[name])
         collapse = float(own["collapse_efforts"])
         if collapse > 0:
-            place: dict = {
-                "transform": catches.get_xaxis_transform(),
-                "clip_on": False,
-                "zorder": 5,
-            }
-            catches.plot(collapse, 0, "x", color=looks[name]["color"], **place)
+            place: dict = {"transform": catches.get_xaxis_transform(), "clip_on": False}
+            catches.plot(collapse, 0, "x", color=styles[name]["color"], zorder=5, **place)
         if len(everyone) > 1:
-            handles.append(key(f"{name} (extinct)" if collapse == 0 else name, **looks[name]))
+            handles.append(
+                legend_entry(f"{name} (extinct)" if collapse == 0 else name, **styles[name])
+            )
     if len(everyone) > 1 and settings["species"] is None:
         handles += catches.plot(efforts, dataset["curve"], color="0.45", lw=3, label="all species")
     if (dataset["collapse_efforts"] > 0).any():
-        handles.append(key("dies out", marker="x", linestyle="", color="0.3"))
+        handles.append(legend_entry("dies out", marker="x", linestyle="", color="0.3"))
     best, whose = float(dataset["effort"]), settings["species"]
     title = "Steady yield: no maximum"
     if not np.isnan(best):
@@ -43,7 +41,7 @@ def draw_yield_curve(canvas: Canvas, dataset: xr.Dataset) -> None:
         units.label_axes(panel, y=quantity)
         style.effort_axis(panel, settings["parameter"], efforts)
     shown = dataset.sel(species=names).transpose("species", ...)
-    if len(names) > FEW:  # beneath their sum, most would lie on the axis
+    if len(names) > FEW_SPECIES:  # beneath their sum, most would lie on the axis
         style.amount_axis(catches, "y", [*shown["yields"].values, dataset["curve"].values], 1)
     else:
         catches.set_ylim(bottom=0)

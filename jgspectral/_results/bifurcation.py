@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .._tools.types import Array
+from .._model.model import Model
+from .._model.web import FoodWeb
+from .._tools.types import Array, SettingsTable
 from .base import ArrayResult
 
 if TYPE_CHECKING:
@@ -15,13 +17,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Bifurcation(ArrayResult):
-    """The ``value`` of a parameter at which the leading eigenvalue crosses the imaginary axis.
+    """The value of a parameter at which the leading eigenvalue crosses the imaginary axis.
 
-    ``model`` has the parameter at that value, and ``error`` estimates its distance from the limit
-    of all numerical settings. ``period`` is that of the waves which set in; it is infinite if the
-    frequency is zero within its error. ``values`` and ``growth_rates`` are all the points tried.
-
-    If ``species`` is not None, that one dies out here, and the state is stable on both sides.
+    Attributes
+    ----------
+    parameter : str
+        The path of the parameter, such as ``"kernel.width"``.
+    value, error : float
+        The critical value, and its estimated distance from the limit of all numerical settings.
+    period : float
+        The period of the waves that set in; infinite if the frequency is zero within its error.
+    values, growth_rates : ndarray
+        Every value that was tried, and the real part of the leading eigenvalue there.
+    model : Model or FoodWeb
+        The model with the parameter at the critical value.
+    settings : dict
     """
 
     kind = "bifurcation"
@@ -37,8 +47,8 @@ class Bifurcation(ArrayResult):
     period: float
     values: Array
     growth_rates: Array
-    model: Any
-    settings: dict[str, Any]
+    model: Model | FoodWeb
+    settings: SettingsTable
 
     @property
     def parameter(self) -> str:
@@ -51,11 +61,11 @@ class Bifurcation(ArrayResult):
 
     @property
     def species(self) -> str | None:
-        """The species of a food web that dies out at the critical value, if one does."""
+        """The species that dies out here, or None. If one does, both sides are stable."""
         return self.settings.get("species")
 
     def _event(self) -> str:
-        """What happens, and on which side."""
+        """What happens at the critical value, and on which side of it, in words."""
         if self.species is None:
             return f"unstable {'above' if self.stable_below else 'below'}"
         return f"{self.species} dies out {'above' if self.settings['present_below'] else 'below'}"

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._io import netcdf
-from .._tools.types import Array
+from .._model.model import Model
+from .._model.web import FoodWeb
+from .._tools.types import Array, SettingsTable
 from .base import ArrayResult
 
 if TYPE_CHECKING:
@@ -15,11 +17,20 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Cohort(ArrayResult):
-    """The density ``u[time, cell]`` of tagged individuals, and their statistics at each time.
+    """The fate of a group of tagged individuals, from ``track_cohort``.
 
-    The mvf equation moves all individuals of one mass alike, so any spread in ``u`` beyond
-    stretching is the grid's. Its exact solution for one individual of the cohort's first mean
-    mass is the characteristic. For the other equations that is None.
+    Attributes
+    ----------
+    t, x, u : ndarray
+        The times, the cell centres, and the density u[time, cell] of the tagged individuals.
+    survival, mean_mass, mass_variance : ndarray
+        At each time, the share that is alive, and the mean and variance of their body mass.
+    characteristic_mass, characteristic_survival : ndarray or None
+        For the mvf equation only: its exact solution for one individual of the cohort's first mean
+        mass. That equation moves all individuals of one mass alike, so any spread in ``u`` beyond
+        stretching is an error of the grid.
+    model : Model or FoodWeb
+    settings : dict
     """
 
     kind = "cohort"
@@ -41,8 +52,8 @@ class Cohort(ArrayResult):
     mass_variance: Array
     characteristic_mass: Array | None = None
     characteristic_survival: Array | None = None
-    model: Any
-    settings: dict[str, Any]
+    model: Model | FoodWeb
+    settings: SettingsTable
 
     def __repr__(self) -> str:
         return (

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 from .._io import netcdf
+from .._model.model import Model
+from .._model.web import FoodWeb
+from .._tools.types import SettingsTable
 from .base import Result
 
 if TYPE_CHECKING:
@@ -16,19 +19,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Diet(Result):
-    """Labelled arrays on the sizes ``x``. Those of a ``Model`` have no dimension ``species``.
+    """Who eats whom and what kills whom, by size. A ``Model``'s arrays have no dimension species.
 
-    intake[species, prey, x]
-        The mass that one individual eats in unit time. The ``prey`` of a web are its species and
-        the plankton, and those of a Model are ranges of size, labelled by their central x.
-    eaten[species, prey]
+    Attributes
+    ----------
+    intake : xarray.DataArray [species, prey, x]
+        The mass that one individual eats in unit time. The prey of a web are its species and the
+        plankton. Those of a Model are ranges of size, labelled by their central x.
+    eaten : xarray.DataArray [species, prey]
         The same for all individuals together. Its sum is the food in the budget.
-    feeding_level[species, x]
+    feeding_level : xarray.DataArray [species, x]
         The intake as a share of the greatest possible; 0 without satiation.
-    mortality[species, cause, x]
+    mortality : xarray.DataArray [species, cause, x]
         The death rate from each predator, from ``"other"`` causes and from each gear.
-    killed[species, cause]
+    killed : xarray.DataArray [species, cause]
         The biomass that dies in unit time. Its sums are the losses in the budget.
+    u : xarray.DataArray [species, x]
+        The density at which the rates were computed.
+    model : Model or FoodWeb
+    settings : dict
     """
 
     kind = "diet"
@@ -39,8 +48,8 @@ class Diet(Result):
     mortality: xr.DataArray
     killed: xr.DataArray
     u: xr.DataArray
-    model: Any
-    settings: dict[str, Any]
+    model: Model | FoodWeb
+    settings: SettingsTable
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{size} {name}" for name, size in self.intake.sizes.items())

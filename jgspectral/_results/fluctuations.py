@@ -1,16 +1,13 @@
-"""The results of the linear-noise approximation.
-
-In a volume Ω the counts on the free cells have the mean Ω · mean and the covariance Ω · covariance.
-"""
+"""The results of the linear-noise approximation."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._io import netcdf
 from .._model.model import Model
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .base import ArrayResult
 
 if TYPE_CHECKING:
@@ -27,7 +24,7 @@ class _Moments(ArrayResult):
     mean: Array
     covariance: Array
     model: Model
-    settings: dict[str, Any]
+    settings: SettingsTable
 
     def __repr__(self) -> str:
         return (
@@ -43,7 +40,17 @@ class _Moments(ArrayResult):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fluctuations(_Moments):
-    """``mean[time, cell]`` and ``covariance[time, cell, cell]`` along a trajectory."""
+    """The mean and the covariance of the counts along a run, from ``stochastic.fluctuations``.
+
+    Attributes
+    ----------
+    t, x : ndarray
+        The times, and the centres of the free cells.
+    mean, covariance : ndarray
+        Per unit volume, as [time, cell] and [time, cell, cell]. Multiply both by Ω for the counts.
+    model : Model
+    settings : dict
+    """
 
     kind = "fluctuations"
     layout = (
@@ -57,9 +64,19 @@ class Fluctuations(_Moments):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StationaryFluctuations(_Moments):
-    """``mean[cell]``, ``covariance[cell, cell]`` and ``power[frequency, cell]`` at a steady state.
+    """The fluctuations at a steady state, from ``stochastic.stationary_fluctuations``.
 
-    ``frequency`` is angular, and a cell's variance is ∫ power dω / π over ω from 0 to ∞.
+    Attributes
+    ----------
+    x : ndarray
+        The centres of the free cells.
+    mean, covariance : ndarray
+        Per unit volume, as [cell] and [cell, cell]. Multiply both by Ω for the counts.
+    frequency, power : ndarray
+        Angular frequencies ω, and power[frequency, cell]. A cell's variance is ∫ power dω / π over
+        ω from 0 to ∞.
+    model : Model
+    settings : dict
     """
 
     kind = "stationary_fluctuations"

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 SIZE_KEYS = ("lower", "upper", "large")
+Sizes = tuple[float | None, float | None, float | None]  # the values of those arguments
 DESCRIPTIONS = {
     "yield": "biomass caught per unit volume and time",
     "biomass": "biomass per unit volume",
@@ -62,10 +63,10 @@ def fitted_slope(x: Array, length: Array, u: Array) -> Array:
     return np.where((u > NOISE * scale).all(axis=-1), slope, np.nan)
 
 
-def likeliest_slope(x: Array, length: Array, u: Array) -> Array:
+def poisson_slope(x: Array, length: Array, u: Array) -> Array:
     """The slope by Poisson regression, which unlike least squares is not biased by empty bins.
 
-    It is that of the power law with the same mean x, and NaN with fewer than two occupied bins.
+    It is the slope of the power law with the same mean x, or NaN if under two bins are occupied.
     """
     inside = length > 0
     x, length, u = x[inside], length[inside], u[..., inside]
@@ -91,13 +92,12 @@ def indicators(
     u: xr.DataArray,
     width: Array | float,
     fishing: tuple[Array, Array | float] | None,
-    sizes: tuple[float | None, float | None, float | None],
+    sizes: Sizes,
     fit: Callable[[Array, Array, Array], Array] = fitted_slope,
 ) -> xr.Dataset:
     """The indicators of a density whose last dimension is x.
 
-    ``fishing`` is the selectivity on x and the effort at each time. ``sizes`` is (lower, upper,
-    large), as users give them.
+    ``fishing`` is the selectivity on x and the effort at each time.
     """
     import xarray as xr
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._io import netcdf
 from .._model.model import Model
 from .._tools.types import Array
-from .indicators import indicators, size_range
+from .indicators import Sizes, indicators, size_range
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,7 +37,7 @@ class CommunityPresentation:
     def stored(self, dataset: xr.Dataset) -> dict[str, Any]:
         return netcdf.stored_arrays(dataset, "u", "width", "selectivity", "effort", "final_u")
 
-    def indicators(self, dataset: xr.Dataset, sizes: Any) -> xr.Dataset:
+    def indicators(self, dataset: xr.Dataset, sizes: Sizes) -> xr.Dataset:
         arrays = self.stored(dataset)
         fishing = (arrays["selectivity"], arrays["effort"]) if "effort" in arrays else None
         return indicators(self._model, dataset["u"], arrays["width"], fishing, sizes)

@@ -1,4 +1,4 @@
-"""What depends on the kind of model in a result: its arrays in a file, indicators and pictures."""
+"""The part of a result that depends on the kind of model: its arrays in a file, and indicators."""
 
 from __future__ import annotations
 
@@ -7,34 +7,33 @@ from typing import TYPE_CHECKING, Any, Protocol
 from .._model.model import Model
 from .._model.web import FoodWeb
 from .._tools.types import Array
+from .indicators import Sizes
 from .of_community import CommunityPresentation
 from .of_web import WebPresentation
 
 if TYPE_CHECKING:
     import xarray as xr
 
-Sizes = tuple[float | None, float | None, float | None]
-
 
 class Presentation(Protocol):
-    """Sizes are as users give them for that kind of model: (lower, upper, large)."""
+    """Sizes are as users give them: log masses for a Model, and masses for a FoodWeb."""
 
     widest_bin: float
-    """That whose indicators need no warning."""
+    """The widest bin in x from which indicators are computed without a warning."""
 
     def dataset(self, x: Array, t: Array | None, **arrays: Any) -> xr.Dataset:
-        """Of ``u`` and ``width``, and of ``selectivity``, ``effort`` and the like unless None."""
+        """Label ``u``, ``width`` and any of ``selectivity``, ``effort`` and the like."""
 
     def stored(self, dataset: xr.Dataset) -> dict[str, Any]:
-        """The arrays that went into such a dataset."""
+        """The inverse of ``dataset``: its arrays, by name."""
 
     def indicators(self, dataset: xr.Dataset, sizes: Sizes) -> xr.Dataset: ...
 
     def consumers(self, u: Array) -> Array:
-        """All that are not plankton, as one spectrum."""
+        """The summed density of everything but the plankton of a web."""
 
     def log_range(self, lower: float | None, upper: float | None) -> tuple[float, float]:
-        """A checked range of x. By default it is the body of the consumers' spectrum."""
+        """A checked range of x. By default it leaves out both ends of the consumers' spectrum."""
 
     @property
     def free_from(self) -> float:
@@ -43,6 +42,5 @@ class Presentation(Protocol):
     def is_empty(self, x: Array, u: Array) -> bool: ...
 
 
-def presentation(model: Any) -> Presentation:
-    kinds: dict[type, Any] = {Model: CommunityPresentation, FoodWeb: WebPresentation}
-    return next(kinds[cls] for cls in type(model).__mro__ if cls in kinds)(model)
+def presentation(model: Model | FoodWeb) -> Presentation:
+    return WebPresentation(model) if isinstance(model, FoodWeb) else CommunityPresentation(model)

@@ -5,13 +5,15 @@ from __future__ import annotations
 import dataclasses
 import json
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from .._io import netcdf
+from .._model.model import Model
+from .._model.web import FoodWeb
 from .._tools.errors import InputError
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .base import Result
 from .indicators import warn_if_coarse
 from .presentation import presentation
@@ -26,25 +28,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(Result):
-    """The density ``u[time, cell]`` at the times ``t`` on the cells, or bins, centred on ``x``.
+    """The density through time, from ``solve``.
 
-    That of a food web is ``u[time, spectrum, cell]``: the species, and last the plankton.
-
-    width
-        The width of each cell or bin.
-    statistics
-        Steps, evaluations and clipped values.
-    distance
+    Attributes
+    ----------
+    t : ndarray
+        The output times.
+    x, width : ndarray
+        The centre and the width, in log mass, of each cell or bin.
+    u : ndarray
+        u[time, cell], or for a food web u[time, spectrum, cell]: the species, then the plankton.
+    model : Model or FoodWeb
+    settings : dict
+    statistics : Statistics
+        The numbers of steps, evaluations and clipped values.
+    distance : ndarray
         How far the spectrum has moved by each time: the sum over all steps of its
         root-mean-square relative change. It shows motion that the snapshots miss.
-    selectivity, effort
-        Fishing on ``x`` and at ``t``, or None.
-    caught
-        Of a food web, the biomass caught since the start: [time, pair of gear and species].
-    unbinned
+    selectivity, effort : ndarray or None
+        Fishing on ``x`` and at ``t``.
+    unbinned : (ndarray, ndarray) or None
         Where the output is binned, the cell centres and the last snapshot on them.
-    status
+    status : str
         ``"complete"``, or ``"interrupted"`` or ``"failed"`` for a run that ends early.
+    caught : ndarray or None
+        For a food web, the biomass caught since the start: [time, pair of gear and species].
     """
 
     kind = "run"
@@ -53,8 +61,8 @@ class Run(Result):
     x: Array
     width: Array
     u: Array
-    model: Any
-    settings: dict[str, Any]
+    model: Model | FoodWeb
+    settings: SettingsTable
     statistics: Statistics
     distance: Array
     selectivity: Array | None = None
@@ -90,30 +98,46 @@ class Run(Result):
     def indicators(
         self, lower: float | None = None, upper: float | None = None, large: float | None = None
     ) -> xr.Dataset:
-        """Yield, biomass, abundance, mean mass, large-fish share and slope at each time.
+        """Compute the summary figures of the spectrum at each time.
 
-        They cover lower ≤ x < upper: by default all free sizes, with the slope fitted up to the
-        onset of senescence. Large fish are those above the log mass ``large``, by default the
-        middle of the slope's range.
+        Parameters
+        ----------
+        lower, upper : float, optional
+            The sizes to cover: log masses for a Model, and masses for a food web. By default all
+            sizes that are not held count, and the slope is fitted up to the onset of senescence.
+        large : float, optional
+            The size above which a fish is large. A Model's default is mid-way in the slope's range.
 
-        Those of a food web are by species, and its sizes are masses: biomass, spawning biomass,
-        yield, abundance, mean mass and, over all sizes, the catch since the start.
+        Returns
+        -------
+        xarray.Dataset
+            Yield, biomass, abundance, mean mass and large-fish share. A Model also has the slope.
+            A food web has them by species, with spawning biomass and the catch since the start.
         """
-        shown = presentation(self.model)
+        view = presentation(self.model)
         if self._is_binned:
-            warn_if_coarse(self.settings["bin_width"], shown.widest_bin)
-        return shown.indicators(self.to_xarray(), (lower, upper, large))
+            warn_if_coarse(self.settings["bin_width"], view.widest_bin)
+        return view.indicators(self.to_xarray(), (lower, upper, large))
 
     def waves(
         self, lower: float | None = None, upper: float | None = None, after: float | None = None
     ) -> Waves:
-        """Period, amplitude and speed of the waves in lower ≤ x < upper from the time ``after``.
+        """Measure the period, amplitude and speed of travelling waves.
 
-        The default is the second half of the run, from x_recruit to the onset of senescence.
+        Parameters
+        ----------
+        lower, upper : float, optional
+            The sizes, as for ``indicators``. A Model's default is from x_recruit to senescence.
+        after : float, optional
+            The time from which to measure. The default is the second half of the run.
+
+        Returns
+        -------
+        Waves
         """
-        shown = presentation(self.model)
-        sizes, u = shown.log_range(lower, upper), shown.consumers(self.u)
-        return measure_waves(self.t, self.x, u, self.distance, (shown.free_from, *sizes), after)
+        view = presentation(self.model)
+        sizes, u = view.log_range(lower, upper), view.consumers(self.u)
+        return measure_waves(self.t, self.x, u, self.distance, (view.free_from, *sizes), after)
 
     def to_xarray(self) -> xr.Dataset:
         final_x, final_u = self.unbinned or (None, None)
@@ -136,7 +160,7 @@ class Run(Result):
         arrays |= netcdf.stored_arrays(dataset, "t", "x", "distance", "final_x")
         final = {name: arrays.pop(name) for name in ("final_x", "final_u") if name in arrays}
         if final and dataset.attrs["status"] != "complete":
-            # A killed run of the first release left its starting state here.
+            # In files of format 1, a killed run has its starting state in final_u.
             cells = np.round(arrays["width"] / settings["dx"]).astype(int)
             averages = np.add.reduceat(final["final_u"], np.cumsum(cells) - cells, axis=-1) / cells
             if not np.allclose(averages, arrays["u"][-1], rtol=1e-12, atol=0):

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._io import netcdf
 from .._model.model import Model
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .base import ArrayResult, Layout
-from .indicators import indicators, likeliest_slope, warn_if_coarse
+from .indicators import indicators, poisson_slope, warn_if_coarse
 from .of_community import CommunityPresentation
 
 if TYPE_CHECKING:
@@ -46,9 +46,28 @@ RANDOM_FIELDS = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Simulation(ArrayResult):
-    """One realisation: ``counts[time, bin]`` in the bins centred on ``x``, and the density ``u``.
+    """One realisation of a stochastic process. Fields that the process does not have are None.
 
-    ``layout`` describes the other fields. Those that a process does not have are None.
+    Attributes
+    ----------
+    t, x : ndarray
+        The output times, and the centres of the bins in log mass.
+    counts, u, expected : ndarray
+        As [time, bin]: the individuals, their density, and the counts from ``with_expected``.
+    events : int
+        The number of meals, deaths and catches in the whole run.
+    selectivity, effort : ndarray
+        Fishing on ``x`` and at ``t``.
+    biomass : ndarray
+        At each time, the summed mass of the individuals that are not held.
+    meals, eaten_mass, deaths, catches, caught_mass, outflow : ndarray
+        Running totals at each time. ``outflow`` counts those that have grown beyond x_max.
+    tagged, tagged_mean_mass, tagged_mass_variance : ndarray
+        The counts[time, bin] of a cohort, and the mean and variance of its body mass.
+    clipped : ndarray
+        How often, by each time, a Langevin step has taken a count below zero.
+    model : Model
+    settings : dict
     """
 
     kind = "simulation"
@@ -59,8 +78,8 @@ class Simulation(ArrayResult):
     counts: Array
     u: Array
     model: Model
-    settings: dict[str, Any]
-    events: Any = None
+    settings: SettingsTable
+    events: int | Array | None = None
     selectivity: Array | None = None
     effort: Array | None = None
     expected: Array | None = None
@@ -90,21 +109,30 @@ class Simulation(ArrayResult):
 
     @property
     def volume(self) -> float:
+        """The volume Ω that was simulated."""
         return self.settings["volume"]
 
     def indicators(
         self, lower: float | None = None, upper: float | None = None, large: float | None = None
     ) -> xr.Dataset:
-        """Yield, biomass, abundance, mean mass, large-fish share and slope, as for a Run.
+        """Compute the summary figures of the spectrum at each time, from the bins.
 
-        They are taken from the bins. Yield is the expected rate; ``caught_mass`` is the catch.
-        The slope is by Poisson regression.
+        Parameters
+        ----------
+        lower, upper, large : float, optional
+            Log masses, as for ``Run.indicators``.
+
+        Returns
+        -------
+        xarray.Dataset
+            As for a Run. The yield is the expected rate, while ``caught_mass`` is the true catch.
+            The slope is found by Poisson regression.
         """
         fishing: Any = None if self.effort is None else (self.selectivity, self.effort)
         u, width = self.to_xarray()["u"], self.settings["bin_width"]
         if self.settings["process"] == "individuals":
             warn_if_coarse(width, CommunityPresentation.widest_bin)
-        return indicators(self.model, u, width, fishing, (lower, upper, large), likeliest_slope)
+        return indicators(self.model, u, width, fishing, (lower, upper, large), poisson_slope)
 
     def _draw(self, canvas: Canvas) -> None:
         from .._plots.stochastic import draw_simulation
@@ -114,7 +142,7 @@ class Simulation(ArrayResult):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Ensemble(Simulation):
-    """Independent realisations: every random field has the replicate as its first index."""
+    """Independent realisations: a ``Simulation`` whose random fields have the replicate first."""
 
     kind = "ensemble"
     layout = _SHARED + tuple(

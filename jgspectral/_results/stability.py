@@ -19,20 +19,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Stability(SteadyState):
-    """A steady state with the leading modes of its Jacobian: u + ε Re(v e^{λt}).
+    """A ``SteadyState`` with the leading modes of its Jacobian: u + ε Re(v e^{λt}).
 
-    eigenvalues
+    Attributes
+    ----------
+    eigenvalues : ndarray
         λ by falling real part. Of a complex pair, the one with positive imaginary part is first.
-    eigenvectors
-        v[mode, cell], zero on held cells, and 1 times the local scale of u where it is largest.
-    error
+    eigenvectors : ndarray
+        v[mode, cell]. It is zero on held cells, and v over the local scale of u peaks at 1.
+    error : float
         The estimated distance of the leading eigenvalue from its limit as dx → 0, with the panels,
         the rate mesh and all tolerances. It is infinite if round-off hides the limit, or there
         seems to be none.
-    converged
-        Whether that error is small: below 1% of the slowest mode's rate, or of the growth rate.
-    decided
-        Whether ``stable`` holds in that limit too. It can, however large the error.
+    converged : bool
+        Whether ``error`` is below 1% of the slowest mode's rate, or of the growth rate.
+    decided : bool
+        Whether ``stable`` also holds as dx → 0, which can be certain even if ``error`` is large.
     """
 
     kind = "stability"
@@ -53,8 +55,8 @@ class Stability(SteadyState):
         elif not self.verdict_only:
             value = self.eigenvalues[0] if math.isfinite(self.period) else self.growth_rate
             words = f"leading eigenvalue {value:.4g}, {words}"
-        doubt = "" if self.converged else ", not converged in dx"
-        return f"Stability({self._grid_words()}, {words}{doubt}{self._emptiness()})"
+        caveat = "" if self.converged else ", not converged in dx"
+        return f"Stability({self._describe_grid()}, {words}{caveat}{self._describe_absences()})"
 
     def _verdict(self) -> str:
         verdict = ("stable" if self.stable else "unstable") if self.decided else "undecided"
@@ -72,7 +74,7 @@ class Stability(SteadyState):
 
     @property
     def period(self) -> float:
-        """The period of the leading mode; infinite if its frequency is negligible or in doubt."""
+        """The period of the leading mode; infinite if its frequency is negligible or uncertain."""
         frequency = abs(self.eigenvalues[0].imag)
         # At a hundredth of the growth rate, a disturbance changes e^600-fold within a period.
         resolved = frequency > max(self.error, 0.01 * abs(self.growth_rate))
@@ -80,6 +82,7 @@ class Stability(SteadyState):
 
     @property
     def stable(self) -> bool:
+        """Whether the leading eigenvalue has a negative real part."""
         return self.growth_rate < 0
 
     def to_xarray(self) -> xr.Dataset:

@@ -10,9 +10,11 @@ import numpy as np
 
 from .._discretize import discretize
 from .._io import netcdf
+from .._model.model import Model
+from .._model.web import FoodWeb
 from .._operator.equations import INVADES
 from .._tools.errors import InputError
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .base import Result
 from .indicators import fitted_slope, overlap
 from .presentation import presentation
@@ -20,18 +22,28 @@ from .presentation import presentation
 if TYPE_CHECKING:
     import xarray as xr
 
+    from .._community.system import System
     from .._plots.canvas import Canvas
+    from .._web.system import WebSystem
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SteadyState(Result):
-    """A density ``u`` on the cells ``x`` for which du/dt = 0.
+    """A density for which du/dt = 0, from ``steady_state``.
 
-    ``residual`` is the largest relative change in u that would balance the equations at the
-    present rates. Unlike du/dt itself, it depends on neither the units nor dx.
-
-    For a food web, ``u`` has a row for each species and a last one for the plankton, and ``R0`` is
-    the number of eggs that one recruit of each species lays in its life.
+    Attributes
+    ----------
+    x, u : ndarray
+        The cell centres and the density. A food web has a row for each species, then the plankton.
+    residual : float
+        The largest relative change in u that would balance the equations at the present rates.
+        Unlike du/dt itself, it depends on neither the units nor dx.
+    model : Model or FoodWeb
+    settings : dict
+    selectivity : ndarray or None
+        The fishing selectivity on ``x``.
+    R0 : ndarray or None
+        For each species of a food web, the number of eggs that one recruit lays in its life.
     """
 
     kind = "steady_state"
@@ -39,27 +51,28 @@ class SteadyState(Result):
     x: Array
     u: Array
     residual: float
-    model: Any
-    settings: dict[str, Any]
+    model: Model | FoodWeb
+    settings: SettingsTable
     selectivity: Array | None = None
     R0: Array | None = None
     _system: Any = None
 
     def __repr__(self) -> str:
-        return f"SteadyState({self._grid_words()}, residual={self.residual:.1e}{self._emptiness()})"
+        grid, absences = self._describe_grid(), self._describe_absences()
+        return f"SteadyState({grid}, residual={self.residual:.1e}{absences})"
 
-    def _emptiness(self) -> str:
+    def _describe_absences(self) -> str:
         if self.empty:
             return ", the sea is empty"
         groups = {"extinct": self.extinct, "able to invade": self.invaders}
         return "".join(f", {word}: {' '.join(names)}" for word, names in groups.items() if names)
 
-    def _grid_words(self) -> str:
+    def _describe_grid(self) -> str:
         return f"{self.settings['equation']} equation, dx={self.settings['dx']:g}"
 
     @property
-    def system(self) -> Any:
-        """The system that this state belongs to. That of a loaded state is built anew."""
+    def system(self) -> System | WebSystem:
+        """The system that this state belongs to. For a loaded state it is built anew."""
         return self._system or discretize(self.model, **self.settings)
 
     @property
@@ -78,23 +91,28 @@ class SteadyState(Result):
         return tuple(name for name, r0 in self._absent().items() if r0 > INVADES)
 
     def _absent(self) -> dict[str, float]:
-        if self.R0 is None:
+        if self.R0 is None or not isinstance(self.model, FoodWeb):
             return {}
         rows = zip(self.model.species, self.R0, self.u, strict=False)
         return {name: r0 for name, r0, u in rows if not u.any()}
 
     def slope(self, lower: float | None = None, upper: float | None = None) -> float:
-        """The least-squares slope of log u over lower ≤ x < upper. The exponent γ is 1 − slope.
+        """Fit the slope of log u against x by least squares.
 
-        The default range is from x_recruit to the onset of senescence.
+        Parameters
+        ----------
+        lower, upper : float, optional
+            The sizes, as for ``indicators``. A Model's default is from x_recruit to senescence.
+
+        Returns
+        -------
+        float
+            The exponent γ is 1 − slope.
         """
-        shown = presentation(self.model)
-        sizes = shown.log_range(lower, upper)
-        slope = float(
-            fitted_slope(
-                self.x, overlap(self.x, self.settings["dx"], *sizes), shown.consumers(self.u)
-            )
-        )
+        view = presentation(self.model)
+        sizes = view.log_range(lower, upper)
+        lengths = overlap(self.x, self.settings["dx"], *sizes)
+        slope = float(fitted_slope(self.x, lengths, view.consumers(self.u)))
         if math.isnan(slope):
             raise InputError(
                 f"There is no slope between x = {sizes[0]:g} and {sizes[1]:g}: the spectrum dies "
@@ -105,7 +123,18 @@ class SteadyState(Result):
     def indicators(
         self, lower: float | None = None, upper: float | None = None, large: float | None = None
     ) -> xr.Dataset:
-        """As for a Run. Those of a food web include ``R0``."""
+        """Compute the summary figures of the spectrum.
+
+        Parameters
+        ----------
+        lower, upper, large : float, optional
+            As for ``Run.indicators``: log masses for a Model, and masses for a food web.
+
+        Returns
+        -------
+        xarray.Dataset
+            As for a Run. A food web also has ``R0``.
+        """
         dataset = SteadyState.to_xarray(self)
         return presentation(self.model).indicators(dataset, (lower, upper, large))
 

@@ -12,24 +12,26 @@ from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
 
-_STILL = 1e-3  # a path shorter than this relative change is no motion
-_FEWEST_A_PERIOD = 6
+_STILL = 1e-3  # a summed relative change below this counts as no motion
+_MIN_SNAPSHOTS_PER_PERIOD = 6
 _MOST_SIZES = 400
 
 
 @dataclass(frozen=True)
 class Waves:
-    """What a run settles on.
+    """The long-term motion of a spectrum, from ``Run.waves``.
 
-    steady
-        Whether the spectrum stands still. If so, period and speed are NaN.
-    period
+    Attributes
+    ----------
+    steady : bool
+        Whether the spectrum stands still. If so, period, speed and trend are NaN.
+    period : float
         The time after which the spectrum repeats.
-    amplitude
-        Half the range of log u over the last period, at the size where that is largest.
-    speed
+    amplitude : float
+        Half the range of log u over the last period, at the size where that range is largest.
+    speed : float
         The mean speed of the crests in x per unit time; positive toward larger sizes.
-    trend
+    trend : float
         The factor by which the oscillation grows in one period: 1 once the waves have settled.
     """
 
@@ -48,7 +50,7 @@ def measure_waves(
     sizes: tuple[float, float, float],
     after: float | None,
 ) -> Waves:
-    """``sizes`` are the least x that is solved for, and the range of x to measure in."""
+    """``sizes`` holds the least x that is solved for, and the ends of the range to measure in."""
     free_from, lower, upper = sizes
     after = (t[0] + t[-1]) / 2 if after is None else checks.finite("after", after)
     late = t >= after - 1e-12 * abs(after)
@@ -71,18 +73,18 @@ def measure_waves(
 
     free = x > free_from
     steps = np.diff(u[:, free], axis=0) / (np.maximum(u[1:], u[:-1]) + floor)[:, free]
-    seen = np.sqrt((steps**2).mean(axis=1)).sum()
+    sampled_path = np.sqrt((steps**2).mean(axis=1)).sum()
     too_sparse = InputError(
         f"The {t.size} snapshots, up to {np.diff(t).max():g} apart, are too sparse to measure the "
         "motion between them. The spectrum is not steady. Save more often: ten times a period for "
         "smooth waves, and a hundred for sharp ones."
     )
-    # Snapshots that alias a wave into a slower one of six a period show a fifth of its path.
-    if seen < 0.3 * path or t.size < _FEWEST_A_PERIOD:
+    # If a wave is aliased to one of six snapshots a period, they show at most a fifth of its path.
+    if sampled_path < 0.3 * path or t.size < _MIN_SNAPSHOTS_PER_PERIOD:
         raise too_sparse
     signal = CubicSpline(t, logs - logs.mean(axis=0))
     period = _period(signal, t)
-    if period < _FEWEST_A_PERIOD * np.diff(t).max():
+    if period < _MIN_SNAPSHOTS_PER_PERIOD * np.diff(t).max():
         raise too_sparse
 
     phases = np.linspace(0, 1, 128, endpoint=False)
@@ -100,24 +102,24 @@ def measure_waves(
 
 
 def _period(signal: CubicSpline, t: Array) -> float:
-    """The first lag at which the signal is much like itself again, up to a factor."""
+    """The lag of the first high peak in the signal's autocorrelation."""
     samples = min(4 * t.size, 600)
 
-    def unlikeness(lag: float) -> float:
+    def decorrelation(lag: float) -> float:
         times = np.linspace(t[0], t[-1] - lag, samples)
         early, late = (part - part.mean(axis=0) for part in (signal(times), signal(times + lag)))
         return 1 - (early * late).sum() / np.sqrt((early**2).sum() * (late**2).sum())
 
     step = max(np.median(np.diff(t)), (t[-1] - t[0]) / 4000)
-    before, here = 0.0, unlikeness(step)
-    unlike = False  # a repeat counts only after the signal has been unlike itself
+    before, here = 0.0, decorrelation(step)
+    has_decorrelated = False  # a repeat counts only once the correlation has been negative
     for lag in np.arange(step, 0.55 * (t[-1] - t[0]), step):
-        following = unlikeness(lag + step)
-        unlike |= here > 1
-        if unlike and here < 0.3 and here <= min(before, following):
+        following = decorrelation(lag + step)
+        has_decorrelated |= here > 1
+        if has_decorrelated and here < 0.3 and here <= min(before, following):
             bounds = (lag - step, lag + step)
             return float(
-                minimize_scalar(unlikeness, bounds=bounds, options={"xatol": 1e-6 * lag}).x
+                minimize_scalar(decorrelation, bounds=bounds, options={"xatol": 1e-6 * lag}).x
             )
         before, here = here, following
     raise InputError(

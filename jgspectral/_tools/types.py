@@ -10,3 +10,5 @@ Array = NDArray[Any]
 Profile = Callable[[Array], Any]
 """A function of log mass x, applied to whole arrays."""
 PathLike = str | os.PathLike[str]
+SettingsTable = dict[str, Any]
+"""The numerical settings of a result, by name, as plain data that JSON can hold."""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from typing import cast
 
 import numpy as np
 import scipy.linalg
@@ -184,7 +185,7 @@ def stationary_fluctuations(
     StationaryFluctuations
         The covariance solves A C + C Aᵀ + B = 0, and the power is diag((iω − A)⁻¹ B (iω − A)⁻ᴴ).
     """
-    system = check_steady(steady).system
+    system = cast(System, check_steady(steady).system)  # noise_matrices refuses a web
     drift, noise = noise_matrices(system, steady.u)
     scale = envelope(steady.u[system.free], system.dx)
     cap_death_rates(drift, steady.u[system.free], scale)

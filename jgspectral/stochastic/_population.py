@@ -27,14 +27,14 @@ def as_profile(initial: Any, model: Model, bins: Array, bin_width: float) -> Pro
             "lambda x: numpy.interp(x, run.x, run.u[-1])."
         )
     if isinstance(initial, Run | SteadyState):
-        x, u, _ = last_state(initial, model)
-        ranges = [(each.free_from, each.x_max) for each in (initial.model, model)]
+        x, u, earlier = last_state(initial, model)
+        ranges = [(each.free_from, each.x_max) for each in (earlier, model)]
         if ranges[0] != ranges[1]:
             raise InputError(
                 f"initial is a result on the free sizes {ranges[0]}, and the model has "
                 f"{ranges[1]}. Pass a function of x that says what the density is on the others."
             )
-        free = x > initial.model.free_from
+        free = x > model.free_from
         return lambda points: np.interp(points, x[free], u[free])
     if callable(initial):
         return initial
