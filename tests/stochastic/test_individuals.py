@@ -170,14 +170,14 @@ def test_seeds():
 
 
 def test_ctrl_c_keeps_what_was_reached(monkeypatch):
-    stretches = _driver._stretches
+    segments = _driver._effort_segments
 
     def pressed(fishing, timetable, ends, span):
         if ends[1] > 0.15:
             raise KeyboardInterrupt
-        return stretches(fishing, timetable, ends, span)
+        return segments(fishing, timetable, ends, span)
 
-    monkeypatch.setattr(_driver, "_stretches", pressed)
+    monkeypatch.setattr(_driver, "_effort_segments", pressed)
     with pytest.raises(KeyboardInterrupt) as caught:
         jg.simulate(WAVES, WAVES_START, [0, 0.1, 0.2], volume=1e3)
     assert caught.value.partial.t.tolist() == [0, 0.1]
