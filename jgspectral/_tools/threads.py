@@ -1,13 +1,12 @@
 """Threads: keeping linear algebra on one, and locks free after a fork."""
 
 import os
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
-import scipy.linalg  # noqa: F401  (loaded so that the controller finds its library)
-from numba.core.compiler_lock import global_compiler_lock
 from threadpoolctl import ThreadpoolController
 
 
@@ -20,16 +19,36 @@ def held_across_forks(lock: Any) -> Any:
     return lock
 
 
-held_across_forks(global_compiler_lock)
-
-
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+def _libraries(kind: str) -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (loaded so that the controller finds its library)
+
+    return ThreadpoolController().select(user_api=kind)
+
+
+_lock = held_across_forks(threading.Lock())
+_blas_limit = ExitStack()
+_callers = 0  # that are inside ``one_thread``, in any thread
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """Our matrices are small, so BLAS threads gain nothing, and lose much on a busy machine."""
-    with _controller().limit(limits=1):
-        yield
+    """Our matrices are small, so BLAS threads gain nothing, and lose much on a busy machine.
+
+    BLAS has one setting for the whole process, so the first caller to enter sets it and the last
+    to leave restores it. OpenMP has a setting for each thread.
+    """
+    global _callers
+    blas = _libraries("blas")
+    with _libraries("openmp").limit(limits=1):
+        with _lock:
+            if _callers == 0:
+                _blas_limit.enter_context(blas.limit(limits=1))
+            _callers += 1
+        try:
+            yield
+        finally:
+            with _lock:
+                _callers -= 1
+                if _callers == 0:
+                    _blas_limit.close()

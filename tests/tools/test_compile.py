@@ -10,8 +10,9 @@ import types
 import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
+from numba.core.dispatcher import Dispatcher
 
-from jgspectral._tools import compile_notice
+from jgspectral._tools import compile_notice, numba_internals
 
 SOURCE = """
 from jgspectral._tools.compile import compiled
@@ -118,3 +119,32 @@ def test_one_worker_of_a_sweep_speaks_for_all(tmp_path):
     )
     assert done.stdout == "[2. 2.]\n", done.stderr
     assert done.stderr.count("Compiling") == 1
+
+
+def without_module(patch):
+    patch.delitem(sys.modules, "jgspectral._tools.numba_internals")
+    patch.delattr("numba.core.caching.FunctionCache")
+
+
+def with_another_signature(patch):
+    template = Dispatcher.get_call_template
+    patch.setattr(Dispatcher, "get_call_template", lambda self, a, k, new=0: template(self, a, k))
+
+
+def with_a_renamed_attribute(patch):
+    other = property(lambda self: object(), lambda self, value: None)
+    patch.setattr(numba_internals._DispensableCache, "_cache_file", other, raising=False)
+
+
+@pytest.mark.parametrize(
+    "change", [without_module, with_another_signature, with_a_renamed_attribute]
+)
+def test_plain_njit_serves_if_numba_changes_its_private_members(fresh, monkeypatch, change):
+    change(monkeypatch)
+    assert fresh(2, "twice")(3) == 8
+    function = fresh(name="twice")
+    assert function(3) == 8
+    assert type(function._cache).__name__ == "FunctionCache"
+    assert sum(function.stats.cache_hits.values()) == 1
+    monkeypatch.setattr("os.makedirs", full_disk)
+    assert fresh(5)(1) == 5
