@@ -8,7 +8,10 @@ import time
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import suppress
 from typing import Any
+
+import psutil
 
 from .._tools import compile_notice
 from .._tools.errors import SolverError
@@ -71,7 +74,7 @@ def _in_new_pool(
     from loky import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(
-        workers, env=_ONE_THREAD, initializer=_prepare_worker, initargs=(job,)
+        workers, env=_ONE_THREAD, initializer=_prepare_worker, initargs=(job, os.getpid())
     )
     finished = False
     try:
@@ -84,19 +87,24 @@ def _in_new_pool(
         pool.shutdown(kill_workers=not finished)
 
 
-def _prepare_worker(job: bytes) -> None:
+def _prepare_worker(job: bytes, parent: int) -> None:
     """Keep the job, leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     global _job
     _job = job
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = os.getppid()
+    threading.Thread(target=_exit_with, args=[parent], daemon=True).start()
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+def _exit_with(parent: int) -> None:
+    """End this process once ``parent`` has ended, which may have happened already.
+
+    ``os.getppid`` cannot tell: it is too late for an early death, and on Windows it never changes.
+    """
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os._exit(1)
 
 
 def _run_job(changes: dict[str, Any], options: dict[str, Any]) -> Outcome:

@@ -1,13 +1,17 @@
 """No result, executor or fault of the machine costs a sweep its finished points."""
 
+import contextlib
 import errno
 import os
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 import xarray as xr
 from saved_sweeps import GRID, MODEL, Inline
@@ -166,3 +170,47 @@ def test_machine_faults_are_tried_again_and_other_failures_are_not(tmp_path):
     stored = jg.load(tmp_path / "a.nc")
     assert stored["value"].values[:5].tolist() == [0, 1, 2, 3, 4]
     assert stored["message"].values.tolist() == [""] * 5 + ["ValueError: a mistake"]
+
+
+KILLED = """
+import os, pathlib, time
+import jgspectral as jg
+
+def task(model):
+    pathlib.Path("began").touch()
+    time.sleep(600)
+
+jg.sweep(jg.read_scenario("waves").model, {"efficiency": [0.1]}, task, workers=1)
+"""
+# As on Windows, where a process keeps the id of its dead parent.
+CONSTANT_PARENT = "import os\nos.getppid = lambda first=os.getppid(): first\n"
+
+
+@pytest.mark.parametrize("moment", ["while it starts", "at work"])
+def test_no_worker_outlives_a_killed_sweep(tmp_path, moment):
+    def is_time():
+        if moment == "at work":
+            return (tmp_path / "began").exists()
+        workers = [each for each in parent.children() if "popen_loky" in str(each.cmdline())]
+        return any(each.memory_info().rss > 40e6 for each in workers)  # it is importing NumPy
+
+    def alive():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return [each for each in children if each.is_running() and each.status() != "zombie"]
+        return alive()
+
+    (tmp_path / "sitecustomize.py").write_text(CONSTANT_PARENT * (moment == "at work"))
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+    words = [sys.executable, "-c", KILLED]
+    with psutil.Popen(words, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL) as parent:
+        while parent.poll() is None and not is_time():
+            time.sleep(0.01)
+        children = parent.children()
+        parent.kill()
+        deadline = time.monotonic() + 60
+        while alive() and time.monotonic() < deadline:
+            time.sleep(0.05)
+    for child in (left := alive()):
+        child.kill()
+    assert children
+    assert not left
