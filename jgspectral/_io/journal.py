@@ -55,7 +55,7 @@ class Journal:
         changed = {
             name: value
             for name, value in attributes.items()
-            if not np.array_equal(value, self._written[name])
+            if value is not self._written[name] and not np.array_equal(value, self._written[name])
         }
         text = json.dumps(changed).ljust(_TEXT_BYTES).encode()
         self._group["attributes"][index % 2] = np.frombuffer(text, np.uint8)

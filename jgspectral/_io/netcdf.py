@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import threading
+import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +15,7 @@ from .._model.parameters import AnyModel
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.interrupts import uninterrupted
+from .._tools.threads import held_across_forks
 from .._tools.types import Array, PathLike
 from .._version import __version__
 from .files import replacing, scratches_of
@@ -22,6 +25,9 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 2
+
+LOCK = held_across_forks(threading.RLock())
+"""Held during every use of netCDF-C, which crashes if two threads are in it, even for two files."""
 
 Layout = tuple[tuple[str, tuple[str, ...], str], ...]
 """The name, the dimensions and the description of each variable."""
@@ -56,8 +62,19 @@ def file_attributes(
         "settings": json.dumps(dict(settings)),
     }
     if model is not None:
-        attributes["model"] = json.dumps(to_table(model))
+        attributes["model"] = _model_text(model)
     return attributes
+
+
+_model_texts: dict[int, str] = {}  # by the id of a model, for as long as that model lives
+
+
+def _model_text(model: AnyModel) -> str:
+    """The model as JSON, made only once: a run asks at every snapshot, and tables can be long."""
+    if id(model) not in _model_texts:
+        _model_texts[id(model)] = json.dumps(to_table(model))
+        weakref.finalize(model, _model_texts.pop, id(model), None)
+    return _model_texts[id(model)]
 
 
 def stored_model(dataset: xr.Dataset) -> Any:
@@ -74,31 +91,20 @@ def stored_arrays(dataset: xr.Dataset, *names: str) -> dict[str, Any]:
 
 
 def write_dataset(dataset: xr.Dataset, path: PathLike) -> None:
-    with uninterrupted(), replacing(path) as scratch:
+    with LOCK, uninterrupted(), replacing(path) as scratch:
         dataset.to_netcdf(scratch, engine="netcdf4")
 
 
 @contextmanager
 def opened(path: PathLike) -> Iterator[xr.Dataset]:
-    """One of our files, checked, with its arrays still on disk."""
-    import xarray as xr
-
+    """One of our files, checked, with its arrays still on disk. Other threads wait meanwhile."""
     if not Path(path).is_file():
         left = " or ".join(map(str, scratches_of(Path(path))))
         remedy = (
             f"If its run was killed, the snapshots are in {left}." if left else "Check the path."
         )
         raise InputError(f"There is no file {path}. {remedy}")
-    try:
-        dataset = xr.open_dataset(
-            Path(path), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
-        )
-    except (OSError, RuntimeError, ValueError):
-        raise InputError(
-            f"{path} is not a readable NetCDF file. Give a file that jgspectral saved, and that "
-            "no run is still writing."
-        ) from None
-    with dataset:
+    with LOCK, _open(path) as dataset:
         version = dataset.attrs.get("format_version")
         if version is None or "jgspectral_version" not in dataset.attrs:
             raise InputError(f"{path} was not saved by jgspectral. Open it with xarray instead.")
@@ -114,6 +120,20 @@ def opened(path: PathLike) -> Iterator[xr.Dataset]:
             if not str(error).startswith("NetCDF"):
                 raise
             raise InputError(f"{path} is damaged ({error}). Compute or copy it again.") from None
+
+
+def _open(path: PathLike) -> xr.Dataset:
+    import xarray as xr
+
+    try:
+        return xr.open_dataset(
+            Path(path), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
+        )
+    except (OSError, RuntimeError, ValueError):
+        raise InputError(
+            f"{path} is not a readable NetCDF file. Give a file that jgspectral saved, and that "
+            "no run is still writing."
+        ) from None
 
 
 def read_dataset(path: PathLike) -> xr.Dataset:

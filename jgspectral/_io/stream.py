@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .._tools.interrupts import uninterrupted
 from . import files
 from .journal import Journal, state_names
+from .netcdf import LOCK
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -42,7 +43,7 @@ class SnapshotFile:
     def append(self, snapshot: xr.Dataset) -> None:
         """Add a dataset with one time. After an OSError the earlier ones can still be kept."""
         snapshot = snapshot.assign_attrs(status="interrupted")
-        with uninterrupted(), files.writing(self._target):
+        with LOCK, uninterrupted(), files.writing(self._target):
             if self._file is None:
                 self._create(snapshot)
             files.reserve(self.scratch, self._room(self.count + 1))
@@ -90,7 +91,7 @@ class SnapshotFile:
 
         A second call, after the first was interrupted or failed, only says where the file is.
         """
-        with uninterrupted():
+        with LOCK, uninterrupted():
             if self.count == 0:
                 with suppress(AttributeError, OSError, RuntimeError):
                     self._file.close()

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._io.netcdf import LOCK
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -37,7 +39,7 @@ def as_stored(dataset: xr.Dataset) -> xr.Dataset:
     import xarray as xr
 
     name = f"{uuid.uuid4().hex}.nc"
-    with xr.backends.NetCDF4DataStore.open(name, "w", diskless=True) as store:
+    with LOCK, xr.backends.NetCDF4DataStore.open(name, "w", diskless=True) as store:
         dataset.dump_to_store(store)
         return xr.load_dataset(store, decode_times=False, decode_timedelta=False)
 

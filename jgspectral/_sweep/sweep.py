@@ -17,7 +17,6 @@ from .._operator.settings import GRID_KEYS, Settings
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted
 from .._tools.progress import progress_bar
-from .._tools.threads import one_thread
 from .._tools.types import Array, PathLike
 from ..stochastic._driver import chosen_seed
 from .identity import Identity
@@ -30,7 +29,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@one_thread()
 def sweep(
     model: Any,
     parameters: Mapping[str, Any],

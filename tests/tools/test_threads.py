@@ -1,16 +1,19 @@
 import multiprocessing
 import os
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import threadpoolctl
 from cases import OCEAN, OCEAN_START
 from webs import SHELF
 
 import jgspectral as jg
 from jgspectral._tools import pieces
+from jgspectral._tools.threads import one_thread
 
 
 def results(model, initial, dx, threads):
@@ -71,3 +74,53 @@ def test_a_child_forked_after_a_threaded_run_has_threads_of_its_own():
     process.start()
     process.join(60)
     assert process.exitcode == 0
+
+
+def test_overlapping_calls_give_blas_its_threads_back():
+    def counts():
+        pools = threadpoolctl.threadpool_info()
+        return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
+
+    first, second = one_thread(), one_thread()
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert counts() == {1}
+        second.__exit__(None, None, None)
+        assert counts() == {2}
+
+
+FILES_IN_THREADS = """
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+import jgspectral as jg
+from jgspectral._io.stream import SnapshotFile
+
+model = jg.read_scenario("stability").model
+run = jg.solve(jg.discretize(model, 0.1), jg.PowerLaw(1, -1.3, 7), [0.01])
+
+def use_files(k):
+    path = Path(f"{k}.nc")
+    if k % 3 == 0:
+        run.save(path)
+    elif k % 3 == 1:
+        stream = SnapshotFile(path)
+        stream.append(run.to_xarray())
+        stream.close("interrupted")
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            jg.sweep(model, {"efficiency": [0.1]}, lambda model: k, executor=pool, out=path)
+        return jg.load(path)["value"].item() == k
+    return (jg.load(path).u == run.u).all()
+
+with ThreadPoolExecutor(6) as threads:
+    print(sum(threads.map(use_files, range(48))))
+"""
+
+
+def test_threads_save_stream_and_load_at_once(tmp_path):
+    """In a process of its own, since a failure is a crash."""
+    words = [sys.executable, "-c", FILES_IN_THREADS]
+    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert (done.returncode, done.stdout) == (0, "48\n"), done.stderr
