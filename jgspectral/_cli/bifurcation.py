@@ -20,10 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-bifurcation")
-    common.check_constant(scenario, arguments.parameter)
+    parameter = common.parameter_path(scenario, arguments.parameter)
+    common.check_constant(scenario, parameter)
     between = arguments.lower, arguments.upper
     found = find_bifurcation(
-        scenario.model, arguments.parameter, between, samples=arguments.samples, **scenario.grid
+        scenario.model, parameter, between, samples=arguments.samples, **scenario.grid
     )
     error = f"error about {found.error:.1g}" if math.isfinite(found.error) else "error unknown"
     place = f"{found.parameter} = {found.value:.5g} ({error})"

@@ -7,6 +7,7 @@ from typing import Any
 from .._discretize import discretize
 from .._io.files import check_writable
 from .._scenario import write_scenario
+from .._scenario.changes import without_quotes
 from .._solvers.calibration import calibrate
 from .._solvers.steady import steady_state
 from .._tools.errors import InputError
@@ -34,11 +35,12 @@ def execute(arguments: argparse.Namespace) -> None:
     if path.exists() and Path(arguments.scenario).exists() and path.samefile(arguments.scenario):
         raise InputError(f"--out would replace {path}, which is being read. Give another name.")
     common.check_constant(scenario)
+    species = dict.fromkeys(scenario.model._species_names)
     web = calibrate(
         scenario.model,
-        _targets("--biomass", arguments.biomass) or None,
+        _targets("--biomass", arguments.biomass, species) or None,
         above=arguments.above,
-        yields=_targets("--yield", arguments.catch) or arguments.observed_yields,
+        yields=_targets("--yield", arguments.catch, species) or arguments.observed_yields,
         **scenario.grid,
     )
     write_scenario(web, path, like=scenario)
@@ -51,8 +53,9 @@ def execute(arguments: argparse.Namespace) -> None:
     print(f"Wrote {path}")
 
 
-def _targets(flag: str, texts: list[str]) -> dict[str, Any]:
-    targets = {k: common.literal(value) for k, value in (common.pair(flag, t) for t in texts)}
+def _targets(flag: str, texts: list[str], species: dict[str, None]) -> dict[str, Any]:
+    pairs = (common.pair(flag, text, has_names=True) for text in texts)
+    targets = {without_quotes(name, species): common.literal(value) for name, value in pairs}
     if len(targets) < len(texts):
         raise InputError(f"{flag} names a species twice. Give one value for each.")
     return targets

@@ -3,7 +3,7 @@
 import argparse
 
 from .._discretize import discretize
-from .._scenario import STEP_KEYS
+from .._scenario import STEP_KEYS, Scenario
 from .._solvers.cohort import track_cohort
 from .._tools.errors import InputError
 from . import common, tables
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    scenario = common.scenario_of(arguments)
+    scenario = _scenario(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-cohort")
     system = discretize(scenario.model, **scenario.grid)
     species = system._equations.habitat(arguments.species).name
@@ -58,3 +58,16 @@ def execute(arguments: argparse.Namespace) -> None:
     )
     common.save_and_draw(cohort, path)
     tables.save_csv(series, arguments.csv)
+
+
+def _scenario(arguments: argparse.Namespace) -> Scenario:
+    """For a newborn, an --until that comes before the scenario's first year is an age."""
+    try:
+        return common.scenario_of(arguments)
+    except InputError:
+        if arguments.cohort or getattr(arguments, "times.stop") is None:
+            raise
+        scenario = common.scenario_of(arguments, {"times.start": 0})
+        if "cohort" in scenario.options and not arguments.newborn:
+            raise
+        return scenario

@@ -1,6 +1,8 @@
 """The arguments and the output that commands share."""
 
 import argparse
+import re
+import shlex
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,9 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from .._io.files import check_writable
+from .._io.toml import check_limits
+from .._model.component import to_table
 from .._model.measured import MeasuredSpectrum
 from .._results.base import Result
 from .._scenario import BUILT_IN, Scenario, read_scenario
+from .._scenario.changes import without_quotes
 from .._tools.errors import InputError, Interrupted, SolverError
 from .._tools.interrupts import is_interrupt
 from . import tables
@@ -32,6 +37,7 @@ _FLAGS: dict[str, tuple[str, Any, str]] = {
 GRID_FLAGS = ("--dx", "--equation", "--scheme", "--threads")
 TIME_FLAGS = ("--until", "--every", "--bin-width")
 RANDOM_FLAGS = ("--volume", "--replicates", "--seed")
+_PATHS_WITH_NAMES = ("species.", "gears.", "interaction.", "effort.")
 
 
 def add_scenario(
@@ -53,15 +59,22 @@ def add_scenario(
     )
 
 
-def pair(flag: str, text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not (equals and key.strip() and value.strip()):
-        raise InputError(f"{flag} takes a name, an equals sign and a value, got {text!r}.")
+def pair(flag: str, text: str, has_names: bool = False) -> tuple[str, str]:
+    """The two sides of KEY=VALUE.
+
+    A key that ``has_names`` of species or gears may contain equals signs. It then reaches to the
+    last one, or to the one that a table or a list follows.
+    """
+    equals = re.search(r"=(?=\s*[{[]|[^=]*\Z)" if has_names else "=", text)
+    key, value = (text[: equals.start()], text[equals.end() :]) if equals else ("", "")
+    if not (key.strip() and value.strip()):
+        raise InputError(f"{flag} takes a name, an equals sign and a value, got {text!r:.80}.")
     return key.strip(), value.strip()
 
 
 def literal(text: str) -> Any:
     """A value as TOML reads it, or as a number such as .5, or else the text itself."""
+    check_limits(text, f"The value {text:.20}...")
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
@@ -71,16 +84,27 @@ def literal(text: str) -> Any:
             return text
 
 
-def scenario_of(arguments: argparse.Namespace) -> Scenario:
-    changes = {
-        key: literal(value) for key, value in (pair("--set", text) for text in arguments.set)
-    }
+def parameter_path(scenario: Scenario, text: str) -> str:
+    """A parameter as typed, where names may be in quotes as for --set."""
+    return without_quotes(text, to_table(scenario.model))
+
+
+def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
+    """What --set and the other flags change in the scenario."""
+    changes = {}
+    for text in arguments.set:
+        key, value = pair("--set", text, has_names=text.lstrip().startswith(_PATHS_WITH_NAMES))
+        changes[key] = literal(value)
     for key, _, _ in _FLAGS.values():
-        if (value := getattr(arguments, key, None)) is not None:
-            changes[key] = value
+        if (given := getattr(arguments, key, None)) is not None:
+            changes[key] = given
     if "volume" in changes:
         changes = {"plankton_count": None, "consumer_count": None} | changes
-    scenario = read_scenario(arguments.scenario, changes)
+    return changes
+
+
+def scenario_of(arguments: argparse.Namespace, more: dict[str, Any] | None = None) -> Scenario:
+    scenario = read_scenario(arguments.scenario, _changes(arguments) | (more or {}))
     for role, density in (
         ("held", getattr(scenario.model, "held", None)),
         ("initial", scenario.initial),
@@ -114,7 +138,7 @@ def check_constant(scenario: Scenario, varied: str = "") -> None:
         at_once = ", or for all of mizer's gears, --set effort=1" * (len(paths) > 1)
         raise InputError(
             f"{paths[0]} varies in time, so there is no steady state. Fix it: --set "
-            f"{paths[0]}=0.5{at_once}."
+            f"{shlex.quote(paths[0] + '=0.5')}{at_once}."
         )
 
 

@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-sweep")
-    pairs = [common.pair("--vary", text) for text in arguments.vary]
-    parameters = {name: _values(name, text) for name, text in pairs}
+    pairs = [common.pair("--vary", text, has_names=True) for text in arguments.vary]
+    parameters = {common.parameter_path(scenario, k): _values(k, text) for k, text in pairs}
     if len(parameters) < len(pairs):
         raise InputError("--vary names a parameter twice. Give all its values at once, as a,b,c.")
     options = scenario.grid | scenario.options.get("indicators", {})

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import json
+import re
 import threading
+import unicodedata
+import urllib.parse
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -90,9 +93,29 @@ def stored_arrays(dataset: xr.Dataset, *names: str) -> dict[str, Any]:
     return {name: dataset[name].values for name in names if name in dataset.variables}
 
 
+def _stored_names(dataset: xr.Dataset) -> dict[str, str]:
+    """How a file spells those parameters of a sweep whose paths NetCDF would refuse or alter."""
+    is_sweep = dataset.attrs.get("kind") == "sweep" and "settings" in dataset.attrs
+    paths = stored_settings(dataset)["parameters"] if is_sweep else ()
+    return {
+        path: urllib.parse.quote(path, safe="")
+        for path in paths
+        if "." in path
+        and (re.search(r"[/\x00-\x1f\x7f]| $", path) or not unicodedata.is_normalized("NFC", path))
+    }
+
+
+def with_stored_names(dataset: xr.Dataset) -> xr.Dataset:
+    return dataset.rename({k: v for k, v in _stored_names(dataset).items() if k in dataset.coords})
+
+
+def _with_true_names(dataset: xr.Dataset) -> xr.Dataset:
+    return dataset.rename({v: k for k, v in _stored_names(dataset).items() if v in dataset.coords})
+
+
 def write_dataset(dataset: xr.Dataset, path: PathLike) -> None:
     with LOCK, uninterrupted(), replacing(path) as scratch:
-        dataset.to_netcdf(scratch, engine="netcdf4")
+        with_stored_names(dataset).to_netcdf(scratch, engine="netcdf4")
 
 
 @contextmanager
@@ -115,7 +138,7 @@ def opened(path: PathLike) -> Iterator[xr.Dataset]:
             )
         ended_early = dataset.attrs.get("status", "complete") != "complete"
         try:
-            yield recovered(dataset, Path(path)) if ended_early else dataset
+            yield recovered(dataset, Path(path)) if ended_early else _with_true_names(dataset)
         except RuntimeError as error:
             if not str(error).startswith("NetCDF"):
                 raise

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,10 @@ from .files import replacing
 # Also after a semicolon or a tab, at which the spreadsheets of some countries split a line.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])|^(?=[\t\r])")
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
+_NOT_TEXT = (
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers"),
+    *(".nc", ".nc4", ".h5", ".parquet", ".feather", ".rds", ".rda", ".rdata", ".gz", ".zip"),
+)
 
 
 def write_csv(table: Any, path: PathLike) -> None:
@@ -24,6 +29,11 @@ def write_csv(table: Any, path: PathLike) -> None:
     variable. A variable that lacks a dimension is repeated along it. NaN is an empty cell. Text
     that a spreadsheet would run as a formula gets an apostrophe in front.
     """
+    if Path(path).suffix.lower() in _NOT_TEXT:
+        raise InputError(
+            f"write_csv writes plain text, which no program would expect in {path}. End the name "
+            "in .csv: spreadsheets open that too."
+        )
     header, columns = flattened(table)
     names = [_inert(name) for name in header]
     cells = [[_cell(value) for value in column.tolist()] for column in columns]

@@ -1,31 +1,38 @@
 """Overriding a scenario's keys by their paths."""
 
+import re
+from collections.abc import Collection
 from typing import Any
 
+from .._io.toml import DEEPEST
 from .._model.by_name import check_known
 from .._model.parameters import split_path
 from .._tools.errors import InputError
 
+_QUOTED = re.compile(r"""\A(?:"((?:\\.|[^"\\])*)"|'([^']*)')(?=\.|\Z)""")
 _NAMES = {"species": "species", "gears": "gear", "interaction": "species"}
 
 
 def override(table: dict[str, Any], path: str, value: Any) -> None:
     """Set a dotted key. None removes it. Names such as N.pout may be in quotes or not."""
     above: list[str] = []
-    rest = path.replace('"', "")
+    rest = path
     while True:
-        name, below = split_path(rest, table)
-        if name not in table and _ends_in_a_name(above, value):
-            name, below = rest, ""
+        name, below = _first_key(rest, table)
+        if name not in table and below and _ends_in_a_name(above, value):
+            name, below = f"{name}.{below}", ""
         if not below:
             break
+        if len(above) == DEEPEST:
+            raise InputError(f"Cannot set {path:.60}...: no key is nested {DEEPEST} deep.")
         if len(above) == 1 and above[0] in _NAMES:
             check_known(path, _NAMES[above[0]], [name], table)
         inner = table.get(name, {})
         if not isinstance(inner, dict):
             other = f", or set gears.{below}.effort" if [*above, name] == ["effort"] else ""
             raise InputError(
-                f"Cannot set {path}: in this scenario {name} is not a table. Set it whole{other}."
+                f"Cannot set {path:.200}: in this scenario {name} is not a table. "
+                f"Set it whole{other}."
             )
         table[name] = table = dict(inner)  # it may be the caller's, from an earlier change
         above, rest = [*above, name], below
@@ -33,6 +40,27 @@ def override(table: dict[str, Any], path: str, value: Any) -> None:
         table.pop(name, None)
     else:
         table[name] = value
+
+
+def without_quotes(path: str, table: Any) -> str:
+    """A path into ``table`` as ``replace`` takes it: with no quotes but those within names."""
+    keys = []
+    while path and isinstance(table, dict):
+        name, path = _first_key(path, table)
+        keys.append(name)
+        table = table.get(name)
+    return ".".join([*keys, path] if path else keys)
+
+
+def _first_key(path: str, known: Collection[str]) -> tuple[str, str]:
+    """The first key of a path, and the rest. Quotes are TOML's unless a known key has them."""
+    name, rest = split_path(path, known)
+    if name in known or not (quoted := _QUOTED.match(path)):
+        return name, rest
+    name = quoted[2] if quoted[1] is None else re.sub(r"\\(.)", r"\1", quoted[1])
+    if name in known:
+        return name, path[quoted.end() + 1 :]
+    return split_path(name + path[quoted.end() :], known)
 
 
 def _ends_in_a_name(above: list[str], value: Any) -> bool:

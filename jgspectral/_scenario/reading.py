@@ -2,23 +2,23 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from .._io.built_in import BUILT_IN, built_in_text
-from .._io.text import read_text
-from .._io.toml import parse_toml
+from .._io.toml import parse_toml, read_toml_text
 from .._model.component import check_keys, from_table
 from .._model.model import Model
 from .._operator.settings import GRID_KEYS, Settings
 from .._results.indicators import SIZE_KEYS, size_range
 from .._tools import checks
-from .._tools.errors import InputError
+from .._tools.errors import InputError, collecting_warnings
 from .._tools.types import PathLike
 from . import densities, webs
 from .changes import override
 from .scenario import OPTION_KEYS, SETTING_KEYS, Scenario
-from .times import span_of, times_from
+from .times import times_from
 
 _SIZE_LIMIT = 10_000_000
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
@@ -34,7 +34,7 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
     if isinstance(source, str) and source in BUILT_IN:
         text = built_in_text(source)
     elif path.exists() or path.suffix:
-        text = read_text(path, limit=_SIZE_LIMIT)
+        text = read_toml_text(path, _SIZE_LIMIT)
     else:
         hint = checks.suggestion(source, BUILT_IN)
         raise InputError(f"{str(source)!r} is neither a file nor a built-in scenario. {hint}")
@@ -46,7 +46,9 @@ def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scen
     if len(text) > _SIZE_LIMIT:
         raise InputError(f"{source} would be too large a scenario. Keep data in a survey file.")
     table, path = parse_toml(text, source), Path(source)
-    has_times, later = "times" in table, {}
+    if not (table or changes):
+        raise InputError(f"{source} is empty. `jgspectral init` prints a scenario to start from.")
+    written, later = dict(table), {}
     for key, value in changes.items():
         if webs.needs_whole_web(table, key):
             later[key] = value
@@ -66,7 +68,7 @@ def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scen
     if saved:
         del table["initial"]
     if is_web:
-        model, times = _web_and_times(table, later, path.parent, has_times)
+        model, times = _web_and_times(table, later, path.parent, written)
     else:
         model, times = _model_and_times(table, path.parent)
     if saved:
@@ -100,8 +102,9 @@ def _model_and_times(table: dict[str, Any], folder: Path) -> tuple[Any, Any]:
 
 
 def _web_and_times(
-    table: dict[str, Any], changes: dict[str, Any], folder: Path, has_times: bool
+    table: dict[str, Any], changes: dict[str, Any], folder: Path, written: dict[str, Any]
 ) -> tuple[Any, Any]:
+    """``written`` is the file's own table, before any change was made to it."""
     if not isinstance(table.get("initial", ""), str):
         raise InputError(
             'The initial state of a food web is "steady", "unfished" or a saved result, as '
@@ -113,9 +116,22 @@ def _web_and_times(
     if "lower" in sizes and "upper" in sizes:
         checks.interval("indicators.lower and upper", [sizes["lower"], sizes["upper"]])
     web = webs.web_from(table, changes, folder)
-    history = webs.effort_times(web)
     # Someone who writes out both the times and an effort's own counts from 0, as for a Model.
-    sets_the_clock = history.size > 1 and (webs.names_tables(table) or not has_times)
-    if "times" not in table and not sets_the_clock:
+    has_calendar = webs.names_tables(table) or "times" not in written
+    calendar = webs.calendar(web) if has_calendar else {}
+    changes_efforts = changes or any(table.get(k) != written.get(k) for k in ("effort", "gears"))
+    if has_calendar and not calendar and changes_efforts:
+        calendar = _calendar_as_written(written, folder, table.get("times", {}))
+    if "times" not in table and not calendar:
         return web, None
-    return web, times_from(table.get("times", {}), span_of(history) if sets_the_clock else {})
+    return web, times_from(table.get("times", {}), calendar)
+
+
+def _calendar_as_written(written: dict[str, Any], folder: Path, times: Any) -> dict[str, float]:
+    """The file's years hold even if its efforts are made constant, unless ``times`` end first."""
+    with suppress(InputError), collecting_warnings():
+        calendar = webs.calendar(webs.web_from(written | {"show_defaults": False}, {}, folder))
+        if calendar and isinstance(times, dict):
+            stop = checks.finite("times.stop", times.get("stop", calendar["stop"]))
+            return calendar if stop > calendar["start"] else {}
+    return {}

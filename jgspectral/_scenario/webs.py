@@ -11,10 +11,10 @@ import numpy as np
 from .._mizer import read_mizer
 from .._model.component import from_table, to_table
 from .._model.forcing import EffortTable
-from .._model.web import FoodWeb
+from .._model.web import FoodWeb, check_species_count
 from .._tools.errors import InputError
-from .._tools.types import Array
 from .changes import override
+from .times import span_of
 
 _PARTS = ("species", "plankton", "interaction", "gears")
 _TABLES = ("species", "interaction", "gears", "effort")
@@ -69,6 +69,8 @@ def web_from(table: dict[str, Any], changes: Mapping[str, Any], folder: Path) ->
             raise InputError(f"plankton must be a table, as {{ bloom = 2 }}, got {plankton!r}.")
         labels = {key: value for key, value in fields.items() if key not in _PARTS}
         fields = whole | labels | {"plankton": whole["plankton"] | plankton}
+    if isinstance(fields.get("species"), dict | list):
+        check_species_count(len(fields["species"]))  # before each is built
     for part in ("species", "gears"):
         _refuse_split_names(part, fields.get(part))
     web = from_table("model", fields | {"type": FoodWeb.type_name})
@@ -124,7 +126,8 @@ def _refuse_split_names(part: str, tables: Any, fields: tuple[str, ...] = ()) ->
             )
 
 
-def effort_times(web: FoodWeb) -> Array:
-    """All the times of its gears' effort tables."""
-    efforts = [gear.effort for gear in web.gears.values()]
-    return np.unique([t for each in efforts if isinstance(each, EffortTable) for t in each.times])
+def calendar(web: FoodWeb) -> dict[str, float]:
+    """The start, the stop and the usual step of the web's effort tables; empty without any."""
+    tables = [gear.effort for gear in web.gears.values() if isinstance(gear.effort, EffortTable)]
+    times = np.unique([t for table in tables for t in table.times])
+    return span_of(times) if times.size > 1 else {}

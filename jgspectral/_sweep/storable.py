@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._io.netcdf import LOCK
+from .._io.netcdf import LOCK, with_stored_names
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,7 +40,7 @@ def as_stored(dataset: xr.Dataset) -> xr.Dataset:
 
     name = f"{uuid.uuid4().hex}.nc"
     with LOCK, xr.backends.NetCDF4DataStore.open(name, "w", diskless=True) as store:
-        dataset.dump_to_store(store)
+        with_stored_names(dataset).dump_to_store(store)
         return xr.load_dataset(store, decode_times=False, decode_timedelta=False)
 
 

@@ -4,6 +4,7 @@ import difflib
 import inspect
 import math
 import numbers
+import sys
 from collections.abc import Collection
 from typing import Any
 
@@ -19,8 +20,8 @@ def finite(name: str, value: Any) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, got {value!r}. Write one, without quotes.")
-    if not math.isfinite(value):
-        raise InputError(f"{name} must be finite, got {value}. Give an ordinary number.")
+    if (isinstance(value, int) and abs(value) > sys.float_info.max) or not math.isfinite(value):
+        raise InputError(f"{name} must be finite, got {value!s:.30}. Give an ordinary number.")
     return float(value)
 
 
@@ -90,7 +91,7 @@ def real_array(name: str, values: Any) -> Array:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         return np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must consist of real numbers: {error}.") from None
 
 

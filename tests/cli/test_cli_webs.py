@@ -1,3 +1,7 @@
+import argparse
+import json
+import shlex
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +10,10 @@ import pytest
 from shelf_tables import SPECIES, write_shelf
 
 import jgspectral as jg
+from jgspectral._cli import common
 from jgspectral._cli import run as run_command
+from jgspectral._io import netcdf
+from jgspectral._io.built_in import built_in_text
 from jgspectral._io.stream import SnapshotFile
 
 SHORT = "shelf --dx 0.2 --until 1"
@@ -101,3 +108,87 @@ def test_no_output_replaces_a_table(command, flag):
 
 def test_simulate_refuses_a_web(command):
     assert "shelf is a food web" in command("simulate shelf", 2)
+
+
+@pytest.mark.parametrize(
+    ("times", "flags", "ages"),
+    [
+        ("", "", [0, 1, 2]),
+        ("times = { stop = 1993 }", "", [0, 1, 2, 3]),
+        ("", "--until 1991", [0, 1]),
+        ("", "--until 1 --every 0.5", [0, 0.5, 1]),
+        ("times = { start = 1990, stop = 1995, step = 1 }", "--until 2", [0, 1, 2]),
+    ],
+)
+def test_calendar_years_are_not_ages(command, no_pictures, monkeypatch, times, flags, ages):
+    def ages_only(system, initial, times, **options):
+        raise jg.SolverError(str(times.tolist()))
+
+    monkeypatch.setattr("jgspectral._cli.cohort.track_cohort", ages_only)
+    path = write_shelf(Path("tables"))
+    path.write_text(path.read_text() + times)
+    for efforts in ("effort=1", "gears.trawl.effort=1 --set gears.pelagic.effort=1"):
+        output = command(f"cohort {path} --species giant --set {efforts} {flags}", 1)
+        assert str([float(age) for age in ages]) in output
+
+
+ODD_NAMES = ["a/b", "L=5", 'big "cod"', "'cod'", '"cod"', "a.b=c, d:e", "A\u030al", "$\\x$ %2F"]
+
+
+def renamed_shelf(name):
+    """With that name for both a species and a gear."""
+    text = built_in_text("shelf").replace("giant", quoted := json.dumps(name))
+    Path("odd.toml").write_text(text.replace("gears.trawl", f"gears.{quoted}"))
+    return jg.read_scenario("odd.toml").model
+
+
+@pytest.mark.parametrize("name", ODD_NAMES)
+def test_any_name_can_be_set(command, name):
+    web = renamed_shelf(name)
+    parser = argparse.ArgumentParser()
+    common.add_scenario(parser)
+    for path in ("species.{}.activity", "gears.{0}.catchability.{0}", "interaction.{0}.{0}"):
+        for spelling in (name, json.dumps(name, ensure_ascii=False)):
+            arguments = parser.parse_args(["odd.toml", "--set", f"{path.format(spelling)}=0.25"])
+            assert common.scenario_of(arguments).model == web.replace({path.format(name): 0.25})
+    table = f"gears.{name}.effort = {{ times = [0, 1], values = [1, 2] }}"
+    changed = common.scenario_of(parser.parse_args(["odd.toml", "--set", table])).model
+    assert changed.gears[name].effort == jg.EffortTable([0, 1], [1, 2])
+    jg.write_scenario(web, "again.toml")
+    assert jg.read_scenario("again.toml").model == web
+
+
+@pytest.mark.parametrize("name", ODD_NAMES)
+def test_any_name_can_be_swept_and_resumed(command, name):
+    def sweep(pool):
+        return jg.sweep(web, {path: [1, 2]}, effort, executor=pool, out="a.nc")
+
+    def effort(model):
+        return model.gears[name].effort
+
+    web, path = renamed_shelf(name), f"gears.{name}.effort"
+    for _ in range(2):
+        with ThreadPoolExecutor(1) as pool:
+            assert sweep(pool)["value"].sel({path: 2}) == 2
+    assert jg.load("a.nc")["value"].sel({path: 2}) == 2
+
+
+def test_every_command_takes_an_odd_name(command, no_pictures):
+    renamed_shelf(name := 'a/b="c"')
+    odd, path = "odd.toml --dx 0.2", shlex.quote(f"gears.{json.dumps(name)}.effort")
+    command(f"sweep {odd} --vary {path}=0.1,0.2 --task yield --workers 1 --csv a.csv")
+    assert set(pd.read_csv("a.csv")[f"gears.{name}.effort"]) == {0.1, 0.2}
+    command(f"calibrate {odd} --biomass '{name}=1.5e11'")
+    command("run odd-calibrated.toml --until 0.5 --set 'initial=steady'")
+    biomass = jg.load("odd-calibrated.nc").indicators()["biomass"].sel(species=name)
+    assert biomass.values == pytest.approx(1.5e11, rel=1e-3)
+
+
+def test_a_run_serialises_its_model_once(command, no_pictures, monkeypatch):
+    calls, to_table = [], netcdf.to_table
+    monkeypatch.setattr(netcdf, "to_table", lambda model: calls.append(1) or to_table(model))
+    counts = []
+    for every in (0.5, 0.05):
+        command(f"run {SHORT} --every {every} --csv a.csv")
+        counts.append(len(calls) - sum(counts))
+    assert counts[0] == counts[1] > 0

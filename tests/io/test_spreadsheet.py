@@ -52,3 +52,11 @@ def test_a_fit_is_one_row(tmp_path):
     assert (float(row["gamma_low"]), row["total_count"]) == (fit.interval[0], "70.0")
     with pytest.raises(jg.InputError, match="takes a fit or an xarray Dataset, got list"):
         jg.write_csv([1], tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.XLS", "a.ods", "a.nc", "a.csv.gz"])
+def test_text_never_goes_into_a_file_of_another_format(tmp_path, name):
+    (path := tmp_path / name).write_bytes(b"precious")
+    with pytest.raises(jg.InputError, match=r"End the name in \.csv"):
+        jg.write_csv(xr.DataArray([7], dims="k"), path)
+    assert path.read_bytes() == b"precious"

@@ -125,7 +125,7 @@ def test_times_that_are_written_out_count_from_zero():
 
 def test_a_saved_run_starts_at_the_scenarios_own_time(named, tmp_path):
     system = jg.discretize(jg.read_scenario(named).model, 0.2)
-    saved = jg.solve(system, "unfished", [0, 0.1])
+    saved = jg.solve(system, "unfished", [1991, 1991.1])
     saved.save(named.with_name("start.nc"))
     scenario = jg.read_scenario(named, {"initial": {"file": "start.nc"}})
     assert jg.solve(system, scenario.initial, [1990]).u[0] == pytest.approx(saved.u[-1])
@@ -178,3 +178,18 @@ def test_a_scenario_never_replaces_its_tables(named):
     scenario = jg.read_scenario(named)
     with pytest.raises(jg.InputError, match="would overwrite"):
         jg.write_scenario(scenario.model, named.with_name("effort.csv"), like=scenario)
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "gbk"])
+def test_names_in_a_code_page_are_not_guessed_silently(tmp_path, encoding):
+    (path := tmp_path / "a.toml").write_text(
+        built_in_text("shelf").replace("giant", '"треска"'), encoding
+    )
+    with pytest.warns(jg.AccuracyWarning, match="not in UTF-8"):
+        jg.read_scenario(path)
+
+
+def test_an_empty_file_is_called_so(tmp_path):
+    (tmp_path / "a.toml").touch()
+    with pytest.raises(jg.InputError, match="is empty"):
+        jg.read_scenario(tmp_path / "a.toml")
