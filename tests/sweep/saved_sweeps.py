@@ -1,7 +1,8 @@
-"""Sweeps that the first release began, and the executor that stopped them.
+"""Sweeps that the releases began, and the executor that stopped them.
 
-Run as a script with that release, this wrote fixtures/sweeps-1 under Python 3.11. Neither those
-files nor the functions here may change: they stand for users' files and programs.
+Run as a script, this wrote fixtures/sweeps-1 with commit ca81b1f under Python 3.11, and
+fixtures/sweeps-2 with commit edd06b4 under Python 3.13. Neither those files nor the functions here
+may change: they stand for users' files and programs.
 """
 
 import functools
@@ -74,9 +75,28 @@ def calls():
     }
 
 
+def noisy(model):
+    return {"sure": model.efficiency, "noise": np.random.default_rng().random()}
+
+
+def web_biomass(web):
+    return jg.steady_state(jg.discretize(web, 0.1)).indicators()["biomass"]
+
+
+def more_calls():
+    """Those that only fixtures/sweeps-2 has."""
+    web, efforts = jg.read_scenario("shelf").model, {"gears.trawl.effort": [0.3, 0.6, 1]}
+    return {
+        "random": ((MODEL, GRID, noisy), {}),
+        "web": ((web, efforts, "yield"), {"dx": 0.1}),
+        "web_task": ((web, efforts, web_biomass), {}),
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    for name, (arguments, options) in calls().items():
+    more = more_calls() if hasattr(jg, "FoodWeb") else {}
+    for name, (arguments, options) in (calls() | more).items():
         try:
             jg.sweep(*arguments, executor=Inline(1), out=folder / f"{name}.nc", **options)
         except KeyboardInterrupt as stop:
