@@ -1,4 +1,4 @@
-"""The cells of delimited text, a workbook or a DataFrame, all as text."""
+"""The cells of delimited text or of a DataFrame, all as text."""
 
 from __future__ import annotations
 
@@ -9,21 +9,19 @@ import numbers
 import re
 import sys
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from .._tools import checks
 from .._tools.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Row = tuple[str, ...]
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_UNPACKED_LIMIT = 1_000_000_000
-_NO_CELLS = "it is empty, or in the format Strict Open XML"
+MOST_COLUMNS = 16_384  # as in Excel
+MOST_PADDING = 20_000_000  # empty cells that may be added to make a table rectangular
+# #DIV/0!, #N/A and the like in any language, LibreOffice's Err:502, or a formula.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#(?i:N/[ABD]|NV)|Err:\d+|=[\w(+\-$'].*", re.DOTALL)
 _NUMBER_LIKE = re.compile(r"\s*[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\s*")
 
 
@@ -33,70 +31,68 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class Merged(str):
+    """A cell of a workbook that takes its value from the first cell of a merged range."""
+
+    __slots__ = ()
+
+
+class MergedNumber(Merged, StoredNumber):
+    __slots__ = ()
+
+
+class ErrorCell(str):
+    """A cell of a workbook with an error, or with a formula that has no saved value."""
+
+    address: str
+
+
 def plain(name: object) -> str:
     """A name without its letter case and padding."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
+def is_error(cell: str) -> bool:
+    """Whether a spreadsheet failed to compute this cell."""
+    return isinstance(cell, ErrorCell) or bool(_ERROR.fullmatch(cell))
+
+
+def is_blank(cell: str) -> bool:
+    """Whether the cell was left without a value on purpose, so that a default may fill it."""
+    return plain(cell) in ("", "na", "n/a", "<na>", "nan", "null", "-", "?")
+
+
 def is_missing(cell: str) -> bool:
-    return plain(cell) in ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "-", "?")
+    return is_blank(cell) or is_error(cell)
 
 
 def is_number_like(cell: str) -> bool:
     return bool(_NUMBER_LIKE.fullmatch(cell))
 
 
-def records(text: str, delimiter: str) -> Iterator[Row]:
+def records(name: str, text: str, delimiter: str) -> Iterator[Row]:
     """Equal cells share one string, without which a large survey would fill the memory."""
-    for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
+
+    def lines() -> Iterator[str]:
+        for number, line in enumerate(io.StringIO(text), 1):
+            if line.count(delimiter) >= MOST_COLUMNS:
+                raise InputError(
+                    f"{name}, row {number}: a table can have at most {MOST_COLUMNS:,} columns. "
+                    "Give each record a row of its own."
+                )
+            yield line
+
+    for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
         yield tuple(map(sys.intern, map(str.strip, row)))
 
 
-def is_workbook(data: bytes) -> bool:
-    """By content, since many an .xls is text and many a workbook has been renamed."""
-    return data.startswith((_ZIP, _OLD_EXCEL))
-
-
-def workbook_sheets(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
-    """The rows of the named sheet, or of each visible one. Formulas give their saved values."""
-    import pandas as pd
-
-    try:
-        if data.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(part.file_size for part in archive.infolist()) > _UNPACKED_LIMIT:
-                    raise ValueError(f"it unpacks to over {checks.byte_size(_UNPACKED_LIMIT)}")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            with pd.ExcelFile(io.BytesIO(data)) as book:
-                frames = {
-                    title: pd.read_excel(book, title, header=None, dtype=object, na_filter=False)
-                    for title in _titles(name, book, sheet)
-                }
-        if all(frame.empty for frame in frames.values()):
-            raise ValueError(_NO_CELLS)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # a damaged workbook fails in any of the layers below pandas
-        cause = "its format is not .xlsx" if isinstance(error, ImportError | KeyError) else error
+def check_padding(name: str, height: int, width: int, present: int) -> None:
+    """Refuse a small file that would take much memory as a rectangle of cells."""
+    if height * width - present > MOST_PADDING:
         raise InputError(
-            f"{name} is not a text file, and cannot be read as a workbook: {cause}. "
-            "Save it as .xlsx without a password, or as CSV."
-        ) from None
-    return {title: _rows(frame) for title, frame in frames.items()}
-
-
-def _titles(name: str, book: pd.ExcelFile, sheet: str | None) -> list[str]:
-    titles = book.sheet_names
-    if not titles:
-        raise ValueError(_NO_CELLS)
-    if sheet is None:
-        if book.engine != "openpyxl":
-            return titles
-        return [title for title in titles if book.book[title].sheet_state == "visible"] or titles
-    if found := [title for title in titles if plain(title) == plain(sheet)]:
-        return found[:1]
-    raise InputError(f"{name} has no sheet {sheet!r}. Choose from: {', '.join(titles)}.")
+            f"{name} spans {height:,} rows and {width:,} columns, and more than {MOST_PADDING:,} "
+            "of those cells are empty. Delete the columns that are not needed."
+        )
 
 
 def frame_cells(frame: pd.DataFrame) -> tuple[list[str] | None, list[Row], bool]:
@@ -110,7 +106,7 @@ def frame_cells(frame: pd.DataFrame) -> tuple[list[str] | None, list[Row], bool]
         return index.name is None and index.equals(pd.RangeIndex(len(index)))
 
     def label(name: Any) -> str:
-        parts = map(_text, name if isinstance(name, tuple) else [name])
+        parts = map(as_text, name if isinstance(name, tuple) else [name])
         return " ".join(part for part in parts if not part.startswith("Unnamed: ")).strip()
 
     header, rows = [label(name) for name in frame.columns], _rows(frame)
@@ -126,10 +122,10 @@ def frame_cells(frame: pd.DataFrame) -> tuple[list[str] | None, list[Row], bool]
 
 def _rows(frame: pd.DataFrame) -> list[Row]:
     values = frame.astype(object).where(frame.notna(), None)
-    return [tuple(map(_text, row)) for row in values.to_numpy()]
+    return [tuple(map(as_text, row)) for row in values.to_numpy()]
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if isinstance(value, str | bool):
         return str(value).strip()
     if isinstance(value, float | int | numbers.Real):

@@ -28,7 +28,7 @@ def trimmed(row: Row) -> list[str]:
 
 
 def find_layout(
-    text: str, recognise: Recogniser, delimiter: str | None, decimal: str | None
+    name: str, text: str, recognise: Recogniser, delimiter: str | None, decimal: str | None
 ) -> tuple[str, Header]:
     """The delimiter under which the best header is found, and that header."""
     head = text[:1_000_000]
@@ -39,7 +39,7 @@ def find_layout(
         is_last_resort = mark == " " and not delimiter and not quoted
         if is_last_resort and any(header.score[0] for header in choices.values()):
             break  # spaces separate columns only where nothing else does
-        heads[mark] = list(itertools.islice(records(head, mark), _HEAD))
+        heads[mark] = list(itertools.islice(records(name, head, mark), _HEAD))
         header = find_header(heads[mark], recognise, mark, quoted)
         if header.score and (header.score[0] or not is_last_resort):
             choices[mark] = header

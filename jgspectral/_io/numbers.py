@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._tools.types import Array
-from .cells import StoredNumber, is_missing
+from .cells import StoredNumber, is_blank
 from .table import Table
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def parse_columns(
             for row, word in others.items()
             if infinite and re.fullmatch(_INFINITY, word)
         }
-        words[k] |= {row: np.nan for row, word in others.items() if missing and is_missing(word)}
+        words[k] |= {row: np.nan for row, word in others.items() if missing and is_blank(word)}
         unreadable = ~others.index.to_series().isin(words[k])
         _refuse(table, k, unreadable, "{value} is not a number. Correct it or delete the row.")
     mark = table.decimal or _decimal_mark(table, cells, fits)

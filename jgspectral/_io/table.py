@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias
 
+import numpy as np
+
 from .._tools.errors import InputError
-from . import cells
+from . import cells, margins, workbook
 from .cells import Row
 from .header import Header, Recogniser, find_header, find_layout, trimmed
 from .text import decode, read_bytes
@@ -30,7 +34,8 @@ class Table:
     the columns are called "1", "2" and so on. With ``has_row_names``, column 0 is R's row names or
     a DataFrame's index, and its name is mostly empty. ``source`` names the table in messages,
     and ``is_stacked`` says that other tables lie above or below it. ``headings`` has, for each
-    column, the text right above its name, or else the nearest to the left of that.
+    column, the text right above its name, or else the nearest to the left of that. ``footnotes``
+    has the numbers of the rows that were left out as notes.
     """
 
     source: str
@@ -42,14 +47,31 @@ class Table:
     decimal: str | None
     is_stacked: bool
     headings: list[str]
+    sheet: str | None
+    footnotes: list[int]
 
     def refuse(self, column: int, bad: Any, problem: str) -> NoReturn:
         """Name the first of the cells marked ``bad``. ``problem`` may quote it as {value}."""
         row, others = self.rows.index[bad.argmax()], int(bad.sum()) - 1
         more = f" ({others:,} more in this column.)" if others else ""
-        problem = problem.replace("{value}", repr(self.rows[column][row]))
+        if cells.is_error(cell := self.rows[column][row]):
+            where = f"the cell {cell.address}" if isinstance(cell, cells.ErrorCell) else "the cell"
+            problem = f"{where} has the error {{value}}. Correct it, or clear the cell."
+            if cell.startswith("="):
+                problem = (
+                    f"{where} has the formula {{value}} without a saved value. Open the file in a "
+                    "spreadsheet program, recalculate and save it, or type the value in."
+                )
+        problem = problem.replace("{value}", repr(cell))
         name = repr(self.header[column]) if self.header[column] else column + 1
         raise InputError(f"{self.source}, row {row}, column {name}: {problem}{more}")
+
+    def refuse_merged(self, column: int) -> None:
+        """For a column of amounts, where a merged value may be each row's or their sum."""
+        merged = np.array([isinstance(cell, cells.Merged) for cell in self.rows[column].to_numpy()])
+        if merged.any():
+            problem = "the merged cell {value} may be that of each row, or of them all together."
+            self.refuse(column, merged, f"{problem} Unmerge it, and give each row its value.")
 
 
 class _Block(NamedTuple):
@@ -62,6 +84,8 @@ class _Block(NamedTuple):
     has_index: bool = False
     is_stacked: bool = False
     above: Row = ()
+    width: int = 0
+    sheet: str | None = None
 
 
 def read_table(source: Source, recognise: Recogniser, **options: Any) -> Table:
@@ -104,13 +128,14 @@ def read_tables(
     if isinstance(source, pd.DataFrame | pd.Series):
         header, rows, has_index = cells.frame_cells(pd.DataFrame(source))
         numbered = {k: row for k, row in enumerate(rows) if any(row)}
-        blocks = [_Block(name, header, numbered, has_index=has_index)]
+        blocks = [_Block(name, header, numbered, has_index=has_index, width=len(header or ()))]
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"A table must be a path or a DataFrame, got {source!r:.80}.")
-    elif cells.is_workbook(data := read_bytes(source, limit=SIZE_LIMIT)):
+    elif workbook.is_workbook(data := read_bytes(source, limit=SIZE_LIMIT)):
         name, blocks = str(source), []
-        for title, rows in cells.workbook_sheets(name, data, sheet).items():
-            blocks += _sheet_blocks(f"{name}, sheet {title!r}", rows, recognise, decimal)
+        for title, rows in workbook.read_sheets(name, data, sheet).items():
+            found = _sheet_blocks(f"{name}, sheet {title!r}", rows, recognise, decimal)
+            blocks += [block._replace(sheet=title) for block in found]
     elif sheet is not None:
         raise InputError(f"{source} is text, and has no sheet {sheet!r}. Leave sheet out.")
     else:
@@ -135,8 +160,8 @@ def _text_blocks(
     name: str, text: str, recognise: Recogniser, delimiter: str | None, decimal: str | None
 ) -> list[_Block]:
     try:
-        delimiter, header = find_layout(text, recognise, delimiter, decimal)
-        *rows, last = cells.records(f"{text}\n{_END}", delimiter)
+        delimiter, header = find_layout(name, text, recognise, delimiter, decimal)
+        *rows, last = cells.records(name, f"{text}\n{_END}", delimiter)
         if last != (_END,):
             raise csv.Error(f"a quotation in row {len(rows) + 1} never ends")
     except csv.Error as error:
@@ -150,15 +175,12 @@ def _sheet_blocks(
     name: str, rows: list[Row], recognise: Recogniser, decimal: str | None
 ) -> list[_Block]:
     header = find_header(rows, recognise)
-    if header.names and len(rows[0]) == 1 and any(mark in header.names[0] for mark in ",;\t"):
+    is_one_column = all(len(row) <= 1 for row in rows)
+    if header.names and is_one_column and any(mark in header.names[0] for mark in ",;\t"):
         # Excel puts whole lines in column A when it opens text with another country's delimiter.
-        lines = [row[0] for row in rows]
+        lines = [row[0] if row else "" for row in rows]
         if not any(isinstance(line, cells.StoredNumber) for line in lines):
             return _text_blocks(name, "\n".join(lines), recognise, None, decimal)
-    # Beyond an empty column lie notes, and no value can have slipped there as it can in text.
-    end = len(header.names or ())
-    if end and not any(any(row[end : end + 1]) for row in rows[header.start :]):
-        rows = [row[:end] for row in rows]
     return list(_stacked(name, rows, header, ""))
 
 
@@ -181,45 +203,65 @@ def _stacked(name: str, rows: Sequence[Row], header: Header, delimiter: str) -> 
                 continue
         current[k + 1] = row
     above = rows[header.start - 2] if header.names and header.start > 1 else ()
+    width, is_stacked = len(rows[header.start - 1]) if header.names else 0, len(tables) > 1
     for names, numbered in tables.items():
-        yield _Block(name, list(names) or None, numbered, delimiter, False, len(tables) > 1, above)
+        own_width = len(names) if is_stacked and delimiter else width
+        yield _Block(
+            name, list(names) or None, numbered, delimiter, False, is_stacked, above, own_width
+        )
 
 
 def _table(block: _Block, decimal: str | None) -> Table:
     import pandas as pd
 
-    source, header, _, delimiter, has_index, is_stacked, above = block
-    width = max(len(header or ()), *map(len, block.rows.values()))
-    padded = [row + ("",) * (width - len(row)) for row in block.rows.values()]
-    rows = pd.DataFrame(padded, index=list(block.rows), dtype=object)
-    filled = (rows != "").to_numpy()
-    used = filled.any(axis=0).nonzero()[0]
-    end = len(header) if header else used[-1] + 1
-    if header and (surplus := filled[:, end:].any(axis=1)).any():
-        quotes = f", or put quotes around any value that contains {delimiter!r}" * bool(delimiter)
-        raise InputError(
-            f"{source}, row {rows.index[surplus.argmax()]}: there is a value beyond the last "
-            f"column, {header[-1]!r}, so the values cannot be matched with their names. Name "
-            f"every column{quotes}."
-        )
+    source, header, numbered, delimiter, has_index, is_stacked, above, width, sheet = block
+    footnotes = margins.footnotes(source, numbered)
+    for number in footnotes:
+        del numbered[number]
+    if header:
+        margins.check_surplus(source, header, numbered, width, delimiter)
+    end = len(header) if header else max(len(trimmed(row)) for row in numbered.values())
     if delimiter:
         _refuse_swallowed_rows(block, end)
-    begin = min([used[0], *(k for k, name in enumerate(header or ()) if name)])
-    rows = rows.iloc[:, begin:end].set_axis(range(end - begin), axis=1)
+    kept = {number: row[:end] for number, row in numbered.items() if any(row[:end])}
+    if not kept:
+        raise InputError(f"{source} has no rows of data. Give a table with some.")
+    cells.check_padding(source, len(kept), end, sum(map(len, kept.values())))
+    padded = [row + ("",) * (end - len(row)) for row in kept.values()]
+    begin = next(k for k in range(end) if (header and header[k]) or any(row[k] for row in padded))
+    rows = pd.DataFrame(padded, index=list(kept), dtype=object)
+    rows = rows.iloc[:, begin:].set_axis(range(end - begin), axis=1)
     names = header[begin:] if header else [str(k + 1) for k in rows]
-    has_row_names = len(names) > 1 and (has_index or not names[0])
-    headings = [next(filter(None, above[: k + 1][::-1]), "") for k in range(begin, end)]
+    headings = list(itertools.accumulate([*above, *[""] * end], _own_or_left))
     return Table(
-        source, names, rows, bool(header), has_row_names, delimiter, decimal, is_stacked, headings
+        source=source,
+        header=names,
+        rows=rows,
+        has_header=bool(header),
+        has_row_names=len(names) > 1 and (has_index or not names[0]),
+        delimiter=delimiter,
+        decimal=decimal,
+        is_stacked=is_stacked,
+        headings=headings[begin:end],
+        sheet=sheet,
+        footnotes=footnotes,
     )
+
+
+def _own_or_left(left: str, own: str) -> str:
+    return own or left
 
 
 def _refuse_swallowed_rows(block: _Block, width: int) -> None:
     """Between two stray quotation marks, whole rows would pass for one cell."""
+
+    def holds_rows(cell: str) -> bool:
+        if "\n" not in cell or cell.count(block.delimiter) < width - 1:
+            return False
+        return any(map(cells.is_number_like, re.split(f"[\n{re.escape(block.delimiter)}]", cell)))
+
     for number, row in block.rows.items():
-        if "\n" in "".join(row) and any(
-            "\n" in cell and cell.count(block.delimiter) >= width - 1 for cell in row
-        ):
+        if "\n" in "".join(row) and any(map(holds_rows, row)):
             raise InputError(
                 f"{block.source}, row {number}: a quoted value runs on into the rows below. "
                 "Look for a stray quotation mark."

@@ -1,6 +1,7 @@
 """Text files, however they were encoded."""
 
 import codecs
+import re
 from pathlib import Path
 
 from .._tools.errors import InputError
@@ -33,8 +34,8 @@ def read_bytes(path: PathLike, *, limit: int) -> bytes:
 def decode(data: bytes, path: PathLike, encoding: str | None) -> str:
     """The text, with no byte-order mark and \\n line ends.
 
-    Without ``encoding``, UTF-8, UTF-16 and UTF-32 are recognised, and anything else is read as
-    the Western Windows code page, which leaves digits and ASCII names right in any code page.
+    Without ``encoding``, UTF-8, UTF-16 and UTF-32 are recognised. Bytes that are not valid UTF-8
+    are read as the Western Windows code page, each by itself, so that one cannot garble the rest.
     """
     try:
         text = data.decode(encoding) if encoding else _decode(data)
@@ -55,7 +56,9 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-le")
     if even.count(0) > len(even) / 2 >= odd.count(0):
         return data.decode("utf-16-be")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # The decoder marks each invalid byte with a surrogate code point.
+    return re.sub("[\udc80-\udcff]+", _as_windows, data.decode("utf-8", "surrogateescape"))
+
+
+def _as_windows(invalid: re.Match[str]) -> str:
+    return invalid[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")

@@ -117,3 +117,10 @@ def test_stacked_tables(text):
     tables = read_tables(path, names_cod)
     assert [table.rows.to_numpy().tolist() for table in tables] == [[["L", "1", "2"]], [["A", "3"]]]
     assert [table.rows.index[0] for table in tables] == [153, 155]
+
+
+def test_text_beyond_the_limits(text):
+    with pytest.raises(jg.InputError, match="row 2: a table can have at most 16,384 columns"):
+        read_table(text("cod,n\n" + "1," * 20_000), names_cod)
+    with pytest.raises(jg.InputError, match="spans 3,000 rows and 10,001 columns"):
+        read_table(text("cod" + ",a" * 10_000 + "\n1,2" * 3000), names_cod)
