@@ -4,6 +4,8 @@ import difflib
 import re
 from collections.abc import Collection
 
+from .._io.cells import is_blank, is_number_like
+from .._io.table import Table
 from .._tools.errors import warn
 
 SIZES = ("inf", "repro_max", "max")  # in the order in which they stand for the asymptotic mass
@@ -50,10 +52,21 @@ _CARRIED = (
     *("w_min_idx", "is_background", "linecolour", "linetype", "legend_name"),
     *("number_observed", "number_cutoff", "catch_observed"),
     *("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
+    *("kernel_p", "kernel_mean", "kernel_sd"),
 )
 _KNOWN = {*SPECIES_TEXT, *SPECIES_NUMBERS, *OF_GEARS, *_CARRIED}
 _FORMER = {"interaction_p": "interaction_resource"}
-_ARGUMENTS = ("effort", "kappa", "lambda", "resource_rate", "w_pp_cutoff", "min_w_pp")
+_ARGUMENTS = ("effort", "kappa", "lambda", "resource_rate", "w_pp_cutoff", "min_w_pp", "r_pp")
+# The columns of mizer's extension packages and of published models, by the process that they add.
+_EXTENSIONS = {
+    "temperature": r"temp_(min|max|opt)|encounterpred_scale|metab_(min|range)|ea_\w+",
+    "starvation": r"starv\w*",
+    "further resources": r"(rho|avail)_\w+|interaction_(?!res|p$)\w+",
+    "refuges": "refuge_user|blocked_pred|bad_pred|satiation",
+    "discards and damage by gear": "discard|gear_mort",
+    "seasonal spawning": "(spawning|vonmises)_(mu|kappa|r0)",
+    "other rules of mortality": "z0pre|z0exp|mu_mat",
+}
 
 
 def near_miss(name: str, wanted: Collection[str]) -> str | None:
@@ -71,16 +84,37 @@ def near_miss(name: str, wanted: Collection[str]) -> str | None:
 
 def _bare(name: str) -> str:
     """Without case, separators and a unit in brackets."""
-    return re.sub(r"[(\[].*|[\W_]", "", name.casefold())
+    return re.sub(r"[(\[].*|[\W_]|(?<=inf)inity", "", name.casefold())
 
 
-def warn_of_near_misses(source: str, header: Collection[str], wanted: Collection[str]) -> None:
-    """Like mizer we pass over such a column: K is seldom k, nor M m."""
-    for name in header:
-        if name in _ARGUMENTS:
-            warn(f"{source}: the column {name!r} is ignored, as in mizer. Give it as a keyword.")
-        elif meant := near_miss(name, wanted):
-            warn(
-                f"{source}: the column {name!r} is ignored, as in mizer. If it is {meant!r}, "
-                "rename it."
-            )
+def renaming_advice(name: str, meant: str, condition: str = "it is") -> str:
+    """Say what the column would mean, so that a length is not renamed as a mass."""
+    if meant not in _ALL_SIZES:
+        return f"If it is {meant!r}, rename it."
+    if meant.startswith("l_") or re.search(r"(?i)len|(?<![a-z])[cm]m(?![a-z])", name):
+        return f"If {name!r} is a length in cm, rename it 'l{meant[1:]}', and give a and b."
+    return f"If {condition} {meant!r}, a mass in grams, rename it."
+
+
+def warn_of_ignored(table: Table, columns: Collection[int], wanted: Collection[str]) -> None:
+    """Warn of each of these unread columns that seems meant to change the model."""
+    extended: dict[str, list[str]] = {}
+    for k in columns:
+        name, cells = table.header[k], {cell for cell in table.rows[k] if not is_blank(cell)}
+        ignored = f"{table.source}: the column {name!r} is ignored, as in mizer."
+        processes = [key for key, names in _EXTENSIONS.items() if re.fullmatch(names, name.lower())]
+        if not name:
+            if cells and all(map(is_number_like, cells)):
+                warn(f"{table.source}: a column of numbers has no name, and is ignored. Name it.")
+        elif name.lower() in _ARGUMENTS:
+            warn(f"{ignored} Give it as a keyword.")
+        elif processes:
+            if cells - {"0"}:
+                extended.setdefault(processes[0], []).append(name)
+        elif (meant := near_miss(name, wanted)) and meant not in table.header:
+            warn(f"{ignored} {renaming_advice(name, meant)}")
+    for process, names in extended.items():
+        warn(
+            f"{table.source}: extensions of mizer use {', '.join(names)} for {process}. That is "
+            "left out here, so results will differ. Delete such columns to do without it."
+        )

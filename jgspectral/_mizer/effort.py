@@ -8,20 +8,27 @@ import numpy as np
 
 from .._io.cells import is_number_like, plain
 from .._io.numbers import parse_columns
-from .._io.table import Table, describe, read_tables
+from .._io.table import Table
 from .._model.forcing import EffortTable, check_forcing
 from .._tools.errors import InputError, warn
+from .dates import dates_as_years
+from .headers import holds_remarks, without_units
 from .names import Names
+from .sources import TableReader
 
-_TIME = ("time", "times", "t", "year", "years")
+_TIME = ("time", "times", "t", "year", "years", "date")
 
 
-def efforts_from(given: Any, gears: Names, options: dict[str, Any]) -> dict[str, Any]:
+def efforts_from(given: Any, gears: Names, read: TableReader) -> dict[str, Any]:
     """For the gears that are given one."""
     import pandas as pd
 
     if given is None:
         return {}
+    if hasattr(given, "to_pandas") and getattr(given, "ndim", 0) in (1, 2):  # an xarray DataArray
+        given = given.to_pandas()
+        if given.ndim == 2 and plain(given.columns.name) in _TIME:
+            given = given.T
     if isinstance(given, Mapping | pd.Series):
         labels, efforts = [str(key) for key, _ in given.items()], [v for _, v in given.items()]
         return dict(zip(gears.match_each_once("effort", labels), efforts, strict=True))
@@ -48,14 +55,8 @@ def efforts_from(given: Any, gears: Names, options: dict[str, Any]) -> dict[str,
         share = 0 if is_data else gears.share_in(header)
         return 1 if share and has_time else share
 
-    tables = read_tables(given, recognise, name="the effort DataFrame", **options)
     # In a workbook, the interaction matrix can have the same header, but other rows.
-    table, *others = [each for each in tables if is_number_like(each.rows[0].iloc[0])] or tables
-    if others:
-        raise InputError(
-            f"There are two tables of effort to choose from: {describe(table)} and "
-            f"{describe(others[0])}. Give one alone."
-        )
+    table = read("effort", given, recognise, lambda each: each.rows[0].iloc[-1][:1].isdigit())
     return _history(table, gears)
 
 
@@ -79,6 +80,9 @@ def _history(table: Table, gears: Names) -> dict[str, Any]:
     time = _time_column(table, gears)
     has_row_names = table.has_row_names and not gears.candidates(table.header[0])
     columns = [k for k in table.rows if k != time and not (k == 0 and has_row_names)]
+    if of_gears := [k for k in columns if gears.candidates(table.header[k])]:
+        table = without_units(table, time, of_gears if time is None else [time, *of_gears])
+        columns = [k for k in columns if k in of_gears or not holds_remarks(table, k)]
     where = f"The effort in {table.source}"
     names = gears.match_each_once(where, [table.header[k] for k in columns])
     if time is None and len(table.rows) > 1:
@@ -86,7 +90,9 @@ def _history(table: Table, gears: Names) -> dict[str, Any]:
     if lacking := [name for name in gears.all if name not in names]:
         warn(f"{table.source} has no column for {', '.join(lacking)}, whose effort is therefore 0.")
     has_times = time is not None and len(table.rows) > 1
-    values = parse_columns(table, [*columns, *([time or 0] if has_times else [])], missing=True)
+    dates = dates_as_years(table, time or 0) if has_times else None
+    time_column = [time or 0] if has_times and dates is None else []
+    values = parse_columns(table, columns + time_column, missing=True)
     for k, name, efforts in zip(columns, names, values, strict=False):
         if (efforts < 0).any():
             table.refuse(k, efforts < 0, "the effort {value} is negative. Use 0 for none.")
@@ -98,7 +104,7 @@ def _history(table: Table, gears: Names) -> dict[str, Any]:
             efforts[empty] = 0
     if not has_times:
         return {name: float(efforts[0]) for name, efforts in zip(names, values, strict=True)}
-    times = values.pop()
+    times = values.pop() if dates is None else dates
     if (missing := np.isnan(times)).any():
         table.refuse(time or 0, missing, "the time is missing. Fill it in or delete the row.")
     if (stalls := np.diff(times, prepend=-np.inf) <= 0).any():

@@ -1,5 +1,6 @@
 """Gears from rows that each pair a gear with a species."""
 
+import math
 import re
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -13,6 +14,7 @@ from .columns import CURVE_NUMBERS, GEAR_NUMBERS
 from .rows import Row
 
 _SHARED_GEAR = "knife_edge_gear"  # mizer's name for it
+_OUT_OF_REACH = 1e300  # grams: stands for an infinite knife edge, which catches nothing
 _LENGTHS = {
     "sigmoid_length": ("l25", "l50"),
     "double_sigmoid_length": ("l25", "l50", "l50_right", "l25_right"),
@@ -56,6 +58,8 @@ def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dic
 def _selectivity(row: Row, species: Species) -> Selectivity:
     kind = row.get("sel_func", "knife_edge", _kind)
     reason = f"the sel_func {kind!r}"
+    if row.cells.get("knife_edge_size" if kind == "knife_edge" else kind) == math.inf:
+        return Selectivity(_OUT_OF_REACH)
     if kind == "knife_edge":
         if "sel_func" not in row and (others := [k for k in CURVE_NUMBERS[1:] if k in row]):
             warn(f"{row.where}: without a sel_func, {others[0]} is ignored, as in mizer. Give one.")

@@ -8,14 +8,18 @@ import numpy as np
 
 from .._io.cells import is_missing, is_number_like
 from .._io.numbers import parse_columns
-from .._io.table import Table, describe, read_tables
+from .._io.table import Table
+from .._model.web import labelled_matrix
 from .._tools.errors import InputError
+from .headers import holds_remarks, without_units
 from .names import Names, only_count
 from .rows import with_labels
+from .sources import TableReader
 
 
-def interaction_from(source: Any, species: Names, options: dict[str, Any]) -> Any:
+def interaction_from(source: Any, species: Names, read: TableReader) -> Any:
     """A dict of dicts from a table. A number, an array or a dict is FoodWeb's to check."""
+    source = labelled_matrix(source)
     if not (isinstance(source, str | os.PathLike) or hasattr(source, "columns")):
         return source
 
@@ -23,22 +27,24 @@ def interaction_from(source: Any, species: Names, options: dict[str, Any]) -> An
         is_data = any(is_number_like(cell) and not species.candidates(cell) for cell in header)
         return 0 if is_data else species.share_in(header)
 
-    tables = read_tables(source, recognise, name="the interaction DataFrame", **options)
     # In a workbook, efforts by species have the same header, but other rows.
-    table, *others = [each for each in tables if species.share_in(list(each.rows[0]))] or tables
-    if others:
-        raise InputError(
-            f"There are two interaction matrices to choose from: {describe(table)} and "
-            f"{describe(others[0])}. Give one alone."
-        )
+    table = read("interaction", source, recognise, lambda t: species.share_in(list(t.rows[0])))
     return _matrix(table, species)
 
 
 def _matrix(table: Table, species: Names) -> dict[str, dict[str, float]]:
     count, columns = len(species.all), list(table.rows.columns)
-    header = table.header if table.has_header else None
-    if header is None and len(table.rows) == count + 1 and only_count(_top(table)[-count:]):
-        header = _top(table)  # pandas numbers the columns
+    of_prey = [k for k in columns if table.has_header and species.candidates(table.header[k])]
+    table = without_units(table, 0, of_prey)
+    for k in columns[1:] if len(columns) > count else ():
+        # Where the columns have no names, a mistyped number must not make one pass for remarks.
+        is_prey = k in of_prey if of_prey else any(map(is_number_like, table.rows[k]))
+        if not is_prey and holds_remarks(table, k):
+            columns.remove(k)
+    header = [table.header[k] for k in columns] if table.has_header else None
+    top = list(table.rows[columns].iloc[0])
+    if header is None and len(table.rows) == count + 1 and only_count(top[-count:]):
+        header = top  # pandas numbers the columns
         table = replace(table, rows=table.rows.iloc[1:])
     first = list(table.rows[0])
     has_words = not any(is_number_like(cell) or is_missing(cell) for cell in first)
@@ -66,10 +72,6 @@ def _matrix(table: Table, species: Names) -> dict[str, dict[str, float]]:
             table.refuse(k, column < 0, "the interaction {value} is negative. Use 0 for none.")
     rows = np.transpose(values).tolist()
     return {a: dict(zip(prey, row, strict=True)) for a, row in zip(predators, rows, strict=True)}
-
-
-def _top(table: Table) -> list[str]:
-    return list(table.rows.iloc[0])
 
 
 def _named(where: str, labels: list[str] | None, species: Names) -> list[str] | None:

@@ -6,14 +6,16 @@ import unicodedata
 from collections.abc import Callable, Collection
 from typing import Any, NoReturn
 
-from .._io.cells import is_missing, plain
+from .._io.cells import is_error, is_missing, plain
 from .._io.numbers import parse_columns
 from .._io.table import Table
 from .._tools import checks
 from .._tools.errors import InputError
+from .headers import without_units
 from .names import only_count
 
 Check = Callable[..., Any]
+_AMOUNTS = ("biomass_observed", "yield_observed")
 
 
 class Row:
@@ -60,9 +62,7 @@ class Row:
 
 
 def species_column(header: list[str]) -> int | None:
-    """Without it mizer fails, so here no other reading is at stake, and any case will do."""
-    names = header if "species" in header else [plain(name) for name in header]
-    return names.index("species") if "species" in names else None
+    return header.index("species") if "species" in header else None
 
 
 def with_labels(table: Table, what: str, labels: Collection[str]) -> Table:
@@ -81,6 +81,12 @@ def rows_of(table: Table, text: Collection[str], numbers: Collection[str]) -> li
             f"{table.source} has no column 'species'. Its columns are "
             f"{', '.join(table.header):.200}. Give the names of the species under that heading."
         )
+    places = [k for k, name in enumerate(table.header) if name in numbers]
+    words = [k for k, name in enumerate(table.header) if name in text]
+    has_values = (table.rows[[first, *words, *places]] != "").any(axis=1)
+    table = without_units(dataclasses.replace(table, rows=table.rows[has_values]), first, places)
+    if table.rows.empty:
+        raise InputError(f"{table.source} has no rows of data. Give a table with some.")
     if (nameless := table.rows[first].map(is_missing).to_numpy(bool)).any():
         table.refuse(first, nameless, "the name is missing. Fill it in or delete the row.")
     if plain(table.rows[first].iloc[-1]) in ("total", "totals", "sum"):
@@ -93,7 +99,12 @@ def rows_of(table: Table, text: Collection[str], numbers: Collection[str]) -> li
         Row(f"{table.source}, row {label}", {"species": _composed(name)})
         for label, name in table.rows[first].items()
     ]
-    places = [k for k, name in enumerate(table.header) if name in numbers]
+    for k in words:
+        if (failed := table.rows[k].map(is_error).to_numpy(bool)).any():
+            table.refuse(k, failed, "{value} is an error.")
+    for k in places:
+        if table.header[k] in _AMOUNTS:
+            table.refuse_merged(k)
     parsed = parse_columns(table, places, missing=True, infinite=True)
     for k, values in zip(places, parsed, strict=True):
         for row, value in zip(rows, values.tolist(), strict=True):

@@ -8,12 +8,13 @@ from scipy.special import exprel, ndtr
 from .._model.kernels import BoxKernel, GaussianKernel, Kernel, TruncatedGaussianKernel
 from .._model.species import Species
 from .._tools import checks
-from .._tools.checks import finite, non_negative, positive
+from .._tools.checks import non_negative, positive
 from .._tools.errors import InputError, warn
 from .columns import SIZES, UNSUPPORTED
-from .rows import Row
+from .rows import Check, Row
 
 _KERNELS = ("lognormal", "truncated_lognormal", "box")
+_RATIO = "It is predator mass over prey mass: for prey of 1% of the predator, write 100."
 
 
 def species_from(row: Row, kappa: float, lambda_: float, n: float) -> Species:
@@ -21,10 +22,10 @@ def species_from(row: Row, kappa: float, lambda_: float, n: float) -> Species:
         if row.cells.get(column):
             row.refuse(f"{column} = {row.cells[column]:g} is not supported. {remedy}")
     try:
-        fields = _sizes(row)
-        fields |= _physiology(row, fields, n)
+        fields, w_inf = _sizes(row)
+        fields |= _physiology(row, fields, w_inf, n)
         fields |= _feeding(row, fields, kappa, lambda_)
-        z0 = row.get("z0", 0.6 * fields["asymptotic_mass"] ** (n - 1), non_negative)
+        z0 = row.get("z0", 0.6 * w_inf ** (n - 1), non_negative)
     except (OverflowError, ZeroDivisionError):
         row.refuse("its defaults cannot be computed. Check its exponents n, p and b, and sigma.")
     limit = "r_max" if "r_max" in row and "R_max" not in row else "R_max"
@@ -47,6 +48,10 @@ def _limit(name: str, value: float) -> float:
     return value if value == math.inf else positive(name, value, "Write Inf for no limit.")
 
 
+def _mass(name: str, value: float) -> float:
+    return positive(name, value, "It is a mass in grams.")
+
+
 def _share(name: str, value: float, upper: str = "1)") -> float:
     if not (0 < value < 1 or (value == 1 and upper == "1]")):
         raise InputError(
@@ -55,24 +60,18 @@ def _share(name: str, value: float, upper: str = "1)") -> float:
     return value
 
 
-def _ratio(name: str, value: float) -> float:
-    if finite(name, value) < 1:
-        raise InputError(
-            f"{name} must be at least 1, got {value:g}. It is predator mass over prey mass: for "
-            "prey of 1% of the predator, write 100."
-        )
-    return value
-
-
-def _sizes(row: Row) -> dict[str, Any]:
+def _sizes(row: Row) -> tuple[dict[str, Any], float]:
+    """The fields of ``Species`` that are sizes, and w_inf, from which other defaults follow."""
     a, b = row.get("a", 0.01, positive), row.get("b", 3.0, positive)
+    has_lengths = "a" in row and "b" in row  # mizer converts no length by the defaults
+    ignored = [key for key in row.cells if key[:2] == "l_" and f"w{key[1:]}" not in row]
 
-    def mass(size: str, default: float | None = None) -> Any:
+    def mass(size: str, default: float | None = None, check: Check = _mass) -> Any:
         """The column that gives it, for messages, and the mass."""
-        name, length = f"w_{size}", row.get(f"l_{size}", None, positive)
+        name, length = f"w_{size}", has_lengths and row.get(f"l_{size}", None, positive)
         if length and name not in row:
             return f"{name} (from l_{size})", a * length**b
-        value = row.get(name, default, positive, "It is a mass in grams.")
+        value = row.get(name, default, check)
         if length and not math.isclose(a * length**b, value, rel_tol=0.01):
             warn(
                 f"{row.where}: l_{size} = {length:g} means a mass of {a * length**b:g}, but {name} "
@@ -80,20 +79,20 @@ def _sizes(row: Row) -> dict[str, Any]:
             )
         return name, value
 
-    given = [size for size in SIZES if f"w_{size}" in row or f"l_{size}" in row]
+    given = [size for size in SIZES if f"w_{size}" in row or (has_lengths and f"l_{size}" in row)]
     if not given:
-        row.refuse("w_inf is missing. Give the asymptotic mass, or else w_max or l_inf.")
+        row.refuse("w_inf is missing. Give the asymptotic mass, or w_max, or l_inf with a and b.")
+    if ignored and not has_lengths:
+        warn(
+            f"{row.where}: without both a and b, {' and '.join(ignored)} cannot become a mass, and "
+            "is ignored, as in mizer. Give a and b of w = a l^b."
+        )
     top = mass(given[0])
-    if given[:2] == ["inf", "repro_max"]:
-        name, other = mass("repro_max")
-        if not math.isclose(other, top[1], rel_tol=1e-6):
-            row.refuse(
-                f"{name} = {other:g} differs from {top[0]} = {top[1]:g}, which is not supported: "
-                "here one mass does the work of both. mizer's fish stop growing at w_repro_max, "
-                "so to keep that, delete w_inf, and give the w_mat, h and z0 that it implied."
-            )
+    end_of_growth = mass("repro_max") if "repro_max" in given[1:] else top
+    largest = mass("max", check=_limit) if "max" in given[1:] else ("w_max", 1.5 * top[1])
     egg, mature, quarter = mass("min", 0.001), mass("mat", top[1] / 4), mass("mat25")
-    row.check_order(egg, mature, top)
+    for limit in (top, end_of_growth, largest):
+        row.check_order(egg, mature, limit)
     if quarter[1] is None:
         steepness, row.defaults["w_mat25"] = 10.0, mature[1] / 3**0.1
     else:
@@ -102,18 +101,19 @@ def _sizes(row: Row) -> dict[str, Any]:
     return {
         "egg_mass": egg[1],
         "mature_mass": mature[1],
-        "asymptotic_mass": top[1],
+        "asymptotic_mass": end_of_growth[1],
+        "max_mass": largest[1] if largest[1] < end_of_growth[1] * (1 - 1e-9) else None,
         "maturity_steepness": steepness,
         "length_weight": (a, b),
-    }
+    }, top[1]
 
 
-def _physiology(row: Row, sizes: dict[str, Any], default_n: float) -> dict[str, Any]:
+def _physiology(row: Row, sizes: dict[str, Any], w_inf: float, default_n: float) -> dict[str, Any]:
     n, p, m = row.get("n", default_n), row.get("p", 0.7), row.get("m", 1.0)
     if m < n:
         row.refuse(f"m = {m:g} must not be below n = {n:g}. Raise m; 1 is usual.")
     alpha = row.get("alpha", 0.6, _share, "1]")
-    h = row.get("h", lambda: _intake_from_age(row, sizes, n, alpha), _limit)
+    h = row.get("h", lambda: _intake_from_age(row, sizes, w_inf, n, alpha), _limit)
 
     def ks() -> float:
         if h == math.inf:
@@ -131,14 +131,16 @@ def _physiology(row: Row, sizes: dict[str, Any], default_n: float) -> dict[str, 
     }
 
 
-def _intake_from_age(row: Row, sizes: dict[str, Any], n: float, alpha: float) -> float:
+def _intake_from_age(
+    row: Row, sizes: dict[str, Any], w_inf: float, n: float, alpha: float
+) -> float:
     """The h with which it matures at the right age, at the feeding level f0."""
     egg, mature = sizes["egg_mass"], sizes["mature_mass"]
 
     def von_bertalanffy() -> float | None:
         if (rate := row.get("k_vb", None, positive)) is None:
             return None
-        length = (mature / sizes["asymptotic_mass"]) ** (1 / sizes["length_weight"][1])
+        length = (mature / w_inf) ** (1 / sizes["length_weight"][1])
         if (age := row.get("t0", 0.0) - math.log(1 - length) / rate) <= 0:
             row.refuse(f"t0 and k_vb give {age:g} as its age at maturity. Give age_mat, or h.")
         return age
@@ -171,13 +173,19 @@ def _kernel(row: Row, tilt: float) -> tuple[Kernel, float, float]:
     """Our kernel s, the factor by which mizer's of height 1 is larger, and ∫ s e^{tilt·z} dz."""
     kind = row.get("pred_kernel_type", "lognormal", _kind)
     if kind == "box":
-        low, high = (row.need(name, "a box kernel", _ratio) for name in ("ppmr_min", "ppmr_max"))
+        low = max(1.0, row.need("ppmr_min", "a box kernel", non_negative))  # prey are smaller
+        if (high := row.need("ppmr_max", "a box kernel")) <= 1:
+            row.refuse(f"ppmr_max = {high:g} leaves it no prey. {_RATIO}")
         row.check_order(("ppmr_min", low), ("ppmr_max", high))
         area = math.log(high / low)
         return BoxKernel(low, high), area, low**tilt * float(exprel(tilt * area))
     if "ppmr_min" in row and "pred_kernel_type" not in row:
         warn(f"{row.where}: ppmr_min is ignored, as in mizer, unless pred_kernel_type is 'box'.")
-    beta, sigma = row.get("beta", 30.0, _ratio), row.get("sigma", 2.0, positive)
+    beta, sigma = row.get("beta", 30.0, positive), row.get("sigma", 2.0, positive)
+    if beta <= math.exp(-3 * sigma):
+        row.refuse(f"beta = {beta:g} with sigma = {sigma:g} leaves it almost no prey. {_RATIO}")
+    if beta < 0.1:
+        warn(f"{row.where}: beta = {beta:g} means prey far larger than their predator. {_RATIO}")
     shift = tilt * sigma
     inside = float(ndtr(math.log(beta) / sigma + shift))
     kernel: Kernel = GaussianKernel(beta, sigma)

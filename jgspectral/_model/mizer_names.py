@@ -6,7 +6,8 @@ OF_SPECIES = {
     "w_min": "egg_mass",
     "w_mat": "mature_mass",
     "w_inf": "asymptotic_mass",
-    "w_max": "asymptotic_mass",
+    "w_repro_max": "asymptotic_mass",
+    "w_max": "max_mass",
     "alpha": "efficiency",
     "q": "search_exponent",
     "h": "max_intake",
@@ -30,6 +31,7 @@ OF_PLANKTON = {
     "w_pp_cutoff": "max_mass",
     "kappa": "capacity",
     "resource_rate": "regrowth",
+    "r_pp": "regrowth",
 }
 _OF_MODEL = {
     "w_max": "x_max, the natural logarithm of that mass",

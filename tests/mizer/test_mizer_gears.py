@@ -3,6 +3,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import jgspectral as jg
 
@@ -21,6 +22,8 @@ def logistic(l25, l50):
     [
         (None, {}, W >= 2000),
         ("knife_edge", {"knife_edge_size": 70}, W >= 70),
+        ("knife_edge", {"knife_edge_size": np.inf}, W < 0),
+        ("knife_edge_length", {"knife_edge_length": "Inf"}, W < 0),
         ("knife_edge_length", {"knife_edge_length": 20}, L >= 20),
         ("sigmoid_length", {"l25": 15, "l50": 20}, logistic(15, 20)),
         (
@@ -108,6 +111,10 @@ def test_constant_efforts():
         ",net,long line\n1990,1,0.5\n1995,2,0\n",
         "long.line,Year,net\n0.5,1990,1\n0,1995,2\n",
         '"","time","net","long.line"\n"1",1990,1,0.5\n"2",1995,2,0\n',
+        "YEAR,NET,,LONG LINE,remarks\n1990,1,,0.5,as in 1989\n1995,2,,0,\n",
+        "year,net,long line\nyr,1/yr,-\n1990,1,0.5\n1995,2,0\n* Relative to 1990,,\n",
+        "date,net,long line\n1990-01-01,1,0.5\n1995-01-01,2,0\n",
+        "year,net,long line\n1.1.1990,1,0.5\n1.1.1995,2,0\n",
         "Jahr,net,long line\n1990,1,0.5\n1995,2,0\n",
     ],
 )
@@ -116,6 +123,24 @@ def test_effort_tables_as_files_and_frames(tmp_path, text):
     frames = [pd.read_csv(io.StringIO(text), index_col=k) for k in (None, 0)]
     for table in tmp_path / "effort.csv", *frames:
         assert efforts(table) == history(1990, 1995)
+
+
+def test_dates_become_years():
+    frame = pd.DataFrame({"net": [1, 2], "long line": [0.5, 0]})
+    for dates in (
+        pd.to_datetime(["1990-07-02 12:00", "1992-07-02 00:00"]),
+        ["2/7/1990 12:00", "2/7/1992 0:00", "13/7/1992"],
+        ["7/2/1990 12:00", "7/2/1992", "7/13/1992"],
+    ):
+        found = efforts(frame.reindex(range(len(dates)), fill_value=0).set_axis(dates))
+        assert found[0].times[:2] == (1990.5, 1992.5)
+
+
+def test_efforts_from_xarray():
+    labels = {"gear": ["long line", "net"], "time": [1990, 1995]}
+    array = xr.DataArray([[0.5, 0], [1, 2]], labels)
+    assert efforts(array) == efforts(array.T) == history(1990, 1995)
+    assert efforts(array.sel(time=1990)) == [1, 0.5]
 
 
 def test_an_index_that_counts_from_zero_is_the_time():
@@ -141,6 +166,12 @@ def test_gaps_in_an_effort_table():
         ("0,1,1\n2,1,1\n", "has no header"),
         ("t,net,long line\n2,1,1\n2,1,1\n", "row 3, column 't': the time '2' is not later"),
         ("t,net,long line\n1,1,1\n2,-1,1\n", "row 3, column 'net': the effort '-1' is negative"),
+        ("t,net,long line\n1/2/1990,1,1\n1/2/1991,1,1\n", "with the day or with the month"),
+        ("t,net,long line\n2001-02,1,1\n2002-03,1,1\n", "a month or a season"),
+        ("t,net,long line\n1905-06-12,1,1\n1905-06-13,1,1\n", "shows a year as a date"),
+        ("t,net,long line\n1990-01-01,1,1\n1991,1,1\n", "'1991' is not a valid date"),
+        ("t,net,long line\n1,1,1\n2,#N/A,1\n", "row 3, column 'net'.* error '#N/A'"),
+        ("t,net,long line\nmonths,-,-\n1,1,1\n2,1,1\n", "'t' is in 'months'"),
         ("t,net,long line,long.line\n1,1,1,1\n", "'long line' twice"),
     ],
 )

@@ -59,6 +59,7 @@ def test_every_default():
         "observed_biomass": None,
         "observed_above": None,
         "observed_yield": None,
+        "max_mass": None,
     }
     assert list(vars(web.plankton).values()) == pytest.approx(
         [1e-12, 10, 1e11, -1.05, 10, -1 / 3, 1]
@@ -149,13 +150,67 @@ def test_h_makes_it_mature_at_its_age(columns, age):
 
 
 def test_sizes_by_other_names():
-    assert cod(w_max=100) == cod(w_repro_max=8000) == cod()
+    assert cod(w_max=12000) == cod(w_max=math.inf) == cod(w_repro_max=8000) == cod()
     assert cod(w_inf=None, w_max=8000) == cod(w_inf=None, w_repro_max=8000, w_max=9000) == cod()
     fish = cod(w_inf=None, l_inf=100, l_mat=50, l_mat25=40, l_min=0.5, a=0.02, b=2)
     assert (fish.egg_mass, fish.mature_mass, fish.asymptotic_mass) == (0.005, 50, 200)
     assert fish.mature_share(32) == pytest.approx(0.25)
     with pytest.warns(jg.AccuracyWarning, match="l_inf = 50 means a mass of 1250, but w_inf"):
-        assert cod(l_inf=50) == cod()
+        assert cod(l_inf=50, a=0.01, b=3) == cod()
+
+
+def test_growth_stops_at_w_repro_max_and_defaults_follow_w_inf():
+    usual, early, late = cod(k_vb=0.2), cod(k_vb=0.2, w_repro_max=7000), cod(w_repro_max=20000)
+    assert vars(early) == vars(usual) | {"asymptotic_mass": 7000}
+    assert (late.asymptotic_mass, late.max_mass) == (20000, 12000)  # mizer's default w_max
+
+
+def test_w_max_is_a_limit_only_below_the_end_of_growth():
+    assert vars(cod(w_max=5000)) == vars(cod()) | {"max_mass": 5000}
+    assert cod(l_max=80, a=0.01, b=3).max_mass == pytest.approx(5120)
+    assert cod(w_max=7500, w_repro_max=7000).max_mass is None
+
+
+@pytest.mark.parametrize("given", [{}, {"a": 0.01}, {"a": None, "b": 3}])
+def test_a_length_is_no_mass_without_both_a_and_b(given):
+    with pytest.warns(jg.AccuracyWarning, match="without both a and b, l_mat"):
+        assert cod(l_mat=30, **given).mature_mass == 2000
+
+
+@pytest.mark.parametrize("name", ["Linf", "L_infinity", "Lmax", "w_inf_cm"])
+def test_a_length_is_not_to_be_renamed_as_a_mass(name):
+    with pytest.raises(jg.InputError, match=r"length in cm, rename it 'l_(inf|max)', and give a"):
+        jg.read_mizer(pd.DataFrame([{"species": "cod", name: 112}]))
+
+
+@pytest.mark.parametrize(
+    "column", ["temp_min", "starv_coef", "rho_detritus", "rho_carrion", "interaction_algae"]
+)
+def test_columns_of_extensions_give_a_warning(column):
+    with pytest.warns(jg.AccuracyWarning, match=f"extensions of mizer use {column} for"):
+        assert cod(**{column: 3}) == cod()
+
+
+@pytest.mark.parametrize("kind", ["lognormal", "truncated_lognormal"])
+def test_beta_below_one_leaves_the_upper_tail(kind):
+    fish, top = cod(beta=0.5, pred_kernel_type=kind), 40 if kind == "lognormal" else 6 - math.log(2)
+    prey = quad(lambda z: math.exp(0.05 * z - (z + math.log(2)) ** 2 / 8), 0, top)[0]
+    gamma = 30 * 0.6 / (0.4 * 1e11 * prey)
+    expected = [0, gamma * math.exp(-((1 + math.log(2)) ** 2) / 8)]
+    assert fish.search_volume * fish.kernel([-0.5, 1]) == pytest.approx(expected, rel=1e-7, abs=0)
+    with pytest.warns(jg.AccuracyWarning, match="prey far larger than their predator"):
+        cod(beta=0.01)
+
+
+def test_a_box_is_cut_at_the_predators_own_mass():
+    box = {"pred_kernel_type": "box", "ppmr_max": 900}
+    assert cod(ppmr_min=0.5, **box) == cod(ppmr_min=1, **box)
+
+
+def test_r_pp_is_the_resource_rate():
+    assert read({"r_pp": 4}).plankton.regrowth == 4
+    with pytest.raises(jg.InputError, match="both are given"):
+        read({"r_pp": 4, "resource_rate": 10})
 
 
 def test_infinite_limits():
@@ -169,11 +224,13 @@ def test_infinite_limits():
         ({"w_inf": None}, "w_inf is missing"),
         ({"w_mat": 9000}, "w_inf = 8000 must exceed w_mat = 9000. Order"),
         ({"w_min": 3000}, r"w_mat = 2000 must exceed w_min = 3000 \(w_mat is a default\)"),
-        ({"l_mat": 100}, r"must exceed w_mat \(from l_mat\) = 10000"),
+        ({"l_mat": 100, "a": 0.01, "b": 3}, r"must exceed w_mat \(from l_mat\) = 10000"),
         ({"w_mat25": 2000}, "must exceed w_mat25"),
-        ({"w_repro_max": 7000}, "w_repro_max = 7000 differs from w_inf"),
+        ({"w_repro_max": 1000}, "w_repro_max = 1000 must exceed w_mat"),
+        ({"w_max": 1000}, "w_max = 1000 must exceed w_mat"),
+        ({"w_inf": None, "l_inf": 90}, "w_inf is missing.* l_inf with a and b"),
         ({"alpha": 60}, "alpha must lie in .* write 0.6"),
-        ({"beta": 0.01}, "beta must be at least 1.* write 100"),
+        ({"beta": 0.01, "sigma": 1}, "almost no prey.* write 100"),
         ({"sigma": 0}, "sigma must be positive"),
         ({"sigma": "wide"}, "column 'sigma': 'wide' is not a number"),
         ({"sigma": 1e9}, "cannot be computed. Check .* sigma"),

@@ -1,0 +1,50 @@
+"""Finding each of mizer's tables in its file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .._io.cells import plain
+from .._io.header import Recogniser
+from .._io.table import Table, describe, read_tables
+from .._tools import checks
+from .._tools.errors import InputError
+
+_TABLES = ("species", "interaction", "gears", "effort")
+
+
+@dataclass(frozen=True)
+class TableReader:
+    """Reads tables with the keywords of ``read_mizer`` that concern their files."""
+
+    sheet: str | Mapping[str, str] | None
+    decimal: str | None
+    delimiter: str | None
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        for role in self.sheet if isinstance(self.sheet, Mapping) else ():
+            checks.one_of("table in sheet", role, _TABLES)
+
+    def __call__(
+        self, role: str, source: Any, recognise: Recogniser, fits: Callable[[Table], Any] = bool
+    ) -> Table:
+        """The table whose header is recognised; of several, the one for which ``fits`` is true.
+
+        A single ``sheet`` is that of the species, and for another table it only settles a tie.
+        """
+        sheets = self.sheet if isinstance(self.sheet, Mapping) else {"species": self.sheet}
+        options = vars(self) | {"sheet": sheets.get(role)}
+        tables = read_tables(source, recognise, name=f"the {role} DataFrame", **options)
+        tables = list(filter(fits, tables)) or tables
+        named = [each for each in tables if each.sheet and plain(each.sheet) == plain(self.sheet)]
+        first, *others = named or tables
+        if others:
+            remedy = f"Choose one with sheet={{{role!r}: {first.sheet!r}}}."
+            if first.sheet == others[0].sheet:
+                remedy = "Give one alone."
+            raise InputError(
+                f"There are two tables to choose from: {describe(first)} and "
+                f"{describe(others[0])}. {remedy}"
+            )
+        return first
