@@ -40,6 +40,10 @@ _READING: dict[str, tuple[str, dict[str, Any]]] = {
         "each length is the lower edge of a class of this width",
         {"type": _number_or_name},
     ),
+    "length_midpoints": (
+        "each length is the middle of its class, or with --no-, its lower edge",
+        {"action": argparse.BooleanOptionalAction},
+    ),
     "skip_missing": ("leave out rows with an empty, NA or -9 value", {"action": "store_true"}),
     "sheet": ("sheet of a workbook, where several could be meant", {}),
     "decimal": ("decimal mark, where the file leaves it in doubt", {}),

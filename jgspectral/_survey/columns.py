@@ -49,10 +49,11 @@ def candidates(header: list[str], request: Request) -> dict[str, list[int]]:
 
 
 def _lengths(header: dict[int, str]) -> list[int]:
-    return [
+    """The columns that could hold lengths. In a DATRAS table there is no doubt which does."""
+    return [k for k, name in header.items() if re.fullmatch("lngtclass?", letters(name))] or [
         k
         for k, name in header.items()
-        if names.is_of_length(name) and not names.has_word(name, "code|units?|type|step")
+        if names.is_of_length(name) and not names.has_word(name, r"\w*(?:code|type)|units?|step")
     ]
 
 
@@ -112,8 +113,6 @@ def _check_edges(
     units = [names.unit(name) or bracketed(name) for name in (lower, upper)]
     if all(units) and units[0] != units[1]:
         raise InputError(f"{both} have different units. Convert them to one.")
-    if request.mass_step is not None or request.length_step is not None:
-        raise InputError(f"{both} are already the edges of bins. Leave out the step.")
     if request.length_weight is not None or names.is_of_mass(lower):
         return
     is_given = request.lower is not None and request.upper is not None

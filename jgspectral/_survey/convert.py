@@ -11,7 +11,7 @@ from .._tools.types import Array
 from . import doubts, names, units
 from .columns import SIZES
 from .request import Request
-from .rounding import rounded_bins
+from .rounding import gap_between_classes, rounded_bins
 
 _BASES = {"10": 10.0, "2": 2.0, "e": np.e}
 CODES = ("unit", "length_code")  # the roles whose columns are not numbers
@@ -43,6 +43,10 @@ def to_bins(table: Table, columns: dict[str, int], request: Request, notes: list
         doubts.of_counts(table, columns["count"], count, may_number_rows=is_guessed)
     if role != "lower":
         doubts.of_last_rows(table, columns[role], lower)
+    else:
+        _check_class_limits(table, lower, upper, values, request)
+    if not table.has_header:
+        doubts.of_first_row(table, lower)
     factor: Array | float = 1.0
     if "unit" in columns:
         factor, note = units.unit_factors(table, columns["unit"], bool(request.factors))
@@ -61,20 +65,28 @@ def to_bins(table: Table, columns: dict[str, int], request: Request, notes: list
     if request.mass_step is not None:
         if role == "total_mass":
             raise InputError("mass_step is for the masses of individuals, not for total_mass.")
-        lower, upper = rounded_bins(lower, request.mass_step)
+        lower, upper = rounded_bins(lower, request.mass_step)[0], upper + request.mass_step / 2
         notes.append(f"Each mass is the middle of a bin of width {request.mass_step:g}.")
     if request.factors:
         if "length_code" in columns:
+            if request.length_midpoints:
+                raise InputError(
+                    f"{table.source}: lengths with a length code are lower edges. Leave out "
+                    "length_midpoints."
+                )
             factor, width = units.coded_lengths(table, columns["length_code"])
             upper = lower + width / factor
             notes.append(_coded_note(values.get("length_step", request.length_step), factor, width))
         elif request.length_step is not None:
-            upper = lower + values.get("length_step", request.length_step)
-            if "length_step" not in values:
-                doubts.of_length_step(lower, float(request.length_step))
-            notes.append(
-                f"Each length is the lower edge of a class of width {request.length_step}."
-            )
+            step: Any = values.get("length_step", request.length_step)
+            if role == "length" and "length_step" not in values:
+                doubts.of_length_step(lower, float(step))
+            if role == "length" and request.length_midpoints is None:
+                doubts.of_midpoints(table, columns[role], lower, step)
+            below = step / 2 if request.length_midpoints else 0
+            lower, upper = np.maximum(lower - below, 0), upper + step - below
+            point = "middle" if request.length_midpoints else "lower edge"
+            notes.append(f"Each length is the {point} of a class of width {request.length_step}.")
         return Bins(*_weighed(lower * factor, upper * factor, values, request, notes), count)
     lower, upper = lower * factor, upper * factor
     if role == "total_mass":
@@ -82,6 +94,25 @@ def to_bins(table: Table, columns: dict[str, int], request: Request, notes: list
     elif role == "mass" and request.mass_step is None:
         doubts.of_total_masses(table, columns[role], lower, count, request.mass is not None)
     return Bins(lower, upper, count)
+
+
+def _check_class_limits(
+    table: Table, lower: Array, upper: Array, values: dict[str, Array], request: Request
+) -> None:
+    """With limits on both sides, a step must be the gap that they leave between the classes."""
+    option = "length_step" if request.factors else "mass_step"
+    step, gap = values.get(option, getattr(request, option)), gap_between_classes(lower, upper)
+    if step is None:
+        doubts.of_gaps(table, lower, upper, option)
+    elif gap is None:
+        raise InputError(
+            f"{table.source}: the limits are already the edges of bins. Leave out {option}."
+        )
+    elif not np.allclose(step, gap, atol=0):
+        raise InputError(
+            f"{table.source}: beside lower and upper limits, {option} is the precision to which "
+            f"sizes were recorded, and not the width of a class. Give {option}={gap:g}."
+        )
 
 
 def _numbers(

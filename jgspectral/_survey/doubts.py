@@ -10,19 +10,11 @@ from .._tools.errors import warn
 from .._tools.types import Array
 from . import names, units
 from .columns import UNNAMED_VECTORS
-from .rounding import common_step
-from .rows import is_absent
+from .rounding import common_step, gap_between_classes
+from .rows import is_absent, rough_numbers
 
 _TOTAL = r"total|tot|catch|sum|biomass|sample|sub|batch|bulk|pooled"
 _INDIVIDUAL = r"(?:body|ind|mean|av|class|bin|mid|size)\w*"
-
-
-def _rough_numbers(table: Table, column: int) -> Array:
-    """A column that is not used, as far as it holds numbers. Nothing in it is an error."""
-    import pandas as pd
-
-    text = table.rows[column].str.replace(",", ".")
-    return pd.to_numeric(text, errors="coerce").to_numpy(float)
 
 
 def _is_numbering(values: Array) -> bool:
@@ -59,7 +51,7 @@ def of_ignored_counts(table: Table, columns: dict[str, int], sizes: Array) -> No
         name = table.header[k]
         is_unknown = (is_tally or len(numeric) == 1) and not names.is_understood(name)
         if names.is_of_count(name) or is_unknown:
-            values = _rough_numbers(table, k)
+            values = rough_numbers(table, k)
             if np.unique(values[values >= 0]).size > 1 and not _is_numbering(values):
                 warn(
                     f"{table.source}: each row is taken for one individual, but {name!r} may hold "
@@ -145,7 +137,7 @@ def _follows_lengths_as_a_total(table: Table, masses: Array, counts: Array) -> b
     """Whether mass over count is nearer than mass to the cube of a length, if there is one."""
     for k, name in enumerate(table.header):
         if names.is_of_length(name) and not names.is_label(name):
-            lengths = _rough_numbers(table, k)
+            lengths = rough_numbers(table, k)
             known = (lengths > 0) & (counts > 0)
             if np.unique(lengths[known]).size > 2:
                 condition = np.log(masses[known]) - 3 * np.log(lengths[known])
@@ -178,4 +170,36 @@ def of_length_step(lengths: Array, step: float) -> None:
         warn(
             f"length_step is {step:g}, but the nearest lengths differ by {gaps.min():g}. It must "
             "be the width of a class, in the unit of the lengths, and can be a column."
+        )
+
+
+def of_midpoints(table: Table, column: int, lengths: Array, step: Array | float) -> None:
+    """The lengths were taken for lower edges, but their name or values suggest otherwise."""
+    name = table.header[column]
+    is_halfway = np.allclose(lengths / step % 1, 0.5) and not names.has_word(name, r"min|low\w*")
+    if is_halfway or names.has_word(name, r"mid\w*|\w*mid|cent(?:re|er|ral)|mean|upper|max"):
+        warn(
+            f"{table.source}: {name!r} is taken for the lower edges of classes. If it holds their "
+            "midpoints, give length_midpoints=True, and if lower edges, length_midpoints=False."
+        )
+
+
+def of_gaps(table: Table, lower: Array, upper: Array, option: str) -> None:
+    """Classes such as 5–9 and 10–14 leave gaps if their limits are taken for edges."""
+    if (gap := gap_between_classes(lower, upper)) is not None:
+        warn(
+            f"{table.source}: the bins leave gaps of {gap:g}, which biases the exponent. If their "
+            f"limits are the least and greatest values recorded, as in 5–9 and 10–14, give "
+            f"{option}={gap:g}."
+        )
+
+
+def of_first_row(table: Table, sizes: Array) -> None:
+    """A list without a header may begin with a year or a code that is meant as its heading."""
+    cell = table.rows[0].iloc[0]
+    is_far = sizes.size > 9 and sizes[0] > 10 * sizes[1:].max()
+    if cell.isdigit() and (re.fullmatch(r"(?:18|19|20)\d\d", cell) or is_far):
+        warn(
+            f"{table.source}, row {table.rows.index[0]}: the first row, {cell}, is read as a size, "
+            f"but may be a heading. If so, give {table.header[0]}={cell!r}. If not, add a header."
         )

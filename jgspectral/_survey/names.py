@@ -58,6 +58,7 @@ _LENGTH_WORD = (
     r"\w*(?:length|lngt|diam|feret)\w*|len|lgth|lng|[tfs]?l|esd|ecd|abd|width|height|radius|girth"
     r"|major|minor|l(?:ä|ae?)nge|longueur|taille|talla|longitud|lengde|lengte|längd|comprimento"
 )
+_GEAR_LENGTH = "(?:sweeps?|warp|tow|haul)(?:lngt|length|dia).*"
 _COUNT_WORD = (
     r"\w*counts?|cnt|counted|numbers?|num|no|nos|nr|nb|n|abund\w*|freq\w*|[cn]pu[ea]|dens|density"
     r"|inds?|indiv\w*|qty|quantity|tally|catch|caught|conc|concentration|nombre|n[uú]mero"
@@ -118,8 +119,8 @@ def is_of_mass(name: str) -> bool:
 
 
 def is_of_length(name: str) -> bool:
-    """``depth (m)`` is not, and nor is ``NoAtLength``."""
-    if is_of_mass(name) or re.fullmatch(RARER["count"], letters(name)):
+    """``depth (m)`` is not, and nor are ``NoAtLength`` and ``SweepLngt``."""
+    if is_of_mass(name) or re.fullmatch(f"{RARER['count']}|{_GEAR_LENGTH}", letters(name)):
         return False
     is_edge = re.fullmatch(f"l(?:{_LOWER}|{_UPPER})|(?:log|ln)\\d*(?:[tfs]?l|esd)", letters(name))
     return bool(is_edge) or has_word(name, _LENGTH_WORD) or unit(name) in ("μm", "mm", "cm", "inch")

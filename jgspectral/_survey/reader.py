@@ -11,6 +11,7 @@ from .columns import SIZES, choose_columns, column_named
 from .convert import Bins, to_bins
 from .request import Request
 from .source import wanted_table
+from .totals import refuse_totals
 
 FORM_KEYS = ("sheet", "decimal", "delimiter", "encoding")
 _ROLES = {
@@ -41,6 +42,7 @@ def read_spectrum(
     length: str | None = None,
     length_weight: Sequence[float | str] | None = None,
     length_step: float | str | None = None,
+    length_midpoints: bool | None = None,
     where: Mapping[str, Any] | None = None,
     skip_missing: bool = False,
     mass_unit: float = 1.0,
@@ -64,6 +66,8 @@ def read_spectrum(
         A column of lengths, and the (a, b) that make them masses by w = a l^b. With a step, a
         length is the lower edge of a class of that width. a, b and the step can be columns too.
         With ``length_weight``, ``lower`` and ``upper`` are lengths.
+    length_midpoints
+        True if the lengths are the middles of their classes, and False if they are lower edges.
     where
         Keep the rows with a value, or one of several, in a column: ``{"Year": 1986}``.
     skip_missing
@@ -88,6 +92,7 @@ def read_spectrum(
         length=length,
         length_weight=length_weight,
         length_step=length_step,
+        length_midpoints=length_midpoints,
         where=where,
         skip_missing=skip_missing,
     )
@@ -115,14 +120,17 @@ class Survey(NamedTuple):
 def read_survey(path: Source, request: Request, by: str | None = None, **form: Any) -> Survey:
     """``by`` is a further column in which every row must have a value."""
     table, notes = wanted_table(path, request, form)
-    rows.refuse_totals(table)
     if len(table.header) == 1:
         rows.refuse_pairs(table)
     columns = choose_columns(table, request)
     columns |= units.datras_columns(table, columns)
+    refuse_totals(table, columns)
     labels = [column_named(table, name, "where") for name in request.where or {}]
     labels += [] if by is None else [column_named(table, by, "by")]
     table = rows.complete(table, columns, labels, request.skip_missing, notes)
+    for role in ("mass", "total_mass", "count"):
+        if role in columns:
+            table.refuse_merged(columns[role])
     size = next(columns[role] for role in SIZES if role in columns)
     if (unit := units.unit_column(table, size, bool(request.factors))) is not None:
         columns["unit"] = unit

@@ -23,6 +23,7 @@ class Request:
     length: str | None = None
     length_weight: Any = None
     length_step: float | str | None = None
+    length_midpoints: bool | None = None
     mass_step: float | None = None
     where: Mapping[str, Any] | None = None
     skip_missing: bool = False
@@ -38,6 +39,12 @@ class Request:
             )
         if not isinstance(self.skip_missing, bool | np.bool_):
             raise InputError(f"skip_missing must be true or false, got {self.skip_missing!r}.")
+        if not isinstance(self.length_midpoints, bool | np.bool_ | None):
+            raise InputError(
+                f"length_midpoints must be true or false, got {self.length_midpoints!r}."
+            )
+        if self.length_midpoints and self.length_step is None:
+            raise InputError("length_midpoints needs the width of a class. Give length_step.")
         if self.mass_step is not None:
             checks.positive("mass_step", self.mass_step, "For whole grams, write 1.")
         if self.length_weight is not None:

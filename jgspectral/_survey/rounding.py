@@ -18,6 +18,17 @@ def common_step(values: Array) -> float | None:
     return float(f"{gaps.min():.6g}")
 
 
+def gap_between_classes(lower: Array, upper: Array) -> float | None:
+    """The usual gap from a bin's upper limit to the next lower one, if no bins touch."""
+    starts, ends = np.unique(lower), np.unique(upper[lower < upper])
+    ends = ends[ends <= starts[-1]]
+    if not ends.size:
+        return None
+    gaps = starts[np.searchsorted(starts, ends * (1 - 1e-9))] - ends
+    is_usual = np.isclose(gaps, gaps.min(), rtol=1e-6, atol=0).sum() >= min(2, gaps.size)
+    return float(f"{gaps.min():.6g}") if is_usual and gaps.min() > 1e-3 * ends[0] else None
+
+
 def rounded_bins(masses: Array, step: float) -> tuple[Array, Array]:
     """The masses that round to each. A bin that would reach down to zero begins at zero."""
     if ((masses > 0) & (masses <= step / 2)).any():

@@ -13,24 +13,13 @@ import numpy as np
 from .._io.cells import is_missing, is_number_like, plain
 from .._io.table import Table
 from .._tools.errors import InputError, warn
+from .._tools.types import Array
 from . import names
 from .columns import column_named
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# A label that begins or ends with "total", unless it is a total length.
-_SUMMARY = re.compile(
-    r"(?:sum|summe|gesamt|mean|average)[ :\d]*"
-    r"|(?:(?:grand|sub)[ -]?)?total[se]?(?:[ :(][^l].{0,30}|:)?|.{1,30} total:?",
-    re.IGNORECASE,
-)
-# Such a label may also say what a value is, so it marks a summary only if it stands alone.
-_LONE_SUMMARY = re.compile(
-    r"(?:sum|summa|σ|totaa?l|overall|mean|avg\.?|average|median|mittelwert|st\.? ?dev\.?)"
-    r"(?: (?:of|all|body|mass|weight|count|number))*(?: ?[(\[].{1,9}[)\]])? ?[:=]?|all species",
-    re.IGNORECASE,
-)
 _TYPE = (
     r"\[[tf]\]|[<(\[]?(?:dbl|chr|int|num|fct|lgl|(?:float|int)\d*|integer|double|real|numeric"
     r"|decimal|number|string|text|character|factor|unitless|dimensionless|count|#"
@@ -41,6 +30,14 @@ _NO_VALUE = re.compile(r"[-−]9+(?:[.,]0*)?")  # the code of ICES and many othe
 
 def marked(cells: pd.Series, test: Callable[[str], Any]) -> pd.Series:
     return cells.isin([cell for cell in cells.unique() if test(cell)])
+
+
+def rough_numbers(table: Table, column: int) -> Array:
+    """A column as far as it holds numbers, with NaN elsewhere. Nothing in it is an error."""
+    import pandas as pd
+
+    text = table.rows[column].str.replace(",", ".")
+    return pd.to_numeric(text, errors="coerce").to_numpy(float)
 
 
 def keeping(table: Table, kept: Any) -> Table:
@@ -78,16 +75,6 @@ def without_annotations(table: Table) -> tuple[Table, list[str]]:
         notes.append(f"Row {row.name} holds units or types.")
         table = dataclasses.replace(table, header=header, rows=table.rows.iloc[1:])
     return table, notes
-
-
-def refuse_totals(table: Table) -> None:
-    """A spreadsheet's total would pass for one more bin, or for one giant individual."""
-    for column, cells in table.rows.items():
-        totals = marked(cells, _SUMMARY.fullmatch)
-        if (lone := marked(cells, _LONE_SUMMARY.fullmatch)).any():
-            totals |= lone & ~cells.duplicated(keep=False)
-        if totals.any() and not totals.all():
-            table.refuse(column, totals, "{value} marks a summary of other rows. Delete the row.")
 
 
 def refuse_pairs(table: Table) -> None:
@@ -152,10 +139,6 @@ def complete(
             problem = "{value} is not a number" if is_missing(value) else "{value} is negative"
             if k in labels or not value:
                 problem = "the value is missing"
-                if not table.delimiter:
-                    problem += (
-                        " (in a workbook, so is a merged cell or a formula not yet worked out)"
-                    )
             table.refuse(
                 k, absent, f"{problem}. Fill it in, or give skip_missing to skip such rows."
             )

@@ -20,7 +20,8 @@ def wanted_table(path: Source, request: Request, form: dict[str, Any]) -> tuple[
 
     found, errors = [], []
     for whole in read_tables(path, recognise, **form):
-        table, notes = rows.without_annotations(whole)
+        table, notes = rows.without_annotations(_without_side_table(whole, request))
+        notes += [f"The rows from {k} on are footnotes." for k in table.footnotes[:1]]
         try:
             table = _with_header(table, request)
             for name, wanted in (request.where or {}).items():
@@ -44,6 +45,22 @@ def wanted_table(path: Source, request: Request, form: dict[str, Any]) -> tuple[
         if not is_chosen and not names.letters(table.header[0]).startswith("record"):
             warn(f"{table.source}: {notes[-1]} Select it with where if that is meant.")
     return table, notes
+
+
+def _without_side_table(table: Table, request: Request) -> Table:
+    """Cut off what lies beyond an empty column, if its rows are not those of the survey."""
+    wanted = [*request.names.values(), *(request.where or {})]
+    for gap in (k for k, name in enumerate(table.header) if k and not name):
+        header = table.header[:gap]
+        if (table.rows[gap] != "").any() or rating(header, request) < 1:
+            continue
+        filled = (table.rows != "").to_numpy()
+        own, beside = filled[:, :gap].any(axis=1), filled[:, gap:].any(axis=1)
+        is_apart = beside.mean() < 0.5 or not own.all()
+        if is_apart and own.any() and all(named(header, name) for name in wanted):
+            return dataclasses.replace(table, header=header, rows=table.rows.iloc[own, :gap])
+        break
+    return table
 
 
 def _with_header(table: Table, request: Request) -> Table:

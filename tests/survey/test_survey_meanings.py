@@ -47,6 +47,12 @@ def table(header, *columns, mark=","):
         table("weight,effort,effort_unit", MASSES, "3", ["kg", "t"] * 4),
         table("weight,species", MASSES, ["MG", "KG"] * 4),
         table("Ship,Year,Gear\nTridens,1986,GOV\n\nspecies,weight,2", "cod", MASSES, "1"),
+        table("site,mass,remarks", "A", MASSES, ["two jars in total", *[""] * 6, "total loss"]),
+        table("remarks,mass", ["", "two jars in total", *[""] * 6], MASSES),
+        table("condition,mass", ["good", "average"] * 4, MASSES),
+        table("site,mass,condition", "A", MASSES, ["average", *["good"] * 7]),
+        table("site,mass,remarks", "A", MASSES, ['"torn,\nand mended, twice"', *[""] * 7]),
+        table("site,mass", "A", MASSES) + ",a remark\n\n* weighed wet",
         table("weight,sampling unit", MASSES, ["net", "trap"] * 4),
         table("site,weight", "a", MASSES).replace("a,2.2", "site,weight\na,2.2"),
     ],
@@ -184,6 +190,7 @@ def test_units_with_more_words(read, tail):
         ("wmin,wmax,CPUE (kg/h)\n1,2,7\n2,4,7\n", "seems to hold biomass"),
         ("wmin,wmax,abundance (t km-2)\n1,2,7\n2,4,7\n", "seems to hold biomass"),
         ("Length (cm),,\nmin,max,count\n1,2,7\n2,4,7\n", "seems to hold lengths"),
+        (table("year,species,weight", "1", "cod", MASSES) + "\n1,Total,90", "labelled 'Total'"),
         (table("weight", MASSES) + "\n\n81.9", "row 11: 81.9 is the sum"),
         (table("site,weight", "a", MASSES) + "\n,10.24\n,17.4", "row 10: 10.24 is the mean"),
     ],
@@ -247,6 +254,65 @@ def test_datras_exchange_files(read):
         read(DATRAS, **lengths)
 
 
+@pytest.mark.parametrize("spelling", [str, str.lower, str.upper])
+def test_the_length_of_a_trawls_sweeps_is_not_a_fishs(read, spelling):
+    content = spelling(DATRAS.replace("Year", "SweepLngt").split("RecordType,SweepLngt,LngtC")[0])
+    sample = read(content, length_weight=(1, 1))
+    assert sample.lower == pytest.approx([20, 10.5, 5.3])
+
+
+EDGES = np.arange(5, 61, 5)
+AT_GAMMA_2 = np.diff(-1e7 / EDGES**3)  # the integral of w^−2 over each class, with w = l³
+
+
+def test_classes_whose_limits_are_both_included(read):
+    content = pd.DataFrame({"lmin": EDGES[:-1], "lmax": EDGES[1:] - 1, "n": AT_GAMMA_2}).to_csv()
+    with pytest.warns(jg.AccuracyWarning, match="gaps of 1, .* give length_step=1"):
+        read(content, length_weight=(0.01, 3))
+    sample = read(content, length_weight=(0.01, 3), length_step=1)
+    assert jg.fit_exponent(sample).gamma == pytest.approx(2, abs=1e-8)
+    with pytest.raises(jg.InputError, match=r"not the width of a class. Give length_step=1"):
+        read(content, length_weight=(0.01, 3), length_step=5)
+    masses = "wmin,wmax,n\n1,1.9,8\n2,3.9,4\n4,7.9,2\n"
+    with pytest.warns(jg.AccuracyWarning, match=r"give mass_step=0.1"):
+        read(masses)
+    assert read(masses, mass_step=0.1).upper == pytest.approx([1.95, 3.95, 7.95])
+    with pytest.raises(jg.InputError, match="already the edges"):
+        read("wmin,wmax,n\n1,2,8\n2,4,4\n", mass_step=1)
+
+
+@pytest.mark.parametrize(("name", "step"), [("mid_length", 5), ("length", 5), ("length", "step")])
+def test_lengths_that_are_midpoints(read, name, step):
+    content = pd.DataFrame({name: EDGES[:-1] + 2.5, "n": AT_GAMMA_2, "step": 5}).to_csv()
+    options = {"length_weight": (0.01, 3), "length_step": step}
+    with pytest.warns(jg.AccuracyWarning, match="give length_midpoints=True"):
+        assert read(content, **options) == read(content, length_midpoints=False, **options)
+    sample = read(content, length_midpoints=True, **options)
+    assert jg.fit_exponent(sample).gamma == pytest.approx(2, abs=1e-8)
+
+
+@pytest.mark.parametrize("heading", ["2019", "20190512"])
+def test_a_number_may_be_the_heading_of_a_list(read, heading):
+    content = table(heading, MASSES) + "\n3\n4"
+    with pytest.warns(jg.AccuracyWarning, match=f"row 1: the first row, {heading}, .* heading"):
+        read(content)
+    assert read(content, mass=heading).lower.tolist() == [*MASSES, 3, 4]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "year,species,mass\n1,cod,1\n1,eel,2\n1,Total,3\n2,cod,4\n2,eel,5\n2,Total,9\n",
+        "site,mass,remarks\nA,1,\nA,2,\nA,4,\nA,7,all three in total\n",
+        "mass,remarks\n1,\n2,\n4,\n2.333,mean\n",
+        "year,species,mass\n1,cod,1\n1,eel,2\n,Median,9\n",
+    ],
+)
+def test_a_summary_is_found_in_any_column(read, content):
+    with pytest.raises(jg.InputError, match="marks a summary"):
+        read(content)
+
+
 def test_another_table_below_is_not_dropped_silently(read):
     with pytest.warns(jg.AccuracyWarning, match="stacks several tables"):
         read("site,weight\na,1\na,2\nsite,grams\nb,3\n")
@@ -260,7 +326,7 @@ def test_frames_and_workbooks(tmp_path):
     for source in (frame, frame.set_index("year"), tmp_path / "a.xlsx"):
         assert jg.read_spectrum(source, where={"year": 2001}) == SAMPLE
     assert jg.read_spectrum(frame["weight"].dropna()) == SAMPLE
-    with pytest.raises(jg.InputError, match=r"sheet 'fish', row 12, column 'weight':.*formula"):
+    with pytest.raises(jg.InputError, match=r"sheet 'fish', row 12, column 'weight':.*missing"):
         jg.read_spectrum(tmp_path / "a.xlsx")
 
 
