@@ -41,6 +41,8 @@ def find_layout(
             break  # spaces separate columns only where nothing else does
         heads[mark] = list(itertools.islice(records(name, head, mark), _HEAD))
         header = find_header(heads[mark], recognise, mark, quoted)
+        if not delimiter and re.fullmatch(r"[^,;\n]+[,;]+", "\n".join(header.names or ())):
+            continue  # one column, with a delimiter at the end of each line
         if header.score and (header.score[0] or not is_last_resort):
             choices[mark] = header
     for mark, rows in heads.items():

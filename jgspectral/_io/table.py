@@ -220,6 +220,8 @@ def _table(block: _Block, decimal: str | None) -> Table:
         del numbered[number]
     if header:
         margins.check_surplus(source, header, numbered, width, delimiter)
+        if sum(any(row[len(header) :][:1]) for row in numbered.values()) > len(numbered) / 2:
+            header = [*header, ""]  # a column without a name can still hold labels or units
     end = len(header) if header else max(len(trimmed(row)) for row in numbered.values())
     if delimiter:
         _refuse_swallowed_rows(block, end)

@@ -87,13 +87,13 @@ def _bare(name: str) -> str:
     return re.sub(r"[(\[].*|[\W_]|(?<=inf)inity", "", name.casefold())
 
 
-def renaming_advice(name: str, meant: str, condition: str = "it is") -> str:
+def renaming_advice(name: str, meant: str) -> str:
     """Say what the column would mean, so that a length is not renamed as a mass."""
     if meant not in _ALL_SIZES:
         return f"If it is {meant!r}, rename it."
     if meant.startswith("l_") or re.search(r"(?i)len|(?<![a-z])[cm]m(?![a-z])", name):
         return f"If {name!r} is a length in cm, rename it 'l{meant[1:]}', and give a and b."
-    return f"If {condition} {meant!r}, a mass in grams, rename it."
+    return f"If it is {meant!r}, a mass in grams, rename it."
 
 
 def warn_of_ignored(table: Table, columns: Collection[int], wanted: Collection[str]) -> None:

@@ -9,8 +9,11 @@ import numpy as np
 from .._io.table import Table
 from .._tools.types import Array
 
-_DATE = r"\d{4}([-/])\d\d?(\1\d\d?([ T].*)?)?|\d\d?([-/.])\d\d?\4\d{4}( .*)?"
-_ORDERS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%Y-%m")
+_DATE = (
+    r"(?P<day>\d{4}[-/]\d\d?(?:[-/]\d\d?)?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3})[-/. ]\d{4})"
+    r"(?:[ T](?P<clock>.+))?"
+)
+_ORDERS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%Y-%m")
 
 
 def dates_as_years(table: Table, column: int) -> Array | None:
@@ -36,10 +39,12 @@ def dates_as_years(table: Table, column: int) -> Array | None:
 
 def _year(cell: str, order: str) -> float:
     """The time in years if the date is in this order, or else NaN."""
-    day, _, clock = cell.replace("T", " ").partition(" ")
+    if (found := re.fullmatch(_DATE, cell)) is None:
+        return np.nan
+    day, clock = found.groups()
     try:
         hour = time.fromisoformat(re.sub(r"^(?=\d:)", "0", clock or "00:00"))
-        date = datetime.combine(datetime.strptime(re.sub("[/.]", "-", day), order), hour, None)
+        date = datetime.combine(datetime.strptime(re.sub("[/. ]", "-", day), order), hour, None)
     except ValueError:
         return np.nan
     days = (date - datetime(date.year, 1, 1)) / timedelta(days=1)

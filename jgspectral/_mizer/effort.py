@@ -107,6 +107,11 @@ def _history(table: Table, gears: Names) -> dict[str, Any]:
     times = values.pop() if dates is None else dates
     if (missing := np.isnan(times)).any():
         table.refuse(time or 0, missing, "the time is missing. Fill it in or delete the row.")
+    if times[0] > 10_000:
+        warn(
+            f"{table.source}: times such as {times[0]:.8g} are taken for years. If they are dates "
+            "in Excel's numbering, or without dashes, write them like 1990-07-01."
+        )
     if (stalls := np.diff(times, prepend=-np.inf) <= 0).any():
         problem = "the time {value} is not later than that above. Sort the rows and drop repeats."
         table.refuse(time or 0, stalls, problem)

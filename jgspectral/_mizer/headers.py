@@ -35,6 +35,7 @@ def mizer_spelling(header: list[str], known: Collection[str], keys: Collection[s
         return header
     is_capitals = not any(name in known and name.islower() for name in bare)
     folded = [name if len(name) == 1 and not is_capitals else plain(name) for name in bare]
+    folded = [re.sub("[ .]", "_", name) for name in folded]
     return [
         old if old in known or spellings.get(new, old) in header else spellings.get(new, old)
         for old, new in zip(header, folded, strict=True)

@@ -35,7 +35,10 @@ def interaction_from(source: Any, species: Names, read: TableReader) -> Any:
 def _matrix(table: Table, species: Names) -> dict[str, dict[str, float]]:
     count, columns = len(species.all), list(table.rows.columns)
     of_prey = [k for k in columns if table.has_header and species.candidates(table.header[k])]
-    table = without_units(table, 0, of_prey)
+    if of_prey:  # the names of the predators need not come first
+        naming = [k for k in columns if k not in of_prey and species.share_in(table.rows[k]) > 0.5]
+        columns.sort(key=lambda k: k not in naming[:1])
+    table = without_units(table, columns[0], of_prey)
     for k in columns[1:] if len(columns) > count else ():
         # Where the columns have no names, a mistyped number must not make one pass for remarks.
         is_prey = k in of_prey if of_prey else any(map(is_number_like, table.rows[k]))
@@ -46,7 +49,7 @@ def _matrix(table: Table, species: Names) -> dict[str, dict[str, float]]:
     if header is None and len(table.rows) == count + 1 and only_count(top[-count:]):
         header = top  # pandas numbers the columns
         table = replace(table, rows=table.rows.iloc[1:])
-    first = list(table.rows[0])
+    first = list(table.rows[columns[0]])
     has_words = not any(is_number_like(cell) or is_missing(cell) for cell in first)
     is_labelled = species.share_in(first) == 1 or only_count(first)
     labels = None

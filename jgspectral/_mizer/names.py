@@ -1,7 +1,7 @@
 """Matching the names of species and gears between tables, after R has changed some."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from .._io.cells import plain
 from .._tools import checks
@@ -45,7 +45,7 @@ class Names:
             raise InputError(f"{where} names the {self.what} {twice[0]!r} twice. Remove one.")
         return found
 
-    def share_in(self, labels: Sequence[str]) -> float:
+    def share_in(self, labels: Iterable[str]) -> float:
         """The share of them that the labels name."""
         return len({name for label in labels for name in self.candidates(label)}) / len(self.all)
 

@@ -168,7 +168,7 @@ def _species_rows(table: Table, with_gears: bool) -> list[Row]:
         meant = {columns.near_miss(name, _OF_SPECIES): name for name in table.header}
         remedy = "Add it, in grams."
         if size := next((name for name in _TOPS if name in meant), None):
-            remedy = columns.renaming_advice(meant[size], size, f"{meant[size]!r} is that,")
+            remedy = f"It has {meant[size]!r}. {columns.renaming_advice(meant[size], size)}"
         raise InputError(f"{table.source} has no column 'w_inf', the asymptotic mass. {remedy}")
     columns.warn_of_ignored(table, _unread(table, *text, *numbers), [*text, *numbers])
     seen = set()

@@ -115,6 +115,7 @@ def test_constant_efforts():
         "year,net,long line\nyr,1/yr,-\n1990,1,0.5\n1995,2,0\n* Relative to 1990,,\n",
         "date,net,long line\n1990-01-01,1,0.5\n1995-01-01,2,0\n",
         "year,net,long line\n1.1.1990,1,0.5\n1.1.1995,2,0\n",
+        "year,net,long line\n1 Jan 1990,1,0.5\n1-Jan-1995,2,0\n",
         "Jahr,net,long line\n1990,1,0.5\n1995,2,0\n",
     ],
 )
@@ -134,6 +135,11 @@ def test_dates_become_years():
     ):
         found = efforts(frame.reindex(range(len(dates)), fill_value=0).set_axis(dates))
         assert found[0].times[:2] == (1990.5, 1992.5)
+
+
+def test_dates_that_were_saved_as_numbers_give_a_warning():
+    with pytest.warns(jg.AccuracyWarning, match="32874 are taken for years"):
+        efforts(pd.DataFrame({"date": [32874, 33239], "net": 1, "long line": 1}))
 
 
 def test_efforts_from_xarray():

@@ -60,6 +60,7 @@ def test_files_as_people_save_them(read, content):
     [
         "1.5\n2\n\n30\n",
         "mass\n1,5\n2\n30\n",
+        "mass,\n1.5,\n2,\n30,\n",
         "Masses from the pond\nbody mass\n1.5\n2\n30\n",
         "id,species,Weight [g]\n1,a,1.5\n2,b,2\n3,c,3e1\n",
         "weight,log_weight\n1.5,0.4\n2,0.7\n30,3.4\n",
