@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 Row = tuple[str, ...]
 MOST_COLUMNS = 16_384  # as in Excel
 MOST_PADDING = 20_000_000  # empty cells that may be added to make a table rectangular
-# #DIV/0!, #N/A and the like in any language, LibreOffice's Err:502, or a formula.
-_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#(?i:N/[ABD]|NV)|Err:\d+|=[\w(+\-$'].*", re.DOTALL)
+# #DIV/0!, #N/A and the like in any language, or LibreOffice's Err:502.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#(?i:N/[ABD]|NV)|Err:\d+")
 _NUMBER_LIKE = re.compile(r"\s*[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\s*")
 
 
