@@ -14,7 +14,6 @@ from ._results.presentation import presentation
 from ._results.run import Run
 from ._results.stability import Stability
 from ._results.steady import SteadyState
-from ._sweep import ledger
 from ._sweep.sweep import main_variable
 from ._tools import checks
 from ._tools.errors import InputError
@@ -96,7 +95,7 @@ def plot_comparison(
 
 
 def _is_sweep(dataset: Any) -> bool:
-    return getattr(dataset, "attrs", {}).get("kind") == ledger.KIND
+    return getattr(dataset, "attrs", {}).get("kind") == netcdf.SWEEP_KIND
 
 
 def _dataset(result: Any, files: ExitStack) -> xr.Dataset:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._io.netcdf import read_dataset
+from ._io.netcdf import SWEEP_KIND, read_dataset
 from ._results.base import Result
 from ._results.bifurcation import Bifurcation
 from ._results.cohort import Cohort
@@ -15,7 +15,6 @@ from ._results.simulation import Ensemble, Simulation
 from ._results.stability import Stability
 from ._results.steady import SteadyState
 from ._results.yield_curve import YieldCurve
-from ._sweep import ledger
 from ._tools.errors import InputError
 from ._tools.types import PathLike
 
@@ -48,7 +47,7 @@ def load(path: PathLike) -> Any:
 def result_in(dataset: Any, path: PathLike) -> Any:
     """The result that a dataset from the file ``path`` holds."""
     kind = dataset.attrs.get("kind")
-    if kind == ledger.KIND:
+    if kind == SWEEP_KIND:
         return dataset
     for cls in RESULTS:
         if cls.kind == kind:

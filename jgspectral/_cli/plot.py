@@ -8,7 +8,6 @@ from .._comparison import plot_comparison
 from .._io import netcdf
 from .._load import load
 from .._results.run import Run
-from .._sweep import ledger
 from .._sweep.sweep import plot_sweep
 from .._tools.errors import InputError
 
@@ -51,7 +50,7 @@ def draw_file(
 
     with netcdf.opened(source) as dataset:
         kind = dataset.attrs["kind"]
-        if variable is not None and kind != ledger.KIND:
+        if variable is not None and kind != netcdf.SWEEP_KIND:
             raise InputError(
                 f"--variable is for sweeps and comparisons, and {source} holds a {kind}. "
                 "Leave it out."
@@ -60,7 +59,7 @@ def draw_file(
             draw_run(canvas := Canvas(picture, None, spectrum, species), dataset)
             canvas.finish()
             return
-    if kind != ledger.KIND:
+    if kind != netcdf.SWEEP_KIND:
         load(source).plot(picture, spectrum=spectrum, species=species)
     elif spectrum is not None:
         raise InputError(f"{source} holds a sweep, which has no spectra. Leave --spectrum out.")

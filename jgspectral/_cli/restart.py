@@ -1,6 +1,5 @@
 """Where ``run --restart`` begins."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +8,11 @@ import numpy as np
 from .._model.component import to_table
 from .._operator.system import AnySystem
 from .._results.run import Run
+from .._scenario.changes import differences
 from .._scenario.densities import saved_state
 from .._solvers.resuming import last_state
 from .._tools.errors import InputError, tell
 from .._tools.types import Array
-
-_MOST_LISTED = 8
 
 
 def continuation(source: Path, target: Path, system: AnySystem, times: Array) -> tuple[Any, Array]:
@@ -41,27 +39,9 @@ def continuation(source: Path, target: Path, system: AnySystem, times: Array) ->
             "the two webs. Restart from a result of this web."
         )
     before = to_table(saved.model) | {key: saved.settings.get(key) for key in system.settings}
-    if changes := list(_differences(before, to_table(system.model) | system.settings)):
-        if (more := len(changes) - _MOST_LISTED) > 1:
-            changes[_MOST_LISTED:] = [f"and {more} more"]
+    if changes := differences(before, to_table(system.model) | system.settings):
         tell(
             f"warning: The model saved in {source} differs from the scenario's, which is the one "
-            f"used from here on: {'; '.join(changes)}."
+            f"used from here on: {changes}."
         )
     return saved, times
-
-
-def _differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
-    """In words, each key at which two tables differ."""
-    if isinstance(old, dict) and isinstance(new, dict) and old.get("type") == new.get("type"):
-        for key in old | new:
-            yield from _differences(old.get(key), new.get(key), f"{path}.{key}".lstrip("."))
-    elif old != new:
-        yield f"{path or 'the model'} was {_brief(old)} and is now {_brief(new)}"
-
-
-def _brief(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"of type {value['type']}" if "type" in value else "set"
-    text = "not set" if value is None else str(value)
-    return text if len(text) < 50 else f"{text[:45]}..."

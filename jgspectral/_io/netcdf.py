@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 2
+SWEEP_KIND = "sweep"
 
 LOCK = held_across_forks(threading.RLock())
 """Held during every use of netCDF-C, which crashes if two threads are in it, even for two files."""
@@ -95,7 +96,7 @@ def stored_arrays(dataset: xr.Dataset, *names: str) -> dict[str, Any]:
 
 def _stored_names(dataset: xr.Dataset) -> dict[str, str]:
     """How a file spells those parameters of a sweep whose paths NetCDF would refuse or alter."""
-    is_sweep = dataset.attrs.get("kind") == "sweep" and "settings" in dataset.attrs
+    is_sweep = dataset.attrs.get("kind") == SWEEP_KIND and "settings" in dataset.attrs
     paths = stored_settings(dataset)["parameters"] if is_sweep else ()
     return {
         path: urllib.parse.quote(path, safe="")

@@ -1,7 +1,7 @@
-"""Overriding a scenario's keys by their paths."""
+"""Overriding a scenario's keys by their paths, and saying which keys of two tables differ."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from .._io.toml import DEEPEST
@@ -10,6 +10,7 @@ from .._model.parameters import split_path
 from .._tools.errors import InputError
 
 _QUOTED = re.compile(r"""\A(?:"((?:\\.|[^"\\])*)"|'([^']*)')(?=\.|\Z)""")
+_MOST_LISTED = 8
 _NAMES = {"species": "species", "gears": "gear", "interaction": "species"}
 
 
@@ -68,3 +69,26 @@ def _ends_in_a_name(above: list[str], value: Any) -> bool:
     if above[:1] == ["gears"] and len(above) == 3:
         return above[2] == "catchability" or (above[2] == "selectivity" and isinstance(value, dict))
     return above == ["effort"]
+
+
+def differences(old: dict[str, Any], new: dict[str, Any]) -> str:
+    """In words, the first few keys at which two tables differ; nothing if they are equal."""
+    found = list(_differences(old, new, ""))
+    if (more := len(found) - _MOST_LISTED) > 1:
+        found[_MOST_LISTED:] = [f"and {more} more"]
+    return "; ".join(found)
+
+
+def _differences(old: Any, new: Any, path: str) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict) and old.get("type") == new.get("type"):
+        for key in old | new:
+            yield from _differences(old.get(key), new.get(key), f"{path}.{key}".lstrip("."))
+    elif [old] != [new]:  # in a list, the NaN that json reads equals itself
+        yield f"{path or 'the model'} was {_brief(old)} and is now {_brief(new)}"
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"of type {value['type']}" if "type" in value else "set"
+    text = "not set" if value is None else str(value)
+    return text if len(text) < 50 else f"{text[:45]}..."

@@ -7,9 +7,11 @@ import builtins
 import re
 from concurrent.futures import BrokenExecutor
 
+from .._tools.errors import InputError, SolverError
+
 RETRIED = " Resuming tries this point again."
 _FAULTS = (OSError, MemoryError, ImportError, BrokenExecutor)
-# The last words are those of the first release, which marked nothing.
+# Files in format 1 have no marks, so these faults are also known by their words.
 _SIGNS = re.compile(
     r"needs about .* of (memory|disk)|NetCDF: HDF error|\[(Errno|WinError) -?\d+\]"
     r"|^The worker process died|^\w*(KilledWorker|MemoryError|CommClosedError|CancelledError"
@@ -17,8 +19,10 @@ _SIGNS = re.compile(
 )
 
 
-def failure_message(error: BaseException, text: str) -> str:
-    """``text``, marked if a fault of the machine is behind the error."""
+def failure_message(error: Exception) -> str:
+    """The error in words, marked if a fault of the machine is behind it."""
+    is_ours = isinstance(error, InputError | SolverError)
+    text = str(error) if is_ours else f"{type(error).__name__}: {error}"
     cause: BaseException | None = error
     while cause is not None and not isinstance(cause, _FAULTS):
         cause = cause.__cause__

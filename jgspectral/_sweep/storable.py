@@ -34,7 +34,7 @@ def plain_text(text: str) -> str:
     return text.encode(errors="backslashreplace").decode().replace("\0", "\\0")
 
 
-def as_stored(dataset: xr.Dataset) -> xr.Dataset:
+def round_trip(dataset: xr.Dataset) -> xr.Dataset:
     """The dataset as it would come back from a file. Raises whatever writing it would."""
     import xarray as xr
 
@@ -53,3 +53,12 @@ def _plain(value: Any) -> Any:
         if is_flat and len(value) > 1 and all(isinstance(item, str) for item in value):
             return [plain_text(item) for item in value]
     return plain_text(str(value))
+
+
+def why_unstorable(dataset: xr.Dataset) -> str:
+    """What NetCDF says against the dataset; nothing if it can hold it."""
+    try:
+        round_trip(dataset)
+    except Exception as error:  # xarray, netCDF4 and the C library each have their own kinds
+        return str(error).rstrip(". ") or type(error).__name__
+    return ""

@@ -2,121 +2,159 @@
 
 from __future__ import annotations
 
-import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._io import files, netcdf
-from .._model.component import check_keys, to_table
+from .._model.component import check_keys
 from .._model.model import check_model
-from .._model.parameters import check_any_model, parameter
+from .._model.parameters import AnyModel, check_any_model, parameter
 from .._operator.settings import GRID_KEYS, Settings
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted
 from .._tools.progress import progress_bar
 from .._tools.types import Array, PathLike
 from ..stochastic._driver import chosen_seed
-from .identity import Identity
-from .ledger import KIND, Index, Ledger, earlier_sweep
-from .tasks import TASKS, Outcome, Task, make_job, own_task
-from .workers import on_executor, on_processes
+from . import resume
+from .job import Job, Outcome, pickled
+from .results import Index, Results, earlier_sweep
+from .tasks import TASKS, Task, own_task
+from .workers import Record, on_executor, on_processes
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     import xarray as xr
+    from distributed import Client
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
 def sweep(
-    model: Any,
-    parameters: Mapping[str, Any],
-    task: str | Callable[..., Any] = "stability",
+    model: AnyModel,
+    parameters: Mapping[str, object],
+    task: str | Callable[..., object] = "stability",
     *,
-    executor: Any = None,
+    executor: Executor | Client | None = None,
     workers: int | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
-    **options: Any,
+    **options: object,
 ) -> xr.Dataset:
-    """Run a task on a grid of parameters, and return a Dataset with one dimension for each.
+    """Run a task at every combination of parameter values.
 
-    parameters
-        Lists of values by name: those of the model, such as ``"kernel.width"``, and the task's
-        options, such as ``"dx"``, ``"equation"`` or ``"volume"``.
-    task
+    Parameters
+    ----------
+    model : Model or FoodWeb
+        The model whose parameters are varied.
+    parameters : dict of str to array_like
+        Numbers or strings for each parameter: a path in the model, such as ``"kernel.width"``, or
+        an option of the task, such as ``"dx"``, ``"equation"`` or ``"volume"``.
+    task : str or callable
         ``"steady"`` or ``"yield"``: the indicators of the steady state. ``"stability"``: those,
         with ``growth_rate`` and ``period``. ``"simulate"``: the indicators of stochastic
         replicates through time. Or a function of the model that returns a number, an array or a
         dict of them.
-    executor, workers
-        Any ``concurrent.futures`` executor or a Dask client. By default, ``workers`` local
-        processes: one for each core.
-    out
-        A file that is kept up to date. If it exists, its unfinished points are computed, and those
-        that failed by a fault of the machine.
-    options
-        For the task: the keywords of ``discretize``, or those of ``simulate`` with ``replicates``,
-        and ``lower``, ``upper`` and ``large`` for the indicators.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Where the points are computed. By default, on local processes.
+    workers : int, optional
+        The number of local processes. By default there is one for each core.
+    out : path, optional
+        A NetCDF file that is kept up to date. If it exists, the sweep resumes from it, provided
+        that its inputs are the same and that any Python code still gives its numbers.
+    progress : bool, optional
+        Show a progress bar; by default, on a terminal only.
+    **options
+        For the task: ``dx``, ``equation`` and the other keywords of ``discretize``, or those of
+        ``simulate`` with ``replicates``; and ``lower``, ``upper`` and ``large`` for the indicators.
 
-    ``status`` is ``"done"`` or ``"failed"`` at each point, and ``message`` has the reason for a
-    failure or any warnings. Values that are missing are NaN.
+    Returns
+    -------
+    xarray.Dataset
+        The task's variables, with one dimension for each parameter and NaN for missing values.
+        ``status`` is ``"done"`` or ``"failed"`` at each point, and ``message`` has the reason for
+        a failure or any warnings.
+
+    Examples
+    --------
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> import jgspectral as jg
+    >>> model, widths = jg.read_scenario("stability").model, {"kernel.width": [0.3, 0.7]}
+    >>> with ThreadPoolExecutor(1) as pool:
+    ...     result = jg.sweep(model, widths, "stability", dx=0.1, executor=pool)
+    >>> (result["growth_rate"] < 0).values.tolist()
+    [False, True]
     """
     axes = _axes(parameters)
-    chosen, options = _checked_task(check_any_model(model), task, axes, options)
+    chosen, given = _checked_task(check_any_model(model), task, axes, options)
     path = None if out is None else files.check_writable(out)
     earlier = earlier_sweep(path)
     if task == "simulate":
-        seed = options.get("seed")
-        if seed is None and earlier is not None:
-            seed = netcdf.stored_settings(earlier)["options"].get("seed")
-        options["seed"] = chosen_seed(seed)
-    settings = {
-        "task": to_table(task),
-        "parameters": list(axes),
-        "options": {name: _recordable(value) for name, value in options.items()},
-    }
-    identity = Identity(model, axes, task, options)
+        if given.get("seed") is None and earlier is not None:
+            given["seed"] = netcdf.stored_settings(earlier)["options"].get("seed")
+        given["seed"] = chosen_seed(given.get("seed"))
     if earlier is not None:
-        identity.check(path, earlier.attrs)
-    attributes = netcdf.file_attributes(KIND, model, settings) | identity.attributes
-    ledger = Ledger(axes, attributes, path, earlier)
-    job = make_job(chosen, model, options, identity.module_data())
+        resume.check_inputs(earlier, path, model, axes, task, given)
+    settings = {
+        "task": resume.as_stored(task),
+        "parameters": list(axes),
+        "options": {name: resume.as_stored(value) for name, value in given.items()},
+    }
+    attributes = netcdf.file_attributes(netcdf.SWEEP_KIND, model, settings)
+    if has_code := path is not None and resume.has_code(model, task, given):
+        attributes["files_read"] = "{}"
+    results = Results(axes, attributes, path, earlier)
+    job = Job(chosen.function, model, given, records_files=has_code)
+    processes = _worker_count(workers) if executor is None else 0
 
     def arguments(index: Index) -> tuple[dict[str, Any], dict[str, Any]]:
-        point = {
-            name: values[k].item() for (name, values), k in zip(axes.items(), index, strict=True)
-        }
-        own = {name: point.pop(name) for name in axes if name in chosen.keys}
+        changes = results.parameters(index)
+        own = {name: changes.pop(name) for name in axes if name in chosen.keys}
         if task == "simulate":  # a stream for each point, whichever worker computes it
-            sequence = np.random.SeedSequence(own.get("seed", options["seed"]), spawn_key=index)
+            sequence = np.random.SeedSequence(own.get("seed", given["seed"]), spawn_key=index)
             own["seed"] = int(sequence.generate_state(1, np.uint64)[0])
-        return point, own
+        return changes, own
 
-    points = ledger.unfinished()
-    with progress_bar(len(points), "sweep", progress) as bar:
+    def compute(points: list[Index], record: Record, label: str, reseed: bool = False) -> None:
+        with progress_bar(len(points), label, progress) as bar:
 
-        def record(index: Index, outcome: Outcome) -> None:
-            ledger.record(index, outcome)
-            bar.update()
+            def report(index: Index, outcome: Outcome) -> None:
+                record(index, outcome)
+                bar.update()
 
+            if points and executor is not None:
+                on_executor(executor, pickled(job, reseed), points, arguments, report)
+            elif points:
+                # Repeats share a process, or a generator seeded on import would repeat itself too.
+                count = min(processes, len(set(points)))
+                on_processes(count, pickled(job, reseed), points, arguments, report)
+
+    def recompute(points: list[Index], reseed: bool) -> list[tuple[Index, Outcome]]:
+        outcomes: list[tuple[Index, Outcome]] = []
+        compute(points, lambda *outcome: outcomes.append(outcome), "check", reseed)
+        return outcomes
+
+    try:
         try:
-            try:
-                if points and executor is not None:
-                    on_executor(executor, job, points, arguments, record)
-                elif points:
-                    count = min(_worker_count(workers), len(points))
-                    on_processes(count, job, points, arguments, record)
-            finally:
-                ledger.save()
-        except KeyboardInterrupt:
-            kept = f"in {path}; the same sweep resumes from it" if path else "this error's .partial"
-            raise Interrupted(f"The finished points are {kept}.", ledger.dataset) from None
-        except Exception as error:  # a broken executor, or a full disk
-            error.partial = ledger.dataset  # type: ignore[attr-defined]
-            raise
-    return ledger.dataset
+            is_checked = earlier is not None and (has_code or "files_read" in earlier.attrs)
+            points = (
+                resume.checked_points(results, recompute) if is_checked else results.unfinished()
+            )
+            compute(points, results.record, "sweep")
+        finally:
+            results.save()
+    except KeyboardInterrupt:
+        kept = f"in {path}; the same sweep resumes from it" if path else "this error's .partial"
+        raise Interrupted(f"The finished points are {kept}.", results.dataset) from None
+    except InputError:  # the file's numbers are not this sweep's
+        raise
+    except Exception as error:  # a broken executor, or a full disk
+        error.partial = results.dataset  # type: ignore[attr-defined]
+        raise
+    return results.dataset
 
 
 def plot_sweep(
@@ -124,14 +162,30 @@ def plot_sweep(
     variable: str | None = None,
     path: PathLike | None = None,
     *,
-    ax: Any = None,
-    species: Any = None,
+    ax: Axes | Sequence[Axes] | None = None,
+    species: str | Sequence[str] | None = None,
 ) -> Figure:
-    """Draw a variable of a sweep, by default its task's main one, as lines or as a heat map.
+    """Draw a variable of a sweep, as lines or as a heat map.
 
     Where the sweep has ``growth_rate``, the stability boundary is drawn too. Replicates are
-    averaged, and of a time series the last value is shown. A food web's species each get a line
-    or a map. ``path``, ``ax`` and ``species`` are as for a result's ``plot``.
+    averaged, and of a time series the last value is shown.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        The result of ``sweep``.
+    variable : str, optional
+        What to draw. By default, the main variable of the sweep's task.
+    path : path, optional
+        A file to write the figure to.
+    ax : Axes or list of Axes, optional
+        Where to draw.
+    species : str or list of str, optional
+        The species of a food web that get a line or a map. By default all do.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     from .._plots.canvas import Canvas
     from .._plots.sweep import draw_sweep
@@ -142,10 +196,10 @@ def plot_sweep(
 
 
 def main_variable(dataset: xr.Dataset, variable: str | None) -> str | None:
-    """The one asked for, or else that of the sweep's task, if the sweep has it."""
+    """The variable asked for, or else the main one of the sweep's task, if the sweep has it."""
     task = netcdf.stored_settings(dataset)["task"]
-    headline = TASKS[task].headline if isinstance(task, str) else None
-    return variable or (headline if headline in dataset else None)
+    default = TASKS[task].main_variable if isinstance(task, str) else None
+    return variable or (default if default in dataset else None)
 
 
 def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:
@@ -168,7 +222,7 @@ def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:
 
 
 def _checked_task(
-    model: Any, task: Any, axes: Mapping[str, Array], options: dict[str, Any]
+    model: AnyModel, task: Any, axes: Mapping[str, Array], options: dict[str, Any]
 ) -> tuple[Task, dict[str, Any]]:
     """Find every mistake that would make all the points fail. Returns the options to pass on."""
     own_names = [name for name in axes if name.partition(".")[0] not in vars(model)]
@@ -190,14 +244,6 @@ def _checked_task(
     if task == "simulate":
         check_model(model)
     return chosen._replace(keys=tuple(set(chosen.keys) - vars(model).keys())), options
-
-
-def _recordable(value: Any) -> Any:
-    """An option as JSON can hold it."""
-    try:
-        return json.loads(json.dumps(to_table(value), default=lambda item: item.item()))
-    except (AttributeError, TypeError, ValueError):
-        return repr(value)
 
 
 def _worker_count(workers: int | None) -> int:

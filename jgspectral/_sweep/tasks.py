@@ -1,16 +1,11 @@
-"""What is computed at one point of a sweep. This runs in the workers."""
+"""The tasks that a sweep can run at each point."""
 
 from __future__ import annotations
 
 import inspect
-import os
-import pickle
 from collections.abc import Callable, Mapping
 from inspect import Parameter
 from typing import TYPE_CHECKING, Any, NamedTuple
-
-import cloudpickle
-import numpy as np
 
 from .._discretize import discretize
 from .._operator.settings import GRID_KEYS
@@ -18,12 +13,8 @@ from .._results.indicators import SIZE_KEYS
 from .._scenario import RANDOM_KEYS
 from .._solvers.stability import stability
 from .._solvers.steady import steady_state
-from .._tools.errors import InputError, SolverError, collecting_warnings
-from .._tools.pieces import alone
-from .._tools.threads import one_thread
+from .._tools.errors import InputError
 from ..stochastic import ensemble, simulate
-from .faults import failure_message
-from .identity import ModuleData, differences_here
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -66,13 +57,13 @@ class Task(NamedTuple):
     function: Callable[..., Any]
     keys: tuple[str, ...]  # the options that it takes
     required: tuple[str, ...] = ()
-    headline: str | None = None  # the variable that a plot shows
+    main_variable: str | None = None  # what a plot shows by default
 
 
 TASKS = {
-    "steady": Task(_steady, GRID_KEYS + SIZE_KEYS, headline="slope"),
-    "stability": Task(_stability, GRID_KEYS + SIZE_KEYS, headline="growth_rate"),
-    "yield": Task(_steady, GRID_KEYS + SIZE_KEYS, headline="yield"),
+    "steady": Task(_steady, GRID_KEYS + SIZE_KEYS, main_variable="slope"),
+    "stability": Task(_stability, GRID_KEYS + SIZE_KEYS, main_variable="growth_rate"),
+    "yield": Task(_steady, GRID_KEYS + SIZE_KEYS, main_variable="yield"),
     "simulate": Task(_simulate, _SIMULATE_KEYS + SIZE_KEYS, ("initial", "times"), "biomass"),
 }
 
@@ -91,50 +82,3 @@ def own_task(function: Callable[..., Any], offered: list[str]) -> Task:
         each.name for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
     ]
     return Task(function, (*names, *(offered if takes_all else ())))
-
-
-class Outcome(NamedTuple):
-    values: xr.Dataset | None  # None for a failure
-    message: str  # the reason for a failure, or any warnings
-
-
-def make_job(task: Task, model: Any, options: dict[str, Any], module_data: ModuleData) -> bytes:
-    """What all points share. With cloudpickle, lambdas reach the workers of any executor."""
-    try:
-        return cloudpickle.dumps((task.function, model, options, os.getpid(), module_data))
-    except (TypeError, pickle.PicklingError) as error:
-        raise InputError(
-            f"The task or the model reads something that cannot be sent to a worker: {error}. Make "
-            "it inside the function, or define its class in a module that the workers can import."
-        ) from None
-
-
-def run_point(job: bytes, changes: dict[str, Any], options: dict[str, Any]) -> Outcome:
-    try:
-        function, model, shared, origin, module_data = cloudpickle.loads(job)
-        differences = differences_here(module_data) if origin != os.getpid() else []
-        with one_thread(), alone(), collecting_warnings() as doubts:
-            values = _as_dataset(function(model.replace(changes), **shared | options))
-    except (InputError, SolverError) as error:
-        return Outcome(None, failure_message(error, str(error)))
-    except Exception as error:
-        return Outcome(None, failure_message(error, f"{type(error).__name__}: {error}"))
-    return Outcome(values, " ".join(dict.fromkeys([*differences, *doubts])))
-
-
-def _as_dataset(result: Any) -> xr.Dataset:
-    import xarray as xr
-
-    if not isinstance(result, Mapping):
-        result = {"value": result}
-    variables = {}
-    for name, value in result.items():
-        if not isinstance(value, xr.DataArray):
-            value = xr.DataArray(value, dims=[f"{name}_{k}" for k in range(np.ndim(value))])
-        if value.dtype.kind not in "biuf":
-            raise InputError(
-                f"The task returned {name} of type {value.dtype}. Return real numbers or arrays of "
-                "them, alone or in a dict."
-            )
-        variables[str(name)] = value.reset_coords(drop=True)  # scalar labels belong to one point
-    return xr.Dataset(variables)

@@ -16,10 +16,11 @@ import psutil
 from .._tools import compile_notice
 from .._tools.errors import SolverError
 from .faults import RETRIED
-from .ledger import Index
-from .tasks import Outcome, run_point
+from .job import Outcome, run_point
+from .results import Index
 
 Arguments = Callable[[Index], tuple[dict[str, Any], dict[str, Any]]]
+"""Gives the changes to the model and the options at a point."""
 Record = Callable[[Index, Outcome], None]
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _DIED = Outcome(None, "The worker process died, perhaps for lack of memory." + RETRIED)
@@ -42,7 +43,7 @@ def on_executor(
     def submit(index: Index) -> Future:
         return executor.submit(run_point, shared, *arguments(index))
 
-    if _drain(points, 1000, submit, record, is_closed):
+    if _run_points(points, 1000, submit, record, is_closed):
         raise SolverError(
             "The executor broke down or was shut down, perhaps because a worker ran out of memory. "
             "Finished points are kept: with out=, the same call resumes."
@@ -70,6 +71,7 @@ def on_processes(
 def _in_new_pool(
     workers: int, job: bytes, points: Iterable[Index], arguments: Arguments, record: Record
 ) -> list[Index]:
+    """Run points until all are done or a worker dies. Returns those that were lost with it."""
     # loky starts fresh interpreters, but unlike `spawn` does not run the user's script again.
     from loky import ProcessPoolExecutor
 
@@ -80,7 +82,9 @@ def _in_new_pool(
     try:
         if compile_notice.is_due():
             pool.submit(compile_notice.make_due)
-        lost = _drain(points, 2 * workers, lambda k: pool.submit(_run_job, *arguments(k)), record)
+        lost = _run_points(
+            points, 2 * workers, lambda k: pool.submit(_run_job, *arguments(k)), record
+        )
         finished = True
         return lost
     finally:
@@ -111,14 +115,14 @@ def _run_job(changes: dict[str, Any], options: dict[str, Any]) -> Outcome:
     return run_point(_job, changes, options)
 
 
-def _drain(
+def _run_points(
     points: Iterable[Index],
     window: int,
     submit: Callable[[Index], Future],
     record: Record,
     is_closed: Callable[[], bool] = lambda: False,
 ) -> list[Index]:
-    """Run the points, ``window`` at a time. If the executor ends, return those under way."""
+    """Run the points, ``window`` at a time. If the executor ends, return the lost points."""
     waiting, running = iter(points), dict[Future, Index]()
     lost: list[Index] = []
     # concurrent.futures.wait never hears of the futures that a shutdown cancels. Callbacks do.

@@ -14,17 +14,17 @@ from typing import TypeVar
 Outcome = TypeVar("Outcome")
 _PIECE = 2**16  # cells: enough that handing one over costs nothing
 _MOST_BY_DEFAULT = 8  # the loops wait for memory beyond that
-_alone = ContextVar("alone", default=False)
+_single_threaded = ContextVar("single_threaded", default=False)
 
 
 @contextmanager
-def alone() -> Iterator[None]:
+def single_threaded() -> Iterator[None]:
     """For a worker that shares the machine with others like it: it keeps to one thread."""
-    token = _alone.set(True)
+    token = _single_threaded.set(True)
     try:
         yield
     finally:
-        _alone.reset(token)
+        _single_threaded.reset(token)
 
 
 def in_pieces(
@@ -42,7 +42,7 @@ def in_pieces(
         return [task(0, size)]
     length = -(-max(_PIECE, 2 * overlap) // unit) * unit
     starts, outcomes = range(0, size, length), {}
-    helpers = 0 if _alone.get() else (threads or _allowed_cores()) - 1
+    helpers = 0 if _single_threaded.get() else (threads or _allowed_cores()) - 1
 
     def work(waiting: Iterator[int]) -> None:
         for start in waiting:

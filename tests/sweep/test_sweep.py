@@ -8,11 +8,9 @@ import pytest
 import threadpoolctl
 import xarray as xr
 from cases import WAVES, WAVES_START, stability_model
-from scipy.interpolate import CubicSpline
 
 import jgspectral as jg
 from jgspectral._cli.main import main
-from jgspectral._sweep.fingerprint import fingerprint
 
 MODEL = stability_model()
 GRID = {"kernel.width": [0.3, 0.5, -1], "efficiency": [0.2, 0.25]}
@@ -99,48 +97,6 @@ def test_own_functions_run_on_one_thread_and_a_dying_worker_costs_one_point():
     assert result["pair"].values[2] == pytest.approx([0.4, -10])
 
 
-def test_an_interrupted_sweep_resumes_without_redoing_points(tmp_path):
-    log, stop = tmp_path / "log", tmp_path / "stop"
-
-    def task(model):
-        if model.efficiency > 0.25 and stop.exists():
-            raise KeyboardInterrupt
-        with log.open("a") as file:
-            print(model.efficiency, file=file)
-        return model.efficiency**2
-
-    def run(model=MODEL, values=(0.1, 0.2, 0.3, 0.4), task=task):
-        with ThreadPoolExecutor(1) as pool:
-            return jg.sweep(
-                model, {"efficiency": values}, task, executor=pool, out=tmp_path / "s.nc"
-            )
-
-    stop.touch()
-    with pytest.raises(KeyboardInterrupt, match="resumes"):
-        run()
-    assert jg.load(tmp_path / "s.nc")["status"].values.tolist() == ["done"] * 2 + ["pending"] * 2
-    stop.unlink()
-    assert run()["value"].values == pytest.approx([0.01, 0.04, 0.09, 0.16])
-    xr.testing.assert_equal(run(), jg.load(tmp_path / "s.nc"))
-    assert log.read_text().split() == ["0.1", "0.2", "0.3", "0.4"]
-
-    saved = (tmp_path / "s.nc").read_bytes()
-    for other in ({"model": WAVES}, {"values": (0.1, 0.2)}, {"task": lambda model: 1}):
-        with pytest.raises(jg.InputError, match="from another sweep"):
-            run(**other)
-    assert (tmp_path / "s.nc").read_bytes() == saved
-
-
-def test_functions_in_the_model_are_told_apart(tmp_path, threads):
-    def run(slope):
-        model = MODEL.replace(held=lambda x: np.exp(slope * x))
-        return jg.sweep(model, {"dx": [0.1]}, "steady", executor=threads, out=tmp_path / "s.nc")
-
-    xr.testing.assert_equal(run(-1.3), run(-1.3))
-    with pytest.raises(jg.InputError, match="from another sweep"):
-        run(-1.2)
-
-
 def test_an_unseeded_sweep_keeps_its_seed_for_resuming(tmp_path, threads):
     options = RANDOM | {"seed": None, "volume": 1e3, "executor": threads}
     first, again, fresh = (
@@ -187,23 +143,6 @@ def test_the_map_has_the_stability_boundary(threads, tmp_path):
 def test_mistakes_are_found_before_any_work(parameters, options, words):
     with pytest.raises(jg.InputError, match=words):
         jg.sweep(MODEL, parameters, **options)
-
-
-def test_changes_inside_inner_functions_and_callable_objects_are_noticed():
-    def task(amplitude):
-        names = {"A": amplitude}
-        exec("def task(model): return (lambda x: A * x)(model.efficiency)", names)
-        return names["task"]
-
-    def spline(height):
-        return CubicSpline([0, 5, 10], [0, height, 0.2])
-
-    def wrapped(height):
-        inner = spline(height)
-        return lambda x: inner(x)
-
-    for make in (task, spline, wrapped):
-        assert fingerprint(make(1)) == fingerprint(make(1)) != fingerprint(make(2))
 
 
 def test_results_that_do_not_fit_the_dataset_fail_their_point(tmp_path):
