@@ -88,19 +88,15 @@ class _Block(NamedTuple):
     sheet: str | None = None
 
 
-def read_table(source: Source, recognise: Recogniser, **options: Any) -> Table:
-    """The one table of ``read_tables``."""
-    first, *others = read_tables(source, recognise, **options)
-    if others:
-        raise InputError(
-            f"There are two tables to choose from: {describe(first)} and {describe(others[0])}. "
-            "Give one alone."
+def only_table(tables: Sequence[Table], remedy: str) -> Table:
+    """The single table in the list. Several are an error, which ends with ``remedy``."""
+    if len(tables) > 1:
+        first, second = (
+            f"{table.source} from row {table.rows.index[0] - table.has_header}"
+            for table in tables[:2]
         )
-    return first
-
-
-def describe(table: Table) -> str:
-    return f"{table.source} from row {table.rows.index[0] - table.has_header}"
+        raise InputError(f"There are two tables to choose from: {first} and {second}. {remedy}")
+    return tables[0]
 
 
 def read_tables(

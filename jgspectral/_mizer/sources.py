@@ -6,9 +6,8 @@ from typing import Any
 
 from .._io.cells import plain
 from .._io.header import Recogniser
-from .._io.table import Table, describe, read_tables
+from .._io.table import Table, only_table, read_tables
 from .._tools import checks
-from .._tools.errors import InputError
 
 _TABLES = ("species", "interaction", "gears", "effort")
 
@@ -38,13 +37,7 @@ class TableReader:
         tables = read_tables(source, recognise, name=f"the {role} DataFrame", **options)
         tables = list(filter(fits, tables)) or tables
         named = [each for each in tables if each.sheet and plain(each.sheet) == plain(self.sheet)]
-        first, *others = named or tables
-        if others:
-            remedy = f"Choose one with sheet={{{role!r}: {first.sheet!r}}}."
-            if first.sheet == others[0].sheet:
-                remedy = "Give one alone."
-            raise InputError(
-                f"There are two tables to choose from: {describe(first)} and "
-                f"{describe(others[0])}. {remedy}"
-            )
-        return first
+        tables = named or tables
+        remedy = f"Choose one with sheet={{{role!r}: {tables[0].sheet!r}}}."
+        is_one_sheet = len({each.sheet for each in tables}) == 1
+        return only_table(tables, "Give one alone." if is_one_sheet else remedy)

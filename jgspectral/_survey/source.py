@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from .._io.table import Source, Table, describe, read_tables
+from .._io.table import Source, Table, only_table, read_tables
 from .._tools.errors import InputError, warn
 from . import names, rows
 from .columns import named, rating
@@ -32,11 +32,7 @@ def wanted_table(path: Source, request: Request, form: dict[str, Any]) -> tuple[
             found.append((whole, table, notes))
     if not found:
         raise max(errors, key=lambda entry: entry[0])[1]
-    if len(found) > 1:
-        raise InputError(
-            f"There are two tables to choose from: {describe(found[0][0])} and "
-            f"{describe(found[1][0])}. Choose one with sheet or where."
-        )
+    only_table([whole for whole, *_ in found], "Choose one with sheet or where.")
     _, table, notes = found[0]
     if table.is_stacked:
         first = table.rows.index[0]

@@ -10,7 +10,11 @@ import pytest
 
 import jgspectral as jg
 from jgspectral._io.numbers import parse_columns
-from jgspectral._io.table import read_table, read_tables
+from jgspectral._io.table import only_table, read_tables
+
+
+def read_table(source, score, **options):
+    return only_table(read_tables(source, score, **options), "Choose one.")
 
 
 def names_cod(row):
