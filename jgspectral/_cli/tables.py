@@ -17,7 +17,7 @@ def add_csv(parser: argparse.ArgumentParser, what: str) -> None:
 
 
 def check_csv(path: Path | None, *inputs: Path) -> None:
-    """Before the work begins."""
+    """Refuse a --csv file that cannot be written or is an input, before the work begins."""
     if path is None:
         return
     if check_writable(path).suffix.lower() != ".csv":
@@ -33,7 +33,7 @@ def save_csv(table: Any, path: Path | None) -> None:
 
 
 def print_table(dataset: Any) -> None:
-    """A line for each combination of the dimensions, or the first and last of very many."""
+    """Print a line for each combination of the dimensions, or the first and last of very many."""
     header, columns = flattened(dataset)
     size, half = columns[0].size, _MOST_ROWS // 2
     shown = range(size) if size <= _MOST_ROWS else [*range(half), *range(size - half, size)]

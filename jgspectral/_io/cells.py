@@ -26,7 +26,7 @@ _NUMBER_LIKE = re.compile(r"\s*[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\s*"
 
 
 class StoredNumber(str):
-    """A cell that held a number and not text, so that no decimal mark is in doubt."""
+    """A cell that held a number rather than text, so that its decimal mark is a point."""
 
     __slots__ = ()
 
@@ -47,8 +47,8 @@ class ErrorCell(str):
     address: str
 
 
-def plain(name: object) -> str:
-    """A name without its letter case and padding."""
+def normalized(name: object) -> str:
+    """The text in lower case and with single spaces, for comparisons."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
@@ -59,10 +59,11 @@ def is_error(cell: str) -> bool:
 
 def is_blank(cell: str) -> bool:
     """Whether the cell was left without a value on purpose, so that a default may fill it."""
-    return plain(cell) in ("", "na", "n/a", "<na>", "nan", "null", "-", "?")
+    return normalized(cell) in ("", "na", "n/a", "<na>", "nan", "null", "-", "?")
 
 
 def is_missing(cell: str) -> bool:
+    """Whether the cell is blank or holds an error."""
     return is_blank(cell) or is_error(cell)
 
 
@@ -71,7 +72,7 @@ def is_number_like(cell: str) -> bool:
 
 
 def records(name: str, text: str, delimiter: str) -> Iterator[Row]:
-    """Equal cells share one string, without which a large survey would fill the memory."""
+    """The rows of delimited text. Equal cells share one string, which saves much memory."""
 
     def lines() -> Iterator[str]:
         for number, line in enumerate(io.StringIO(text), 1):

@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 from .cells import Row, is_missing, is_number_like, records
 
-Recogniser = Callable[[list[str]], float]
-"""Rates a row as a header. 1 or more (or True): it names all that is needed. Between 0 and 1: it
+HeaderScorer = Callable[[list[str]], float]
+"""Scores a row as a header. 1 or more (or True): it names all that is needed. Between 0 and 1: it
 names some. 0: nothing is known. Negative: it only annotates the header, as a row of units does."""
 
 _HEAD = 100  # rows in which the header is sought
 
 
 class Header(NamedTuple):
-    """Column ``names``, or None where there are none, and the ``start`` of the rows below them."""
+    """The column ``names`` if there are any, and the index of the first row below them.
+
+    Of two candidates, the one with the greater ``score`` is the header. It holds the caller's
+    score, whether numbers follow, and the number of columns.
+    """
 
     names: list[str] | None
     start: int
@@ -28,7 +32,7 @@ def trimmed(row: Row) -> list[str]:
 
 
 def find_layout(
-    name: str, text: str, recognise: Recogniser, delimiter: str | None, decimal: str | None
+    name: str, text: str, score_header: HeaderScorer, delimiter: str | None, decimal: str | None
 ) -> tuple[str, Header]:
     """The delimiter under which the best header is found, and that header."""
     head = text[:1_000_000]
@@ -40,7 +44,7 @@ def find_layout(
         if is_last_resort and any(header.score[0] for header in choices.values()):
             break  # spaces separate columns only where nothing else does
         heads[mark] = list(itertools.islice(records(name, head, mark), _HEAD))
-        header = find_header(heads[mark], recognise, mark, quoted)
+        header = find_header(heads[mark], score_header, mark, quoted)
         if not delimiter and re.fullmatch(r"[^,;\n]+[,;]+", "\n".join(header.names or ())):
             continue  # one column, with a delimiter at the end of each line
         if header.score and (header.score[0] or not is_last_resort):
@@ -59,13 +63,13 @@ def find_layout(
 
 
 def find_header(
-    rows: Sequence[Row], recognise: Recogniser, delimiter: str = "", quoted: bool = False
+    rows: Sequence[Row], score_header: HeaderScorer, delimiter: str = "", quoted: bool = False
 ) -> Header:
-    """The first row that names all that is needed and has numbers below it, or else the best.
+    """Find the first row that names all that is needed and has numbers below it, or else the best.
 
     No row of data is ever taken for a title. A table that begins with numbers has no header.
     """
-    rated = [(k, row, recognise(trimmed(row))) for k, row in enumerate(rows[:_HEAD]) if any(row)]
+    rated = [(k, row, score_header(trimmed(row))) for k, row in enumerate(rows[:_HEAD]) if any(row)]
     rated = [entry for entry in rated if entry[2] >= 0]
     best = Header(None, 0)
     after_number = False  # a lone number can be the title of a table, but not of a list
@@ -79,7 +83,7 @@ def find_header(
             continue
         if after_number and (len(names) == 1 or not known):
             continue
-        # Any number above a number, or in the last row.
+        # A row looks like data if it has a number above a number, or any number if it is the last.
         under = below or row
         is_like_data = any(
             is_number_like(a) and is_number_like(b) for a, b in zip(row, under, strict=False)
@@ -105,7 +109,7 @@ def find_header(
 
 
 def _is_settled(header: Header, width: int) -> bool:
-    """Whether this is no title, given a row of that width below it."""
+    """Whether a candidate is a header rather than a title, given the width of a later row."""
     known, has_data, own_width = header.score
     return bool(known >= 1 or has_data) and own_width >= width
 

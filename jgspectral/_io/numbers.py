@@ -1,10 +1,7 @@
 """Numbers as people write them: with decimal points or commas, and thousands set apart."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -12,19 +9,11 @@ from .._tools.types import Array
 from .cells import StoredNumber, is_blank
 from .table import Table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _OTHER = {".": ",", ",": "."}
+_GLYPHS = {".": ".．", ",": ","}  # with the full-width point of East Asian keyboards
 _SPACERS = " \u00a0\u202f'’"
-_INFINITY = "(?i)[-+]?(?:inf(?:inity)?|∞)"
-_EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234: a little over one, or over a thousand
-
-
-def _pattern(mark: str) -> str:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER[mark]}{_SPACERS}]\d{{3}})+"
-    point = re.escape(mark)
-    return rf"[-+]?(?:(?:\d+|{grouped})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+_SIGN = "[-+−]?"
+_INFINITY = f"(?i){_SIGN}(?:inf(?:inity)?|∞)"
 
 
 def parse_columns(
@@ -34,81 +23,66 @@ def parse_columns(
 
     With ``missing``, an empty cell, NA or the like is NaN. With ``infinite``, Inf is allowed.
     """
-    cells, fits, words = {}, {}, {}
+    readable: dict[int, dict[str, set[str]]] = {}  # by column and then by decimal mark
+    words: dict[int, dict[str, float]] = {}
     for k in columns:
-        column = table.rows[k]
-        if not missing and (column == "").any():
-            table.refuse(k, column == "", "the value is missing. Fill it in or delete the row.")
-        # Each spelling is looked at once, in the row where it first stands.
-        text = column[~_is_stored(column)].drop_duplicates()
-        text = text.str.replace("−", "-").str.replace("．", ".")
-        fit = {mark: text.str.fullmatch(_pattern(mark)).astype(bool) for mark in _OTHER}
-        is_number = fit["."] | fit[","]
-        cells[k], fits[k] = text[is_number], {mark: fit[mark][is_number] for mark in _OTHER}
-        others = text[~is_number]
-        words[k] = {
-            row: -np.inf if word[0] == "-" else np.inf
-            for row, word in others.items()
-            if infinite and re.fullmatch(_INFINITY, word)
-        }
-        words[k] |= {row: np.nan for row, word in others.items() if missing and is_blank(word)}
-        unreadable = ~others.index.to_series().isin(words[k])
-        _refuse(table, k, unreadable, "{value} is not a number. Correct it or delete the row.")
-    mark = table.decimal or _decimal_mark(table, cells, fits)
+        texts = {cell for cell in table.rows[k].to_numpy() if not isinstance(cell, StoredNumber)}
+        if not missing:
+            _refuse(table, k, texts & {""}, "the value is missing. Fill it in or delete the row.")
+        readable[k] = {mark: set(filter(_pattern(mark).fullmatch, texts)) for mark in _OTHER}
+        others = texts.difference(*readable[k].values())
+        words[k] = {word: np.nan for word in others if missing and is_blank(word)}
+        for word in (word for word in others if infinite and re.fullmatch(_INFINITY, word)):
+            words[k][word] = -np.inf if word[0] in "-−" else np.inf
+        problem = "{value} is not a number. Correct it or delete the row."
+        _refuse(table, k, others - words[k].keys(), problem)
+    mark = table.decimal or _decimal_mark(table, readable)
+    points, separators = _GLYPHS[mark], _GLYPHS[_OTHER[mark]]
+    standard = str.maketrans(f"−{points}", "-" + "." * len(points), separators + _SPACERS)
     parsed = []
     for k in columns:
         problem = f"{{value}} does not have the decimal mark {mark!r} of the other values."
-        _refuse(table, k, ~fits[k][mark], problem + " Write all numbers alike.")
-        column, stored = table.rows[k], _is_stored(table.rows[k])
-        digits = cells[k].str.replace(f"[{_OTHER[mark]}{_SPACERS}]", "", regex=True)
-        numbers = digits.str.replace(",", ".").astype(float)
-        meanings = dict(
-            zip(
-                column.loc[[*numbers.index, *words[k]]], [*numbers, *words[k].values()], strict=True
-            )
-        )
-        values = column.map(meanings).to_numpy(float, copy=True)
-        values[stored] = column[stored].astype(float)
-        if not infinite and np.isinf(values).any():
+        unlike = readable[k][_OTHER[mark]] - readable[k][mark]
+        _refuse(table, k, unlike, f"{problem} Write all numbers alike.")
+        numbers = words[k] | {text: float(text.translate(standard)) for text in readable[k][mark]}
+        cells = table.rows[k].to_numpy()
+        values = np.array([float(c) if isinstance(c, StoredNumber) else numbers[c] for c in cells])
+        if not infinite:
             table.refuse(k, np.isinf(values), "{value} is too large. Correct it.")
         parsed.append(values)
     return parsed
 
 
-def _is_stored(column: pd.Series) -> np.ndarray:
-    return np.array([isinstance(cell, StoredNumber) for cell in column.to_numpy()], dtype=bool)
+def _pattern(mark: str) -> re.Pattern[str]:
+    """A number with this decimal mark. The other mark may set its thousands apart."""
+    point = f"[{_GLYPHS[mark]}]"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{_GLYPHS[_OTHER[mark]]}{_SPACERS}]\d{{3}})+"
+    return re.compile(rf"{_SIGN}(?:(?:\d+|{grouped})(?:{point}\d*)?|{point}\d+)(?:[eE]{_SIGN}\d+)?")
 
 
-def _refuse(table: Table, column: int, bad: pd.Series, problem: str) -> None:
-    """``bad`` marks only the first row of each spelling."""
-    if bad.any():
-        cells = table.rows[column]
-        table.refuse(column, cells.isin(cells.loc[bad.index[bad]]) & ~_is_stored(cells), problem)
+def _refuse(table: Table, column: int, texts: Collection[str], problem: str) -> None:
+    if texts:
+        bad = [not isinstance(cell, StoredNumber) and cell in texts for cell in table.rows[column]]
+        table.refuse(column, np.array(bad), problem)
 
 
-def _decimal_mark(
-    table: Table, cells: dict[int, pd.Series], fits: dict[int, dict[str, pd.Series]]
-) -> str:
-    """The mark that the values which can be read only one way have. Doubt is an error."""
+def _decimal_mark(table: Table, readable: dict[int, dict[str, set[str]]]) -> str:
+    """The mark of most values that can be read only one way. An ambiguous column is an error."""
     proofs = {
-        k: {mark: int((~fit[_OTHER[mark]]).sum()) for mark in _OTHER} for k, fit in fits.items()
+        k: {mark: len(texts[mark] - texts[other]) for mark, other in _OTHER.items()}
+        for k, texts in readable.items()
     }
     totals = {mark: sum(proof[mark] for proof in proofs.values()) for mark in _OTHER}
-    has_commas = any(column.str.contains(",").any() for column in cells.values())
+    has_commas = any("," in text for texts in readable.values() for text in texts[","])
     # Semicolons are what spreadsheets put between values where the comma is the decimal mark.
     by_custom = "," if table.delimiter == ";" and has_commas else "."
     mark = max(totals, key=totals.__getitem__) if any(totals.values()) else by_custom
-    for k, column in cells.items():
-        doubtful = column.str.fullmatch(_EITHER_WAY) & column.str.contains(
-            _OTHER[mark], regex=False
-        )
+    for k, texts in readable.items():
         is_settled = proofs[k][mark] or (table.delimiter == "," and totals["."])
         if not is_settled and not totals[_OTHER[mark]]:
-            _refuse(
-                table,
-                k,
-                doubtful,
-                "{value} may have a decimal mark or a thousands separator. "
-                "Say which is the decimal mark: decimal=',' or decimal='.'.",
-            )
+            ambiguous = rf"{_SIGN}[1-9]\d{{0,2}}[{_GLYPHS[_OTHER[mark]]}]\d{{3}}"  # such as 1,234
+            bad = set(filter(re.compile(ambiguous).fullmatch, texts[mark]))
+            remedy = "Say which is the decimal mark: decimal=',' or decimal='.'."
+            problem = "{value} may have a decimal mark or a thousands separator."
+            _refuse(table, k, bad, f"{problem} {remedy}")
     return mark

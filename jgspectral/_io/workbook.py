@@ -63,7 +63,7 @@ def _is_xlsx(data: bytes) -> bool:
 def _titles(name: str, titles: list[str], visible: list[str], sheet: str | None) -> list[str]:
     if sheet is None or not titles:
         return visible or titles
-    if found := [title for title in titles if cells.plain(title) == cells.plain(sheet)]:
+    if found := [title for title in titles if cells.normalized(title) == cells.normalized(sheet)]:
         return found[:1]
     raise InputError(f"{name} has no sheet {sheet!r}. Choose from: {', '.join(titles)}.")
 

@@ -1,4 +1,4 @@
-"""The columns of mizer's tables: those we read, those it only carries, and those we lack."""
+"""The columns of mizer's tables: which are read, which are refused, and which give a warning."""
 
 import difflib
 import re
@@ -28,7 +28,7 @@ UNSUPPORTED = {
     "constant_reproduction": _CONSTANT_RECRUITMENT,
     "constant_recruitment": _CONSTANT_RECRUITMENT,
 }
-"""With any value but 0, each is an error."""
+"""Columns that are an error unless they hold 0, and the remedy for each."""
 
 SPECIES_TEXT = ("species", "pred_kernel_type")
 SPECIES_NUMBERS = (
@@ -47,14 +47,14 @@ CURVE_NUMBERS = (
 GEAR_NUMBERS = (*CURVE_NUMBERS, "catchability", "yield_observed")
 OF_GEARS = (*GEAR_TEXT, *GEAR_NUMBERS)
 
-# For mizer's plots and tuning, or for a kernel that is refused by its name.
-_CARRIED = (
+# These serve mizer's plots and tuning, or a kernel that is refused by its name.
+_IGNORED = (
     *("w_min_idx", "is_background", "linecolour", "linetype", "legend_name"),
     *("number_observed", "number_cutoff", "catch_observed"),
     *("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
     *("kernel_p", "kernel_mean", "kernel_sd"),
 )
-_KNOWN = {*SPECIES_TEXT, *SPECIES_NUMBERS, *OF_GEARS, *_CARRIED}
+_KNOWN = {*SPECIES_TEXT, *SPECIES_NUMBERS, *OF_GEARS, *_IGNORED}
 _FORMER = {"interaction_p": "interaction_resource"}
 _ARGUMENTS = ("effort", "kappa", "lambda", "resource_rate", "w_pp_cutoff", "min_w_pp", "r_pp")
 # The columns of mizer's extension packages and of published models, by the process that they add.
@@ -83,7 +83,7 @@ def near_miss(name: str, wanted: Collection[str]) -> str | None:
 
 
 def _bare(name: str) -> str:
-    """Without case, separators and a unit in brackets."""
+    """The name without letter case, separators or a unit in brackets."""
     return re.sub(r"[(\[].*|[\W_]|(?<=inf)inity", "", name.casefold())
 
 

@@ -31,9 +31,8 @@ def dates_as_years(table: Table, column: int) -> Array | None:
         (np.full(years.size, all(is_season)), "may be a month or a season"),
         (np.full(years.size, (years // 1 == 1905).all()), "is how Excel shows a year as a date"),
     ):
-        if bad.any():
-            remedy = "Write all times as plain years, or all as dates like 1990-07-01."
-            table.refuse(column, bad, f"{{value}} {problem}. {remedy}")
+        remedy = "Write all times as plain years, or all as dates like 1990-07-01."
+        table.refuse(column, bad, f"{{value}} {problem}. {remedy}")
     return years
 
 

@@ -8,7 +8,7 @@ from typing import Any
 def report(
     defaults: Iterable[tuple[str, Mapping[str, Any]]], species: list[str], unused: Iterable[str]
 ) -> str:
-    """A line for each column, from the defaults of each species or gear by its name."""
+    """A line for each column, from pairs of a species or gear and the defaults that it took."""
     columns: dict[str, dict[str, list[str]]] = {}
     for owner, values in defaults:
         for column, value in values.items():

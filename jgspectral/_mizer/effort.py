@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._io.cells import is_number_like, plain
+from .._io.cells import is_number_like, normalized
 from .._io.numbers import parse_columns
 from .._io.table import Table
 from .._model.forcing import EffortTable, check_forcing
@@ -20,21 +20,21 @@ _TIME = ("time", "times", "t", "year", "years", "date")
 
 
 def efforts_from(given: Any, gears: Names, read: TableReader) -> dict[str, Any]:
-    """For the gears that are given one."""
+    """The effort by the name of the gear, for the gears that are given one."""
     import pandas as pd
 
     if given is None:
         return {}
     if hasattr(given, "to_pandas") and getattr(given, "ndim", 0) in (1, 2):  # an xarray DataArray
         given = given.to_pandas()
-        if given.ndim == 2 and plain(given.columns.name) in _TIME:
+        if given.ndim == 2 and normalized(given.columns.name) in _TIME:
             given = given.T
     if isinstance(given, Mapping | pd.Series):
         labels, efforts = [str(key) for key, _ in given.items()], [v for _, v in given.items()]
         return dict(zip(gears.match_each_once("effort", labels), efforts, strict=True))
     if isinstance(given, pd.DataFrame):
         # The table reader drops an index that counts from 0, but here that can be the time.
-        has_time = any(plain(name) in _TIME or _is_unnamed(name) for name in given.columns)
+        has_time = any(normalized(name) in _TIME or _is_unnamed(name) for name in given.columns)
         is_all_gears = all(gears.candidates(str(name)) for name in given.columns)
         if given.index.names == [None] and (is_all_gears or not has_time):
             is_foreign = not is_all_gears and gears.share_in(list(map(str, given.columns))) == 1
@@ -49,15 +49,17 @@ def efforts_from(given: Any, gears: Names, read: TableReader) -> dict[str, Any]:
             )
         return dict.fromkeys(gears.all, check_forcing("effort", given))
 
-    def recognise(header: list[str]) -> float:
+    def score_header(header: list[str]) -> float:
         is_data = any(is_number_like(cell) and not gears.candidates(cell) for cell in header)
-        has_time = len(header) > 1 and (not header[0] or any(plain(k) in _TIME for k in header))
+        has_time = len(header) > 1 and (
+            not header[0] or any(normalized(k) in _TIME for k in header)
+        )
         share = 0 if is_data else gears.share_in(header)
         return 1 if share and has_time else share
 
     # In a workbook, the interaction matrix can have the same header, but other rows.
-    table = read("effort", given, recognise, lambda each: each.rows[0].iloc[-1][:1].isdigit())
-    return _history(table, gears)
+    table = read("effort", given, score_header, lambda each: each.rows[0].iloc[-1][:1].isdigit())
+    return _efforts_in_table(table, gears)
 
 
 def _is_unnamed(name: Any) -> bool:
@@ -65,14 +67,15 @@ def _is_unnamed(name: Any) -> bool:
 
 
 def _time_column(table: Table, gears: Names) -> int | None:
+    """The column with a name for time, or else the first if it cannot be a misspelt gear."""
     others = [k for k, name in enumerate(table.header) if not gears.candidates(name)]
-    if named := [k for k in others if plain(table.header[k]) in _TIME]:
+    if named := [k for k in others if normalized(table.header[k]) in _TIME]:
         return named[0]
-    # Under any other name it could be a gear that is misspelt, unless none is missing.
     return 0 if 0 in others and (table.has_row_names or gears.share_in(table.header) == 1) else None
 
 
-def _history(table: Table, gears: Names) -> dict[str, Any]:
+def _efforts_in_table(table: Table, gears: Names) -> dict[str, Any]:
+    """Each gear's effort from a table: an ``EffortTable``, or a number if there is one row."""
     if not table.has_header:
         raise InputError(
             f"{table.source} has no header. Name the columns: time, {', '.join(gears.all)}."
@@ -94,8 +97,7 @@ def _history(table: Table, gears: Names) -> dict[str, Any]:
     time_column = [time or 0] if has_times and dates is None else []
     values = parse_columns(table, columns + time_column, missing=True)
     for k, name, efforts in zip(columns, names, values, strict=False):
-        if (efforts < 0).any():
-            table.refuse(k, efforts < 0, "the effort {value} is negative. Use 0 for none.")
+        table.refuse(k, efforts < 0, "the effort {value} is negative. Use 0 for none.")
         if (empty := np.isnan(efforts)).any():
             warn(
                 f"{table.source}, row {table.rows.index[empty.argmax()]}: the effort of {name!r} "
@@ -105,16 +107,14 @@ def _history(table: Table, gears: Names) -> dict[str, Any]:
     if not has_times:
         return {name: float(efforts[0]) for name, efforts in zip(names, values, strict=True)}
     times = values.pop() if dates is None else dates
-    if (missing := np.isnan(times)).any():
-        table.refuse(time or 0, missing, "the time is missing. Fill it in or delete the row.")
+    table.refuse(time or 0, np.isnan(times), "the time is missing. Fill it in or delete the row.")
     if times[0] > 10_000:
         warn(
             f"{table.source}: times such as {times[0]:.8g} are taken for years. If they are dates "
             "in Excel's numbering, or without dashes, write them like 1990-07-01."
         )
-    if (stalls := np.diff(times, prepend=-np.inf) <= 0).any():
-        problem = "the time {value} is not later than that above. Sort the rows and drop repeats."
-        table.refuse(time or 0, stalls, problem)
+    problem = "the time {value} is not later than that above. Sort the rows and drop repeats."
+    table.refuse(time or 0, np.diff(times, prepend=-np.inf) <= 0, problem)
     return {
         name: EffortTable(tuple(times), tuple(efforts))
         for name, efforts in zip(names, values, strict=True)

@@ -1,11 +1,12 @@
 """Gears from rows that each pair a gear with a species."""
 
+import dataclasses
 import math
 import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from .._io.cells import plain
+from .._io.cells import normalized
 from .._model.gear import Selectivity
 from .._model.species import Species
 from .._tools import checks
@@ -38,10 +39,10 @@ def share_one_gear(source: str, header: Collection[str], rows: list[Row]) -> Non
 
 
 def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dict[str, Any]]:
-    """The keywords of each Gear but its effort, by name."""
+    """For each gear by name, the keywords of ``Gear`` except its effort."""
     gears: dict[str, dict[str, Any]] = {}
     for row in rows:
-        target = row.cells["species"]
+        target = row.species
         name = row.get("gear", target, lambda _, name: name)
         gear = gears.setdefault(name, {"name": name, "selectivity": {}, "catchability": {}})
         if target in gear["selectivity"]:
@@ -50,7 +51,7 @@ def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dic
         gear["catchability"][target] = row.get("catchability", 1.0, checks.non_negative)
     spellings: dict[str, str] = {}
     for name in gears:
-        if (twin := spellings.setdefault(re.sub(r"\W", "", plain(name)), name)) != name:
+        if (twin := spellings.setdefault(re.sub(r"\W", "", normalized(name)), name)) != name:
             warn(f"{twin!r} and {name!r} are read as two gears. If they are one, spell it alike.")
     return gears
 
@@ -83,3 +84,19 @@ def _kind(name: str, value: str) -> str:
         hint = checks.suggestion(value, _FUNCTIONS)
         raise InputError(f"{name} {value!r} is not supported. {hint}")
     return value
+
+
+def with_observed_yield(species: Species, pairs: list[Row]) -> Species:
+    """The species with the sum of the yields that the table of gears gives for it, if any."""
+    own = [row for row in pairs if row.species == species.name and "yield_observed" in row]
+    if not own:
+        return species
+    total = sum(row.get("yield_observed", None, checks.non_negative) for row in own)
+    if species.observed_yield is not None and not math.isclose(
+        species.observed_yield, total, rel_tol=1e-6
+    ):
+        warn(
+            f"The yield_observed of {species.name!r} is {species.observed_yield:g} in the table "
+            f"of species, but that of the gears, {total:g}, is used. Delete one."
+        )
+    return dataclasses.replace(species, observed_yield=total)

@@ -4,7 +4,7 @@ import dataclasses
 import re
 from collections.abc import Collection
 
-from .._io.cells import is_blank, is_error, is_number_like, plain
+from .._io.cells import is_blank, is_error, is_number_like, normalized
 from .._io.table import Table
 from .._tools.errors import InputError, warn
 
@@ -30,11 +30,11 @@ def mizer_spelling(header: list[str], known: Collection[str], keys: Collection[s
     """
     spellings = {name.lower(): name for name in sorted(known, reverse=True)}
     bare = [re.sub(_BRACKETS, "", name) for name in header]
-    has_species = "species" in header or "species" not in map(plain, bare)
+    has_species = "species" in header or "species" not in map(normalized, bare)
     if has_species and any(name in keys for name in header):
         return header
     is_capitals = not any(name in known and name.islower() for name in bare)
-    folded = [name if len(name) == 1 and not is_capitals else plain(name) for name in bare]
+    folded = [name if len(name) == 1 and not is_capitals else normalized(name) for name in bare]
     folded = [re.sub("[ .]", "_", name) for name in folded]
     return [
         old if old in known or spellings.get(new, old) in header else spellings.get(new, old)
@@ -67,19 +67,19 @@ def without_units(table: Table, label: int | None, numeric: Collection[int]) -> 
         if not cells or any(is_number_like(cell) or is_error(cell) for cell in cells):
             break
         is_unlabelled = label is not None and (
-            is_blank(row[label]) or re.fullmatch(f"{_UNITS_LABEL}|{_UNIT}", plain(row[label]))
+            is_blank(row[label]) or re.fullmatch(f"{_UNITS_LABEL}|{_UNIT}", normalized(row[label]))
         )
-        if not (is_unlabelled or any(re.fullmatch(_UNIT, plain(cell)) for cell in cells)):
+        if not (is_unlabelled or any(re.fullmatch(_UNIT, normalized(cell)) for cell in cells)):
             break
         for k in numeric:
             _check_unit(table, table.header[k], row[k])
-        table = dataclasses.replace(table, rows=table.rows.iloc[1:])
+        table = table.select(slice(1, None))
     return table
 
 
 def _check_unit(table: Table, column: str, unit: str) -> None:
     other_measure = {"w_": r"\bcm\b", "l_": r"\b(?:g|grams?)\b"}.get(column[:2], _FOREIGN_UNIT)
-    if re.search(f"{_FOREIGN_UNIT}|{other_measure}", plain(unit)):
+    if re.search(f"{_FOREIGN_UNIT}|{other_measure}", normalized(unit)):
         raise InputError(
             f"{table.source}: the column {column!r} is in {unit!r}. Convert it, since mizer's "
             "tables have plain numbers in grams, centimetres and years."

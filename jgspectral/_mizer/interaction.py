@@ -12,27 +12,28 @@ from .._io.table import Table
 from .._model.web import labelled_matrix
 from .._tools.errors import InputError
 from .headers import holds_remarks, without_units
-from .names import Names, only_count
+from .names import Names, are_counting_labels
 from .rows import with_labels
 from .sources import TableReader
 
 
 def interaction_from(source: Any, species: Names, read: TableReader) -> Any:
-    """A dict of dicts from a table. A number, an array or a dict is FoodWeb's to check."""
+    """Read a table into a dict of dicts. Pass anything else on, for ``FoodWeb`` to check."""
     source = labelled_matrix(source)
     if not (isinstance(source, str | os.PathLike) or hasattr(source, "columns")):
         return source
 
-    def recognise(header: list[str]) -> float:
+    def score_header(header: list[str]) -> float:
         is_data = any(is_number_like(cell) and not species.candidates(cell) for cell in header)
         return 0 if is_data else species.share_in(header)
 
     # In a workbook, efforts by species have the same header, but other rows.
-    table = read("interaction", source, recognise, lambda t: species.share_in(list(t.rows[0])))
+    table = read("interaction", source, score_header, lambda t: species.share_in(t.rows[0]))
     return _matrix(table, species)
 
 
 def _matrix(table: Table, species: Names) -> dict[str, dict[str, float]]:
+    """Find the names of predators and prey in the table, and return [predator][prey]."""
     count, columns = len(species.all), list(table.rows.columns)
     of_prey = [k for k in columns if table.has_header and species.candidates(table.header[k])]
     if of_prey:  # the names of the predators need not come first
@@ -46,12 +47,12 @@ def _matrix(table: Table, species: Names) -> dict[str, dict[str, float]]:
             columns.remove(k)
     header = [table.header[k] for k in columns] if table.has_header else None
     top = list(table.rows[columns].iloc[0])
-    if header is None and len(table.rows) == count + 1 and only_count(top[-count:]):
+    if header is None and len(table.rows) == count + 1 and are_counting_labels(top[-count:]):
         header = top  # pandas numbers the columns
-        table = replace(table, rows=table.rows.iloc[1:])
+        table = table.select(slice(1, None))
     first = list(table.rows[columns[0]])
     has_words = not any(is_number_like(cell) or is_missing(cell) for cell in first)
-    is_labelled = species.share_in(first) == 1 or only_count(first)
+    is_labelled = species.share_in(first) == 1 or are_counting_labels(first)
     labels = None
     if table.has_row_names or has_words or (len(columns) == count + 1 and is_labelled):
         labels, columns, header = first, columns[1:], header and header[1:]
@@ -71,14 +72,13 @@ def _matrix(table: Table, species: Names) -> dict[str, dict[str, float]]:
     table = with_labels(table, "predator", predators)
     values = parse_columns(table, columns)
     for k, column in zip(columns, values, strict=True):
-        if (column < 0).any():
-            table.refuse(k, column < 0, "the interaction {value} is negative. Use 0 for none.")
+        table.refuse(k, column < 0, "the interaction {value} is negative. Use 0 for none.")
     rows = np.transpose(values).tolist()
     return {a: dict(zip(prey, row, strict=True)) for a, row in zip(predators, rows, strict=True)}
 
 
 def _named(where: str, labels: list[str] | None, species: Names) -> list[str] | None:
-    """The species that the labels name, or None if they are no names."""
-    if labels is None or (only_count(labels) and not all(map(species.candidates, labels))):
+    """The species that the labels name, or None if the labels are absent or merely count."""
+    if labels is None or (are_counting_labels(labels) and not all(map(species.candidates, labels))):
         return None
     return species.match_each_once(where, labels)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._io.cells import plain
-from .._io.header import Recogniser
-from .._io.table import Table, only_table, read_tables
+from .._io.cells import normalized
+from .._io.header import HeaderScorer
+from .._io.table import Table, only_table
+from .._io.table_reader import read_tables
 from .._tools import checks
 
 _TABLES = ("species", "interaction", "gears", "effort")
@@ -26,7 +27,11 @@ class TableReader:
             checks.one_of("table in sheet", role, _TABLES)
 
     def __call__(
-        self, role: str, source: Any, recognise: Recogniser, fits: Callable[[Table], Any] = bool
+        self,
+        role: str,
+        source: Any,
+        score_header: HeaderScorer,
+        fits: Callable[[Table], Any] = bool,
     ) -> Table:
         """The table whose header is recognised; of several, the one for which ``fits`` is true.
 
@@ -34,9 +39,13 @@ class TableReader:
         """
         sheets = self.sheet if isinstance(self.sheet, Mapping) else {"species": self.sheet}
         options = vars(self) | {"sheet": sheets.get(role)}
-        tables = read_tables(source, recognise, name=f"the {role} DataFrame", **options)
+        tables = read_tables(source, score_header, name=f"the {role} DataFrame", **options)
         tables = list(filter(fits, tables)) or tables
-        named = [each for each in tables if each.sheet and plain(each.sheet) == plain(self.sheet)]
+        named = [
+            each
+            for each in tables
+            if each.sheet and normalized(each.sheet) == normalized(self.sheet)
+        ]
         tables = named or tables
         remedy = f"Choose one with sheet={{{role!r}: {tables[0].sheet!r}}}."
         is_one_sheet = len({each.sheet for each in tables}) == 1

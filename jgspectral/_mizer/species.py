@@ -30,7 +30,7 @@ def species_from(row: Row, kappa: float, lambda_: float, n: float) -> Species:
         row.refuse("its defaults cannot be computed. Check its exponents n, p and b, and sigma.")
     limit = "r_max" if "r_max" in row and "R_max" not in row else "R_max"
     return Species(
-        name=row.cells["species"],
+        name=row.species,
         **fields,
         reproductive_efficiency=row.get("erepro", 1.0, non_negative),
         max_recruitment=row.get(limit, math.inf, _limit),
@@ -45,6 +45,7 @@ def species_from(row: Row, kappa: float, lambda_: float, n: float) -> Species:
 
 
 def _limit(name: str, value: float) -> float:
+    """Check a limit, which is positive and may be infinite."""
     return value if value == math.inf else positive(name, value, "Write Inf for no limit.")
 
 
@@ -67,7 +68,7 @@ def _sizes(row: Row) -> tuple[dict[str, Any], float]:
     ignored = [key for key in row.cells if key[:2] == "l_" and f"w{key[1:]}" not in row]
 
     def mass(size: str, default: float | None = None, check: Check = _mass) -> Any:
-        """The column that gives it, for messages, and the mass."""
+        """The column that gives this size, for messages, and the mass."""
         name, length = f"w_{size}", has_lengths and row.get(f"l_{size}", None, positive)
         if length and name not in row:
             return f"{name} (from l_{size})", a * length**b
@@ -134,7 +135,7 @@ def _physiology(row: Row, sizes: dict[str, Any], w_inf: float, default_n: float)
 def _intake_from_age(
     row: Row, sizes: dict[str, Any], w_inf: float, n: float, alpha: float
 ) -> float:
-    """The h with which it matures at the right age, at the feeding level f0."""
+    """The default of h: the maximum intake at which a fish at feeding level f0 matures on time."""
     egg, mature = sizes["egg_mass"], sizes["mature_mass"]
 
     def von_bertalanffy() -> float | None:
@@ -170,7 +171,7 @@ def _feeding(row: Row, fields: dict[str, Any], kappa: float, lambda_: float) -> 
 
 
 def _kernel(row: Row, tilt: float) -> tuple[Kernel, float, float]:
-    """Our kernel s, the factor by which mizer's of height 1 is larger, and ∫ s e^{tilt·z} dz."""
+    """The kernel s, the factor from s to mizer's kernel of height 1, and ∫ s e^{tilt·z} dz."""
     kind = row.get("pred_kernel_type", "lognormal", _kind)
     if kind == "box":
         low = max(1.0, row.need("ppmr_min", "a box kernel", non_negative))  # prey are smaller

@@ -15,7 +15,7 @@ import numpy as np
 from .._tools import checks
 from .._tools.errors import InputError
 from .by_name import ByName
-from .mizer_names import pointer
+from .mizer_names import mizer_name_hint
 
 _TYPES: dict[str, type["Component"]] = {}
 _NAMED = {"species": "Species", "gears": "Gear"}
@@ -40,7 +40,7 @@ class Component:
 
     def __new__(cls, *_: Any, **keywords: Any) -> Self:
         known = [field.name for field in dataclasses.fields(cls)]
-        check_keys(cls.__name__, [key for key in keywords if pointer(key, known)], known)
+        check_keys(cls.__name__, [key for key in keywords if mizer_name_hint(key, known)], known)
         return super().__new__(cls)
 
     def _clean(self, name: str, check: Callable[..., Any], *details: Any) -> None:
@@ -143,7 +143,7 @@ def check_keys(
 ) -> None:
     for key in given:
         if key not in known:
-            hint = pointer(key, known) or checks.suggestion(key, known)
+            hint = mizer_name_hint(key, known) or checks.suggestion(key, known)
             raise InputError(f"Unknown key {key!r} in {where}. {hint}")
     missing = [key for key in required if key not in given]
     if missing:

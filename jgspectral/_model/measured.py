@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._tools import checks
 from .._tools.compile import compiled
@@ -13,19 +14,31 @@ from .._tools.errors import InputError, warn
 from .._tools.types import Array, PathLike
 from .component import Component, to_table
 
-_ON_FACE = 1e-9  # in x: a mass this little below a cell's face is on it
+_ON_FACE = 1e-9  # a log mass this little below a cell's edge counts as on the edge
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MeasuredSpectrum(Component):
-    """``count[i]`` individuals with masses from ``lower[i]`` to ``upper[i]``, in a sampled volume.
+    """Counts of individuals in bins of mass, from a sampled volume of water.
 
-    Bins may overlap, and counts may be fractional. A single mass is a bin of no width.
-    ``mass_unit`` is the unit of these masses in the model's unit, so x = log(mass · mass_unit).
     As a density, each bin's count is spread evenly over its range of x and divided by ``volume``.
 
-    From ``read_spectrum``, ``columns`` gives the name of the column that was used for each purpose,
-    and ``notes`` says in words how the table was read.
+    Parameters
+    ----------
+    lower, upper, count : array_like
+        The edges of each bin, and its count. Bins may overlap, counts may be fractional, and a
+        single mass is a bin of no width.
+    mass_unit : float
+        The unit of these masses in the model's unit, so that x = log(mass · mass_unit).
+    volume : float
+        The volume that was sampled.
+
+    Attributes
+    ----------
+    columns : dict
+        After ``read_spectrum``, the name of the column that was used for each purpose.
+    notes : tuple of str
+        How ``read_spectrum`` read the table, in words.
     """
 
     type_name = "measured"
@@ -76,12 +89,14 @@ class MeasuredSpectrum(Component):
 
     @property
     def total(self) -> float:
+        """The total count."""
         return float(self.count.sum())
 
     def _ends(self) -> tuple[Array, Array]:
+        """The edges of the bins, in the model's log mass."""
         return np.log(self.lower * self.mass_unit), np.log(self.upper * self.mass_unit)
 
-    def __call__(self, x: Any) -> Array:
+    def __call__(self, x: ArrayLike) -> Array:
         low, high = self._ends()
         if (low == high).any():
             raise InputError("Single masses have no density at a point. Use on_cells(x, dx).")
@@ -90,7 +105,19 @@ class MeasuredSpectrum(Component):
         return np.reshape(values, np.shape(x))
 
     def on_cells(self, x: Array, dx: float) -> Array:
-        """The mean density in the adjacent cells of width dx that are centred on ``x``."""
+        """Average the density over the cells of a grid.
+
+        Parameters
+        ----------
+        x : ndarray
+            The centres of adjacent cells, in log mass.
+        dx : float
+            Their width.
+
+        Returns
+        -------
+        ndarray
+        """
         counts = np.zeros(x.size)
         if x.size:
             low, high = ((end - x[0]) / dx + 0.5 for end in self._ends())
@@ -111,8 +138,8 @@ def _spread(low: Array, high: Array, count: Array, slack: float, cells: Array) -
             cells[cell] += count[row] * (min(b, cell + 1) - max(a, cell)) / (b - a)
 
 
-def check_coverage(name: str, profile: Any, x_min: float, x_max: float) -> None:
-    """Say so if measured individuals lie outside the model's sizes."""
+def check_coverage(name: str, profile: object, x_min: float, x_max: float) -> None:
+    """Warn if some measured individuals lie outside the model's sizes, and raise if all do."""
     if not isinstance(profile, MeasuredSpectrum) or profile.total == 0:
         return
     low, high = profile._ends()

@@ -57,8 +57,8 @@ _OF_WEB = OF_SPECIES | OF_PLANKTON | {"lambda": "the plankton's capacity_exponen
 _WEB_KEYS = ("plankton", "egg_mass", "capacity")
 
 
-def pointer(key: str, known: Collection[str]) -> str:
-    """A sentence on what to write for an unknown ``key`` that is mizer's; else nothing."""
+def mizer_name_hint(key: str, known: Collection[str]) -> str:
+    """A hint on what to write instead of ``key`` if it is a name of mizer's, or else ""."""
     names = _OF_WEB if any(each in known for each in _WEB_KEYS) else _OF_MODEL
     ours = (names | _OF_BOTH).get(str(key).rstrip("_"))
     return "" if ours is None or key in known else f"That is mizer's name. Here it is {ours}."

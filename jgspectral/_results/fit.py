@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .base import ArrayResult
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ SUMMARY = {
 }
 
 
-def log_weight(gamma: float, low: Any, high: Any) -> Array:
+def log_weight(gamma: float, low: Array | float, high: Array | float) -> Array:
     """The logarithm of the mean of e^{(1 − γ)x} over low ≤ x ≤ high, for any γ and any width."""
     slope = 1 - gamma
     return np.maximum(slope * low, slope * high) + np.log(exprel(-abs(slope) * (high - low)))
@@ -36,12 +37,20 @@ def log_weight(gamma: float, low: Any, high: Any) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(ArrayResult):
-    """The exponent ``gamma`` of w^{−γ}, its confidence ``interval``, and the rows that were used.
+    """A power law w^{−γ} fitted to a survey, from ``fit_exponent``.
 
-    The slope of u against x is 1 − γ. ``bounds`` are the masses between which the law holds.
-    ``distance`` is the Kolmogorov–Smirnov distance between the law and the data. ``misfit`` is the
-    greatest factor between the fitted and the observed number above, or below, any mass. A fit
-    that was saved without these two has None.
+    Attributes
+    ----------
+    gamma : float
+        The exponent γ. The slope of u against x is 1 − γ.
+    interval, bounds : ndarray
+        The confidence interval of γ, and the masses between which the law holds.
+    lower, upper, count : ndarray
+        The bins that were fitted, and their counts.
+    distance, misfit : float or None
+        The Kolmogorov–Smirnov distance, and the greatest factor between the fitted and the observed
+        number above or below any mass. They are None if a saved fit lacks them.
+    settings : dict
     """
 
     kind = "fit"
@@ -63,7 +72,7 @@ class Fit(ArrayResult):
     count: Array
     distance: float | None = None
     misfit: float | None = None
-    settings: dict[str, Any]
+    settings: SettingsTable
 
     def __repr__(self) -> str:
         return (
@@ -72,7 +81,13 @@ class Fit(ArrayResult):
         )
 
     def summary(self) -> xr.Dataset:
-        """The exponent, its interval, the bounds, the total count and the goodness of fit."""
+        """Collect the numbers that describe the fit.
+
+        Returns
+        -------
+        xarray.Dataset
+            The exponent, its interval, the bounds, the total count and the goodness of fit.
+        """
         import xarray as xr
 
         goodness = [np.nan if value is None else value for value in (self.distance, self.misfit)]
@@ -84,8 +99,19 @@ class Fit(ArrayResult):
             }
         )
 
-    def count_above(self, mass: Any, gamma: float | None = None) -> Array:
-        """How many of the sample are heavier than ``mass`` by the fit, or by another ``gamma``."""
+    def count_above(self, mass: ArrayLike, gamma: float | None = None) -> Array:
+        """The fitted number of individuals above a mass.
+
+        Parameters
+        ----------
+        mass : array_like
+        gamma : float, optional
+            An exponent to use instead of the fitted one.
+
+        Returns
+        -------
+        ndarray
+        """
         gamma = self.gamma if gamma is None else gamma
         span = np.log(self.bounds[1] / self.bounds[0])
         x = np.clip(np.log(np.asarray(mass) / self.bounds[0]), 0, span)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .base import ArrayResult
 from .fit import SUMMARY
 
@@ -19,9 +19,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GroupFits(ArrayResult):
-    """For each ``group``, what ``Fit.summary`` has, and a ``message`` if the fit is in doubt.
+    """A power law for each year, site or other group of a survey, from ``fit_groups``.
 
-    The groups are text. One that could not be fitted has NaN.
+    Attributes
+    ----------
+    group, message : ndarray of str
+        The name of each group, and why its fit failed or gave a warning.
+    gamma, gamma_low, gamma_high, min_mass, max_mass, total_count, distance, misfit : ndarray
+        As in ``Fit.summary``, with NaN for a group that could not be fitted.
+    settings : dict
     """
 
     kind = "group_fits"
@@ -40,7 +46,7 @@ class GroupFits(ArrayResult):
     distance: Array
     misfit: Array
     message: np.ndarray
-    settings: dict[str, Any]
+    settings: SettingsTable
 
     def __repr__(self) -> str:
         return (
@@ -49,7 +55,13 @@ class GroupFits(ArrayResult):
         )
 
     def summary(self) -> xr.Dataset:
-        """The table of fits, along a dimension that is named after the column, if it can be."""
+        """Collect the fits in a table.
+
+        Returns
+        -------
+        xarray.Dataset
+            Its dimension is named after the column of groups, unless a variable has that name.
+        """
         dataset, by = self.to_xarray(), self.settings["by"]
         return dataset if by in dataset.variables else dataset.rename(group=by)
 

@@ -1,15 +1,16 @@
 """The exponent of a measured spectrum, by maximum likelihood."""
 
 import math
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._model.measured import MeasuredSpectrum
 from .._results.fit import Fit
 from .._tools import checks
 from .._tools.errors import InputError, warn
-from .goodness import best_cut, goodness
+from .goodness_of_fit import best_cut, goodness
 from .likelihood import estimate, interval
 from .rounding import rounded_bins, warn_of_ties
 
@@ -17,29 +18,42 @@ LowerCut: TypeAlias = float | Literal["auto"] | None
 
 
 def fit_exponent(
-    sample: Any,
+    sample: MeasuredSpectrum | ArrayLike,
     *,
     min_mass: LowerCut = None,
     max_mass: float | None = None,
     mass_step: float | None = None,
     confidence: float = 0.95,
 ) -> Fit:
-    """Fit the number density w^{−γ}, bounded by the smallest and the largest mass in the sample.
+    """Fit the number density w^{−γ} to a sample, by maximum likelihood.
 
-    ``sample`` comes from ``read_spectrum``, or is an array of masses. Each row counts with the
-    probability of its own bin, as in Edwards et al. (2020).
+    The law is bounded by the smallest and the largest mass. Each row counts with the probability
+    of its own bin, as in Edwards et al. (2020). A poor fit gives an ``AccuracyWarning``.
 
-    min_mass, max_mass
+    Parameters
+    ----------
+    sample : MeasuredSpectrum or array_like
+        The result of ``read_spectrum``, or single masses.
+    min_mass, max_mass : float, optional
         Fit only between these, in the sample's unit. A bin that straddles one counts with its
         share inside. For single masses they are also the bounds. ``min_mass="auto"`` is the cut
         above which the law fits best (Clauset, Shalizi and Newman 2009).
-    mass_step
+    mass_step : float, optional
         Single masses were rounded to the nearest multiple of this, and are treated as bins.
-    confidence
-        Of the profile-likelihood interval, which takes counts for independent individuals: it is
-        too wide or too narrow if they were scaled, as to a catch per hour.
+    confidence : float
+        The level of the profile-likelihood interval. It takes counts for independent individuals,
+        so it is too wide or too narrow if they were scaled, as to a catch per hour.
 
-    A poor fit, and ties that bias it, give an ``AccuracyWarning``.
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> sample = jg.MeasuredSpectrum([1, 2, 4], [2, 4, 8], [400, 200, 100])
+    >>> round(jg.fit_exponent(sample).gamma, 6)
+    2.0
     """
     if not isinstance(sample, MeasuredSpectrum):
         masses = checks.real_array("sample", sample)

@@ -1,7 +1,7 @@
 """One fit for each year, site or other group of a survey."""
 
 import dataclasses
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from .._tools.errors import InputError, collecting_warnings, warn
 from . import rows
 from .columns import column_named
 from .fit import LowerCut, checked_limits, fit_exponent
-from .reader import FORM_KEYS, read_survey
-from .request import Request
+from .options import SurveyOptions
+from .reader import read_survey
 
 
 def fit_groups(
@@ -23,20 +23,30 @@ def fit_groups(
     min_mass: LowerCut = None,
     max_mass: float | None = None,
     confidence: float = 0.95,
-    **reading: Any,
+    **reading: object,
 ) -> GroupFits:
-    """Read a survey, and fit the exponent for each value in the column ``by``.
+    """Read a survey, and fit the exponent for each year, site or other group.
 
-    The limits are those of ``fit_exponent``, and ``min_mass="auto"`` is found for each group. The
-    other keywords are those of ``read_spectrum``, less ``mass_unit`` and ``volume``. A group that
-    cannot be fitted has NaN. The reason, or any doubt about a fit, is in its ``message``, and
-    they are summed up in a warning.
+    Parameters
+    ----------
+    path : path or DataFrame
+        The survey, as for ``read_spectrum``.
+    by : str
+        The column whose values are the groups.
+    min_mass, max_mass, confidence : float, optional
+        As for ``fit_exponent``. ``min_mass="auto"`` is found for each group.
+    **reading
+        The keywords of ``read_spectrum``, except ``mass_unit`` and ``volume``.
+
+    Returns
+    -------
+    GroupFits
+        A group that cannot be fitted has NaN. Its ``message`` gives the reason, or any warning
+        about its fit, and one warning sums the messages up.
     """
     checked_limits(min_mass, max_mass, confidence)
-    keys = [field.name for field in dataclasses.fields(Request)]
-    check_keys("fit_groups", reading, [*keys, *FORM_KEYS])
-    form = {key: reading.pop(key) for key in FORM_KEYS if key in reading}
-    survey = read_survey(path, Request(**reading), by, **form)
+    check_keys("fit_groups", reading, [field.name for field in dataclasses.fields(SurveyOptions)])
+    survey = read_survey(path, SurveyOptions(**cast(dict[str, Any], reading)), by)
     column = column_named(survey.table, by, "by")
     name, groups = survey.table.header[column], rows.groups(survey.table.rows[column])
     summaries, messages = {}, {}

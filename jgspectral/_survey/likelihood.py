@@ -18,10 +18,10 @@ _STEEPEST = 1000.0  # |γ − 1| times the range of log mass
 
 @dataclass(frozen=True)
 class Estimate:
-    """The best exponent, and the rows behind it: cut to ``bounds``, with their counts inside.
+    """The maximum-likelihood exponent, and the rows that were fitted, cut to ``bounds``.
 
-    ``share`` is the part of each row's count that is inside. ``stretch`` is the factor by which
-    the variance of ``gamma`` changes because those shares are themselves estimated.
+    ``share`` is the part of each row's count that lies inside. The variance of ``gamma`` changes
+    by ``variance_factor`` because those shares are themselves estimated.
     """
 
     gamma: float
@@ -30,7 +30,7 @@ class Estimate:
     upper: Array
     count: Array
     share: Array
-    stretch: float
+    variance_factor: float
 
     def ends(self) -> tuple[Array, Array, float]:
         """The rows' ends and the upper bound, in log mass above the lower bound."""
@@ -68,7 +68,7 @@ def estimate(sample: MeasuredSpectrum, least: float, most: float) -> Estimate:
         return share
 
     def excess(gamma: float) -> Array:
-        """Each row's mean log mass less the law's: the derivative of its log-likelihood."""
+        """The derivative of each row's log-likelihood: its mean log mass less the law's."""
         means = low.copy()
         means[wide] = _mean(gamma, low[wide], high[wide])
         return means - _mean(gamma, np.zeros(1), np.array([span]))
@@ -86,27 +86,27 @@ def estimate(sample: MeasuredSpectrum, least: float, most: float) -> Estimate:
     else:
         _refuse_unbounded(bottom, top)
     gamma = float(brentq(score, near, far, xtol=1e-12))
-    share, stretch = shares(gamma), 1.0
+    share, variance_factor = shares(gamma), 1.0
     if cut.any():
-        # The sandwich variance, over that which it would be if the shares were known.
+        # The ratio of the sandwich variance to the variance with known shares.
         step, squares = 1e-4 / span, count * share * excess(gamma) ** 2
         frozen = (count * share) @ (excess(gamma + step) - excess(gamma - step))
         actual = score(gamma + step) - score(gamma - step)
         if actual <= 0 or squares.sum() == 0:
             _refuse_unbounded(bottom, top)
-        stretch = float(squares @ share / squares.sum() * (frozen / actual) ** 2)
-    return Estimate(gamma, (bottom, top), lower, upper, count * share, share, stretch)
+        variance_factor = float(squares @ share / squares.sum() * (frozen / actual) ** 2)
+    return Estimate(gamma, (bottom, top), lower, upper, count * share, share, variance_factor)
 
 
 def interval(best: Estimate, confidence: float) -> Array:
-    """The exponents that the likelihood ratio does not reject."""
+    """The profile-likelihood interval of the exponent."""
     low, high, span = best.ends()
 
     def deviance(gamma: float) -> float:
         weights = log_weight(gamma, low, high) - log_weight(gamma, 0.0, span)
         return -2 * float(best.count @ weights)
 
-    limit = deviance(best.gamma) + best.stretch * chdtri(1, 1 - confidence)
+    limit = deviance(best.gamma) + best.variance_factor * chdtri(1, 1 - confidence)
     extremes = 1 - _STEEPEST / span, 1 + _STEEPEST / span
     if min(map(deviance, extremes)) < limit:
         _refuse_unbounded(*best.bounds)

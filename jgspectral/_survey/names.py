@@ -4,7 +4,7 @@ import functools
 import re
 import unicodedata
 
-from .._io.cells import plain
+from .._io.cells import normalized
 
 GRAMS = {"pg": 1e-12, "ng": 1e-9, "μg": 1e-6, "mg": 1e-3, "g": 1.0, "kg": 1e3, "t": 1e6}
 GRAMS |= {"oz": 28.349523125, "lb": 453.59237}
@@ -38,6 +38,7 @@ _EFFORT = (
     r"(?:(?:per)?\d*(?:[kc]?m\d|sqk?m|ha|m?l|lit(?:re|er)|h|hr|hour)\d?"
     r"|per(?:haul|tow|trap|sample))"
 )
+# Patterns for the whole name of the column in each role. The usual ones are tried first.
 USUAL = {
     "lower": f"{_FILLER}{_LOWER}{_FILLER}",
     "upper": f"{_FILLER}{_UPPER}{_FILLER}",
@@ -72,19 +73,19 @@ _LABEL_WORD = (
 _OTHER_WORD = r"age|sex|stage|maturity|depth|lat\w*|lon\w*|temp\w*|salinity|ph|a|b|x|units?"
 
 
-def letters(name: object) -> str:
+def alphanumeric(name: object) -> str:
     """A name without its letter case, punctuation, or a unit in brackets."""
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", plain(name))
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", normalized(name))
 
 
 def bracketed(name: object) -> str:
-    found = re.search(r"[(\[](.*?)[)\]]", plain(name))
+    found = re.search(r"[(\[](.*?)[)\]]", normalized(name))
     return found[1].strip() if found else ""
 
 
 @functools.lru_cache(4096)
 def words(name: str) -> tuple[str, ...]:
-    """``IndWgt_kg`` is ind, wgt and kg."""
+    """The words of a name in lower case: ``IndWgt_kg`` is ind, wgt and kg."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
@@ -95,7 +96,7 @@ def has_word(name: str, pattern: str) -> bool:
 
 def unit_symbol(text: str) -> str:
     """The symbol of a unit of mass or length, however it is spelled, or else nothing."""
-    symbol = plain(text).removesuffix(".").removesuffix("s")
+    symbol = normalized(text).removesuffix(".").removesuffix("s")
     for spelling, short in _SPELLINGS.items():
         symbol = re.sub(spelling, short, symbol)
     return symbol if symbol in GRAMS or symbol in CENTIMETRES else ""
@@ -113,21 +114,23 @@ def is_of_mass(name: str) -> bool:
         return unit(name) in GRAMS
     return has_word(name, _MASS_WORD) or bool(
         re.fullmatch(
-            f"w(?:{_LOWER}|{_UPPER})|(?:{_LOWER}|{_UPPER})w|.*(?:mass|weight).*", letters(name)
+            f"w(?:{_LOWER}|{_UPPER})|(?:{_LOWER}|{_UPPER})w|.*(?:mass|weight).*", alphanumeric(name)
         )
     )
 
 
 def is_of_length(name: str) -> bool:
-    """``depth (m)`` is not, and nor are ``NoAtLength`` and ``SweepLngt``."""
-    if is_of_mass(name) or re.fullmatch(f"{RARER['count']}|{_GEAR_LENGTH}", letters(name)):
+    """Whether a name is one of body length. ``NoAtLength`` and ``SweepLngt`` are not."""
+    if is_of_mass(name) or re.fullmatch(f"{RARER['count']}|{_GEAR_LENGTH}", alphanumeric(name)):
         return False
-    is_edge = re.fullmatch(f"l(?:{_LOWER}|{_UPPER})|(?:log|ln)\\d*(?:[tfs]?l|esd)", letters(name))
+    is_edge = re.fullmatch(
+        f"l(?:{_LOWER}|{_UPPER})|(?:log|ln)\\d*(?:[tfs]?l|esd)", alphanumeric(name)
+    )
     return bool(is_edge) or has_word(name, _LENGTH_WORD) or unit(name) in ("μm", "mm", "cm", "inch")
 
 
 def is_of_count(name: str) -> bool:
-    """``no_in_haul`` and ``haul_catch`` may be, but not ``haul_no`` or ``catch_id``."""
+    """Whether a name may be one of counts, as ``haul_catch`` may and ``haul_no`` not."""
     if is_of_mass(name) or not (has_word(name, _COUNT_WORD) or "#" in name):
         return False
     says_more = "/" in name or has_word(name, f"in|at|(?!(?:{_NUMBERING_WORD})$)(?:{_COUNT_WORD})")
@@ -135,18 +138,19 @@ def is_of_count(name: str) -> bool:
 
 
 def is_of_biomass(name: str) -> bool:
-    """``CPUE (kg/h)`` is, and neither ``ind/kg`` nor ``ind kg-1``."""
+    """Whether a name is one of biomass, as ``CPUE (kg/h)`` is and ``ind/kg`` not."""
     amount = re.split(r"/|(?<![a-z])per(?![a-z])|[^\W\d_]+\^?[-−⁻]", name, flags=re.I)[0]
     is_weight = is_of_mass(amount) and not has_word(amount, _COUNT_WORD)
     return is_weight or unit(f"{amount})") in GRAMS or has_word(amount, "biomass")
 
 
 def is_label(name: str) -> bool:
-    """``haul_no`` is, and ``no_per_haul`` is not."""
+    """Whether a name is one of identifiers, as ``haul_no`` is and ``no_per_haul`` not."""
     return has_word(name, _LABEL_WORD) and not has_word(name, r"per|\w*counts?|abund\w*|cpue")
 
 
 def is_understood(name: str) -> bool:
+    """Whether a name says what its column holds, so that it cannot be an unknown count."""
     return is_label(name) or is_of_mass(name) or is_of_length(name) or has_word(name, _OTHER_WORD)
 
 

@@ -9,11 +9,10 @@ from .._tools.errors import InputError, warn
 from . import names, rows, units
 from .columns import SIZES, choose_columns, column_named
 from .convert import Bins, to_bins
-from .request import Request
+from .options import SurveyOptions
 from .source import wanted_table
 from .totals import refuse_totals
 
-FORM_KEYS = ("sheet", "decimal", "delimiter", "encoding")
 _ROLES = {
     "mass": "the mass of an individual",
     "total_mass": "the mass of all the row's individuals",
@@ -43,7 +42,7 @@ def read_spectrum(
     length_weight: Sequence[float | str] | None = None,
     length_step: float | str | None = None,
     length_midpoints: bool | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, object] | None = None,
     skip_missing: bool = False,
     mass_unit: float = 1.0,
     volume: float = 1.0,
@@ -52,54 +51,56 @@ def read_spectrum(
     delimiter: str | None = None,
     encoding: str | None = None,
 ) -> MeasuredSpectrum:
-    """Read bins, masses or lengths from text or an Excel workbook of up to 200 MB, or a DataFrame.
+    """Read a survey of bins, masses or lengths as a measured spectrum.
 
-    lower, upper, count, mass
-        The columns of a bin's edges and count, or of single masses. Usual names, such as
-        ``wmin``, ``bin_max``, ``Number`` or ``Weight (g)``, are recognised without being given.
-        ``count=1`` says that each row is one individual, whatever other columns there are.
-    total_mass
+    A doubtful reading gives an ``AccuracyWarning``. A value that is missing, negative or not a
+    number is an error that names its row and column.
+
+    Parameters
+    ----------
+    path : path or DataFrame
+        Delimited text or an Excel workbook, of up to 200 MB.
+    lower, upper, mass, length : str, optional
+        The columns of a bin's edges, of single masses, or of lengths. Usual names, such as
+        ``wmin`` or ``Weight (g)``, are recognised without being given.
+    count : str or 1, optional
+        The column of counts, or 1 if each row is one individual.
+    total_mass : str, optional
         Instead of ``mass``, a column with the mass of all the individuals that a row counts.
-    mass_step
+    mass_step : float, optional
         The masses were rounded to the nearest multiple of this, and are treated as bins.
-    length, length_weight, length_step
-        A column of lengths, and the (a, b) that make them masses by w = a l^b. With a step, a
-        length is the lower edge of a class of that width. a, b and the step can be columns too.
-        With ``length_weight``, ``lower`` and ``upper`` are lengths.
-    length_midpoints
-        True if the lengths are the middles of their classes, and False if they are lower edges.
-    where
+    length_weight : pair of float or str, optional
+        The a and b of w = a l^b, as numbers or columns. All sizes are then lengths.
+    length_step : float or str, optional
+        Each length stands for a class of this width. With ``lower`` and ``upper``, such as 5–9
+        and 10–14, it is the precision to which lengths were recorded.
+    length_midpoints : bool, optional
+        Whether the lengths are the middles of their classes. By default they are lower edges.
+    where : dict, optional
         Keep the rows with a value, or one of several, in a column: ``{"Year": 1986}``.
-    skip_missing
+    skip_missing : bool
         Leave out rows in which a needed value is empty, NA or −9, and warn of how many.
-    mass_unit, volume
-        The file's unit of mass in the model's, and the volume sampled. They matter when the
-        result is used as ``initial`` or ``held``.
-    sheet, decimal, delimiter, encoding
+    mass_unit, volume : float
+        The file's unit of mass in the model's, and the volume that was sampled. They matter when
+        the result is used as ``initial`` or ``held``.
+    sheet, decimal, delimiter, encoding : str, optional
         Only needed where the file leaves them in doubt.
 
-    The result's ``columns`` and ``notes`` say what was read as what. A doubtful reading gives an
-    ``AccuracyWarning``. A value that is missing, negative or not a number is an error that names
-    its row and column.
+    Returns
+    -------
+    MeasuredSpectrum
+        Its ``columns`` and ``notes`` say what was read as what.
+
+    Examples
+    --------
+    >>> import jgspectral as jg, pandas as pd
+    >>> bins = pd.DataFrame({"wmin": [1, 2, 4], "wmax": [2, 4, 8], "n": [40, 20, 10]})
+    >>> jg.read_spectrum(bins).columns
+    {'lower': 'wmin', 'upper': 'wmax', 'count': 'n'}
     """
-    request = Request(
-        lower=lower,
-        upper=upper,
-        count=count,
-        mass=mass,
-        total_mass=total_mass,
-        mass_step=mass_step,
-        length=length,
-        length_weight=length_weight,
-        length_step=length_step,
-        length_midpoints=length_midpoints,
-        where=where,
-        skip_missing=skip_missing,
-    )
-    survey = read_survey(
-        path, request, sheet=sheet, decimal=decimal, delimiter=delimiter, encoding=encoding
-    )
-    return survey.spectrum(mass_unit=mass_unit, volume=volume)
+    keywords = dict(locals())  # all but three of the arguments are the options
+    del keywords["path"], keywords["mass_unit"], keywords["volume"]
+    return read_survey(path, SurveyOptions(**keywords)).spectrum(mass_unit=mass_unit, volume=volume)
 
 
 class Survey(NamedTuple):
@@ -117,41 +118,42 @@ class Survey(NamedTuple):
         return sample
 
 
-def read_survey(path: Source, request: Request, by: str | None = None, **form: Any) -> Survey:
-    """``by`` is a further column in which every row must have a value."""
-    table, notes = wanted_table(path, request, form)
+def read_survey(path: Source, options: SurveyOptions, by: str | None = None) -> Survey:
+    """Read the bins of a survey. ``by`` is a further column in which every row needs a value."""
+    table, notes = wanted_table(path, options)
     if len(table.header) == 1:
         rows.refuse_pairs(table)
-    columns = choose_columns(table, request)
+    columns = choose_columns(table, options)
     columns |= units.datras_columns(table, columns)
     refuse_totals(table, columns)
-    labels = [column_named(table, name, "where") for name in request.where or {}]
+    labels = [column_named(table, name, "where") for name in options.where or {}]
     labels += [] if by is None else [column_named(table, by, "by")]
-    table = rows.complete(table, columns, labels, request.skip_missing, notes)
+    table = rows.without_missing(table, columns, labels, options.skip_missing, notes)
     for role in ("mass", "total_mass", "count"):
         if role in columns:
             table.refuse_merged(columns[role])
     size = next(columns[role] for role in SIZES if role in columns)
-    if (unit := units.unit_column(table, size, bool(request.factors))) is not None:
+    if (unit := units.unit_column(table, size, options.has_lengths)) is not None:
         columns["unit"] = unit
-    notes.insert(0, _account(table, columns, labels))
-    if not request.factors and names.has_word(table.header[size], "area"):
+    notes.insert(0, _describe_columns(table, columns, labels))
+    if not options.has_lengths and names.has_word(table.header[size], "area"):
         notes.append("An area is fitted as it is. For masses, give it as length with b = 1.5.")
-    bins = to_bins(table, columns, request, notes)
+    bins = to_bins(table, columns, options, notes)
     if (unusable := bins.lower == 0).any():
         if unusable.all():
             raise InputError(f"{table.source}: every row has a size or a count of zero.")
         notes.append(
-            f"Left out {rows.counted(unusable.sum())} with {bins.counts[unusable].sum():g} "
+            f"Left out {rows.rows_in_words(unusable.sum())} with {bins.counts[unusable].sum():g} "
             "individuals, whose sizes begin at zero, where a power law cannot."
         )
         if bins.counts[unusable].any():
             warn(f"{table.source}: {notes[-1]}")
-        table, bins = rows.keeping(table, ~unusable), Bins(*(part[~unusable] for part in bins))
+        table, bins = table.select(~unusable), Bins(*(part[~unusable] for part in bins))
     return Survey(table, bins, {role: table.header[k] for role, k in columns.items()}, notes)
 
 
-def _account(table: Table, columns: dict[str, int], labels: list[int]) -> str:
+def _describe_columns(table: Table, columns: dict[str, int], labels: list[int]) -> str:
+    """Say in words which columns were read as what."""
     used = [f"{table.header[k]!r} as {_ROLES[role]}" for role, k in columns.items()]
     if not table.has_header:
         used = [f"its one column as {_ROLES[next(iter(columns))]}"]

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._tools.errors import InputError, warn
 from .._tools.types import Array
-from .goodness import individuals
+from .goodness_of_fit import effective_size
 
 
 def common_step(values: Array) -> float | None:
@@ -30,7 +30,7 @@ def gap_between_classes(lower: Array, upper: Array) -> float | None:
 
 
 def rounded_bins(masses: Array, step: float) -> tuple[Array, Array]:
-    """The masses that round to each. A bin that would reach down to zero begins at zero."""
+    """The range of masses that round to each mass, cut off at zero."""
     if ((masses > 0) & (masses <= step / 2)).any():
         raise InputError(
             f"The mass {masses[masses > 0].min():g} cannot have been rounded to mass_step = "
@@ -40,15 +40,16 @@ def rounded_bins(masses: Array, step: float) -> tuple[Array, Array]:
 
 
 def warn_of_ties(masses: Array, count: Array, *, from_lengths: bool) -> None:
-    """A share f of individuals at one mass biases γ − 1 by about f / 2 of itself.
+    """Warn if so many individuals have the same mass that the exponent is biased.
 
-    That is worth a warning once it passes half the standard error, and half a percent.
+    A share f at one mass biases γ − 1 by about f / 2 of itself. That is worth a warning once it
+    passes half the standard error, and half a percent.
     """
     if count.sum() == 0:
         return
     values, places, rows = np.unique(masses, return_inverse=True, return_counts=True)
     shares = np.bincount(places, count) / count.sum()
-    worst, size, step = shares.argmax(), individuals(count), common_step(values)
+    worst, size, step = shares.argmax(), effective_size(count), common_step(values)
     if shares[worst] * size < 3 or shares[worst] <= max(0.01, 1 / math.sqrt(size)):
         return
     # One row with a large count may only be a fish from a subsample that was raised.

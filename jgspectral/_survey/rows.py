@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._io.cells import is_missing, is_number_like, plain
+from .._io.cells import is_missing, is_number_like, normalized
 from .._io.table import Table
 from .._tools.errors import InputError, warn
 from .._tools.types import Array
@@ -28,11 +28,12 @@ _TYPE = (
 _NO_VALUE = re.compile(r"[-−]9+(?:[.,]0*)?")  # the code of ICES and many others
 
 
-def marked(cells: pd.Series, test: Callable[[str], Any]) -> pd.Series:
+def matching(cells: pd.Series, test: Callable[[str], Any]) -> pd.Series:
+    """A mask of the cells that pass the test, which is applied once to each distinct value."""
     return cells.isin([cell for cell in cells.unique() if test(cell)])
 
 
-def rough_numbers(table: Table, column: int) -> Array:
+def coerced_numbers(table: Table, column: int) -> Array:
     """A column as far as it holds numbers, with NaN elsewhere. Nothing in it is an error."""
     import pandas as pd
 
@@ -40,19 +41,16 @@ def rough_numbers(table: Table, column: int) -> Array:
     return pd.to_numeric(text, errors="coerce").to_numpy(float)
 
 
-def keeping(table: Table, kept: Any) -> Table:
-    return dataclasses.replace(table, rows=table.rows[kept])
-
-
 def is_absent(cell: str) -> bool:
+    """Whether a cell is missing, or holds a code for that such as −9."""
     return is_missing(cell) or bool(_NO_VALUE.fullmatch(cell))
 
 
 def is_annotation(cell: str) -> bool:
-    """A unit or a type."""
+    """Whether a cell names a unit or a data type."""
     first = names.words(cell)[:1]
     is_unit = first and (names.unit_symbol(first[0]) or names.logarithm(cell) is not None)
-    return bool(is_unit or re.fullmatch(_TYPE, plain(cell)))
+    return bool(is_unit or re.fullmatch(_TYPE, normalized(cell)))
 
 
 def without_annotations(table: Table) -> tuple[Table, list[str]]:
@@ -68,7 +66,7 @@ def without_annotations(table: Table) -> tuple[Table, list[str]]:
             break
         header = [
             f"{name} ({cell.strip('()[]')})"
-            if name and is_annotation(cell) and not re.fullmatch(_TYPE, plain(cell))
+            if name and is_annotation(cell) and not re.fullmatch(_TYPE, normalized(cell))
             else name
             for name, cell in zip(table.header, row, strict=True)
         ]
@@ -78,14 +76,14 @@ def without_annotations(table: Table) -> tuple[Table, list[str]]:
 
 
 def refuse_pairs(table: Table) -> None:
-    """In a lone column, ``10 200`` and ``10,5`` can as well be a mass and a count."""
+    """Refuse ``10 200`` and ``10,5`` in a lone column, where each may be a mass and a count."""
     pattern = r"\d \d" if table.has_header or table.decimal else r"\d[ ,]\d"
-    if table.delimiter and (doubtful := table.rows[0].str.contains(pattern)).any():
+    if table.delimiter:
         problem = "{value} may be one number or two. Add a header that names each column."
-        table.refuse(0, doubtful, problem)
+        table.refuse(0, table.rows[0].str.contains(pattern), problem)
 
 
-def selected(table: Table, name: str, wanted: Any) -> Table:
+def select_where(table: Table, name: str, wanted: Any) -> Table:
     """The rows that have one of the wanted values in a column, or that have none there."""
     column = column_named(table, name, "where")
     cells = table.rows[column]
@@ -94,7 +92,11 @@ def selected(table: Table, name: str, wanted: Any) -> Table:
     chosen = []
     for value in wanted if several else [wanted]:
         # Text is matched as it is if it can be: the codes "1.10" and "1.1" are not the same.
-        exact = [cell for cell in keys if isinstance(value, str) and plain(cell) == plain(value)]
+        exact = [
+            cell
+            for cell in keys
+            if isinstance(value, str) and normalized(cell) == normalized(value)
+        ]
         matches = exact or [cell for cell, key in keys.items() if key == _key(value)]
         if not matches:
             present = ", ".join(list(keys)[:12]) + (", …" if len(keys) > 12 else "")
@@ -103,28 +105,28 @@ def selected(table: Table, name: str, wanted: Any) -> Table:
                 f"It holds: {present}."
             )
         chosen += matches
-    return keeping(table, cells.isin(chosen) | marked(cells, is_missing))
+    return table.select(cells.isin(chosen) | matching(cells, is_missing))
 
 
 def _key(value: Any) -> Decimal | str:
-    """What is compared: 1986, 1986.0 and "1986,0" are the same year."""
-    text = plain(value).removesuffix(" 00:00:00")
+    """The value by which cells are compared, so that 1986, 1986.0 and "1986,0" are equal."""
+    text = normalized(value).removesuffix(" 00:00:00")
     return Decimal(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", text) else text
 
 
 def groups(cells: pd.Series) -> dict[str, np.ndarray]:
-    """The places of the rows of each value: numbers in order, and then text in order."""
+    """The positions of the rows of each value, with numbers sorted before text."""
     spellings: dict[str, str] = {}
     labels = {}
     for cell in cells.unique():
         label = re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
-        labels[cell] = spellings.setdefault(plain(label), label)
+        labels[cell] = spellings.setdefault(normalized(label), label)
     places = cells.groupby(cells.map(labels).to_numpy()).indices
     order = sorted(places, key=lambda label: (isinstance(_key(label), str), _key(label)))
     return {label: places[label] for label in order}
 
 
-def complete(
+def without_missing(
     table: Table, columns: dict[str, int], labels: list[int], skip: bool, notes: list[str]
 ) -> Table:
     """Refuse the rows that lack a value, or skip them and say how many they are."""
@@ -133,7 +135,7 @@ def complete(
     for k in dict.fromkeys([*labels, *columns.values()]):
         cells = table.rows[k]
         can_be_negative = k in labels or names.logarithm(table.header[k]) is not None
-        absent = marked(cells, is_missing if can_be_negative else is_absent)
+        absent = matching(cells, is_missing if can_be_negative else is_absent)
         if absent.any() and not skip:
             value = cells[absent].iloc[0]
             problem = "{value} is not a number" if is_missing(value) else "{value} is negative"
@@ -148,12 +150,13 @@ def complete(
         raise InputError(f"{table.source}: no row is left that has all its values. Check where.")
     if missing.any():
         notes.append(
-            f"Skipped {missing.sum():,} of {counted(missing.size)}, for a missing value in "
+            f"Skipped {missing.sum():,} of {rows_in_words(missing.size)}, for a missing value in "
             f"{' or '.join(where)}."
         )
         warn(f"{table.source}: {notes[-1]}")
-    return keeping(table, ~missing)
+    return table.select(~missing)
 
 
-def counted(number: int) -> str:
+def rows_in_words(number: int) -> str:
+    """ "1 row" or "2 rows", for messages."""
     return f"{number:,} row{'s' * int(number != 1)}"

@@ -10,7 +10,8 @@ import pytest
 
 import jgspectral as jg
 from jgspectral._io.numbers import parse_columns
-from jgspectral._io.table import only_table, read_tables
+from jgspectral._io.table import only_table
+from jgspectral._io.table_reader import read_tables
 
 
 def read_table(source, score, **options):

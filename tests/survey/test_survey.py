@@ -8,7 +8,7 @@ from cases import WAVES, closed_model
 from scipy import integrate, optimize, stats
 
 import jgspectral as jg
-from jgspectral._io import table
+from jgspectral._io import table_reader
 
 CLEAN = """Year,Species,wmin,wmax,Number
 1986,Ærfugl,1.5,2.25,10.5
@@ -149,7 +149,7 @@ def test_faults_are_named_by_row_and_column(read, content, options, words):
 
 
 def test_the_size_limit(read, monkeypatch):
-    monkeypatch.setattr(table, "SIZE_LIMIT", 50)
+    monkeypatch.setattr(table_reader, "SIZE_LIMIT", 50)
     with pytest.raises(jg.InputError, match="larger than the limit"):
         read(CLEAN)
 

@@ -1,4 +1,4 @@
-"""What the user says about a survey's columns."""
+"""The user's options for reading a survey."""
 
 import numbers
 from collections.abc import Mapping
@@ -12,8 +12,8 @@ from .._tools.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
-    """The keywords of ``read_spectrum`` that concern the table's contents, checked together."""
+class SurveyOptions:
+    """The keywords of ``read_spectrum`` that say how to read the table, checked together."""
 
     lower: str | None = None
     upper: str | None = None
@@ -27,6 +27,10 @@ class Request:
     mass_step: float | None = None
     where: Mapping[str, Any] | None = None
     skip_missing: bool = False
+    sheet: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         sizes = [key for key in ("mass", "total_mass", "length") if getattr(self, key) is not None]
@@ -37,17 +41,16 @@ class Request:
             raise InputError(
                 f"where must pair columns with values, as {{'Year': 1986}}, got {self.where!r}."
             )
-        if not isinstance(self.skip_missing, bool | np.bool_):
-            raise InputError(f"skip_missing must be true or false, got {self.skip_missing!r}.")
-        if not isinstance(self.length_midpoints, bool | np.bool_ | None):
-            raise InputError(
-                f"length_midpoints must be true or false, got {self.length_midpoints!r}."
-            )
+        for key, unset in ("skip_missing", False), ("length_midpoints", None):
+            if (value := getattr(self, key)) is not unset and not isinstance(
+                value, bool | np.bool_
+            ):
+                raise InputError(f"{key} must be true or false, got {value!r}.")
         if self.length_midpoints and self.length_step is None:
             raise InputError("length_midpoints needs the width of a class. Give length_step.")
         if self.mass_step is not None:
             checks.positive("mass_step", self.mass_step, "For whole grams, write 1.")
-        if self.length_weight is not None:
+        if self.has_lengths:
             self._check_relation()
         elif self.length is not None or self.length_step is not None:
             raise InputError(
@@ -71,20 +74,25 @@ class Request:
 
     @property
     def factors(self) -> dict[str, Any]:
-        """Those of a, b and length_step that were given, each a number or a column's name."""
-        a, b = (None, None) if self.length_weight is None else self.length_weight
-        steps = {} if self.length_step is None else {"length_step": self.length_step}
-        return {} if self.length_weight is None else {"a": a, "b": b, **steps}
+        """The a, b and length_step that were given, each a number or the name of a column."""
+        if self.length_weight is None:
+            return {}
+        step = {} if self.length_step is None else {"length_step": self.length_step}
+        return dict(zip("ab", self.length_weight, strict=True)) | step
+
+    @property
+    def has_lengths(self) -> bool:
+        return self.length_weight is not None
 
     @property
     def is_one_each(self) -> bool:
+        """Whether ``count=1`` says that each row is one individual."""
         return isinstance(self.count, numbers.Real) and self.count == 1
 
     @property
     def names(self) -> dict[str, str]:
         """The columns that were named, by their role."""
-        roles = ["lower", "upper", "mass", "total_mass", "length"] + ["count"] * (
-            not self.is_one_each
-        )
+        roles = ["lower", "upper", "mass", "total_mass", "length"]
+        roles += [] if self.is_one_each else ["count"]
         given = {role: str(name) for role in roles if (name := getattr(self, role)) is not None}
         return given | {role: name for role, name in self.factors.items() if isinstance(name, str)}

@@ -1,4 +1,4 @@
-"""Signs that a table does not mean what it was read as."""
+"""Warnings that a survey may not mean what it was read as."""
 
 import re
 
@@ -11,7 +11,7 @@ from .._tools.types import Array
 from . import names, units
 from .columns import UNNAMED_VECTORS
 from .rounding import common_step, gap_between_classes
-from .rows import is_absent, rough_numbers
+from .rows import coerced_numbers, is_absent
 
 _TOTAL = r"total|tot|catch|sum|biomass|sample|sub|batch|bulk|pooled"
 _INDIVIDUAL = r"(?:body|ind|mean|av|class|bin|mid|size)\w*"
@@ -21,8 +21,8 @@ def _is_numbering(values: Array) -> bool:
     return values.size > 3 and bool((np.diff(values) == 1).all())
 
 
-def of_size_name(table: Table, column: int, *, is_named: bool) -> None:
-    """The column was taken for masses, but its name says otherwise, or says too little."""
+def check_size_name(table: Table, column: int, *, is_named: bool) -> None:
+    """Warn if the name of the column of masses suggests lengths, or says too little."""
     name, heading = table.header[column], table.headings[column]
     if names.is_of_mass(name) or table.header in UNNAMED_VECTORS:
         return
@@ -36,8 +36,8 @@ def of_size_name(table: Table, column: int, *, is_named: bool) -> None:
     warn(f"{table.source}: {name!r} is taken for masses, {problem}.")
 
 
-def of_ignored_counts(table: Table, columns: dict[str, int], sizes: Array) -> None:
-    """Each row was taken for one individual, though another column may say how many there are."""
+def check_ignored_counts(table: Table, columns: dict[str, int], sizes: Array) -> None:
+    """Warn if each row was taken for one individual though another column may hold counts."""
     numeric = [
         k
         for k, name in enumerate(table.header)
@@ -46,12 +46,12 @@ def of_ignored_counts(table: Table, columns: dict[str, int], sizes: Array) -> No
         and all(is_number_like(cell) or is_absent(cell) for cell in table.rows[k].iloc[:100])
     ]
     steps = np.sign(np.diff(sizes))
-    is_tally = steps.size > 1 and abs(steps.mean()) > 0.6  # sizes in order, as classes are
+    is_sorted = steps.size > 1 and abs(steps.mean()) > 0.6  # sizes in order, as classes are
     for k in numeric:
         name = table.header[k]
-        is_unknown = (is_tally or len(numeric) == 1) and not names.is_understood(name)
+        is_unknown = (is_sorted or len(numeric) == 1) and not names.is_understood(name)
         if names.is_of_count(name) or is_unknown:
-            values = rough_numbers(table, k)
+            values = coerced_numbers(table, k)
             if np.unique(values[values >= 0]).size > 1 and not _is_numbering(values):
                 warn(
                     f"{table.source}: each row is taken for one individual, but {name!r} may hold "
@@ -60,7 +60,8 @@ def of_ignored_counts(table: Table, columns: dict[str, int], sizes: Array) -> No
                 return
 
 
-def of_counts(table: Table, column: int, counts: Array, *, may_number_rows: bool) -> None:
+def check_counts(table: Table, column: int, counts: Array, *, may_number_rows: bool) -> None:
+    """Warn if the counts seem to be biomasses or row numbers."""
     taken = f"{table.source}: {table.header[column]!r} is taken for counts"
     if names.is_of_biomass(table.header[column]):
         warn(
@@ -71,8 +72,8 @@ def of_counts(table: Table, column: int, counts: Array, *, may_number_rows: bool
         warn(f"{taken}, but may only number the rows. If so, give count=1, and if not, name it.")
 
 
-def of_last_rows(table: Table, column: int, values: Array) -> None:
-    """A sum or a mean under a column need not have a label."""
+def check_last_rows(table: Table, column: int, values: Array) -> None:
+    """Warn if one of the last rows, though unlabelled, is the sum or mean of those above."""
     for end in range(max(4, values.size - 3), values.size):
         total, cell = values[:end].sum(), table.rows[column].iloc[end]
         decimals = len(re.sub(r"^[^.,]*[.,]?", "", cell))
@@ -88,16 +89,18 @@ def of_last_rows(table: Table, column: int, values: Array) -> None:
             return
 
 
-def of_ignored_units(table: Table, columns: dict[str, int], size: int, of_lengths: bool) -> None:
-    """Another column has mixed units, and no column but that of the sizes that they could be of."""
-    (own, is_own), kind = units.of_kind(of_lengths), "length" if of_lengths else "mass"
+def check_ignored_units(
+    table: Table, columns: dict[str, int], size: int, has_lengths: bool
+) -> None:
+    """Warn if an unused column has mixed units that can only belong to the sizes."""
+    (own, is_own), kind = units.units_of_kind(has_lengths), "length" if has_lengths else "mass"
     unused = [k for k in table.rows if k not in columns.values()]
     others = [table.header[k] for k in unused if not units.is_unit_name(table.header[k])]
     if any(is_own(name) and not names.unit(name) for name in others):
         return
     for k in (k for k in unused if units.is_unit_name(table.header[k])):
         subject = units.subject_of(table.header[k])
-        if subject and any(names.letters(name).startswith(subject) for name in others):
+        if subject and any(names.alphanumeric(name).startswith(subject) for name in others):
             continue
         symbols = {units.split_unit(cell)[0] for cell in table.rows[k].unique()[:50]}
         if len(symbols & own.keys()) > 1:
@@ -109,10 +112,10 @@ def of_ignored_units(table: Table, columns: dict[str, int], size: int, of_length
             return
 
 
-def of_total_masses(
+def check_total_masses(
     table: Table, column: int, masses: Array, counts: Array, is_named: bool
 ) -> None:
-    """Beside a count, a weight can be that of each individual or that of them all."""
+    """Warn if a mass beside a count may be that of the whole row rather than of each fish."""
     name, some = table.header[column], counts > 0
     if (counts[some] == 1).all() or names.has_word(name, _INDIVIDUAL):
         return
@@ -137,7 +140,7 @@ def _follows_lengths_as_a_total(table: Table, masses: Array, counts: Array) -> b
     """Whether mass over count is nearer than mass to the cube of a length, if there is one."""
     for k, name in enumerate(table.header):
         if names.is_of_length(name) and not names.is_label(name):
-            lengths = rough_numbers(table, k)
+            lengths = coerced_numbers(table, k)
             known = (lengths > 0) & (counts > 0)
             if np.unique(lengths[known]).size > 2:
                 condition = np.log(masses[known]) - 3 * np.log(lengths[known])
@@ -156,14 +159,15 @@ def _are_classes(masses: Array) -> bool:
 
 
 def _rises_with(masses: Array, counts: Array) -> bool:
-    """Larger animals are rarer, but larger catches are heavier."""
+    """Whether mass rises with count, as a catch's does. Larger individuals are rarer."""
     if np.ptp(masses) == 0:
         return False
     correlation = np.corrcoef(np.log(masses), np.log(counts))[0, 1]
     return bool(correlation > max(0.3, 2 / np.sqrt(masses.size)))
 
 
-def of_length_step(lengths: Array, step: float) -> None:
+def check_length_step(lengths: Array, step: float) -> None:
+    """Warn if the lengths are not spaced by ``step``."""
     found = common_step(lengths)
     gaps = np.diff(np.unique(lengths))
     if (gaps < 0.99 * step).any() or (found and gaps.size > 4 and found > 1.5 * step):
@@ -173,8 +177,8 @@ def of_length_step(lengths: Array, step: float) -> None:
         )
 
 
-def of_midpoints(table: Table, column: int, lengths: Array, step: Array | float) -> None:
-    """The lengths were taken for lower edges, but their name or values suggest otherwise."""
+def check_midpoints(table: Table, column: int, lengths: Array, step: Array | float) -> None:
+    """Warn if lengths that were taken for lower edges look like midpoints."""
     name = table.header[column]
     is_halfway = np.allclose(lengths / step % 1, 0.5) and not names.has_word(name, r"min|low\w*")
     if is_halfway or names.has_word(name, r"mid\w*|\w*mid|cent(?:re|er|ral)|mean|upper|max"):
@@ -184,8 +188,8 @@ def of_midpoints(table: Table, column: int, lengths: Array, step: Array | float)
         )
 
 
-def of_gaps(table: Table, lower: Array, upper: Array, option: str) -> None:
-    """Classes such as 5–9 and 10–14 leave gaps if their limits are taken for edges."""
+def check_gaps(table: Table, lower: Array, upper: Array, option: str) -> None:
+    """Warn if the bins leave gaps, as the classes 5–9 and 10–14 do."""
     if (gap := gap_between_classes(lower, upper)) is not None:
         warn(
             f"{table.source}: the bins leave gaps of {gap:g}, which biases the exponent. If their "
@@ -194,8 +198,8 @@ def of_gaps(table: Table, lower: Array, upper: Array, option: str) -> None:
         )
 
 
-def of_first_row(table: Table, sizes: Array) -> None:
-    """A list without a header may begin with a year or a code that is meant as its heading."""
+def check_first_row(table: Table, sizes: Array) -> None:
+    """Warn if a list without a header begins with a year or a code that may be its heading."""
     cell = table.rows[0].iloc[0]
     is_far = sizes.size > 9 and sizes[0] > 10 * sizes[1:].max()
     if cell.isdigit() and (re.fullmatch(r"(?:18|19|20)\d\d", cell) or is_far):

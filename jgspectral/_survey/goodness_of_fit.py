@@ -18,23 +18,23 @@ _CUTS = 50  # tried evenly in rank, and as many evenly in log mass
 
 
 class Goodness(NamedTuple):
-    """The Kolmogorov–Smirnov ``distance``, and the worst factor, ``misfit``, in either tail."""
+    """The Kolmogorov–Smirnov distance, and the worst ratio of fitted to seen numbers in a tail."""
 
     distance: float
     misfit: float
     is_poor: bool
 
 
-def individuals(count: Array) -> float:
-    """The size of a sample. Counts that were scaled down still have an individual in each row."""
+def effective_size(count: Array) -> float:
+    """The effective sample size: the total count, or more if the counts were scaled down."""
     total = float(count.sum())
     return max(total, 1 / float(np.sum((count / total) ** 2))) if total else 0.0
 
 
 def goodness(best: Estimate) -> Goodness:
-    """A fit is poor if it is off by more than chance, and also by enough to matter."""
+    """Measure a fit. It is poor if it is off by more than chance, and by enough to matter."""
     seen, fitted = _shares_below(best)
-    distance, size = float(abs(seen - fitted).max()), individuals(best.count)
+    distance, size = float(abs(seen - fitted).max()), effective_size(best.count)
     tails = size * np.block([[seen, 1 - seen], [fitted, 1 - fitted]])
     tails = tails[:, tails.max(axis=0) >= _ENOUGH]
     whole = best.count[(best.count > 0) & (best.share == 1)]
@@ -45,7 +45,7 @@ def goodness(best: Estimate) -> Goodness:
 
 
 def _shares_below(best: Estimate) -> tuple[Array, Array]:
-    """The share of the sample and of the law below each edge, without and with the edge itself.
+    """The empirical and the fitted distribution function, just below and at each bin edge.
 
     Within its bin, a count is spread as the law is, so that wide bins are no evidence against it.
     """
@@ -89,7 +89,7 @@ def best_cut(sample: MeasuredSpectrum, most: float) -> float:
     for cut in cuts:
         with contextlib.suppress(InputError):  # too little is left above this cut
             best = estimate(sample, cut, most)
-            if individuals(best.count) >= _FEWEST:
+            if effective_size(best.count) >= _FEWEST:
                 seen, fitted = _shares_below(best)
                 distances[float(cut)] = round(float(abs(seen - fitted).max()), 9)
     if not distances:
