@@ -47,8 +47,9 @@ def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dic
         gear = gears.setdefault(name, {"name": name, "selectivity": {}, "catchability": {}})
         if target in gear["selectivity"]:
             row.refuse(f"the gear {name!r} has a row for this species already. Delete one.")
-        gear["selectivity"][target] = _selectivity(row, species[target])
-        gear["catchability"][target] = row.get("catchability", 1.0, checks.non_negative)
+        curve = gear["selectivity"][target] = _selectivity(row, species[target])
+        catchability = row.get("catchability", 1.0, checks.non_negative)
+        gear["catchability"][target] = 0.0 if curve.size == _OUT_OF_REACH else catchability
     spellings: dict[str, str] = {}
     for name in gears:
         if (twin := spellings.setdefault(re.sub(r"\W", "", normalized(name)), name)) != name:

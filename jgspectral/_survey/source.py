@@ -53,7 +53,8 @@ def _without_side_table(table: Table, options: SurveyOptions) -> Table:
             continue
         filled = (table.rows != "").to_numpy()
         own, beside = filled[:, :gap].any(axis=1), filled[:, gap:].any(axis=1)
-        is_apart = beside.mean() < 0.5 or not own.all()
+        has_role = header_score(table.header, options) > header_score(header, options)
+        is_apart = beside[own].sum() < own.sum() / 2 or not (own.all() or has_role)
         if is_apart and own.any() and all(named(header, name) for name in wanted):
             return dataclasses.replace(table, header=header, rows=table.rows.iloc[own, :gap])
         break

@@ -22,8 +22,6 @@ def logistic(l25, l50):
     [
         (None, {}, W >= 2000),
         ("knife_edge", {"knife_edge_size": 70}, W >= 70),
-        ("knife_edge", {"knife_edge_size": np.inf}, W < 0),
-        ("knife_edge_length", {"knife_edge_length": "Inf"}, W < 0),
         ("knife_edge_length", {"knife_edge_length": 20}, L >= 20),
         ("sigmoid_length", {"l25": 15, "l50": 20}, logistic(15, 20)),
         (
@@ -47,6 +45,19 @@ def test_selectivities_in_either_table(name, columns, expected):
         assert curve == pytest.approx(1.0 * expected, abs=1e-12)
         assert gear.catchability["cod"] == 0.4
     assert list(apart.gears["net"].selectivity) == ["cod"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"knife_edge_size": [np.inf, 9]},
+        {"sel_func": "knife_edge_length", "knife_edge_length": ["Inf", 9]},
+    ],
+)
+def test_an_infinite_knife_edge_catches_nothing(columns):
+    web = jg.read_mizer(SPECIES.assign(gear="net", R_max=1e9, **columns), effort=0.5)
+    spared, caught = jg.steady_state(jg.discretize(web, 0.1)).indicators()["yield"].values
+    assert spared == 0 < caught
 
 
 def test_the_names_of_gears():

@@ -357,6 +357,7 @@ def test_lines_of_text_in_one_column_of_a_workbook(tmp_path):
         ("weight,unit\n1,g\n2,\n", {}, "row 3.*the units differ"),
         ("weight,unit\n1,g\n2,mg\n", {"mass_step": 1}, "the step has no one unit"),
         ("weight\n0.2\n2\n", {"mass_step": 1}, "cannot have been rounded"),
+        ("mass,,count\n1,,5\n2,,3\n,,8\n", {}, "row 4, column 'mass': the value is missing"),
         ("weight\n-2\n2\n", {"skip_missing": True}, "'-2' is negative"),
         ("weight\nNA\n", {"skip_missing": True}, "no row is left"),
         ("weight\n1\n", {"total_mass": "weight"}, "cannot tell the column for count"),
