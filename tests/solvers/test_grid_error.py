@@ -13,8 +13,8 @@ FISHED = stability_model(fishing=jg.Fishing(jg.KnifeEdge(5.123), 0.5))
 
 def assert_honest(stated, found, limit):
     true = abs(found - limit)
-    ratios = (stated.to_array() / true.to_array()).values.ravel()
-    ratios = ratios[(true > 1e-7 * abs(limit)).to_array().values.ravel()]
+    ratios = (stated.to_dataarray() / true.to_dataarray()).values.ravel()
+    ratios = ratios[(true > 1e-7 * abs(limit)).to_dataarray().values.ravel()]
     assert ratios.min() > 1 / 3
     assert np.median(ratios) < 5
 

@@ -17,7 +17,9 @@ def test_a_web_is_swept_by_species_locally_and_on_dask(tmp_path):
         web = SHELF.replace({k: v[i] for (k, v), i in zip(PARAMETERS.items(), index, strict=True)})
         assert found["yield"].values[index] == pytest.approx(indicator(web, "yield", 0.1))
     xr.testing.assert_equal(jg.load(tmp_path / "s.nc"), found)
-    with Client(processes=False, n_workers=1, threads_per_worker=1, dashboard_address=None) as dask:
+    with Client(
+        processes=False, n_workers=1, threads_per_worker=1, dashboard_address="127.0.0.1:0"
+    ) as dask:
         xr.testing.assert_equal(jg.sweep(SHELF, PARAMETERS, "yield", dx=0.1, executor=dask), found)
     other = SHELF.replace({"interaction.giant.forage": 0.4})
     with pytest.raises(jg.InputError, match="another sweep"):
