@@ -95,12 +95,13 @@ class Exact:
     def allocation(self, formula):
         life = self.life
         mature = 1 / (1 + (w / life.mature_mass) ** -3)
-        spawning = sp.Min(mature * (w / life.asymptotic_mass) ** (1 - life.intake_exponent), 1)
+        spawning = mature * (w / life.asymptotic_mass) ** (1 - life.intake_exponent)
+        # SymPy 1.13 cannot lambdify Min(spawning, 1) for arrays.
         traits = {
             h: life.max_intake,
             n: life.intake_exponent,
             m: life.maintenance * w**0.75 + life.activity * w,
-            psi: spawning,
+            psi: sp.Piecewise((spawning, spawning < 1), (1, True)),
         }
         function = sp.lambdify([w, E], formula.xreplace(traits | self.values), "numpy")
         return lambda at: function(np.exp(at), np.maximum(self.food(at), 1e-100))
