@@ -19,13 +19,13 @@ from .component import Component
 
 def evaluate(name: str, function: Profile, x: Array) -> Array:
     """``function(x)`` as a new array shaped like x. Functions of one number are accepted too."""
-    checks.function_of(name, function, "x")
     with np.errstate(all="ignore"):  # the caller names any value that is not finite
         try:
             result = function(x.copy())
         except InputError:
             raise
         except (TypeError, ValueError):
+            checks.function_of(name, function, "x")
             result = np.reshape([function(point) for point in x.ravel()], x.shape)
     values = checks.real_array(name, result)
     if values.shape not in ((), x.shape):
