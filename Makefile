@@ -1,14 +1,23 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The tests already use every core. An idle worker takes over tests from a busy one.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q
+PARALLEL := -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint wheel benchmarks
+.PHONY: demo test quick slow-list lint wheel benchmarks
 
 demo: $(VENV)/.installed
 	$(BIN)/jgspectral run ocean
 
 test: $(VENV)/.developer
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) $(PARALLEL)
+
+quick: $(VENV)/.developer
+	$(PYTEST) $(PARALLEL) -m "not slow"
+
+slow-list: $(VENV)/.developer
+	$(PYTEST) --list-slow
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .

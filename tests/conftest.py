@@ -8,6 +8,8 @@ from hypothesis import settings
 from jgspectral._cli.main import main
 from jgspectral._tools import compile_notice
 
+pytest_plugins = ["tiers"]
+
 os.environ["MPLBACKEND"] = "Agg"
 compile_notice._is_due = False  # or what a test prints would depend on numba's cache
 
