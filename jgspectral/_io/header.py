@@ -1,5 +1,6 @@
 """Where a table's header is, and what separates its columns."""
 
+import csv
 import itertools
 import re
 from collections.abc import Callable, Sequence
@@ -43,7 +44,12 @@ def find_layout(
         is_last_resort = mark == " " and not delimiter and not quoted
         if is_last_resort and any(header.score[0] for header in choices.values()):
             break  # spaces separate columns only where nothing else does
-        heads[mark] = list(itertools.islice(records(name, head, mark), _HEAD))
+        try:
+            heads[mark] = list(itertools.islice(records(name, head, mark), _HEAD))
+        except csv.Error:
+            if mark in head:
+                raise
+            continue  # without its real delimiter, a long line is too much for one cell
         header = find_header(heads[mark], score_header, mark, quoted)
         if not delimiter and re.fullmatch(r"[^,;\n]+[,;]+", "\n".join(header.names or ())):
             continue  # one column, with a delimiter at the end of each line

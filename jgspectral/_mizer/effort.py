@@ -57,9 +57,12 @@ def efforts_from(given: Any, gears: Names, read: TableReader) -> dict[str, Any]:
         share = 0 if is_data else gears.share_in(header)
         return 1 if share and has_time else share
 
-    # In a workbook, the interaction matrix can have the same header, but other rows.
-    table = read("effort", given, score_header, lambda each: each.rows[0].iloc[-1][:1].isdigit())
-    return _efforts_in_table(table, gears)
+    def has_efforts(table: Table) -> bool:
+        """In a workbook, other tables name the gears too, but their rows begin with no time."""
+        last = table.rows.iloc[-1]
+        return last[0][:1].isdigit() and any(map(is_number_like, last))
+
+    return _efforts_in_table(read("effort", given, score_header, has_efforts), gears)
 
 
 def _is_unnamed(name: Any) -> bool:

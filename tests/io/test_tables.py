@@ -126,6 +126,6 @@ def test_stacked_tables(text):
 
 def test_text_beyond_the_limits(text):
     with pytest.raises(jg.InputError, match="row 2: a table can have at most 16,384 columns"):
-        read_table(text("cod,n\n" + "1," * 20_000), names_cod)
+        read_table(text("cod,n\n" + "1.234567," * 20_000), names_cod)
     with pytest.raises(jg.InputError, match="spans 3,000 rows and 10,001 columns"):
         read_table(text("cod" + ",a" * 10_000 + "\n1,2" * 3000), names_cod)

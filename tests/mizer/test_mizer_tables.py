@@ -202,3 +202,12 @@ def test_too_many_species_are_refused_before_any_is_built():
     table = pd.DataFrame({"species": [f"fish {k}" for k in range(1000)], "w_inf": -1})
     with pytest.raises(jg.InputError, match=r"at most \d+ species, got 1,000"):
         jg.read_mizer(table)
+
+
+def test_a_row_of_gears_is_not_the_header_of_efforts(tmp_path):
+    path = tmp_path / "sea.xlsx"
+    gears = {"species": ["Sand eel", "1) from the logbooks of 2010"], "gear": ["net", None]}
+    with pd.ExcelWriter(path) as book:
+        pd.DataFrame(gears).to_excel(book, sheet_name="gears", index=False)
+        pd.DataFrame({"year": [1, 2], "net": 3}).to_excel(book, sheet_name="effort", index=False)
+    assert jg.read_mizer(PAIR.assign(gear="net"), effort=path).gears["net"].effort(2) == 3
