@@ -125,7 +125,7 @@ def protect_inputs(scenario: Scenario, path: Path) -> None:
 
 
 def start_of(scenario: Scenario, system: Any = None) -> tuple[Any, Any]:
-    """The initial density and the times. The first can be left to a system that has a default."""
+    """The initial density and the times. The density may be None if ``system`` has a default."""
     has_default = system is not None and system._default_start
     initial = scenario.initial if has_default else required(scenario, "initial")
     return initial, required(scenario, "times")
@@ -156,9 +156,9 @@ def options_of(scenario: Scenario, keys: tuple[str, ...]) -> dict[str, Any]:
 
 
 def output_path(given: Path | None, default: str) -> Path:
-    """Checked before the work begins."""
+    """The NetCDF file to write, checked before the work begins."""
     path = check_writable(given or Path(f"{default}.nc"))
-    if path.suffix.lower() not in (".nc", ".nc4"):  # nor can it then be an input or the picture
+    if path.suffix.lower() not in (".nc", ".nc4"):  # so it is not the scenario or the picture
         raise InputError(f"--out names the NetCDF file, got {path}. End the name in .nc.")
     check_writable(path.with_suffix(".png"))
     return path

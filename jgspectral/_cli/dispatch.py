@@ -16,7 +16,7 @@ from .._version import __version__
 
 
 def dispatch(commands: Mapping[str, str], words: list[str]) -> int:
-    """Carry out the one of ``commands``, given with their summaries, that ``words`` ask for."""
+    """Run the command that ``words`` ask for. ``commands`` has the summary of each by its name."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a terminal may have no Greek
             stream.reconfigure(errors="backslashreplace")
@@ -67,7 +67,7 @@ def _execute(arguments: argparse.Namespace) -> int:
 
 @contextmanager
 def _drawing_to_files() -> Iterator[None]:
-    """Jupyter hands its own backend down to commands, which may not even have it installed."""
+    """Use Matplotlib's Agg backend. Jupyter passes on its own, which may not be installed here."""
     before = os.environ.get("MPLBACKEND")
     os.environ["MPLBACKEND"] = "Agg"
     try:

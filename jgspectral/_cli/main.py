@@ -16,7 +16,7 @@ COMMANDS = {
     "plot": "Draw a saved result, or compare several.",
     "init": "Print an annotated scenario to edit.",
 }
-"""Each has a module of its name here (``yield_``), with ``add_arguments`` and ``execute``."""
+"""Each command is a module here with ``add_arguments`` and ``execute``; yield is ``yield_``."""
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -7,6 +7,7 @@ from typing import Any
 from .._comparison import plot_comparison
 from .._io import netcdf
 from .._load import load
+from .._results.base import Result
 from .._results.run import Run
 from .._sweep.sweep import plot_sweep
 from .._tools.errors import InputError
@@ -59,9 +60,9 @@ def draw_file(
             draw_run(canvas := Canvas(picture, None, spectrum, species), dataset)
             canvas.finish()
             return
-    if kind != netcdf.SWEEP_KIND:
-        load(source).plot(picture, spectrum=spectrum, species=species)
+    if isinstance(result := load(source), Result):
+        result.plot(picture, spectrum=spectrum, species=species)
     elif spectrum is not None:
         raise InputError(f"{source} holds a sweep, which has no spectra. Leave --spectrum out.")
     else:
-        plot_sweep(load(source), variable, picture, species=species)
+        plot_sweep(result, variable, picture, species=species)

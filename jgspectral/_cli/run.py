@@ -9,8 +9,8 @@ from typing import Any
 
 from .._discretize import discretize
 from .._io import files
+from .._io.netcdf import read_dataset
 from .._io.stream import SnapshotFile
-from .._load import load
 from .._results.run import Run
 from .._results.steady import SteadyState
 from .._results.waves import Waves
@@ -23,7 +23,7 @@ from . import common, summary, tables
 from .plot import draw_file
 from .restart import continuation
 
-_LARGEST_UNASKED = 2e8  # bytes of snapshots
+_LARGEST_UNASKED = 2e8  # bytes of snapshots, beyond which they are binned by default
 _DEFAULT_BINS = 20_000
 
 
@@ -53,8 +53,8 @@ def execute(arguments: argparse.Namespace) -> None:
     else:
         initial, times = common.start_of(scenario, system)
     options = common.options_of(scenario, STEP_KEYS)
-    full_size = 8.0 * times.size * _spectra(system) * system.x.size
-    bins = _DEFAULT_BINS / min(_spectra(system), 10)  # fewer would blur each species
+    full_size = 8.0 * times.size * _spectrum_count(system) * system.x.size
+    bins = _DEFAULT_BINS / min(_spectrum_count(system), 10)  # fewer would blur each species
     if "bin_width" not in options and full_size > _LARGEST_UNASKED and system.x.size > 2 * bins:
         options["bin_width"] = float(f"{system.x.size * system.dx / bins:.1g}")
         print(
@@ -63,7 +63,9 @@ def execute(arguments: argparse.Namespace) -> None:
             "full. --bin-width 0 keeps all."
         )
     integration = Integration(system, initial, times, **options)
-    files.check_writable(path, _output_size(integration) + 24 * _spectra(system) * system.x.size)
+    files.check_writable(
+        path, _output_size(integration) + 24 * _spectrum_count(system) * system.x.size
+    )
     print(system)
     if description := getattr(scenario.model, "description", None):
         print(description)
@@ -75,7 +77,9 @@ def execute(arguments: argparse.Namespace) -> None:
 
     sizes = scenario.options.get("indicators", {})
     rows: list[Any] = []
-    last = _stream(_measuring(integration, sizes, rows) if arguments.csv else integration, path)
+    last = _stream(
+        _with_indicators(integration, sizes, rows) if arguments.csv else integration, path
+    )
     with common.already_saved(path):
         _summarise(integration, last, path, sizes)
         if rows:
@@ -88,8 +92,10 @@ def execute(arguments: argparse.Namespace) -> None:
     common.report_files(path)
 
 
-def _measuring(integration: Integration, sizes: dict[str, float], rows: list[Any]) -> Iterator[Run]:
-    """The snapshots. Their indicators go into ``rows``, from the cells, before those are binned."""
+def _with_indicators(
+    integration: Integration, sizes: dict[str, float], rows: list[Any]
+) -> Iterator[Run]:
+    """Yield each snapshot, and add to ``rows`` its indicators from before any binning."""
     for snapshot in integration:
         yield snapshot
         with collecting_warnings():  # the summary gives them once
@@ -113,13 +119,15 @@ def _stream(snapshots: Iterable[Run], path: Path) -> Run:
     return last
 
 
-def _spectra(system: Any) -> int:
-    """Those of a food web are its species and the plankton."""
+def _spectrum_count(system: Any) -> int:
+    """The number of spectra: one, or a food web's species and its plankton."""
     return math.prod(system._equations.shape[:-1])
 
 
 def _output_size(integration: Integration) -> float:
-    return 8.0 * integration.times.size * _spectra(integration.system) * integration.bins.x.size
+    return (
+        8.0 * integration.times.size * _spectrum_count(integration.system) * integration.bins.x.size
+    )
 
 
 def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str, float]) -> None:
@@ -134,7 +142,11 @@ def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str,
     )
     if _output_size(integration) < _LARGEST_UNASKED:
         with contextlib.suppress(InputError):  # most runs are too short to tell
-            _print_waves(waves := load(path).waves(sizes.get("lower"), sizes.get("upper")))
+            _print_waves(
+                waves := Run.from_xarray(read_dataset(path)).waves(
+                    sizes.get("lower"), sizes.get("upper")
+                )
+            )
             if waves.steady and integration.origin:
                 print(
                     "An unstable state is left only slowly: `jgspectral steady` tells if it is one."

@@ -65,8 +65,8 @@ def _verdict(modes: Stability) -> str:
     if modes.verdict_only:
         return f"Verdict: {verdict}. Only the verdict is known, not a rate or a period."
     rate = abs(modes.growth_rate)
-    pace = f"{change} every {math.log(2) / rate:.3g} time units"
+    growth = f"{change} every {math.log(2) / rate:.3g} time units"
     if rate <= modes.error:
-        pace = f"{'decay' if modes.stable else 'grow'} at an uncertain rate"
+        growth = f"{'decay' if modes.stable else 'grow'} at an uncertain rate"
     waves = f", as waves of period {modes.period:.4g}" if math.isfinite(modes.period) else ""
-    return f"Verdict: {verdict}. Small disturbances {pace}{waves}."
+    return f"Verdict: {verdict}. Small disturbances {growth}{waves}."

@@ -37,7 +37,7 @@ def _print_by_species(indicators: Any, heading: str, fished: bool) -> None:
 
 
 def print_grid_error(result: Any, initial: Any, sizes: dict[str, float]) -> None:
-    """Of a steady state, or of a run that has one snapshot."""
+    """Print the relative grid errors of a steady state, or of a run that has one snapshot."""
     try:
         error = grid_error(result, initial, **sizes)
     except (InputError, SolverError) as failure:

@@ -13,14 +13,14 @@ from .._tools.errors import InputError
 from .._tools.types import PathLike
 
 
-def behind_links(path: Path) -> Path:
+def link_target(path: Path) -> Path:
     """The file that writing to ``path`` should change. It need not exist."""
     return Path(os.path.realpath(path)) if path.is_symlink() else path
 
 
 def check_writable(path: PathLike, needed: float = 0) -> Path:
     """Find out, before the work is done, that ``needed`` bytes can go to ``path``."""
-    target = behind_links(Path(path))
+    target = link_target(Path(path))
     if target.is_dir():
         raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
     if os.path.lexists(target) and not target.is_file():
@@ -41,8 +41,8 @@ def check_writable(path: PathLike, needed: float = 0) -> Path:
 
 
 def new_scratch(path: Path) -> Path:
-    """A new, empty file beside the one that ``path`` means, from where a rename is atomic."""
-    target, numbers = behind_links(path), itertools.count(1)
+    """A new, empty temporary file in the target's folder, where renaming it is atomic."""
+    target, numbers = link_target(path), itertools.count(1)
     while True:
         scratch = target.with_name(f"{target.stem}.{next(numbers)}.tmp{target.suffix}")
         with suppress(FileExistsError):
@@ -51,8 +51,8 @@ def new_scratch(path: Path) -> Path:
 
 
 def scratches_of(path: Path) -> list[Path]:
-    """The files on their way to ``path``, of writers that are still at work or were killed."""
-    target = behind_links(path)
+    """The temporary files for ``path``, whose writers are still at work or were killed."""
+    target = link_target(path)
     return sorted(
         other
         for other in target.parent.glob("*.tmp*")
@@ -61,7 +61,7 @@ def scratches_of(path: Path) -> list[Path]:
 
 
 def name_for_partial(target: Path) -> Path:
-    """``target`` if it is free. An incomplete result never replaces a file."""
+    """``target``, or if that exists NAME.partial.nc: an incomplete result replaces no file."""
     path, attempt = target, 0
     while path.exists():
         attempt += 1
@@ -90,7 +90,7 @@ def reserve(path: Path, size: int) -> None:
 
 
 def discard(scratch: Path) -> None:
-    # A library that failed to close the file would otherwise keep its room taken.
+    # Emptied first: a file that a library failed to close keeps its disk space when it is deleted.
     with suppress(OSError):
         os.truncate(scratch, 0)
     with suppress(OSError):
@@ -99,7 +99,7 @@ def discard(scratch: Path) -> None:
 
 def move_into_place(scratch: Path, path: Path) -> None:
     """Give a finished file its name, and the permissions of the file that it replaces."""
-    target = behind_links(path)
+    target = link_target(path)
     with suppress(OSError):
         shutil.copymode(target, scratch)
     try:
@@ -124,7 +124,7 @@ def writing(path: PathLike) -> Iterator[None]:
 
 
 def _reworded(error: Exception, message: str) -> OSError:
-    """The same kind of OSError, for callers that tell them apart."""
+    """An OSError with a new message, but the same class and errno, which callers may test."""
     new = type(error)(message) if isinstance(error, OSError) else OSError(message)
     new.errno = getattr(error, "errno", None)
     return new

@@ -29,12 +29,12 @@ def state_names(snapshot: xr.Dataset) -> list[str]:
 
 
 class Journal:
-    """The writer's side: a group in the open netCDF4 ``file``, which begins as ``first``."""
+    """Keeps the spare copies in a group of an open netCDF4 ``file``, shaped like ``first``."""
 
     def __init__(self, file: Any, first: xr.Dataset) -> None:
         self._file, self._group = file, file.createGroup(_GROUP)
         self._written = first.attrs
-        self._group.createDimension("parity", 2)
+        self._group.createDimension("parity", 2)  # even and odd snapshots take turns
         self._group.createDimension("byte", _TEXT_BYTES)
         self._group.createVariable("snapshot", "i8")[...] = -1
         self._group.createVariable("attributes", "u1", ("parity", "byte"))[:] = ord(" ")
@@ -72,7 +72,7 @@ def recovered(dataset: xr.Dataset, path: Path) -> xr.Dataset:
     with netCDF4.Dataset(path) as file:
         file.set_auto_mask(False)
         if (group := file.groups.get(_GROUP)) is None:
-            # The first release wrote the time before the effort.
+            # Files in format 1 have no journal, and got each time before its effort.
             rows = [each[count - 1] for each in dataset.variables.values() if "t" in each.dims]
             count -= count > 0 and any(row.isnull().any() for row in rows)
         elif count:

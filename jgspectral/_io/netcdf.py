@@ -47,7 +47,7 @@ def coordinates(t: Array | None, x: Array) -> dict[str, Any]:
 
 
 def variables(layout: Layout, arrays: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the layout that are among the arrays, and not None."""
+    """The variables for a Dataset: each entry of the layout that has an array."""
     return {
         name: (dims, arrays[name], {"long_name": description})
         for name, dims, description in layout
@@ -90,7 +90,7 @@ def stored_settings(dataset: xr.Dataset) -> dict[str, Any]:
 
 
 def stored_arrays(dataset: xr.Dataset, *names: str) -> dict[str, Any]:
-    """Those of the named variables that the dataset has."""
+    """The values of the named variables, leaving out any that the dataset lacks."""
     return {name: dataset[name].values for name in names if name in dataset.variables}
 
 

@@ -1,10 +1,12 @@
 """Labelled arrays as a CSV file that a spreadsheet can open safely."""
 
+from __future__ import annotations
+
 import csv
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -13,7 +15,11 @@ from .._tools.errors import InputError
 from .._tools.types import PathLike
 from .files import replacing
 
-# Also after a semicolon or a tab, at which the spreadsheets of some countries split a line.
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Where a formula would start: at the start of a cell, or after a semicolon or a tab, at which the
+# spreadsheets of some countries split a line.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])|^(?=[\t\r])")
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
 _NOT_TEXT = (
@@ -22,12 +28,25 @@ _NOT_TEXT = (
 )
 
 
-def write_csv(table: Any, path: PathLike) -> None:
-    """Write a fit, a sweep, indicators or any other xarray Dataset as CSV, in full precision.
+class Summarisable(Protocol):
+    """A fit, or the fits of several groups."""
+
+    def summary(self) -> xr.Dataset: ...
+
+
+def write_csv(table: xr.Dataset | xr.DataArray | Summarisable, path: PathLike) -> None:
+    """Write a fit, a sweep, indicators or other labelled arrays as CSV, in full precision.
 
     There is a row for each combination of the dimensions, and a column for each dimension and
     variable. A variable that lacks a dimension is repeated along it. NaN is an empty cell. Text
     that a spreadsheet would run as a formula gets an apostrophe in front.
+
+    Parameters
+    ----------
+    table : xarray.Dataset, xarray.DataArray, Fit or GroupFits
+        What to write.
+    path : path
+        The file. A name that promises another format, such as .xlsx, is refused.
     """
     if Path(path).suffix.lower() in _NOT_TEXT:
         raise InputError(
@@ -35,7 +54,7 @@ def write_csv(table: Any, path: PathLike) -> None:
             "in .csv: spreadsheets open that too."
         )
     header, columns = flattened(table)
-    names = [_inert(name) for name in header]
+    names = [_without_formula(name) for name in header]
     cells = [[_cell(value) for value in column.tolist()] for column in columns]
     is_ascii = all(cell.isascii() for column in (names, *cells) for cell in column)
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
@@ -80,8 +99,10 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, int | float):
         return str(value)
-    return _inert(value.decode(errors="replace") if isinstance(value, bytes) else str(value))
+    return _without_formula(
+        value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    )
 
 
-def _inert(text: str) -> str:
+def _without_formula(text: str) -> str:
     return text if _NUMBER.fullmatch(text) else _FORMULA.sub(r"\g<0>'", text)

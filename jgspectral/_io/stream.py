@@ -33,7 +33,7 @@ class SnapshotFile:
     """
 
     def __init__(self, target: Path) -> None:
-        self._target = files.behind_links(target)
+        self._target = files.link_target(target)
         self.scratch = files.new_scratch(self._target)
         self._file: Any = None
         self._attributes: dict[str, Any] = {}
@@ -72,7 +72,7 @@ class SnapshotFile:
         )
 
     def _write(self, snapshot: xr.Dataset) -> None:
-        """In the order that ``journal`` explains."""
+        """Write a snapshot in the order that lets ``journal`` recover from a kill."""
         file, variables = self._file, snapshot.variables
         self._journal.prepare(self.count, snapshot)
         for name, variable in variables.items():
@@ -119,6 +119,6 @@ class SnapshotFile:
                 file.sync()
                 files.reserve(self.scratch, self._room(self.count))
                 file.setncatts(changed)
-            # Opening it once more gives back the room that is left over. A reader may prevent that.
+            # Reopening the file frees the unused reserved space. A reader may prevent that.
             with suppress(OSError):
                 netCDF4.Dataset(self.scratch, "a").close()

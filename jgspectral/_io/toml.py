@@ -38,7 +38,7 @@ def read_toml_text(path: PathLike, limit: int) -> str:
 
 
 def parse_toml(text: str, source: PathLike) -> dict[str, Any]:
-    """Outside strings, a non-breaking space is a space, and one of no width is nothing."""
+    """Parse TOML. Outside strings, non-breaking spaces are spaces and invisible ones vanish."""
     plain = _ODD_SPACE.sub(lambda m: m[1] or " " * bool(m[2]), text)
     check_limits(plain, source)
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from .._io import netcdf
@@ -12,6 +13,7 @@ from .._tools.types import PathLike
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from .._plots.canvas import Canvas
@@ -23,16 +25,32 @@ class Result(ABC):
     kind: ClassVar[str]
     """Names the class in a file."""
     _plot_options: ClassVar[tuple[str, ...]] = ()
-    """Those of ``spectrum`` and ``species`` that its picture heeds."""
+    """Which of the keywords ``spectrum`` and ``species`` its ``plot`` accepts."""
 
     @abstractmethod
     def to_xarray(self) -> xr.Dataset:
-        """The result as labelled arrays, with the model and the settings as attributes."""
+        """Convert the result to labelled arrays.
+
+        Returns
+        -------
+        xarray.Dataset
+            What ``save`` writes, with the model and the settings as attributes.
+        """
 
     @classmethod
     @abstractmethod
     def from_xarray(cls, dataset: xr.Dataset) -> Self:
-        """The inverse of ``to_xarray``."""
+        """Rebuild a result from labelled arrays.
+
+        Parameters
+        ----------
+        dataset : xarray.Dataset
+            From ``to_xarray``.
+
+        Returns
+        -------
+        result
+        """
 
     @classmethod
     def _from_file(cls, dataset: xr.Dataset, path: PathLike) -> Self:
@@ -47,25 +65,39 @@ class Result(ABC):
     def _draw(self, canvas: Canvas) -> None: ...
 
     def save(self, path: PathLike) -> None:
-        """Write a NetCDF file. An existing one is replaced only once the new one is whole."""
+        """Write the result to a NetCDF file.
+
+        Parameters
+        ----------
+        path : path
+            An existing file is replaced only once the new one is whole.
+        """
         netcdf.write_dataset(self.to_xarray(), path)
 
     def plot(
         self,
         path: PathLike | None = None,
         *,
-        ax: Any = None,
+        ax: Axes | Sequence[Axes] | None = None,
         spectrum: str | None = None,
-        species: Any = None,
+        species: str | Sequence[str] | None = None,
     ) -> Figure:
-        """Draw the result and return the figure; with ``path``, write it there too.
+        """Draw the result.
 
-        ax
-            A Matplotlib Axes for the main panel, or a list with one for each panel.
-        spectrum
-            ``"biomass"`` or ``"number"``, where the picture has spectra.
-        species
-            The names of those of a food web to draw. By default all are.
+        Parameters
+        ----------
+        path : path, optional
+            A .png, .pdf or .svg file to write the figure to.
+        ax : Axes or list of Axes, optional
+            Where to draw the main panel, or each panel.
+        spectrum : {"biomass", "number"}, optional
+            What the spectra show, if the picture has any.
+        species : str or list of str, optional
+            The species of a food web to draw. By default all are.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         from .._plots.canvas import Canvas
 
@@ -80,7 +112,7 @@ class Result(ABC):
 
 
 class ArrayResult(Result):
-    """A dataclass of ``settings``, mostly a ``model``, and what ``layout`` lists."""
+    """A result whose fields are ``settings``, the arrays in ``layout`` and usually a ``model``."""
 
     layout: ClassVar[Layout]
     """Each field's name, dimensions and description. A field that is None is left out."""

@@ -15,7 +15,7 @@ _NAMES = {"species": "species", "gears": "gear", "interaction": "species"}
 
 
 def override(table: dict[str, Any], path: str, value: Any) -> None:
-    """Set a dotted key. None removes it. Names such as N.pout may be in quotes or not."""
+    """Set a dotted key. None removes it. Names of species and gears may be in quotes or not."""
     above: list[str] = []
     rest = path
     while True:

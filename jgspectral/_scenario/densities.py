@@ -16,6 +16,7 @@ from .._tools.types import Array
 
 
 def measured(role: str, table: dict[str, Any], folder: Path) -> Any:
+    """The survey that the table under the key ``role`` names."""
     keywords = list(inspect.signature(read_spectrum).parameters)[1:]
     check_keys(role, table, ["type", "file", *keywords], ["mass_unit", "volume"])
     options = {key: table[key] for key in keywords if key in table}
@@ -49,7 +50,7 @@ def saved_start(path: Path, times: Array | None) -> Any:
     """The state in that file, at the scenario's first time: only --restart keeps a run's clock."""
     state = saved_state("initial", path)
     if isinstance(state, Run) and times is not None:
-        state.final  # noqa: B018  # a run that was killed is refused with its own time
+        state.final  # noqa: B018  # refuses a killed run while the message can give its true time
         state = dataclasses.replace(state, t=times[:1] if times.size > 1 else times.clip(max=0))
     vars(state)["_file"] = path.absolute()
     return state

@@ -24,11 +24,26 @@ _SIZE_LIMIT = 10_000_000
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
 
 
-def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A built-in scenario (ocean, waves, cohort, stability, shelf), or that in a TOML file.
+def read_scenario(source: PathLike, changes: Mapping[str, object] | None = None) -> Scenario:
+    """Read a model and the settings of a computation from TOML. Nothing in it is executed.
 
-    ``changes`` overrides its keys, as ``{"dx": 0.005, "kernel.width": 2}`` or
-    ``{"gears.trawl.effort": 1}``. The file is only parsed: nothing in it is executed.
+    Parameters
+    ----------
+    source : str or path
+        A file, or a built-in scenario: ocean, waves, cohort, stability or shelf.
+    changes : dict, optional
+        Values that override the file's, by dotted key. None removes a key.
+
+    Returns
+    -------
+    Scenario
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> shelf = jg.read_scenario("shelf", {"dx": 0.05, "gears.trawl.effort": 1})
+    >>> shelf.grid["dx"], shelf.model.gears["trawl"].effort
+    (0.05, 1.0)
     """
     path = Path(source)
     if isinstance(source, str) and source in BUILT_IN:
@@ -42,16 +57,16 @@ def read_scenario(source: PathLike, changes: Mapping[str, Any] | None = None) ->
 
 
 def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scenario:
-    """The files that the text names are sought beside ``source``."""
+    """The scenario in a TOML text. Files that it names are looked for beside ``source``."""
     if len(text) > _SIZE_LIMIT:
         raise InputError(f"{source} would be too large a scenario. Keep data in a survey file.")
     table, path = parse_toml(text, source), Path(source)
     if not (table or changes):
         raise InputError(f"{source} is empty. `jgspectral init` prints a scenario to start from.")
-    written, later = dict(table), {}
+    written, web_changes = dict(table), {}
     for key, value in changes.items():
         if webs.needs_whole_web(table, key):
-            later[key] = value
+            web_changes[key] = value
         else:
             override(table, key, value)
     is_web = webs.is_web(table)
@@ -68,7 +83,7 @@ def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scen
     if saved:
         del table["initial"]
     if is_web:
-        model, times = _web_and_times(table, later, path.parent, written)
+        model, times = _web_and_times(table, web_changes, path.parent, written)
     else:
         model, times = _model_and_times(table, path.parent)
     if saved:
@@ -116,8 +131,8 @@ def _web_and_times(
     if "lower" in sizes and "upper" in sizes:
         checks.interval("indicators.lower and upper", [sizes["lower"], sizes["upper"]])
     web = webs.web_from(table, changes, folder)
-    # Someone who writes out both the times and an effort's own counts from 0, as for a Model.
-    has_calendar = webs.names_tables(table) or "times" not in written
+    # A file that writes out both its efforts and its times counts from 0, as for a Model.
+    has_calendar = webs.uses_mizer_tables(table) or "times" not in written
     calendar = webs.calendar(web) if has_calendar else {}
     changes_efforts = changes or any(table.get(k) != written.get(k) for k in ("effort", "gears"))
     if has_calendar and not calendar and changes_efforts:

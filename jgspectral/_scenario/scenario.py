@@ -24,13 +24,25 @@ SETTING_KEYS = (*GRID_KEYS, *OPTION_KEYS, "initial", "times")
 
 @dataclass(frozen=True)
 class Scenario:
-    """A ``model``, its ``initial`` density and output ``times`` (or None), and keywords.
+    """A model with the settings of a computation, as ``read_scenario`` returns it.
 
-    ``grid`` has those for ``discretize``, and ``options`` the others, such as ``rtol``.
+    Attributes
+    ----------
+    name : str
+        The file's name without its suffix.
+    model : Model or FoodWeb
+    initial : callable, str, Run, SteadyState or None
+        The state to start from, as ``solve`` takes it.
+    times : ndarray or None
+        The output times.
+    grid : dict
+        Keywords for ``discretize``, such as ``dx`` and ``equation``.
+    options : dict
+        The other keywords, such as ``rtol``.
     """
 
     name: str
-    model: Any
+    model: Any  # the file decides its class, so a union would make every caller check it
     initial: Any
     times: Array | None
     grid: dict[str, Any]

@@ -13,7 +13,7 @@ from .._tools.types import Array
 
 
 def times_from(times: Any, defaults: Mapping[str, float]) -> Array:
-    """From a list, or a table of ``stop``, and optionally ``start`` and ``step``."""
+    """The times in a list, or in a table of ``stop``, and optionally ``start`` and ``step``."""
     if not isinstance(times, dict):
         return checks.increasing("times", times)
     times = {**defaults, **times}
@@ -37,7 +37,7 @@ def span_of(times: Array) -> dict[str, float]:
 
 
 def times_as_written(times: Any) -> Any:
-    """A table where one gives exactly these times, since --until and --every need one."""
+    """The times as start, stop and step if that is exact, since --until and --every need those."""
     if isinstance(times, dict):
         return times
     times = checks.increasing("times", times)

@@ -26,12 +26,12 @@ def is_web(table: Mapping[str, Any]) -> bool:
     return any(key in table for key in _PARTS)
 
 
-def names_tables(table: Mapping[str, Any]) -> bool:
+def uses_mizer_tables(table: Mapping[str, Any]) -> bool:
     return isinstance(table.get("species"), str)
 
 
 def web_keys(table: Mapping[str, Any]) -> list[str]:
-    if names_tables(table):
+    if uses_mizer_tables(table):
         return [*dict.fromkeys([*_FIELDS, *_MIZER_KEYS]), "lambda"]
     for part in ("interaction", "gears"):
         if isinstance(table.get(part), str):
@@ -48,7 +48,7 @@ def web_keys(table: Mapping[str, Any]) -> list[str]:
 
 
 def needs_whole_web(table: Mapping[str, Any], path: str) -> bool:
-    """Whether a change is to something that the file leaves to a table or to a shorthand."""
+    """Whether a change must wait until the web is built, since the file does not spell it out."""
     part, _, rest = path.partition(".")
     if part not in _PARTS or not rest or not is_web(table):
         return False
@@ -56,14 +56,14 @@ def needs_whole_web(table: Mapping[str, Any], path: str) -> bool:
 
 
 def tables_named(table: Mapping[str, Any], folder: Path) -> dict[str, Path]:
-    keys = _TABLES if names_tables(table) else ()
+    keys = _TABLES if uses_mizer_tables(table) else ()
     return {key: folder / table[key] for key in keys if isinstance(table.get(key), str)}
 
 
 def web_from(table: dict[str, Any], changes: Mapping[str, Any], folder: Path) -> FoodWeb:
-    """``changes`` are made to the web as it is once all defaults are filled in."""
+    """The web in a scenario's table. ``changes`` apply after all defaults are filled in."""
     fields = {key: table[key] for key in _FIELDS if key in table}
-    if names_tables(table):
+    if uses_mizer_tables(table):
         whole = to_table(_from_tables(table, folder))
         if not isinstance(plankton := fields.get("plankton", {}), dict):
             raise InputError(f"plankton must be a table, as {{ bloom = 2 }}, got {plankton!r}.")
@@ -109,7 +109,7 @@ def _efforts_by_gear(efforts: dict[str, Any]) -> dict[str, Any]:
 
 
 def _refuse_split_names(part: str, tables: Any, fields: tuple[str, ...] = ()) -> None:
-    """TOML reads [species.N.pout] as a table pout within a table N."""
+    """Refuse an unquoted name with a dot: TOML reads [species.N.pout] as pout within N."""
     for name, table in tables.items() if isinstance(tables, dict) else ():
         if not isinstance(table, dict) or not table:
             continue

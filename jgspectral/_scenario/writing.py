@@ -10,7 +10,7 @@ import tomli_w
 
 from .._io.files import check_writable, replacing
 from .._model.component import Component, UnsavedFunction, check_keys, to_table
-from .._model.parameters import check_any_model
+from .._model.parameters import AnyModel, check_any_model
 from .._results.base import Result
 from .._tools.errors import InputError, collecting_warnings
 from .._tools.types import PathLike
@@ -20,17 +20,21 @@ from .times import times_as_written
 
 
 def write_scenario(
-    model: Any, path: PathLike, *, like: Scenario | None = None, **settings: Any
+    model: AnyModel, path: PathLike, *, like: Scenario | None = None, **settings: object
 ) -> None:
-    """Write a Model or a FoodWeb as a TOML scenario, from which ``read_scenario`` gives it back.
+    """Write a model as a TOML scenario, from which ``read_scenario`` gives it back.
 
-    like
+    Parameters
+    ----------
+    model : Model or FoodWeb
+        A scenario holds no code, so a model with a Python function in it is refused.
+    path : path
+        The file to write.
+    like : Scenario, optional
         A scenario whose grid, times, initial state and options are written too.
-    settings
+    **settings
         Any other keys of a scenario, such as ``dx=0.02``, ``times=[0, 1, 2]`` or
         ``initial="unfished"``. They override those of ``like``, and None leaves one out.
-
-    A scenario holds no code, so a model with a Python function in it is refused.
     """
     check_any_model(model)
     check_keys("write_scenario", settings, SETTING_KEYS)
@@ -41,7 +45,7 @@ def write_scenario(
         like._protect("The scenario", target)
         start = {"initial": like.initial, "times": like.times}
         settings = start | like.grid | like.options | settings
-    table = {key: value for key, value in settings.items() if value is not None}
+    table: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
     if "times" in table:
         table["times"] = times_as_written(table["times"])
     if isinstance(table.get("initial"), Result):
@@ -71,7 +75,7 @@ def _reference(result: Result, folder: Path) -> dict[str, str]:
 
 
 def _plain(value: Any, path: str) -> Any:
-    """With only the types that TOML has."""
+    """The value in types that TOML has. ``path`` is its dotted key, for messages."""
     if isinstance(value, Component) or callable(value):
         value = to_table(value)
     if isinstance(value, Mapping):

@@ -1,4 +1,4 @@
-"""Failures that are the machine's doing, and not the point's. They are tried again on resuming.
+"""Failures caused by the machine, such as a full disk, which are tried again on resuming.
 
 The file keeps only a point's message, so that is where they are marked.
 """

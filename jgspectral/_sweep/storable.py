@@ -12,8 +12,8 @@ from .._io.netcdf import LOCK, with_stored_names
 if TYPE_CHECKING:
     import xarray as xr
 
-# Readers act on these, and would change the numbers or the layout.
-_INSTRUCTIONS = {"scale_factor", "add_offset", "missing_value", "coordinates", "dtype", "bounds"}
+# Attributes that make readers change the numbers or the layout.
+_RESERVED = {"scale_factor", "add_offset", "missing_value", "coordinates", "dtype", "bounds"}
 
 
 def with_plain_attributes(dataset: xr.Dataset) -> xr.Dataset:
@@ -24,7 +24,7 @@ def with_plain_attributes(dataset: xr.Dataset) -> xr.Dataset:
             name: _plain(value)
             for name, value in variable.attrs.items()
             if isinstance(name, str) and name[:1].isalnum() and "/" not in name
-            if name not in _INSTRUCTIONS
+            if name not in _RESERVED
         }
     return dataset
 

@@ -60,7 +60,7 @@ def _sent_once(client: Any, job: bytes) -> Any:
 def on_processes(
     workers: int, job: bytes, points: list[Index], arguments: Arguments, record: Record
 ) -> None:
-    """A point that kills its worker takes others with it, so those are tried again one by one."""
+    """Use local processes. A worker that dies breaks the pool, so lost points rerun singly."""
     waiting = iter(points)
     while lost := _in_new_pool(workers, job, waiting, arguments, record):
         for index in lost:

@@ -9,7 +9,7 @@ from tqdm import tqdm
 _COMPILING = "Compiling jgspectral's inner loops, which takes some seconds."
 _KEPT = "They are kept for later runs."
 _NOT_KEPT = "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write to."
-_is_due: bool | None = None  # until it is settled, it is due in all but worker processes
+_is_due: bool | None = None  # None: due in a main process, but not in a worker
 
 
 def is_due() -> bool:
@@ -17,7 +17,7 @@ def is_due() -> bool:
 
 
 def make_due() -> None:
-    """For the one worker of a pool that is to speak for all."""
+    """Let this worker give the notice. A pool asks just one, so that it appears only once."""
     global _is_due
     _is_due = True
 

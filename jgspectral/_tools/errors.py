@@ -16,7 +16,13 @@ class InputError(ValueError):
 
 
 class SolverError(RuntimeError):
-    """A computation did not succeed. ``partial`` is the result so far, where there is one."""
+    """A computation did not succeed.
+
+    Attributes
+    ----------
+    partial : result or None
+        The result so far, where there is one.
+    """
 
     partial: Any = None
 
@@ -24,9 +30,9 @@ class SolverError(RuntimeError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a run. ``partial`` is the result so far, where there is one."""
 
-    def __init__(self, message: str, partial: Any = None) -> None:
+    def __init__(self, message: str, partial: object = None) -> None:
         super().__init__(message)
-        self.partial = partial
+        self.partial: Any = partial
 
 
 class AccuracyWarning(UserWarning):

@@ -1,4 +1,4 @@
-"""Ctrl-C, and a batch system's request to stop, at a safe moment."""
+"""Acting on Ctrl-C, or on a batch system's request to stop, only at a safe moment."""
 
 import signal
 import sys
@@ -11,9 +11,9 @@ from typing import Any
 
 @dataclass
 class _State:
-    """Of the main thread, the only one in which Python handles signals."""
+    """The state of the main thread, the only one in which Python handles signals."""
 
-    holds: int = 0
+    holds: int = 0  # the number of ``uninterrupted`` blocks that are open
     asked_to_stop: bool = False
     listening: bool = False
 
@@ -29,7 +29,7 @@ def is_interrupt(error: BaseException | None) -> bool:
 
 
 def _on_signal(number: int, _: Any) -> None:
-    # A person who presses again insists. Programs send SIGTERM twice as a matter of course.
+    # A second Ctrl-C stops at once. A second SIGTERM does not: batch systems often send two.
     insists = _state.asked_to_stop and number == signal.SIGINT
     _state.asked_to_stop = True
     if insists or not (_state.holds or is_interrupt(sys.exception())):
@@ -38,7 +38,7 @@ def _on_signal(number: int, _: Any) -> None:
 
 @contextmanager
 def listening(*names: str) -> Iterator[None]:
-    """Take over those of the signals that nobody ignores, or handles in a way of their own."""
+    """Handle the named signals within the block, unless they are ignored or have a handler."""
     if _state.listening or threading.current_thread() is not threading.main_thread():
         yield
         return

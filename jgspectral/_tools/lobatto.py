@@ -15,14 +15,14 @@ Integrand = Callable[[Array], tuple[Any, Array]]
 
 _MOST_HALVINGS = 400
 _MOST_PIECES = 100_000
-_NOTHING = -1e300  # the scale of an integrand that has been zero wherever it was sampled
+_ZERO_SCALE = -1e300  # the scale of an integrand that has been zero wherever it was sampled
 
 
 class Rule(NamedTuple):
-    """How to sample a piece, and when it has settled."""
+    """The number of points on each piece, and the test of its convergence."""
 
     points: int
-    tolerance: float  # for a piece's error, relative to its size plus ``share`` of the whole's
+    tolerance: float  # relative to the piece's integral of |f|, plus ``share`` of the total
     share: float
 
 
@@ -32,9 +32,9 @@ class Pieces(NamedTuple):
     scale: float
     interval: Array  # the number of the interval that each lies in
     value: Array
-    moment: Array  # of the integrand times the distance from the interval's start
-    size: float  # of the absolute value, over all pieces so far
-    error: float  # of the pieces that were given up
+    moment: Array  # the integral of f times the distance from the interval's start
+    size: float  # the integral of |f| over all pieces so far
+    error: float  # the error estimate of the pieces that never converged
 
 
 def pieces(integrand: Integrand, cuts: Array, rule: Rule) -> Iterator[Pieces]:
@@ -53,20 +53,20 @@ def pieces(integrand: Integrand, cuts: Array, rule: Rule) -> Iterator[Pieces]:
         value, size = halves.sum(axis=0), size * shrink
         error = np.abs(value - whole * shrink)
         # An exponent of size E is rounded by E·ε, and no halving removes that.
-        tolerance = rule.tolerance + 1e-15 * abs(scale) * (scale > _NOTHING)
+        tolerance = rule.tolerance + 1e-15 * abs(scale) * (scale > _ZERO_SCALE)
         # The sample next to a singularity inflates one half, so judge by the other.
-        sound = 2 * sizes.min(axis=0)
-        settled = error <= tolerance * (sound + rule.share * (size + sound.sum()))
-        rough = np.flatnonzero(~settled)
-        size += sizes.sum(where=settled)
+        reliable = 2 * sizes.min(axis=0)
+        converged = error <= tolerance * (reliable + rule.share * (size + reliable.sum()))
+        unconverged = np.flatnonzero(~converged)
+        size += sizes.sum(where=converged)
         moment = (moments + (left - cuts[interval]) * halves).sum(axis=0)
-        if halvings == _MOST_HALVINGS or not 0 < 2 * rough.size <= _MOST_PIECES:
-            size += sound[rough].sum()
-            yield Pieces(scale, interval, value, moment, size, error[rough].sum())
+        if halvings == _MOST_HALVINGS or not 0 < 2 * unconverged.size <= _MOST_PIECES:
+            size += reliable[unconverged].sum()
+            yield Pieces(scale, interval, value, moment, size, error[unconverged].sum())
             return
-        yield Pieces(scale, interval[settled], value[settled], moment[settled], size, 0.0)
-        left, whole = left[:, rough].ravel(), halves[:, rough].ravel()
-        twice = np.concatenate([rough, rough])
+        yield Pieces(scale, interval[converged], value[converged], moment[converged], size, 0.0)
+        left, whole = left[:, unconverged].ravel(), halves[:, unconverged].ravel()
+        twice = np.concatenate([unconverged, unconverged])
         width, interval = width[twice], interval[twice]
 
 
@@ -76,7 +76,7 @@ def _sampled(
     """A scale no lower than ``scale``, and in its units each piece's integral, moment and size."""
     nodes, weights = _nodes_and_weights(points)
     exponent, factor = integrand(left[..., None] + width[..., None] * nodes)
-    scale = max(scale, float(np.max(exponent)), _NOTHING)
+    scale = max(scale, float(np.max(exponent)), _ZERO_SCALE)
     values = np.exp(exponent - scale) * width[..., None] * factor
     return scale, values @ weights, values @ (weights * nodes) * width, np.abs(values) @ weights
 

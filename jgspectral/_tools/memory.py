@@ -40,7 +40,7 @@ def _room_in_cgroups() -> Iterator[int]:
                 limit = int((folder / limit_file).read_text())
                 used = int("".join(_lines(folder / use_file)) or 0)
                 figures = dict(map(str.split, _lines(folder / "memory.stat")))
-                # Cached files count as used, but give way when memory is needed.
+                # The kernel counts cached files as used, but frees them when memory is needed.
                 cached = (figures.get(f"{prefix}{age}_file", 0) for age in ("active", "inactive"))
                 yield limit - max(0, used - sum(map(int, cached)))
 

@@ -13,13 +13,13 @@ from typing import TypeVar
 
 Outcome = TypeVar("Outcome")
 _PIECE = 2**16  # cells: enough that handing one over costs nothing
-_MOST_BY_DEFAULT = 8  # the loops wait for memory beyond that
+_MOST_BY_DEFAULT = 8  # threads; more would only wait for memory
 _single_threaded = ContextVar("single_threaded", default=False)
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
-    """For a worker that shares the machine with others like it: it keeps to one thread."""
+    """Use no further threads within the block, as a sweep's workers already fill the machine."""
     token = _single_threaded.set(True)
     try:
         yield
@@ -34,15 +34,16 @@ def in_pieces(
     unit: int = 1,
     overlap: int = 0,
 ) -> list[Outcome]:
-    """``task(start, stop)`` for each piece of ``range(size)``, in order. Each begins on a unit.
+    """``task(start, stop)`` for each piece of ``range(size)``, in order.
 
-    A task may write up to ``overlap`` cells beyond its piece. Neighbours then take turns.
+    Pieces start at multiples of ``unit``. A task may write up to ``overlap`` cells beyond its
+    piece, and then the even pieces are all finished before the odd ones begin.
     """
     if size < 2 * _PIECE:
         return [task(0, size)]
     length = -(-max(_PIECE, 2 * overlap) // unit) * unit
     starts, outcomes = range(0, size, length), {}
-    helpers = 0 if _single_threaded.get() else (threads or _allowed_cores()) - 1
+    extra_threads = 0 if _single_threaded.get() else (threads or _allowed_cores()) - 1
 
     def work(waiting: Iterator[int]) -> None:
         for start in waiting:
@@ -50,7 +51,10 @@ def in_pieces(
 
     for turn in (starts[::2], starts[1::2]) if overlap else (starts,):
         waiting = iter(turn)
-        futures = [_pool(helpers).submit(work, waiting) for _ in range(min(helpers, len(turn) - 1))]
+        futures = [
+            _pool(extra_threads).submit(work, waiting)
+            for _ in range(min(extra_threads, len(turn) - 1))
+        ]
         work(waiting)
         for future in futures:
             if not future.cancel():

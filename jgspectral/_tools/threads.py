@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 
 def held_across_forks(lock: Any) -> Any:
-    """Make a fork wait for ``lock``. The child would otherwise wait for a thread that it lacks."""
+    """Make a fork wait for ``lock``. A child that inherited it locked could never acquire it."""
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(
             before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release
