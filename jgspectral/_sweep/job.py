@@ -83,7 +83,7 @@ def pickled(job: Job, reseed: bool = False) -> bytes:
         for name in sorted(pickler.names)
         if (digest := _digest(module, name))
     )
-    return pickle.dumps((file.getvalue(), os.getpid(), variables))
+    return pickle.dumps((file.getvalue(), job.records_files, os.getpid(), variables))
 
 
 def _is_users_module(name: str) -> bool:
@@ -115,12 +115,12 @@ def run_point(sent: bytes, changes: dict[str, Any], options: dict[str, Any]) -> 
     """Compute a ``pickled`` job with these changes to its model and its options."""
     files: list[str] = []
     try:
-        data, sender, variables = pickle.loads(sent)
-        job = pickle.loads(data)
-        notes = _import_warnings(variables) if sender != os.getpid() else []
-        recording = recording_reads(files) if job.records_files else nullcontext()
-        with one_thread(), single_threaded(), recording, collecting_warnings() as warnings:
-            values = _as_dataset(job.function(job.model.replace(changes), **job.options | options))
+        data, records_files, sender, variables = pickle.loads(sent)
+        with recording_reads(files) if records_files else nullcontext():
+            function, model, shared, _ = pickle.loads(data)  # imports here may read files too
+            notes = _import_warnings(variables) if sender != os.getpid() else []
+            with one_thread(), single_threaded(), collecting_warnings() as warnings:
+                values = _as_dataset(function(model.replace(changes), **shared | options))
     except Exception as error:
         return Outcome(None, failure_message(error))
     return Outcome(values, " ".join(dict.fromkeys([*notes, *warnings])), tuple(files))

@@ -150,11 +150,18 @@ def test_a_changed_file_is_noticed_at_any_point(read):
         run(task)
 
 
-def test_a_local_worker_reports_just_the_data_that_it_read():
+def test_a_local_worker_reports_just_the_data_that_it_read(tmp_path, monkeypatch):
     Path("scale.txt").write_text("1")
-    model = MODEL.replace(held=lambda x: np.loadtxt("scale.txt") * np.exp(-1.3 * x))
+    Path("slope.txt").write_text("-1.3")
+    Path("users_sea.py").write_text(
+        "import numpy as np\nSLOPE = np.loadtxt('slope.txt')\n"
+        "def held(x): return np.loadtxt('scale.txt') * np.exp(SLOPE * x)"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    model = MODEL.replace(held=importlib.import_module("users_sea").held)
     result = jg.sweep(model, {"dx": [0.1]}, "steady", workers=1, out="a.nc")
-    assert list(json.loads(result.attrs["files_read"])) == ["scale.txt"]
+    del sys.modules["users_sea"]
+    assert sorted(json.loads(result.attrs["files_read"])) == ["scale.txt", "slope.txt"]
 
 
 def captured(generator):
