@@ -22,7 +22,7 @@ from .species import (
     species_rows,
     with_note,
 )
-from .spectra import COMMUNITY, FISHED, FISHED_STROKE, mass_axis
+from .spectra import COMMUNITY, fished_entry, mass_axis
 from .units import Units
 
 _MARKERS = "oXs^vD<>"
@@ -58,9 +58,8 @@ class Comparison:
             is_in = name in each.charts[self._variables[0]].rows
             if note := each.notes.get(name, "" if is_in else "not"):
                 is_long = len(each.label) > 12 and number < len(_ORDINALS)
-                labels_by_note.setdefault(note, []).append(
-                    _ORDINALS[number] if is_long else each.label
-                )
+                label = _ORDINALS[number] if is_long else each.label
+                labels_by_note.setdefault(note, []).append(label)
         return "; ".join(
             note if len(labels) == len(self._entries) else f"{note} in {', '.join(labels)}"
             for note, labels in labels_by_note.items()
@@ -92,16 +91,13 @@ class Comparison:
                 "them together instead."
             )
         results, species = len(self._shown), len(self._names)
-        is_crowded = (
-            results > 1 and species > 1 and (species > FEW_SPECIES or results > len(DASHES))
-        )
-        by_species = (
-            is_crowded and self._canvas.owns_figure and not self._is_single_value(variables[0])
-        )
-        panel, handles = (
-            self._draw_by_species(variables[0]) if by_species else self._draw_together(variables)
-        )
-        handles += [legend_entry(FISHED, color="0.2", **FISHED_STROKE)] * self._is_fished
+        is_many = species > FEW_SPECIES or results > len(DASHES)
+        is_crowded = is_many and results > 1 and species > 1
+        if is_crowded and self._canvas.owns_figure and not self._is_single_value(variables[0]):
+            panel, handles = self._draw_by_species(variables[0])
+        else:
+            panel, handles = self._draw_together(variables)
+        handles += [fished_entry()] * self._is_fished
         self._canvas.legend(panel, handles, beside=len(variables) > 1 or species > 1)
         if self._change:
             whose = f"Change from {self._entries[0].label}"
@@ -136,9 +132,8 @@ class Comparison:
         for number, each in enumerate(self._shown if count > 1 or len(names) == 1 else ()):
             options = self._line_style(names[0], number, len(names) == 1)
             options |= {"color": "0.2"} if len(names) > 1 else {}
-            handles.append(
-                legend_entry(each.label, **options, **self._marker(number) if has_dots else {})
-            )
+            options |= self._marker(number) if has_dots else {}
+            handles.append(legend_entry(each.label, **options))
         is_named = len(names) == 1 or all(map(self._is_single_value, variables))  # on the panels
         for name in names * (not is_named) + [PLANKTON] * has_plankton:
             handles.append(legend_entry(with_note(name, self._notes), **self._styles[name]))
@@ -181,9 +176,8 @@ class Comparison:
 
     def _draw_lines(self, panel: Axes, variable: str, names: list[str], by_result: bool) -> None:
         series = []
-        for number, (each, chart) in enumerate(
-            zip(self._shown, self._charts[variable], strict=True)
-        ):
+        for number, chart in enumerate(self._charts[variable]):
+            each = self._shown[number]
             for name in (name for name in names if name in chart.rows):
                 values, options = chart.rows[name], self._line_style(name, number, by_result)
                 if chart.x is None:
@@ -192,9 +186,8 @@ class Comparison:
                     values = style.positive(values) if variable == SPECTRUM else values
                     panel.plot(chart.x, values, marker="o" * (chart.x.size == 1), **options)
                     if variable == SPECTRUM and each.spectra:
-                        values = self._mark_fished(
-                            panel, each, chart.x, name, values, options["color"]
-                        )
+                        colour = options["color"]
+                        values = self._mark_fished(panel, each, chart.x, name, values, colour)
                 series.append(values)
         panel.margins(x=0)
         self._scale(panel, "y", variable, series)
@@ -258,14 +251,10 @@ class Comparison:
 def _trimmed(each: Entry, variable: str, change: bool) -> Chart:
     """The chart without the vanishing tails of its spectra, whose ratios mean nothing."""
     chart, spectra = each.charts[variable], each.spectra
-    if (
-        variable != SPECTRUM
-        or spectra is None
-        or not (change or len(spectra.species) > FEW_SPECIES)
-    ):
+    if variable != SPECTRUM or spectra is None:
+        return chart
+    if not change and len(spectra.species) <= FEW_SPECIES:
         return chart
     depth = 1e-2 if change else 1e-3
-    return replace(
-        chart,
-        rows={k: v * spectra.occupied(k, depth, only_tail=True) for k, v in chart.rows.items()},
-    )
+    rows = {k: v * spectra.occupied(k, depth, only_tail=True) for k, v in chart.rows.items()}
+    return replace(chart, rows=rows)

@@ -83,9 +83,8 @@ def _by_prey_size(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
         if (rate := own["mortality"].sel(cause=cause).values).any():
             deaths_panel.plot(own["mass"], style.positive(rate), label=cause)
     units.label_axes(deaths_panel, "mass", "mortality")
-    deaths_panel.set(
-        yscale="log", ylim=style.log_limits(own["mortality"].values, 4), title="Deaths"
-    )
+    limits = style.log_limits(own["mortality"].values, 4)
+    deaths_panel.set(yscale="log", ylim=limits, title="Deaths")
     canvas.legend(deaths_panel)
 
 

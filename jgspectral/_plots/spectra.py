@@ -19,13 +19,9 @@ from .species import FEW_SPECIES, PLANKTON, legend_entry, line_styles, with_note
 from .units import Units
 
 COMMUNITY = "community"
-FISHED = "fished sizes"
-FISHED_STROKE: dict[str, Any] = {
-    "linewidth": 5.5,
-    "alpha": 0.25,
-    "solid_capstyle": "butt",
-    "zorder": 1.5,
-}
+_FISHED = "fished sizes"
+# A broad, pale line that marks the fished sizes of a spectrum.
+_STROKE: dict[str, Any] = {"linewidth": 5.5, "alpha": 0.25, "solid_capstyle": "butt", "zorder": 1.5}
 _MOST_CELLS = 3000
 _PREY_SHARE = 0.12  # of the mass axis, for sizes below those of all consumers
 _REMNANT = 1e-6  # biomass below this share of its peak counts as gone
@@ -102,9 +98,8 @@ class Spectra:
         for name in (name for name in names if name not in self.notes):
             values = self.values(name, spectrum)
             if name == COMMUNITY:
-                parts.append(
-                    values[self.occupied(name, 1e-4, only_tail=True) & self.occupied(name)]
-                )
+                grown = self.occupied(name, 1e-4, only_tail=True) & self.occupied(name)
+                parts.append(values[grown])
             elif name == PLANKTON:
                 parts.append(values[self.occupied(name, 0.1)])
             else:
@@ -117,7 +112,7 @@ class Spectra:
         fished = name in self.fished and np.interp(mass, self.mass, self.fished[name]) > 0.5
         marked = np.where(fished, values, np.nan)
         if found := bool(np.isfinite(marked).any()):
-            panel.plot(mass, marked, color=colour, **FISHED_STROKE)
+            panel.plot(mass, marked, color=colour, **_STROKE)
         return found
 
 
@@ -180,7 +175,7 @@ def shade_sizes(panel: Axes, shown: Spectra) -> list[Artist]:
     borders[-1] = model.x_max
     bands = borders[np.flatnonzero(np.diff(np.concatenate([[0], fished, [0]])))].reshape(-1, 2)
     held = [(model.x_min, model.free_from)] * (model.free_from > model.x_min)
-    for label, colour, ranges in (("held", "0.92", held), (FISHED, "#FBE6CF", bands)):
+    for label, colour, ranges in (("held", "0.92", held), (_FISHED, "#FBE6CF", bands)):
         for ends in ranges:
             panel.axvspan(*np.exp(ends), color=colour, linewidth=0, zorder=0)
         handles += [Patch(color=colour, label=label)] * bool(len(ranges))
@@ -197,11 +192,10 @@ def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) 
             values = np.where(shown.occupied(name, 1e-3, only_tail=True), values, np.nan)
         handles += panel.plot(shown.mass, values, label=label, **styles[name])
         is_fished |= shown.mark_fished(panel, name, shown.mass, values, styles[name]["color"])
-    spectrum_axes(
-        panel, shown, spectrum, shown.values_in_view([*names, PLANKTON], spectrum), earlier
-    )
-    canvas.legend(
-        panel,
-        handles + [legend_entry(FISHED, color="0.2", **FISHED_STROKE)] * is_fished,
-        beside=True,
-    )
+    in_view = shown.values_in_view([*names, PLANKTON], spectrum)
+    spectrum_axes(panel, shown, spectrum, in_view, earlier)
+    canvas.legend(panel, handles + [fished_entry()] * is_fished, beside=True)
+
+
+def fished_entry() -> Artist:
+    return legend_entry(_FISHED, color="0.2", **_STROKE)

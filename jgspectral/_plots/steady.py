@@ -56,10 +56,8 @@ def _draw_community(canvas: Canvas, panel: Axes, shown: Spectra, indicators: xr.
 
 def _draw_biomasses(panel: Axes, shown: Spectra, indicators: xr.Dataset) -> None:
     names, styles = indicators["species"].values.tolist(), line_styles(shown.species)
-    rows, colours = (
-        species_rows(panel, names, shown.notes),
-        [styles[name]["color"] for name in names],
-    )
+    rows = species_rows(panel, names, shown.notes)
+    colours = [styles[name]["color"] for name in names]
     whole, mature = (style.positive(indicators[k].values) for k in ("biomass", "spawning_biomass"))
     panel.scatter(whole, rows, color=colours, zorder=3)
     panel.scatter(mature, rows, color=colours, marker="|", s=70, zorder=3)

@@ -107,9 +107,8 @@ def _draw_species(
     series = np.concatenate([table.values for table in tables])
     for panel, (title, part) in zip(panels, parts.items(), strict=True):
         for name, (_, options) in lines.items():
-            draw_line(
-                panel, part.sel(species=name), variable, boundary="0.3", markersize=3, **options
-            )
+            own = part.sel(species=name)
+            draw_line(panel, own, variable, boundary="0.3", markersize=3, **options)
         if not (series < 0).any():
             style.amount_axis(panel, "y", series)
         panel.set_ylabel(label, parse_math=False)

@@ -25,9 +25,8 @@ def draw_yield_curve(canvas: Canvas, dataset: xr.Dataset) -> None:
             place: dict = {"transform": catches.get_xaxis_transform(), "clip_on": False}
             catches.plot(collapse, 0, "x", color=styles[name]["color"], zorder=5, **place)
         if len(everyone) > 1:
-            handles.append(
-                legend_entry(f"{name} (extinct)" if collapse == 0 else name, **styles[name])
-            )
+            label = f"{name} (extinct)" if collapse == 0 else name
+            handles.append(legend_entry(label, **styles[name]))
     if len(everyone) > 1 and settings["species"] is None:
         handles += catches.plot(efforts, dataset["curve"], color="0.45", lw=3, label="all species")
     if (dataset["collapse_efforts"] > 0).any():
