@@ -19,6 +19,9 @@ from .component import Component
 
 def evaluate(name: str, function: Profile, x: Array) -> Array:
     """``function(x)`` as a new array shaped like x. Functions of one number are accepted too."""
+    if x.size == 1:
+        # Older NumPy lets math.exp and the like take an array of one value, but with a warning.
+        return evaluate(name, function, np.repeat(x, 2))[:1].reshape(x.shape)
     with np.errstate(all="ignore"):  # the caller names any value that is not finite
         try:
             result = function(x.copy())
