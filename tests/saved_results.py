@@ -59,7 +59,9 @@ def results():
             "group_fits": jg.fit_groups(
                 pd.DataFrame({"site": ["Ås", "Ås", "Ås", "b"], "mass": [1.1, 2.5, 9, 3]}), "site"
             ),
-            "yield_curve": jg.maximum_yield(web, "trawl", species="giant", samples=4, dx=0.4),
+            "yield_curve": jg.maximum_yield(
+                web, "trawl", species="giant", max_effort=5, samples=4, dx=0.4
+            ),
             "diet": jg.diet(steady, bin_width=0.5),
             "web_run": jg.solve(jg.discretize(blooming, 0.4), None, times, bin_width=0.8),
             "web_steady_state": web_steady,
