@@ -51,7 +51,7 @@ def budget(equations: CommunityEquations, u: Array, t: float) -> Budget:
     held, free, above = grid.held, grid.free, slice(grid.x.size, None)
     mass = np.exp(grid.x[0] + grid.dx * np.arange(grid.x.size + operator.reach))
     rates = feeding.rates(u[start:], feeding.plankton(u))
-    places = operator.limiter(rates, u[start:])
+    places = operator.limiter(rates, u[start:], u[start:])
 
     def only(cells: slice) -> Array:
         part = np.zeros(u.size)

@@ -84,6 +84,11 @@ class Species(Component):
     def _label(self) -> str:
         return f"Species {self.name!r}"
 
+    @property
+    def _greatest_mass(self) -> float:
+        """The mass at which it stops growing, or is lost."""
+        return min(self.asymptotic_mass, self.max_mass or math.inf)
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", check_name("The name of a species", self.name))
         with naming(self._label):

@@ -18,6 +18,7 @@ from .settings import Settings
 INVADES = 1 + 1e-6
 """The R₀ above which an absent population counts as able to invade."""
 _INFINITESIMAL = 1e-40
+_BALANCING_PASSES = 4  # two let a pile change its cells, and the limiter needs two more
 
 
 class Habitat(NamedTuple):
@@ -168,6 +169,18 @@ class Linearization:
         return self.evaluation.rates.loss[self._equations.unknown]
 
     @property
+    def least_rate(self) -> float:
+        """A negligible σ, which keeps cells where nothing happens from making σ − J singular."""
+        return float(1e-12 * self.loss.min() + 1e-200)
+
+    @property
+    def speed(self) -> Array:
+        """The mean growth in log mass per unit time, for each entry of y."""
+        rates = self.evaluation.rates
+        speed = self._equations.operator.speed(rates)
+        return np.pad(speed, (0, rates.loss.size - speed.size))[self._equations.unknown]
+
+    @property
     def leaving(self) -> float:
         """The share of the biomass that grows out of the top in unit time."""
         return self._equations.operator.leaving(self.evaluation)
@@ -175,7 +188,19 @@ class Linearization:
     def resolvent(self, sigma: complex, for_step: bool = False) -> Callable[[Array], Array]:
         """An approximation to (σ − J)⁻¹: exact for frozen rates, or else fit for a time step."""
         operator, unknown = self._equations.operator, self._equations.unknown
-        return frozen_resolvent(operator, self.evaluation, sigma, unknown, for_step)
+        return frozen_resolvent(
+            operator, self.evaluation, sigma, unknown, "step" if for_step else None
+        )
+
+    def balanced(self, marked: Array) -> Array:
+        """The state in which the ``marked`` entries of y are steady at the present rates."""
+        operator, unknown, at = self._equations.operator, self._equations.unknown, self.evaluation
+        for _ in range(_BALANCING_PASSES):
+            solve = frozen_resolvent(operator, at, self.least_rate, unknown, "balance")
+            u = at.u.copy()
+            u[unknown] = np.maximum(u[unknown] + solve(marked * at.change[unknown]), 0)
+            at = operator.evaluate(at.rates, u)
+        return u[unknown]
 
     def times(self, v: Array) -> Array:
         """J v, exactly."""
@@ -183,22 +208,23 @@ class Linearization:
             return self.times(v.real) + 1j * self.times(v.imag)
         operator, u, rates = self._equations.operator, self.evaluation.u, self.evaluation.rates
         v, changes = self._perturbed(v)
-        places = self._places
+        growing, places, piles = self.evaluation.growing, self._places, rates.piles
+        growing_change = piles.without(v, piles.resting_change(u, v, changes.piles.ratio))
         source, target = places["source"], places["target"]
         rate_change = rates.weight[source] * limiter.rates_at(
             changes.moves, operator.mesh.basis, operator.map.panels, places
         )
-        carried = v
+        carried = growing_change
         if (size := changes.weight.size) > 0:
-            carried = v.copy()
-            carried[:size] += changes.weight * u[:size]
+            carried = growing_change.copy()
+            carried[:size] += changes.weight * growing[:size]
             rate_change += places["rate"] * changes.weight[source]
         # The derivative at an empty target is that toward positive density.
-        eases = (u[target] >= 0) & (u[source] > 0)
-        excess_change = v[source] - limiter.LIMITER_RATIO * v[target] * eases
+        eases = (u[target] >= 0) & (growing[source] > 0)
+        excess_change = growing_change[source] - limiter.LIMITER_RATIO * v[target] * eases
         flows = rate_change * places["excess"] + places["rate"] * excess_change
 
-        terms = [(rates.moves, carried), (changes.moves, u)]
+        terms = [(rates.moves, carried), (changes.moves, growing)]
         out = operator.movement(rates.weight, terms, places, flows)[: u.size]
         out -= rates.loss * v
         out -= changes.loss * u
@@ -216,7 +242,9 @@ class Linearization:
         v, changes = self._perturbed(v)
         nudged = rates._replace(moves=rates.moves + _INFINITESIMAL * changes.moves)
         forward = copy.copy(self)
-        forward._places = self._equations.operator.limiter(nudged, u, u + _INFINITESIMAL * v)
+        source = u + _INFINITESIMAL * v
+        source = rates.piles.without(source, rates.piles.resting(source))
+        forward._places = self._equations.operator.limiter(nudged, u, source)
         return forward
 
     def _perturbed(self, v: Array) -> tuple[Array, Rates]:

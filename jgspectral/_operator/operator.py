@@ -16,6 +16,7 @@ from .._tools.pieces import in_pieces
 from .._tools.types import Array
 from . import limiter
 from .mesh import Mesh
+from .piles import NO_PILES, Piles
 from .shifts import ShiftMap
 from .transport import remove, transport_loop
 
@@ -32,12 +33,15 @@ class Rates(NamedTuple):
     loss: Array  # the death rate from all causes
     inflow: Array | None = None
     detail: Any = None  # what the maker of these rates needs in order to differentiate them
+    piles: Piles = NO_PILES  # in a perturbation, with the change in their ratios
 
 
 class Evaluation(NamedTuple):
     """One application of the operator, with what is needed to linearise or invert it."""
 
     u: Array
+    growing: Array  # u without those who are at rest in a pile
+    filling: Array  # for each pile, whether anyone in its lower cell grows
     rates: Rates
     places: Array  # where the limiter acts: see ``limiter.PLACE``
     change: Array  # du/dt
@@ -45,10 +49,22 @@ class Evaluation(NamedTuple):
 
 
 class Operator:
-    """On ``size`` growing cells, of which those in ``lowest`` each begin a spectrum."""
+    """On ``size`` growing cells, of which those in ``lowest`` each begin a spectrum.
 
-    def __init__(self, shifts: ShiftMap, mesh: Mesh, dx: float, size: int, lowest: Array) -> None:
+    ``exits`` are cells above the top of a spectrum, in which whoever arrives is lost.
+    """
+
+    def __init__(
+        self,
+        shifts: ShiftMap,
+        mesh: Mesh,
+        dx: float,
+        size: int,
+        lowest: Array,
+        exits: Array = NO_PILES.cells,
+    ) -> None:
         self.map, self.mesh, self.dx, self.size, self.lowest = shifts, mesh, dx, size, lowest
+        self.exits = exits
         self.reach = int(shifts.shifts.max(initial=1))
         self.diffuses = bool((shifts.shifts < 0).any())
         self._most_places = 256  # in one piece so far, which spares a second search
@@ -56,25 +72,26 @@ class Operator:
 
     def section(self, cells: slice) -> "Operator":
         """The operator on the cells of one spectrum, which begin on a node."""
-        lowest = self.lowest[(self.lowest >= cells.start) & (self.lowest < cells.stop)]
-        return Operator(
-            self.map, self.mesh, self.dx, cells.stop - cells.start, lowest - cells.start
+        lowest, exits = (
+            each[_within(each, cells)] - cells.start for each in (self.lowest, self.exits)
         )
+        return Operator(self.map, self.mesh, self.dx, cells.stop - cells.start, lowest, exits)
 
     def section_rates(self, rates: Rates, cells: slice) -> Rates:
         """The rates in such a section, for individuals to whom nobody is added."""
         first = cells.start // self.mesh.stride
         count = self.mesh.node_count(cells.stop - cells.start)
         moves = np.ascontiguousarray(rates.moves[:, first : first + count])
-        return Rates(moves, rates.weight[cells], rates.loss[cells])
+        piles = rates.piles.selected(_within(rates.piles.cells, cells), cells.start)
+        return Rates(moves, rates.weight[cells], rates.loss[cells], piles=piles)
 
-    def limiter(
-        self, rates: Rates, u: Array, source: Array | None = None, floor: Array = NO_FLOOR
-    ) -> Array:
+    def limiter(self, rates: Rates, u: Array, source: Array, floor: Array = NO_FLOOR) -> Array:
         """The places where it acts. ``source`` stands for u in the cells that flows come from."""
         if not self.map.panels.size:
             return _NOWHERE
-        source = u if source is None else source
+        if self.exits.size:  # they cannot be drained
+            u = u.copy()
+            u[self.exits] = np.inf
         given = rates.moves, self.mesh.basis, self.map.panels, rates.weight, source, u
 
         def piece(start: int, stop: int) -> Array:
@@ -126,9 +143,13 @@ class Operator:
 
         With a ``floor``, only cells above that are kept from doing so.
         """
-        places = self.limiter(rates, u, None, floor) if limited else _NOWHERE
+        piles = rates.piles
+        filling = piles.is_filling(u) | (not limited)
+        resting = piles.resting(u) if limited else piles.ratio * u[piles.cells + 1]
+        growing = piles.without(u, resting)
+        places = self.limiter(rates, u, growing, floor) if limited else _NOWHERE
         flows = places["rate"] * places["excess"]
-        out = self.movement(rates.weight, [(rates.moves, u)], places, flows)
+        out = self.movement(rates.weight, [(rates.moves, growing)], places, flows)
         change, loss = out[: u.size], rates.loss
         if limited:
             in_pieces(lambda a, b: remove(loss[a:b], u[a:b], out[a:b]), u.size, self.mesh.threads)
@@ -136,7 +157,11 @@ class Operator:
             change -= loss * u
         if rates.inflow is not None:
             change += rates.inflow
-        return Evaluation(u, rates, places, change, out[u.size :])
+        return Evaluation(u, growing, filling, rates, places, change, out[u.size :])
+
+    def outflow(self, weight: Array, terms: list[tuple[Array, Array]]) -> Array:
+        """The arrivals in each of the ``exits``, as ``movement`` gives them without the limiter."""
+        return self.movement(weight, terms, _NOWHERE, NO_FLOOR)[self.exits]
 
     def speed(self, rates: Rates) -> Array:
         """G / w on the growing cells: the mean relative growth of one individual in unit time."""
@@ -152,3 +177,7 @@ class Operator:
     @cached_property
     def _masses(self) -> Array:
         return np.exp(self.dx * np.arange(self.size + self.reach))
+
+
+def _within(indices: Array, cells: slice) -> Array:
+    return (indices >= cells.start) & (indices < cells.stop)

@@ -5,6 +5,7 @@ the given ``cells`` of the operator's row; those below a slice are held at zero.
 """
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
@@ -22,49 +23,69 @@ _ON_CELLS = np.ones((3, 1))
 
 
 def frozen_resolvent(
-    operator: Operator, at: Evaluation, sigma: complex, cells: Cells, for_step: bool = False
+    operator: Operator,
+    at: Evaluation,
+    sigma: complex,
+    cells: Cells,
+    purpose: Literal["step", "balance"] | None = None,
 ) -> Solve:
-    """``for_step`` puts in L's place what best serves a time step of about 1/σ.
+    """With a ``purpose``, L gives way to a matrix that serves it better.
 
-    That may lack the longest jumps, and it knows that the limiter eases as its target fills.
+    For a time ``"step"`` of about 1/σ, it may lack the longest jumps, and it knows that the limiter
+    eases as a cell in a dying tail fills. To ``"balance"`` a pile, it knows that of the cells in
+    which nobody grows too.
     """
     rates, places, size = at.rates, at.places, operator.size
     mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
     is_small = shifts.size * size <= _MOST_KEPT_RATES
-    if for_step and not is_small and not operator.diffuses:
+    if purpose == "step" and not is_small and not operator.diffuses:
         shifts = _stiff_shifts(operator, rates, abs(sigma))
         places = places[panels["upper"][places["panel"]] <= shifts.max(initial=0)]
     source = places["source"]
-    returned = places["rate"] * places["excess"] / at.u[source] / rates.weight[source]
+    returned = places["rate"] * places["excess"] / at.growing[source] / rates.weight[source]
     leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
     stays = panels["lower"][places["panel"]] == 0  # a part of what is given back
     leaving[source[stays]] -= returned[stays] * panels["balance"][:1]
-    leaving *= rates.weight
+    weight = rates.weight
+    if not at.filling.all():
+        weight = weight.copy()
+        weight[rates.piles.cells[~at.filling]] = 0
+    leaving *= weight
     diagonal, arriving = sigma + rates.loss, returned
     diagonal[:size] += leaving
-    if for_step:
+    if purpose:
         # The true derivatives of what the target gets, without which steps are half as long. They
         # do not conserve number, which would misplace a moving front, so they are for dying tails.
         target = places["target"]
         is_tail = rates.loss[target] > _DYING * leaving[source]
+        if purpose == "balance":
+            is_tail |= weight.take(target, mode="clip") == 0
         is_tail &= target == source + panels["upper"][places["panel"]]
         arriving = np.where(is_tail, places["rate"] / rates.weight[source], returned)
         np.add.at(diagonal, target, LIMITER_RATIO * places["rate"] * is_tail)
     frozen = Frozen(rates.moves, mesh.basis, panels, places, returned, arriving)
     first = cells.start if isinstance(cells, slice) else 0
     if operator.diffuses:
-        return _banded(operator, frozen, rates.weight, diagonal, cells, first)
+        in_place = _banded(operator, frozen, weight, diagonal, first)
+    else:
+        if is_small:
+            on_cells(frozen, 0, size, 0, moves := np.empty((shifts.size, size)))
+            frozen = frozen._replace(moves=moves, basis=_ON_CELLS, places=places[:0])
+        inverse = np.reciprocal(diagonal, out=diagonal)
+        inverse[:first] = 0
 
-    if is_small:
-        on_cells(frozen, 0, size, 0, moves := np.empty((shifts.size, size)))
-        frozen = frozen._replace(moves=moves, basis=_ON_CELLS, places=places[:0])
-    inverse = np.reciprocal(diagonal, out=diagonal)
-    inverse[:first] = 0
+        def in_place(y: Array) -> None:
+            substitute(frozen, shifts, weight, inverse, y)
+
+    length = diagonal.size + operator.reach
+    if at.filling.any():
+        piles = rates.piles.selected(at.filling)
+        in_place = piles.coupled(in_place, sigma + rates.loss[piles.cells], length, operator.lowest)
 
     def solve(b: Array) -> Array:
-        y = np.zeros(inverse.size + operator.reach, dtype=inverse.dtype)
+        y = np.zeros(length, dtype=diagonal.dtype)
         y[cells] = b
-        substitute(frozen, shifts, rates.weight, inverse, y)
+        in_place(y)
         return y[cells]
 
     return solve
@@ -81,8 +102,8 @@ def _stiff_shifts(operator: Operator, rates: Rates, sigma: float) -> Array:
 
 
 def _banded(
-    operator: Operator, frozen: Frozen, weight: Array, diagonal: Array, cells: Cells, first: int
-) -> Solve:
+    operator: Operator, frozen: Frozen, weight: Array, diagonal: Array, first: int
+) -> Callable[[Array], None]:
     size, lowest, share = operator.size, operator.lowest, np.exp(-operator.dx)
     on_cells(frozen, 0, size, 0, moves := np.empty((3, size)))
     moves *= weight
@@ -94,11 +115,8 @@ def _banded(
     factor, back = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
     factors, pivots, _ = factor(bands, 2, 1, overwrite_ab=True)
 
-    def solve(b: Array) -> Array:
-        y = np.zeros(diagonal.size, dtype=diagonal.dtype)
-        y[cells] = b
+    def in_place(y: Array) -> None:
         y[first:size] = back(factors, 2, 1, y[first:size], pivots)[0]
-        y[size:] /= diagonal[size:]
-        return y[cells]
+        y[size : diagonal.size] /= diagonal[size:]
 
-    return solve
+    return in_place

@@ -95,9 +95,7 @@ class Eigenproblem:
 
     @functools.cached_property
     def _speed(self) -> Array:
-        rates = self._linear.evaluation.rates
-        speed = self._equations.operator.speed(rates)
-        return np.pad(speed, (0, rates.loss.size - speed.size))[self._equations.unknown]
+        return self._linear.speed
 
     @functools.cached_property
     def continuum(self) -> Continuum:

@@ -7,6 +7,9 @@ from .._operator.envelope import FLOOR
 from .._operator.equations import Equations
 from .._tools.types import Array
 from .extinction import Populations
+from .pile_steps import near_piles, with_piles_moved
+
+_MOST_KRYLOV_VALUES = 250_000_000  # 2 GB
 
 
 class Imbalance:
@@ -20,12 +23,12 @@ class Imbalance:
         self.linear = equations.at(y)
         self.floor = FLOOR * equations.scale(y)
         self.scale = y + self.floor
-        # The small shift keeps cells where nothing happens from making the operator singular.
-        self.precondition = self.linear.resolvent(1e-12 * self.linear.loss.min() + 1e-200)
+        self._equations, self._y = equations, y
+        self.precondition = self.linear.resolvent(self.linear.least_rate)
         self.change = self.precondition(self.linear.change) / self.scale
         self.size = float(np.abs(self.change).max())
         self.populations = Populations(equations, self.linear, y)
-        self._restart = 36 + 4 * len(equations.parts)
+        self._restart = min(36 + 4 * len(equations.parts), max(40, _MOST_KRYLOV_VALUES // y.size))
 
     def stepped(self, log_step: Array) -> Array:
         return np.maximum(self.scale * np.exp(log_step) - self.floor, 0)
@@ -55,8 +58,13 @@ class Imbalance:
         step = self.solved(self.change, accuracy, self.populations.renewal(self.change))
         if (other := self.populations.instead_of(step, self.change)) is not None:
             return other, True
+        near, change = near_piles(self._equations, self.linear), step * self.scale
         step = self.populations.logarithmic(step)
-        return self.stepped(step * min(1.0, 2 / np.abs(step).max())), False
+        share = min(1.0, 2 / np.abs(step[~near]).max())
+        y = self.stepped(np.minimum(step * share, 2))
+        if near.any():
+            y = with_piles_moved(self._equations, self._y, y, share * change, near)
+        return y, False
 
 
 def newton(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float]:

@@ -36,9 +36,9 @@ def with_targets(web: FoodWeb, biomass: Any, above: Any, yields: Any) -> FoodWeb
         for field in ("observed_biomass", "observed_yield"):
             if getattr(each, field) is not None:
                 checks.positive(f"{each._label}: {field}", getattr(each, field), "Leave it out.")
-        if each.observed_biomass and (each.observed_above or 0) >= each.asymptotic_mass:
+        if each.observed_biomass and (each.observed_above or 0) >= each._greatest_mass:
             raise InputError(
-                f"{each._label} stops growing at {each.asymptotic_mass:g}, so it has next to no "
+                f"{each._label} stops growing at {each._greatest_mass:g}, so it has next to no "
                 f"biomass above {each.observed_above:g}. Lower that cutoff."
             )
     if not any(each.observed_biomass or each.observed_yield for each in observed.species.values()):

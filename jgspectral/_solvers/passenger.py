@@ -113,7 +113,7 @@ class CohortPoint:
     def resolvent(self, sigma: float, for_step: bool) -> Callable[[Array], Array]:
         ours, cells = self._problem.tagged, slice(0, self._tagged.u.size)
         spectrum = self._spectrum.resolvent(sigma, for_step) if self._spectrum else np.asarray
-        tagged = frozen_resolvent(self._problem.operator, self._tagged, sigma, cells, for_step)
+        tagged = frozen_resolvent(self._problem.operator, self._tagged, sigma, cells, "step")
         return lambda b: np.concatenate(
             [spectrum(b[: ours.start]), tagged(b[ours]), b[ours.stop :] / sigma]
         )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._operator.operator import Rates
 from .._tools.types import Array
 from .equations import Detail, WebEquations
 
@@ -28,6 +29,8 @@ class WebBudget:
         What it spends on staying alive, as far as it can, and on eggs.
     predation, deaths, yield
         Those eaten, those that die otherwise, and those caught.
+    outgrown
+        Those that grow past their ``max_mass``. It is there only if some species has one.
 
     ``yield_by_gear`` splits the yield in biomass. ``plankton`` has its ``regrowth`` and
     ``predation`` in biomass; held plankton regrows whatever is eaten.
@@ -54,7 +57,8 @@ class WebBudget:
 def web_budget(equations: WebEquations, cells: Array, t: float) -> WebBudget:
     """Each flow from its own definition. None is a remainder, so their sum is a real check."""
     web, layout, life = equations.model, equations.layout, equations.metabolism
-    detail: Detail = equations.rates(cells, t).detail
+    rates = equations.rates(cells, t)
+    detail: Detail = rates.detail
     fishery, predation = equations.fishery, equations.encounters.predation(detail.kills)
     individuals = cells * layout.dx * equations.encounters.edible
     biomass = individuals * layout.mass
@@ -63,9 +67,9 @@ def web_budget(equations: WebEquations, cells: Array, t: float) -> WebBudget:
         return layout.by_species(individuals[: each.size] * each)
 
     def losses(amounts: Array) -> dict[str, Array]:
-        rates = predation, equations.mortality, fishery.death_rate(t)
+        causes = predation, equations.mortality, fishery.death_rate(t)
         names = "predation", "deaths", "yield"
-        return {k: 0 - layout.by_species(amounts * r) for k, r in zip(names, rates, strict=True)}
+        return {k: 0 - layout.by_species(amounts * r) for k, r in zip(names, causes, strict=True)}
 
     recruits, eaten = equations.recruitment.recruits(detail.eggs), detail.intake.eaten
     flows = {
@@ -73,8 +77,12 @@ def web_budget(equations: WebEquations, cells: Array, t: float) -> WebBudget:
         "food": total(eaten),
         "respired": 0 - total((1 - life.efficiency) * eaten),
         "maintenance": 0 - total(np.minimum(life.upkeep, life.efficiency * eaten)),
-        "spawning": 0 - total(detail.intake.spawning),
+        "spawning": 0 - layout.dx * layout.by_species(detail.intake.spawned(cells)),
     }
+    flows["maintenance"] -= layout.dx * layout.by_species(detail.intake.shared_deficit(cells))
+    number, flows = {"recruits": recruits} | losses(individuals), flows | losses(biomass)
+    if layout.exits.size:
+        number["outgrown"], flows["outgrown"] = _outgrown(equations, rates, cells)
     by_gear = np.zeros((len(web.gears), len(web.species)))
     by_gear[fishery.gear, fishery.species] -= fishery.catch(biomass, t)
 
@@ -85,8 +93,22 @@ def web_budget(equations: WebEquations, cells: Array, t: float) -> WebBudget:
         regrown = float(layout.dx * (gap * layout.mass) @ equations.regrowth)
     return WebBudget(
         species=tuple(web.species),
-        number={"recruits": recruits} | losses(individuals),
-        biomass=flows | losses(biomass),
+        number=number,
+        biomass=flows,
         yield_by_gear=dict(zip(web.gears, by_gear, strict=True)),
         plankton={"regrowth": regrown, "predation": -grazed},
     )
+
+
+def _outgrown(equations: WebEquations, rates: Rates, cells: Array) -> tuple[Array, Array]:
+    """The number and the biomass that each species loses at its ``max_mass``."""
+    layout, operator = equations.layout, equations.operator
+    at, lost = operator.evaluate(rates, cells), np.zeros(cells.size)
+    flows = at.places["rate"] * at.places["excess"]
+    arriving = operator.movement(rates.weight, [(rates.moves, at.growing)], at.places, flows)
+    lost[layout.exits] = layout.dx * arriving[layout.exits]
+    # The last cell is left sooner or later than its width of dx implies, without any more food.
+    last = [layout.cells_of(k).stop - 1 for k in range(layout.last_width.size)]
+    gained = (operator.speed(rates) * (at.growing * layout.mass)[: layout.growing])[last]
+    unfed = layout.dx * gained * (1 - layout.last_width)
+    return 0 - layout.by_species(lost), unfed - layout.by_species(lost * layout.mass)

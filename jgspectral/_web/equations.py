@@ -30,6 +30,7 @@ from .recruitment import Recruitment
 from .transfer import transferred
 
 _MOST_PASSES = 40
+_AT_ONCE = 1e30  # the death rate of a tagged individual that has outgrown max_mass
 
 
 class Detail(NamedTuple):
@@ -62,7 +63,8 @@ class WebEquations(Equations):
         self.encounters = Encounters(web, layout, mesh, meals, shifts)
         self.metabolism, self.fishery = Metabolism(web, layout), Fishery(web, layout)
         self.recruitment = Recruitment(web, layout)
-        self.operator = Operator(shifts, mesh, dx, layout.growing, self.recruitment.cells[0])
+        lowest = self.recruitment.cells[0]
+        self.operator = Operator(shifts, mesh, dx, layout.growing, lowest, layout.exits)
         self._sample_rates()
 
         is_unknown = layout.real.copy()
@@ -91,6 +93,7 @@ class WebEquations(Equations):
         self.regrowth[cells] = (plankton.regrowth or 0.0) * w**plankton.regrowth_exponent
         # Padding is empty. A death rate keeps it from making the operator singular.
         self._own_loss = self.mortality + self.regrowth + ~layout.real
+        self._own_loss[layout.exits] = _AT_ONCE
         self._supply = self.regrowth * self.capacity
 
     def bloom(self, t: float) -> float:
@@ -152,7 +155,7 @@ class WebEquations(Equations):
         for count in range(_MOST_PASSES):
             solve = frozen_resolvent(self.operator, at, 1e-200, slice(0, cells.size))
             lives = np.maximum(solve(inflow), 0)
-            eggs = self.recruitment.eggs(lives, at.rates.detail.intake.spawning)
+            eggs = self.recruitment.eggs(at.rates.detail.intake.spawned(lives))
             recent.append(eggs)
             spread = np.ptp(recent[-3:], axis=0) if count >= 2 else np.inf
             if not (is_absent & (spread > 3e-3 * np.abs(eggs - 1) + 1e-7)).any():
@@ -183,7 +186,7 @@ class WebEquations(Equations):
         if species is None and len(names) > 1:
             raise InputError(f"Say which species to follow: species={names[0]!r}, for example.")
         k = names.index(name := checks.one_of("species", species or names[0], names))
-        egg, top = self.model.species[name].egg_mass, self.model.species[name].asymptotic_mass
+        egg, top = self.model.species[name].egg_mass, self.model.species[name]._greatest_mass
         outside = f"sizes that {name!r} does not have. Keep it to masses from {egg:g} to {top:g}."
         return Habitat(name, k, self.free[k], outside, float(np.log(egg)), by_mass=True)
 
@@ -202,12 +205,11 @@ class WebEquations(Equations):
         kills, tilts = self.encounters.kills(cells, intake.effort, meeting.prey)
         loss = self.encounters.predation(kills, self._own_loss)
         loss += self.fishery.death_rate(t)
-        eggs = self.recruitment.eggs(cells, intake.spawning)
+        eggs = self.recruitment.eggs(intake.spawned(cells))
         inflow = self.recruitment.inflow(self.recruitment.recruits(eggs))
         inflow[self.layout.growing :] = self._supply[self.layout.growing :] * self.bloom(t)
-        return Rates(
-            meeting.moves, intake.weight, loss, inflow, Detail(meeting, intake, kills, tilts, eggs)
-        )
+        detail = Detail(meeting, intake, kills, tilts, eggs)
+        return Rates(meeting.moves, intake.weight, loss, inflow, detail, intake.piles)
 
     def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
         before: Detail = rates.detail
@@ -217,10 +219,11 @@ class WebEquations(Equations):
         effort = own * intake.effort + fed * slopes.effort
         ones = np.ones(own.size)
         kills, _ = self.encounters.kills(ones, effort, before.meeting.prey, before.kill_tilts)
-        eggs = self.recruitment.eggs(ones, own * intake.spawning + fed * slopes.spawning)
+        spawned, piles = intake.spawned_change(cells, v, meeting.food)
+        eggs = self.recruitment.eggs(spawned)
         inflow = self.recruitment.inflow(eggs * self.recruitment.slope(before.eggs))
         weight = slopes.weight * meeting.food
-        return Rates(meeting.moves, weight, self.encounters.predation(kills), inflow, eggs)
+        return Rates(meeting.moves, weight, self.encounters.predation(kills), inflow, eggs, piles)
 
     def tally(self, cells: Array, t: float) -> Array:
         """The yield by target."""

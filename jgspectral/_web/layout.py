@@ -15,8 +15,8 @@ _SLACK = 1e-7  # of a cell: a size this close to a centre or a face is on it
 class Layout:
     """All spectra share the cells ``x``, and each uses a range of them.
 
-    A cell is centred on the greatest asymptotic mass. The largest species usually dies least, so it
-    piles up most where growth stops, and that pile then has the right mass.
+    A cell is centred on the greatest asymptotic mass. A species that ends at a ``max_mass`` has
+    the cells whose centres lie below it, and the last of them stands for all sizes up to it.
 
     In the operator's row the species lie end to end, and the plankton last. Each *segment* begins
     on a node of the mesh, and is padded with idle cells so that it shares no node with the next.
@@ -25,6 +25,9 @@ class Layout:
         For each spectrum, its cells in ``x`` and its segment of the row.
     mass, spectrum, real
         For each cell of the row: its mass, whose it is, and whether it is not padding.
+    exits, last_width
+        The padding above the species that end at a ``max_mass``; and for each species, the width
+        of its last cell in units of dx.
     slots
         For each node of the row, its place in a flat table [spectrum, node] of the whole mesh.
     """
@@ -36,12 +39,18 @@ class Layout:
         def position(mass: float) -> float:
             return (math.log(mass) - anchor) / dx
 
-        ends = []
-        for each, reach in zip(species, reaches, strict=True):
+        ends, room, self.last_width = [], [0] * (len(species) + 1), np.ones(len(species))
+        for k, (each, reach) in enumerate(zip(species, reaches, strict=True)):
             first = math.floor(position(each.egg_mass) + _SLACK)
             stopped = max(first + 1, math.ceil(position(each.asymptotic_mass) - _SLACK))
             longest = max(reach, math.ceil(math.log1p(each.efficiency) / dx) + 2)
-            ends.append((first, stopped + longest))
+            if each._greatest_mass == each.asymptotic_mass:
+                ends.append((first, stopped + longest))
+            else:
+                last = max(first + 2, math.floor(position(each._greatest_mass)))
+                ends.append((first, last + 1))
+                room[k] = longest
+                self.last_width[k] = max(0.5, position(each._greatest_mass) - last + 0.5)
         low, high = position(web.plankton.min_mass), position(web.plankton.max_mass)
         ends.append((math.floor(low + 0.5 + _SLACK), math.ceil(high + 0.5 - _SLACK)))
         origin, top = min(a for a, _ in ends), max(b for _, b in ends)
@@ -51,8 +60,9 @@ class Layout:
 
         padding = 2 * stride if stride > 1 else 0
         columns = [
-            np.arange(r.start - r.start % stride, r.stop + -r.stop % stride + padding)
-            for r in self.ranges
+            np.arange(r.start - r.start % stride, stop + -stop % stride + padding)
+            for r, extra in zip(self.ranges, room, strict=True)
+            for stop in [r.stop + extra]
         ]
         sizes = [each.size for each in columns]
         stops = np.cumsum(sizes).tolist()
@@ -61,6 +71,8 @@ class Layout:
         self.column = np.concatenate(columns)
         bounds = np.array([(r.start, r.stop) for r in self.ranges])[self.spectrum].T
         self.real = (self.column >= bounds[0]) & (self.column < bounds[1])
+        has_exit = np.array(room)[self.spectrum] > 0
+        self.exits = np.flatnonzero(has_exit & (self.column >= bounds[1]))
         self.log_mass = anchor + dx * (self.column + origin)
         self.mass = np.exp(self.log_mass)
         self.growing = self.segments[-1].start

@@ -33,9 +33,9 @@ class Recruitment:
         other._crowding = np.maximum(1 / limits, self._crowding)
         return other
 
-    def eggs(self, u: Array, spawning: Array) -> Array:
-        """P, from the mass that one individual in each cell spends on them."""
-        return self._fecundity * self._layout.by_species(u[: spawning.size] * spawning)
+    def eggs(self, spawned: Array) -> Array:
+        """P, from the mass that is spent on them in each cell."""
+        return self._fecundity * self._layout.by_species(spawned)
 
     def recruits(self, eggs: Array) -> Array:
         return self._constant + self.breeds * eggs / (1 + np.maximum(eggs, 0) * self._crowding)

@@ -89,6 +89,7 @@ class SteeredEquations(WebEquations):
         rates.loss[: u.size] += self.layout.on_row(factor - 1) * self._fishing
 
         deaths, biomass = self.layout.dx * total(rates.loss * cells), total(u * self._counted)
+        deaths += self._outgrown(rates.weight, [(rates.moves, cells)])
         needed = deaths * _ratio(self._biomass, biomass)
         is_steered = (self._biomass > 0) & ~(self._may_run_out & (needed >= eggs))
         own = np.where(self._biomass > 0, eggs, self.recruitment.recruits(eggs))
@@ -106,10 +107,19 @@ class SteeredEquations(WebEquations):
         changes.loss[: own.size] += self.layout.on_row(factor) * self._fishing
 
         deaths = self.layout.dx * total(changes.loss * cells + rates.loss * v)
+        carried = own + changes.weight * cells[: own.size]
+        deaths += self._outgrown(rates.weight, [(rates.moves, carried), (changes.moves, cells)])
         relative = _ratio(deaths, at.deaths, 0) - _ratio(total(own * self._counted), at.biomass, 0)
         slope = np.where(self._biomass > 0, 1, self.recruitment.slope(rates.detail.eggs))
         recruits = np.where(at.is_steered, at.recruits * relative, slope * changes.detail)
         return self._with_recruits(changes, recruits)
+
+    def _outgrown(self, weight: Array, terms: list[tuple[Array, Array]]) -> Array | float:
+        """The individuals of each species that pass its ``max_mass`` in unit time."""
+        if not (exits := self.layout.exits).size:
+            return 0.0
+        lost = self.layout.dx * self.operator.outflow(weight, terms)
+        return np.bincount(self.layout.spectrum[exits], lost, len(self.model.species))
 
     def _with_recruits(self, rates: Any, recruits: Array) -> Rates:
         size = self.layout.growing

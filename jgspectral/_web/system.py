@@ -170,9 +170,10 @@ class WebSystem(AnySystem):
 
     def _warn_of_doubts(self) -> None:
         for species in self.model.species.values():
-            if (span := np.log(species.asymptotic_mass / species.egg_mass)) < 3 * self.dx:
+            if (span := np.log(species._greatest_mass / species.egg_mass)) < 3 * self.dx:
                 raise InputError(
                     f"dx = {self.dx:g} leaves fewer than three cells between the egg_mass and the "
-                    f"asymptotic_mass of {species.name!r}. Use a dx of about {span / 300:.1g}."
+                    f"{'max' if species._greatest_mass == species.max_mass else 'asymptotic'}_mass "
+                    f"of {species.name!r}. Use a dx of about {span / 300:.1g}."
                 )
         self._equations.fishery.warn_of_idle_gears()

@@ -11,8 +11,14 @@ from .._tools import checks
 from .._tools.types import Array
 
 
-def direct_growth(shifts: ShiftMap, rates: Array, u: Array, lowest: int, dx: float) -> Array:
-    """The net flow into each cell at the per-capita ``rates`` [row of the map, cell]."""
+def direct_growth(
+    shifts: ShiftMap, rates: Array, u: Array, lowest: int, dx: float, present: Array | None = None
+) -> Array:
+    """The net flow into each cell at the per-capita ``rates`` [row of the map, cell].
+
+    u is the density of those who grow. ``present`` is that of everyone, if it differs.
+    """
+    present = u if present is None else present
     flows, size = dict(zip(shifts.shifts.tolist(), rates * u, strict=False)), u.size
     for panel in shifts.panels:
         lower, middle, upper, balance = (panel[k] for k in ("lower", "middle", "upper", "balance"))
@@ -22,7 +28,7 @@ def direct_growth(shifts: ShiftMap, rates: Array, u: Array, lowest: int, dx: flo
             ends.append((lower, rates[panel["own_lower_row"]] / balance))
         returned = np.zeros(size)
         for shift, rate in ends:
-            target = np.maximum(u[np.minimum(np.arange(size) + shift, size - 1)], 0)
+            target = np.maximum(present[np.minimum(np.arange(size) + shift, size - 1)], 0)
             returned = np.maximum(returned, -rate * np.maximum(u - LIMITER_RATIO * target, 0))
         for shift, factor in ((lower, balance), (middle, -1 - balance), (upper, 1)):
             flows[shift] = flows.get(shift, 0) + factor * returned

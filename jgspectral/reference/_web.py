@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._model.forcing import value_at
+from .._model.species import Species
 from .._tools.types import Array
 from .._web.system import WebSystem
 from ._pairs import direct_growth, pair_weights
@@ -36,10 +37,17 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
         kernels = shifts.weights[k] * preference * species.efficiency / gain
         meals = np.array([pair_weights(mesh, w.size, kernel) @ prey for kernel in kernels])
         first = equations.layout.ranges[k].start
-        change[k] = direct_growth(shifts, meals * hunger * to_growth * search / w, u[k], first, dx)
+        resting, pile_surplus = _at_rest(w, u[k], system.free[k], assimilated - upkeep, species)
+        rates, present = meals * hunger * to_growth * search / w, u[k].copy()
+        if species._greatest_mass < species.asymptotic_mass:
+            last = np.flatnonzero(system.free[k])[-1]
+            rates[:, last] /= np.log(species.max_mass / w[last]) / dx + 0.5
+            present[last + 1 :] = np.inf
+        change[k] = direct_growth(shifts, rates, u[k] - resting, first, dx, present)
         change[k] -= species.death_rate(w) * u[k]
 
-        spawn = species.reproductive_efficiency * dx * (spawning * surplus) @ u[k]
+        spawned = (spawning * surplus) @ (u[k] - resting) + pile_surplus @ resting
+        spawn = species.reproductive_efficiency * dx * spawned
         eggs = spawn / (2 * species.egg_mass)
         limit = species.max_recruitment or np.inf
         recruits = species.constant_recruitment or eggs / (1 + eggs / limit)
@@ -53,3 +61,19 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
     capacity = plankton.capacity_at(w) * value_at("bloom", plankton.bloom, t)
     change[-1] = (plankton.regrowth or 0) * w**plankton.regrowth_exponent * (capacity - u[-1])
     return (change - predation * u) * system.free
+
+
+def _at_rest(
+    w: Array, u: Array, is_used: Array, balance: Array, species: Species
+) -> tuple[Array, Array]:
+    """The density that belongs to a pile above it, and the surplus of one such individual."""
+    resting, surplus = np.zeros((2, w.size))
+    for i in np.flatnonzero(is_used[:-1] & is_used[1:] & (balance[:-1] > 0)):
+        deficit = max(-balance[i + 1], 0)
+        # How far the pile is on the way from this cell to the next.
+        to_asymptote = (species.asymptotic_mass - w[i]) / (w[i + 1] - w[i])
+        share = min(to_asymptote, balance[i] / (balance[i] + deficit))
+        if to_asymptote > 1e-7 and share < 1 - 1e-7:
+            resting[i] = min(u[i], u[i + 1] * (1 - share) / share)
+            surplus[i] = balance[i] - deficit * share / (1 - share)
+    return resting, surplus

@@ -45,6 +45,7 @@ def species(draw, name):
         mortality=0.1,
         size_mortality=draw(st.sampled_from([0, 0.5])),
         length_weight=(0.01, 3),
+        max_mass=draw(st.sampled_from([None, None, 0.61 * size])),
         **recruitment,
     )
 
@@ -167,6 +168,7 @@ def in_other_units(web, mass, volume, time):
         return dataclasses.replace(
             s,
             **{k: getattr(s, k) * mass for k in ("egg_mass", "mature_mass", "asymptotic_mass")},
+            max_mass=s.max_mass and s.max_mass * mass,
             search_volume=power(s.search_volume, s.search_exponent, 0) / volume,
             max_intake=power(s.max_intake, s.intake_exponent, 1),
             maintenance=power(s.maintenance, s.maintenance_exponent, 1),

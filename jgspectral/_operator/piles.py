@@ -1,0 +1,74 @@
+"""Individuals who have stopped growing between two cell centres.
+
+Where growth comes to a halt, they pile up at one mass. The two cells around that mass share such a
+pile, in the proportion that keeps its number and its mass. So some of those in the lower cell
+belong to the pile and are at rest, and only the others grow. Nobody ever moves down.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._tools.types import Array
+
+InPlace = Callable[[Array], None]
+
+
+class Piles(NamedTuple):
+    """The sizes at which growth stops."""
+
+    cells: Array  # for each pile, the last cell that grows
+    ratio: Array  # the pile's members in that cell for each one in the next
+
+    def is_filling(self, u: Array) -> Array:
+        """For each pile, whether its lower cell has anyone to spare."""
+        return u[self.cells] >= self.ratio * u[self.cells + 1]
+
+    def resting(self, u: Array) -> Array:
+        """The density at rest in each of the ``cells``."""
+        return np.minimum(u[self.cells], self.ratio * u[self.cells + 1])
+
+    def resting_change(self, u: Array, v: Array, ratio_change: Array) -> Array:
+        """The derivative of ``resting`` at u in the direction v."""
+        upper = self.cells + 1
+        balancing = self.ratio * v[upper] + ratio_change * u[upper]
+        return np.where(self.is_filling(u), balancing, v[self.cells])
+
+    def without(self, u: Array, resting: Array) -> Array:
+        """The density of those who grow. It is u itself if there are no piles."""
+        if not self.cells.size:
+            return u
+        growing = u.copy()
+        growing[self.cells] -= resting
+        return growing
+
+    def selected(self, chosen: Array, first_cell: int = 0) -> "Piles":
+        return Piles(self.cells[chosen] - first_cell, self.ratio[chosen])
+
+    def coupled(self, solve: InPlace, loss: Array, size: int, lowest: Array) -> InPlace:
+        """Correct a solver of (σ − L) y = b, in which everyone grows, for those at rest.
+
+        ``loss`` is σ plus the death rate in the ``cells``, and ``size`` the length of y, and ``lowest``
+        the first cell of each spectrum. A pile changes one column of L and acts only near itself,
+        so the Sherman–Morrison formula serves all piles at the cost of one more solve.
+        """
+        response, upper = np.zeros(size, dtype=loss.dtype), self.cells + 1
+        response[self.cells] = loss
+        solve(response)
+        response[self.cells] -= 1
+        factor = self.ratio / (1 + self.ratio * response[upper])
+        near = np.flatnonzero(response)
+        first = lowest[lowest.searchsorted(upper[1:]) - 1]
+        borders = np.where(first > upper[:-1], first, (upper[:-1] + upper[1:]) // 2)
+        nearest_pile = borders.searchsorted(near, side="right")
+        correction, measured = response[near] * factor[nearest_pile], upper[nearest_pile]
+
+        def corrected(y: Array) -> None:
+            solve(y)
+            y[near] -= correction * y[measured]
+
+        return corrected
+
+
+NO_PILES = Piles(np.zeros(0, dtype=int), np.zeros(0))

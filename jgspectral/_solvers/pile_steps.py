@@ -1,0 +1,45 @@
+"""Newton steps near the sizes at which growth stops.
+
+A small change in the rates can move a pile by many cells, which no step in the logarithm of the
+density can follow. A linear step still gives the pile the right number and mean mass, and so the
+right rates. The cells near the pile are then solved for again at those rates.
+"""
+
+import numpy as np
+
+from .._operator.equations import Equations, Linearization
+from .._tools.types import Array
+
+_MARGIN = 0.5  # in log mass: further than one step moves a pile
+
+
+def near_piles(equations: Equations, linear: Linearization) -> Array:
+    """Marks each spectrum from a little below the first size at which individuals pile up.
+
+    They do so where growth slows down faster than they die.
+    """
+    near, dx = np.zeros(linear.change.size, dtype=bool), equations.settings.dx
+    if linear.evaluation.rates.weight.all():
+        return near
+    speed, loss = linear.speed, linear.loss
+    for part in equations.parts:
+        before, last, after = speed[part][:-2], speed[part][1:-1], speed[part][2:]
+        ends = np.flatnonzero((last > 0) & (after <= 0) & (2 * before > dx * loss[part][1:-1]))
+        if ends.size:
+            near[part][max(2, ends[0] - int(_MARGIN / dx)) :] = True
+    return near
+
+
+def with_piles_moved(
+    equations: Equations, old: Array, new: Array, change: Array, near: Array
+) -> Array:
+    """The state ``new``, with the cells ``near`` piles taken from a linear ``change`` of ``old``."""
+    y = new.copy()
+    for part in equations.parts:
+        if near[part].any() and old[below := part.start + near[part].argmax() - 1] > 0:
+            # The rise that is common to the whole spectrum is applied as in the cell below.
+            cells = slice(below + 1, part.stop)
+            reshaped = old[cells] * (1 - change[below] / old[below]) + change[cells]
+            y[cells] = reshaped * new[below] / old[below]
+    moved = equations.at(y)
+    return moved.balanced(near | near_piles(equations, moved))
