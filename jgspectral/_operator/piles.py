@@ -49,9 +49,9 @@ class Piles(NamedTuple):
     def coupled(self, solve: InPlace, loss: Array, size: int, lowest: Array) -> InPlace:
         """Correct a solver of (σ − L) y = b, in which everyone grows, for those at rest.
 
-        ``loss`` is σ plus the death rate in the ``cells``, and ``size`` the length of y, and ``lowest``
-        the first cell of each spectrum. A pile changes one column of L and acts only near itself,
-        so the Sherman–Morrison formula serves all piles at the cost of one more solve.
+        ``loss`` is σ plus the death rate in the ``cells``, ``size`` the length of y, and
+        ``lowest`` the first cell of each spectrum. A pile changes one column of L and acts only
+        near itself, so the Sherman–Morrison formula serves all piles with one more solve.
         """
         response, upper = np.zeros(size, dtype=loss.dtype), self.cells + 1
         response[self.cells] = loss

@@ -33,7 +33,7 @@ def near_piles(equations: Equations, linear: Linearization) -> Array:
 def with_piles_moved(
     equations: Equations, old: Array, new: Array, change: Array, near: Array
 ) -> Array:
-    """The state ``new``, with the cells ``near`` piles taken from a linear ``change`` of ``old``."""
+    """The state ``new``, but ``near`` piles the outcome of a linear ``change`` of ``old``."""
     y = new.copy()
     for part in equations.parts:
         if near[part].any() and old[below := part.start + near[part].argmax() - 1] > 0:
