@@ -31,6 +31,19 @@ def narrowed(web):
 NARROW = narrowed(SHELF)
 
 
+def forage_and_hunter(web=SHELF):
+    """Two of the shelf's species, as they meet and are fished there."""
+    names = ("forage", "hunter")
+    return web.replace(
+        species=[web.species[name] for name in names],
+        interaction={a: {b: web.interaction[a][b] for b in names} for a in names},
+        gears=[
+            jg.Gear(name=gear.name, effort=gear.effort, selectivity={name: gear.selectivity[name]})
+            for gear, name in zip(web.gears.values(), names, strict=True)
+        ],
+    )
+
+
 @functools.cache
 def steady(web, dx=0.04, equation="jump"):
     return jg.steady_state(jg.discretize(web, dx, equation=equation))

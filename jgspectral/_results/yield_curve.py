@@ -49,6 +49,11 @@ class YieldCurve(ArrayResult):
         return not math.isnan(self.effort)
 
     @property
+    def stable(self) -> bool | None:
+        """Whether the state with the greatest yield is stable; None if that is not known."""
+        return self.settings.get("stable")
+
+    @property
     def collapses(self) -> dict[str, float]:
         """The species that die out, in that order, each with the effort at which it does."""
         pairs = zip(self.settings["names"], self.collapse_efforts.tolist(), strict=True)
@@ -58,7 +63,8 @@ class YieldCurve(ArrayResult):
         path = self.settings["parameter"]
         if not self.has_maximum:
             return f"YieldCurve(no maximum up to {path} = {self.efforts[-1]:.4g})"
-        return f"YieldCurve(greatest yield {self.maximum:.5g} at {path} = {self.effort:.4g})"
+        best = f"greatest yield {self.maximum:.5g} at {path} = {self.effort:.4g}"
+        return f"YieldCurve({best}{', unstable' if self.stable is False else ''})"
 
     def to_xarray(self) -> xr.Dataset:
         return super().to_xarray().assign_coords(species=self.settings["names"])

@@ -22,6 +22,7 @@ from .tagging import has_one_mass, tagged_density
 
 _REFINEMENTS = (1, 3, 9, 27, 81)
 _MOST_CELLS = 300_000  # of a grid beyond the first two refinements
+_TINY_SPREAD = 1e-5  # a squared coefficient of variation that is not worth finer cells
 _STATISTICS = ("u", "survival", "mean_mass", "mass_variance")
 
 
@@ -61,10 +62,14 @@ def track_cohort(
         system.settings,
     )
 
-    def follow(refinement: int) -> Cohort:
+    def follow(refinement: int) -> tuple[Cohort, float]:
         problem = CohortProblem(system._equations, u[system.free], habitat.part, refinement, steady)
         y = problem.start(tagged_density(problem, habitat, cohort))
-        return _followed(problem, Stepper(problem, start, y, rtol, max_step), times, bins, progress)
+        stepper, first_mass = (
+            Stepper(problem, start, y, rtol, max_step),
+            problem.characteristic(y)[0],
+        )
+        return _followed(problem, stepper, times, bins, progress), np.exp(first_mass)
 
     result = _with_true_spread(follow, system, has_one_mass(cohort))
     if habitat.name is not None:
@@ -110,15 +115,19 @@ def _followed(
     )
 
 
-def _with_true_spread(follow: Callable[[int], Cohort], system: AnySystem, one_mass: bool) -> Cohort:
+def _with_true_spread(
+    follow: Callable[[int], tuple[Cohort, float]], system: AnySystem, one_mass: bool
+) -> Cohort:
     """The cohort on the system's cells if that is right, or else on the first finer ones that are.
 
+    ``follow`` gives the cohort on cells so many times finer, and its mean mass at the start.
     The pivot and bracket schemes are chosen for their own sake, so theirs is only checked.
     """
     is_panel = system.scheme == "panel"
     # No grid holds a cohort of one mass without spreading it, so the system's is not even tried.
     coarsest, *finer = _REFINEMENTS[one_mass and is_panel :]
-    first = before = follow(coarsest)
+    first, first_mass = follow(coarsest)
+    before = first
     if one_mass and first.characteristic_mass is not None and is_panel:  # which is then exact
         first.mean_mass[:], first.mass_variance[:] = first.characteristic_mass, 0
         return first
@@ -127,15 +136,16 @@ def _with_true_spread(follow: Callable[[int], Cohort], system: AnySystem, one_ma
     most_added = system.dx * (system.dx + np.abs(np.log(first.mean_mass / first.mean_mass[0])))
     if (most_added < 0.01 * spread)[alive].all():
         return first
-    floor = 1e-5 * one_mass  # such a cohort may have no spread to compare with
+    # A cohort of one mass has no spread until it grows.
+    is_exact = ~alive | (one_mass & np.isclose(first.mean_mass, first_mass, rtol=1e-7, atol=0))
 
-    def agree(one: Cohort, other: Cohort, within: float) -> Array:
+    def agree(one: Cohort, other: Cohort, within: float, floor: float = 0.0) -> Array:
         allowed = within * (other.mass_variance + floor * other.mean_mass**2)
-        return (np.abs(one.mass_variance - other.mass_variance) < allowed) | ~alive
+        return (np.abs(one.mass_variance - other.mass_variance) < allowed) | is_exact
 
     for refinement in finer:
         with collecting_warnings():  # those of the first run stand for all
-            last = follow(refinement)
+            last = follow(refinement)[0]
         if not is_panel:
             good, last = agree(first, last, 0.05), first
             break
@@ -143,14 +153,20 @@ def _with_true_spread(follow: Callable[[int], Cohort], system: AnySystem, one_ma
             return first
         # On cells a third as wide, the error is an eighth of the change, or at worst a half.
         good = agree(before, last, 0.1) & (refinement > 3)
-        if good.all() or (refinement > 3 and 3 * refinement * system.x.size > _MOST_CELLS):
+        is_enough = agree(before, last, 0.1, _TINY_SPREAD).all()
+        if refinement > 3 and (is_enough or 3 * refinement * system.x.size > _MOST_CELLS):
             break
         before = last
     if not good.all():
-        remedy = "a smaller dx" if is_panel else "the panel scheme"
+        remedy = "Use a smaller dx." if is_panel else "Use the panel scheme."
+        if ((last.mass_variance / last.mean_mass**2)[~good] < _TINY_SPREAD).all() and is_panel:
+            remedy = (
+                "Its members then differ in mass by under 0.3%, as where they have almost stopped "
+                "growing. Its mean mass and its survival still hold."
+            )
         warn(
             f"The grid's own spread matters for this cohort, first at t = {first.t[~good][0]:g}: "
-            f"its variance of mass may be more than 5% off. Use {remedy}."
+            f"its variance of mass may be more than 5% off. {remedy}"
         )
     # Ripples can outlive a cohort that is dying out, and then the first run is the better.
     lost = ~alive | (~good & ~(np.abs(last.survival - first.survival) < 0.5 * first.survival))

@@ -30,8 +30,9 @@ def grid_error(
 ) -> xr.Dataset:
     """The estimated absolute error of each of ``result.indicators(lower, upper, large)``.
 
-    The result is computed again with finer panels on cells a third as wide, as wide, and twice as
-    wide. So the estimate covers the scheme, the panels and the rate mesh too, and assumes no order.
+    The result is computed again with finer panels on cells about a third as wide, as wide, and
+    twice as wide. So the estimate covers the scheme, the panels and the rate mesh too, and assumes
+    no order.
     A run is repeated with a tenth of its rtol, from the ``initial`` that it was given.
     """
     if not isinstance(result, SteadyState | Run):
@@ -39,11 +40,12 @@ def grid_error(
     own = Settings.among(result.settings)
     with collecting_warnings():  # the result has given its own
         system = discretize(result.model, **vars(own))
-        fine = own.dx * max(1 / 3, system._equations.positions.size / _MOST_CELLS)
+        fine = own.dx * max(1 / 3.1, system._equations.positions.size / _MOST_CELLS)
         repeat = _repeater(result, system, initial)
         reference, middle, coarse = (
             repeat(discretize(result.model, **vars(own.finer(dx)))).indicators(lower, upper, large)
-            for dx in (fine, 3 * fine, 6 * fine)
+            # Grids that share cell centres would misplace an edge alike, and agree by chance.
+            for dx in (fine, 2.9 * fine, 6.1 * fine)
         )
         found = result.indicators(lower, upper, large)
     # The first term is most of it. The second is the reference's own error if that is of first

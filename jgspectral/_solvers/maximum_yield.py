@@ -1,6 +1,7 @@
 """How hard a gear can fish."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._tools import checks
 from .._tools.errors import InputError, SolverError, collecting_warnings, warn
 from .._tools.progress import progress_bar
 from .._tools.types import Array
+from .stability import stability
 from .steady import steady_state
 
 # Fishing over the other deaths of those who are fished: the range of the scan, and its last limit.
@@ -41,8 +43,9 @@ def maximum_yield(
         are then located. By default, fishing reaches 200 times the other deaths of the fished,
         and is then doubled until the yields level off.
 
-    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``. A steady state counts
-    whether or not it is stable. If there is no maximum, the result and a warning say so.
+    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``. The curve is that of the
+    steady states, stable or not. If the best one is unstable, so that its yield cannot be had, or
+    if there is no maximum, the result and a warning say so.
     """
     path, names = check_any_model(model)._effort_path(gear), model._species_names
     counted = np.ones(len(names))
@@ -82,6 +85,8 @@ def maximum_yield(
             f"to {last:.4g}. {cause if max_effort is None else 'Try without max_effort.'}"
         )
     states.warn_of_doubts(efforts[best])
+    where = f"{path} = {efforts[best]:.4g}"
+    stable = _check_stability(states.found[efforts[best]], where) if has_maximum else None
     return YieldCurve(
         effort=float(efforts[best]) if has_maximum else math.nan,
         maximum=float(curve[best]) if has_maximum else math.nan,
@@ -91,8 +96,29 @@ def maximum_yield(
         biomass=np.array([states.indicator("biomass", effort) for effort in efforts]),
         collapse_efforts=np.array(collapses),
         model=model,
-        settings=settings | {"parameter": path, "species": species, "names": names},
+        settings=settings
+        | {"parameter": path, "species": species, "names": names, "stable": stable},
     )
+
+
+def _check_stability(state: SteadyState, where: str) -> bool | None:
+    """Whether the state with the greatest yield is stable, if that is known. Warns unless it is."""
+    modes = None
+    with collecting_warnings(), suppress(SolverError):
+        modes = stability(state, count=1)
+    if modes is None or not modes.decided:
+        warn(
+            f"It is not known whether the steady state at {where} is stable, and so whether its "
+            "yield can be had. Check it with solve, or use a smaller dx."
+        )
+        return None
+    if not modes.stable:
+        warn(
+            f"The steady state at {where} is unstable: a disturbance grows at the rate "
+            f"{modes.growth_rate:.3g}. The sea will not stay there, and its mean yield may be far "
+            "below this maximum. Find that with solve."
+        )
+    return modes.stable
 
 
 class _States:

@@ -99,8 +99,10 @@ class CohortPoint:
         )
         if problem.spectrum.settings.equation == "mvf":
             position = problem.characteristic(y)[0]
-            along = [np.interp(position, problem.x, f) for f in (operator.speed(rates), rates.loss)]
-            along[0] *= y[problem.tagged.stop]
+            speed, piles = operator.speed(rates), rates.piles
+            speed[piles.cells + 1] = -piles.ratio * speed[piles.cells]  # so it is zero at the pile
+            along = [np.interp(position, problem.x, each) for each in (speed, rates.loss)]
+            along[0] = max(along[0], 0.0) * y[problem.tagged.stop]
         first = self._spectrum.change if self._spectrum else state
         self.change = np.concatenate([first, self._tagged.change, along])
 

@@ -20,6 +20,7 @@ from .._tools.pieces import in_pieces
 from .._tools.types import Array
 
 DEFAULT_RTOL = 1e-4
+_LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10  # below these, a change is a steady state's residual
 
 GAMMA = 0.435866521508459
 ALPHA = np.array(
@@ -129,11 +130,12 @@ class Stepper:
             tallies = self._fill_stages(point, h, max(self.t, latest))
             y = np.empty(self.y.size)
             measures = np.array([self._conclude(part, envelope, y) for part in self.problem.parts])
-            error, undershoot = measures[:, :2].max(axis=0) / self.rtol
+            error, undershoot, change = measures[:, :3].max(axis=0)
+            error, undershoot = error / self._tolerance(change), undershoot / self.rtol
             if error <= 1 and undershoot <= 1:
                 self._accept(h, max(error, undershoot, 1e-9), growth)
                 self.t, self.y = end, y
-                self.distance += measures[:, 2].max()
+                self.distance += change
                 self.totals = self.totals + h * WEIGHTS @ tallies
                 self.statistics.record_clipping(int(measures[:, 3].sum()), undershoot * self.rtol)
                 return point
@@ -146,6 +148,16 @@ class Stepper:
             f"{self._wish:.2g}. The solution may be blowing up: check the parameters and their "
             "units, or try a larger rtol or another dx."
         )
+
+    def _tolerance(self, change: float) -> float:
+        """The error allowed in a step that makes this relative change.
+
+        Until the state has come far from its start, errors are measured against the path so far.
+        Otherwise a small disturbance of an unstable state would grow at the wrong rate, and the
+        waves that come of it would be out of phase.
+        """
+        path = min(1.0, max(self.distance + change, _LEAST_PATH))
+        return max(self.rtol * path, min(self.rtol, _LEAST_TOLERANCE))
 
     def _evaluate(self, t: float, y: Array) -> Point:
         self.statistics.evaluations += 1

@@ -177,3 +177,19 @@ class WebSystem(AnySystem):
                     f"of {species.name!r}. Use a dx of about {span / 300:.1g}."
                 )
         self._equations.fishery.warn_of_idle_gears()
+        self._warn_of_narrow_kernels()
+
+    def _warn_of_narrow_kernels(self) -> None:
+        """A pile of predators with such a kernel kills all its prey in a cell or two."""
+        web, span = self.model, self.model.x_max - self.model.x_min
+        for name, species in web.species.items():
+            grazes = species.plankton_interaction and web.plankton.regrowth
+            width = species.kernel.spread(span)
+            if width < 2 * self.dx and (grazes or any(web.interaction[name].values())):
+                warn(
+                    f"The feeding kernel of {name!r} is narrower than two cells. Where individuals "
+                    "pile up at one size, results then converge slowly and unevenly in dx, and can "
+                    "be off by half. Check them with grid_error, and use "
+                    + (f"a dx below {width / 3:.2g}." if width else "a kernel that has a width.")
+                )
+                return
