@@ -16,6 +16,7 @@ _FINEST_CELLS = 5e-4  # finer ones err less than the panels do, and need no fine
 _FEWEST_NODES = 300  # a coarser mesh would save little time
 _FEW_CELLS = 16  # a node, below which the processor cannot take several of them at once
 _NOTHING = np.zeros(0)
+_THREE_NODES = np.arange(3)[:, None]
 _SMOOTHING = 1 / 4 + 1 / 4 + 1 / 6  # variances in nodes²: of restriction, expansion and a hat
 
 
@@ -87,6 +88,13 @@ class Mesh:
 
         in_pieces(piece, cells, self.threads, stride)
         return values
+
+    def on_cells(self, nodes: Array, cells: Array) -> Array:
+        """As ``expand``, for a few cells that are given by their indices."""
+        if self.stride == 1:
+            return nodes[cells]
+        node, phase = np.divmod(cells, self.stride)
+        return np.einsum("ij,ij->j", nodes[node + _THREE_NODES], self.basis[:, phase])
 
     def kernel_weights(self, kernel: Kernel, dx: float, count: int, tilt: float = 0.0) -> Array:
         """s(z) e^{tilt·z} as weights on the first ``count`` lags, less trailing zeros.

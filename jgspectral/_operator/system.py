@@ -146,6 +146,10 @@ class AnySystem(ABC):
     def _warn_of_doubts(self) -> None:
         """Of anything in the model or the settings that makes results doubtful."""
 
+    def _warn_of_steady_state(self, u: Array) -> None:
+        """Give a warning if the edges of the grid, or its cells, distort this state."""
+        self.budget(u)  # warns if biomass leaves through the top
+
     def _bin_origin(self) -> int:
         """A cell at which a bin should begin."""
         return 0

@@ -75,7 +75,7 @@ def steady_state(system: AnySystem, *, guess: Any = None, tolerance: float = 1e-
             "state of a similar model or the time mean of a run."
         )
     u = equations.density(y)
-    system.budget(u)  # warns if biomass leaves through x_max
+    system._warn_of_steady_state(u)
     selectivity = equations.selectivity
     offspring = equations.offspring(equations.at(y).evaluation)[0]
     steady = SteadyState(

@@ -77,9 +77,11 @@ def web_budget(equations: WebEquations, cells: Array, t: float) -> WebBudget:
         "food": total(eaten),
         "respired": 0 - total((1 - life.efficiency) * eaten),
         "maintenance": 0 - total(np.minimum(life.upkeep, life.efficiency * eaten)),
-        "spawning": 0 - layout.dx * layout.by_species(detail.intake.spawned(cells)),
+        "spawning": 0 - layout.dx * layout.by_species(detail.standstill.spawned(cells)),
     }
-    flows["maintenance"] -= layout.dx * layout.by_species(detail.intake.shared_deficit(cells))
+    flows["maintenance"] -= layout.dx * layout.by_species(
+        detail.standstill.extra_maintenance(cells)
+    )
     number, flows = {"recruits": recruits} | losses(individuals), flows | losses(biomass)
     if layout.exits.size:
         number["outgrown"], flows["outgrown"] = _outgrown(equations, rates, cells)

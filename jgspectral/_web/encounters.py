@@ -1,6 +1,7 @@
 """Who meets whom: each species' convolutions, and the interaction matrix between them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._model.web import FoodWeb
 from .._operator.convolution import Convolution, Job
 from .._operator.meals import Meals
 from .._operator.mesh import Mesh
+from .._operator.settings import Settings
 from .._operator.shifts import ShiftMap
 from .._tools.types import Array
 from .layout import Layout
@@ -22,6 +24,7 @@ class Meeting(NamedTuple):
     biomass: Array  # [spectrum, node]
     prey: Array  # [species, node]: the biomass that each meets
     tilts: Any
+    overshoot: Callable[[Array], Array]  # see ``Encounters._overshoot``
 
 
 class Encounters:
@@ -32,7 +35,13 @@ class Encounters:
     """
 
     def __init__(
-        self, web: FoodWeb, layout: Layout, mesh: Mesh, meals: list[Meals], shifts: ShiftMap
+        self,
+        web: FoodWeb,
+        layout: Layout,
+        mesh: Mesh,
+        meals: list[Meals],
+        shifts: ShiftMap,
+        settings: Settings,
     ) -> None:
         self._layout, self._mesh = layout, mesh
         self.interaction = np.array(
@@ -50,6 +59,9 @@ class Encounters:
 
         self.meals = meals
         self._rows, self._gains = len(shifts.weights[0]), np.expm1(shifts.shifts * layout.dx)
+        has_short_jumps = (settings.equation, settings.scheme) == ("jump", "panel")
+        short = self._gains[(shifts.shifts <= 2) & has_short_jumps]
+        self._short_squares = short**2 / (2 * np.expm1(layout.dx))
         self._jumps = self._over_prey(map(Meals.jump_kernels, meals, shifts.weights))
         jobs = [
             Job(each.preference[None], each.preference, own, whole, first)
@@ -80,7 +92,15 @@ class Encounters:
         tilts = self._jumps(prey.ravel(), own, moves, like)
         # All shifts together add the mass of the food, since every scheme here conserves it.
         food = mesh.expand(self._gains @ moves[: self._gains.size], layout.growing)
-        return Meeting(moves, food, biomass, prey, tilts)
+        return Meeting(moves, food, biomass, prey, tilts, partial(self._overshoot, moves))
+
+    def _overshoot(self, moves: Array, cells: Array) -> Array:
+        """The food on these cells, times the mean excess in cells of a last jump over its goal.
+
+        That excess is half the mean square of the jumps over their mean. Only those of up to two
+        cells count, since the grid shows the others.
+        """
+        return self._mesh.on_cells(self._short_squares @ moves[: self._short_squares.size], cells)
 
     def integrals(self, prey: Array, power: int) -> Array:
         """∫ s r^power w′ p dz on the species' cells, for the biomass ``prey`` [species, node]."""

@@ -27,6 +27,7 @@ from .fishery import Fishery
 from .layout import Layout
 from .metabolism import Intake, Metabolism
 from .recruitment import Recruitment
+from .standstill import Standstill
 from .transfer import transferred
 
 _MOST_PASSES = 40
@@ -38,6 +39,7 @@ class Detail(NamedTuple):
 
     meeting: Meeting
     intake: Intake
+    standstill: Standstill
     kills: Array
     kill_tilts: Any
     eggs: Array
@@ -60,7 +62,7 @@ class WebEquations(Equations):
         reaches = [int(shifts.shifts[rows].max(initial=0)) for rows in used]
 
         layout = self.layout = Layout(web, dx, mesh, reaches)
-        self.encounters = Encounters(web, layout, mesh, meals, shifts)
+        self.encounters = Encounters(web, layout, mesh, meals, shifts, settings)
         self.metabolism, self.fishery = Metabolism(web, layout), Fishery(web, layout)
         self.recruitment = Recruitment(web, layout)
         lowest = self.recruitment.cells[0]
@@ -155,7 +157,7 @@ class WebEquations(Equations):
         for count in range(_MOST_PASSES):
             solve = frozen_resolvent(self.operator, at, 1e-200, slice(0, cells.size))
             lives = np.maximum(solve(inflow), 0)
-            eggs = self.recruitment.eggs(at.rates.detail.intake.spawned(lives))
+            eggs = self.recruitment.eggs(at.rates.detail.standstill.spawned(lives))
             recent.append(eggs)
             spread = np.ptp(recent[-3:], axis=0) if count >= 2 else np.inf
             if not (is_absent & (spread > 3e-3 * np.abs(eggs - 1) + 1e-7)).any():
@@ -181,6 +183,20 @@ class WebEquations(Equations):
         lives = self._lives(self.at(self.first_guess()).evaluation)[1]
         return self._typical_biomass / self.layout.by_species(lives * self.layout.mass)
 
+    def hidden_error(self, y: Array) -> float:
+        """The last meal takes a pile beyond where growth stops, but never past the next cell.
+
+        Cells that are wider than that meal all lose the same share of a species' biomass.
+        """
+        rates, biomass = self.rates(cells := self.cells(y, 0), 0), cells * self.layout.mass
+        meeting, piles = rates.detail.meeting, rates.piles
+        last = np.flatnonzero((rates.weight[:-1] > 0) & (rates.weight[1:] == 0))
+        last = np.setdiff1d(last[meeting.food[last] > 0], piles.cells[piles.ratio > 0])
+        totals = self.layout.by_species(biomass)[self.layout.spectrum[last]]
+        shares = biomass[last + 1] / np.maximum(totals, 1e-300)
+        lost = shares * meeting.overshoot(last) / meeting.food[last]
+        return float(self.settings.dx * lost.max(initial=0))
+
     def habitat(self, species: str | None) -> Habitat:
         names = self.model._species_names
         if species is None and len(names) > 1:
@@ -205,11 +221,12 @@ class WebEquations(Equations):
         kills, tilts = self.encounters.kills(cells, intake.effort, meeting.prey)
         loss = self.encounters.predation(kills, self._own_loss)
         loss += self.fishery.death_rate(t)
-        eggs = self.recruitment.eggs(intake.spawned(cells))
+        standstill = Standstill(intake, meeting)
+        eggs = self.recruitment.eggs(standstill.spawned(cells))
         inflow = self.recruitment.inflow(self.recruitment.recruits(eggs))
         inflow[self.layout.growing :] = self._supply[self.layout.growing :] * self.bloom(t)
-        detail = Detail(meeting, intake, kills, tilts, eggs)
-        return Rates(meeting.moves, intake.weight, loss, inflow, detail, intake.piles)
+        detail = Detail(meeting, intake, standstill, kills, tilts, eggs)
+        return Rates(meeting.moves, intake.weight, loss, inflow, detail, standstill.piles)
 
     def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
         before: Detail = rates.detail
@@ -219,7 +236,7 @@ class WebEquations(Equations):
         effort = own * intake.effort + fed * slopes.effort
         ones = np.ones(own.size)
         kills, _ = self.encounters.kills(ones, effort, before.meeting.prey, before.kill_tilts)
-        spawned, piles = intake.spawned_change(cells, v, meeting.food)
+        spawned, piles = before.standstill.changes(cells, v, meeting)
         eggs = self.recruitment.eggs(spawned)
         inflow = self.recruitment.inflow(eggs * self.recruitment.slope(before.eggs))
         weight = slopes.weight * meeting.food

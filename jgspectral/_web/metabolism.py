@@ -6,20 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.web import FoodWeb
-from .._operator.piles import Piles
 from .._tools.compile import compiled
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .layout import Layout
 
-_SEARCH, _SATIATION, _EFFICIENCY, _UPKEEP, _SPAWNING, _GROWTH, _PILE_RATIO = range(7)
+_SEARCH, _SATIATION, _EFFICIENCY, _UPKEEP, _SPAWNING, _GROWTH = range(6)
 
 
 class Metabolism:
     """The life histories on the species' cells of the row. Padding searches nothing."""
 
     def __init__(self, web: FoodWeb, layout: Layout) -> None:
-        self.traits = np.zeros((7, layout.growing))
+        self.traits = np.zeros((6, layout.growing))
+        self.asymptote_share = np.ones(layout.growing)
+        """The share of the way to the next cell after which the asymptotic mass stops growth."""
         for index, species in enumerate(web.species.values()):
             w = layout.mass[cells := layout.cells_of(index)]
             with np.errstate(all="ignore"):
@@ -27,7 +28,7 @@ class Metabolism:
                 stopped = w > species.asymptotic_mass * (1 - 1e-7 * layout.dx)
                 spawning = np.where(stopped, 1.0, species.spawning_share(w))
                 search = species.search_volume * w**species.search_exponent
-                self.traits[:_PILE_RATIO, cells] = np.broadcast_arrays(
+                self.traits[:, cells] = np.broadcast_arrays(
                     search,
                     w**-species.intake_exponent / (species.max_intake or np.inf),
                     species.efficiency,
@@ -38,9 +39,8 @@ class Metabolism:
             # Crossing a wider cell takes longer.
             self.traits[_GROWTH, cells.stop - 1] /= layout.last_width[index]
             if stopped.any() and (last := stopped.argmax() - 1) >= 0:
-                below, above = w[last : last + 2] - species.asymptotic_mass
-                is_centred = above < 1e-7 * layout.dx * w[last]
-                self.traits[_PILE_RATIO, cells.start + last] = 0 if is_centred else -above / below
+                share = (species.asymptotic_mass - w[last]) / (w[last + 1] - w[last])
+                self.asymptote_share[cells.start + last] = share if share < 1 - 1e-7 else 1
             if not np.isfinite(self.traits[:, cells]).all():
                 raise InputError(
                     f"{species._label}: its rates leave the floating-point range. Check its "
@@ -71,53 +71,16 @@ class Intake:
         ψ e, the mass that one individual spends on eggs in unit time.
     surplus
         The assimilated food less maintenance, which is negative for those who cannot pay it.
-    piles
-        The sizes at which growth stops: at an asymptotic mass, or where the surplus falls to zero.
     """
 
     def __init__(self, metabolism: Metabolism, food: Array) -> None:
-        self._metabolism, self.food = metabolism, food
+        self.metabolism, self.food = metabolism, food
         self.effort, self.weight, self.spawning, self.surplus = _allocated(metabolism.traits, food)
-        cells, ratio, self._unpaid = _piles(metabolism.traits, self.surplus)
-        self.piles = Piles(cells, ratio)
-
-    def shared_deficit(self, u: Array) -> Array:
-        """What those at rest in a pile pay toward the maintenance of its upper cell, by cell.
-
-        A pile has one mass, so the surplus below it and the deficit above it cancel.
-        """
-        paid = np.zeros(self.food.size)
-        paid[self.piles.cells] = self.piles.resting(u) * self._unpaid
-        return paid
-
-    def spawned(self, u: Array) -> Array:
-        """The mass that the density u spends on eggs in unit time, on each cell.
-
-        Those at rest in a pile spawn all of the pile's surplus.
-        """
-        spawned, cells = u[: self.food.size] * self.spawning, self.piles.cells
-        extra = self.surplus[cells] - self._unpaid - self.spawning[cells]
-        spawned[cells] += self.piles.resting(u) * extra
-        return spawned
-
-    def spawned_change(self, u: Array, v: Array, food: Array) -> tuple[Array, Piles]:
-        """The derivatives of ``spawned`` and of the piles' ratios, as u and the food change."""
-        size, (cells, ratio), slopes = food.size, self.piles, self.slopes
-        spawned = v[:size] * self.spawning + u[:size] * food * slopes.spawning
-        lower, upper = (slopes.surplus[each] * food[each] for each in (cells, cells + 1))
-        is_stalled = ratio > self._metabolism.traits[_PILE_RATIO, cells]
-        ratio_change = is_stalled * -(upper + ratio * lower) / self.surplus[cells]
-        unpaid_change = (self._unpaid > 0) * -(upper + self._unpaid * ratio_change) / ratio
-        extra = self.surplus[cells] - self._unpaid - self.spawning[cells]
-        extra_change = lower - unpaid_change - slopes.spawning[cells] * food[cells]
-        spawned[cells] += self.piles.resting_change(u, v, ratio_change) * extra
-        spawned[cells] += self.piles.resting(u) * extra_change
-        return spawned, Piles(cells, ratio_change)
 
     @property
     def hunger(self) -> Array:
         """η, which is 1 less the feeding level."""
-        life = self._metabolism
+        life = self.metabolism
         return 1 / (1 + life.search * np.maximum(self.food, 0) * life.satiation)
 
     @property
@@ -126,7 +89,7 @@ class Intake:
 
     @cached_property
     def slopes(self) -> Slopes:
-        life, hunger = self._metabolism, self.hunger
+        life, hunger = self.metabolism, self.hunger
         assimilated = life.efficiency * self.eaten
         thrives = (assimilated > life.upkeep) | (life.upkeep == 0)
         hunger_slope = -(hunger**2) * life.search * life.satiation * (self.food >= 0)
@@ -157,21 +120,3 @@ def _allocated(traits: Array, food: Array) -> tuple[Array, Array, Array, Array]:
         spawning[i] = spawning_share[i] * assimilated * spare
         surplus[i] = assimilated - upkeep[i]
     return effort, weight, spawning, surplus
-
-
-@compiled
-def _piles(traits: Array, surplus: Array) -> tuple[Array, Array, Array]:
-    """The cells and ratios of the piles, and the deficit for each individual at rest."""
-    growth, at_asymptote = traits[_GROWTH], traits[_PILE_RATIO]
-    cells, count = np.empty(surplus.size, dtype=np.int64), 0
-    for i in range(surplus.size - 1):
-        if (at_asymptote[i] > 0 or surplus[i + 1] < 0) and surplus[i] > 0 and growth[i] > 0:
-            cells[count] = i
-            count += 1
-    found, ratio, unpaid = np.empty(count, dtype=np.int64), np.empty(count), np.empty(count)
-    for k in range(count):
-        i = found[k] = cells[k]
-        deficit = max(-surplus[i + 1], 0.0)
-        ratio[k] = max(at_asymptote[i], deficit / surplus[i])
-        unpaid[k] = deficit / ratio[k]
-    return found, ratio, unpaid

@@ -179,6 +179,21 @@ class WebSystem(AnySystem):
         self._equations.fishery.warn_of_idle_gears()
         self._warn_of_narrow_kernels()
 
+    def _warn_of_steady_state(self, u: Array) -> None:
+        """A pile at the very end of its food lies within a few cells of its true mass."""
+        layout, intake = self._equations.layout, self._detail(u).intake
+        biomass = (layout.from_table(u) * layout.mass)[: layout.growing]
+        is_at_edge = intake.food <= 0.5 * np.roll(intake.food, 2)
+        is_at_edge &= np.roll(intake.weight * intake.food, -2) <= 0
+        piled, totals = layout.by_species(biomass * is_at_edge), layout.by_species(biomass)
+        for name, part, total in zip(self.model.species, piled, totals, strict=True):
+            if part > 0.1 * total:
+                warn(
+                    f"{part / total:.0%} of the biomass of {name!r} has stopped growing where its "
+                    "food ends abruptly. Its error is then of first order, about 2 dx. Check it "
+                    "with grid_error."
+                )
+
     def _warn_of_narrow_kernels(self) -> None:
         """A pile of predators with such a kernel kills all its prey in a cell or two."""
         web, span = self.model, self.model.x_max - self.model.x_min

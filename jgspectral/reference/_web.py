@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from .._model.forcing import value_at
-from .._model.species import Species
 from .._tools.types import Array
 from .._web.system import WebSystem
 from ._pairs import direct_growth, pair_weights
@@ -37,9 +36,16 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
         kernels = shifts.weights[k] * preference * species.efficiency / gain
         meals = np.array([pair_weights(mesh, w.size, kernel) @ prey for kernel in kernels])
         first = equations.layout.ranges[k].start
-        resting, pile_surplus = _at_rest(w, u[k], system.free[k], assimilated - upkeep, species)
+        is_capped = species._greatest_mass < species.asymptotic_mass
+        gains = np.expm1(shifts.shifts * dx)
+        is_short = (shifts.shifts <= 2) & ((system.equation, system.scheme) == ("jump", "panel"))
+        squares = (is_short * gains**2) @ meals[: gains.size] / np.expm1(dx)
+        overshoot = np.maximum(squares, 0) / np.maximum(2 * pairs @ prey, 1e-300)
+        balance = np.where(system.free[k], assimilated - upkeep, 0)
+        stop = np.inf if is_capped else species.asymptotic_mass
+        resting, pile_surplus = _at_rest(w, u[k], balance, overshoot, stop)
         rates, present = meals * hunger * to_growth * search / w, u[k].copy()
-        if species._greatest_mass < species.asymptotic_mass:
+        if is_capped:
             last = np.flatnonzero(system.free[k])[-1]
             rates[:, last] /= np.log(species.max_mass / w[last]) / dx + 0.5
             present[last + 1 :] = np.inf
@@ -64,16 +70,16 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
 
 
 def _at_rest(
-    w: Array, u: Array, is_used: Array, balance: Array, species: Species
+    w: Array, u: Array, balance: Array, overshoot: Array, asymptotic_mass: float
 ) -> tuple[Array, Array]:
     """The density that belongs to a pile above it, and the surplus of one such individual."""
     resting, surplus = np.zeros((2, w.size))
-    for i in np.flatnonzero(is_used[:-1] & is_used[1:] & (balance[:-1] > 0)):
+    for i in np.flatnonzero(balance[:-1] > 0):
         deficit = max(-balance[i + 1], 0)
         # How far the pile is on the way from this cell to the next.
-        to_asymptote = (species.asymptotic_mass - w[i]) / (w[i + 1] - w[i])
+        to_asymptote = (asymptotic_mass - w[i]) / (w[i + 1] - w[i])
         share = min(to_asymptote, balance[i] / (balance[i] + deficit))
         if to_asymptote > 1e-7 and share < 1 - 1e-7:
-            resting[i] = min(u[i], u[i + 1] * (1 - share) / share)
+            resting[i] = min(u[i], u[i + 1] * max(1 / (share + overshoot[i]) - 1, 0))
             surplus[i] = balance[i] - deficit * share / (1 - share)
     return resting, surplus

@@ -1,5 +1,8 @@
 """Stated errors against the true ones, which come from far finer grids."""
 
+import dataclasses
+import sys
+
 import numpy as np
 import pytest
 from cases import OCEAN, WAVES, WAVES_START, stability_model
@@ -62,3 +65,15 @@ def test_a_run_of_a_web(from_result):
     )
     stated = jg.grid_error(found, initial if from_result else None)
     assert_honest(*(each.isel(t=-1) for each in (stated, found.indicators(), limit.indicators())))
+
+
+def test_an_error_that_only_the_coarsest_grid_reveals(monkeypatch):
+    """An uneven error can be alike on the result's grid and on the two finer ones."""
+    state = steady(SHELF, 0.1)
+
+    def solved(system, guess):
+        return dataclasses.replace(state, u=state.u * (1.1 if system.dx > 0.15 else 1))
+
+    monkeypatch.setattr(sys.modules[jg.grid_error.__module__], "steady_state", solved)
+    relative = jg.grid_error(state)["biomass"] / state.indicators()["biomass"]
+    assert (relative > 0.1 / 25).all()

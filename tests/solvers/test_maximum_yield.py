@@ -74,3 +74,11 @@ def test_on_the_brink_a_species_is_either_present_or_unable_to_invade():
     states = [jg.steady_state(jg.discretize(trawled(e), 0.1), guess=guess) for e in efforts]
     assert not any(state.invaders for state in states)
     assert (states[0].extinct, states[-1].extinct) == ((), ("giant",))
+
+
+def test_a_maximum_at_an_unstable_state_gives_a_warning():
+    web = forage_and_hunter(narrowed(SHELF, width=0.3, recruits=30))
+    with pytest.warns(jg.AccuracyWarning, match="is unstable: a disturbance grows at the rate 1"):
+        curve = jg.maximum_yield(web, "trawl", species="hunter", max_effort=20, samples=8, dx=0.1)
+    assert curve.stable is False
+    assert "unstable" in repr(curve)

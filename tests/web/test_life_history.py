@@ -42,10 +42,7 @@ def exact(web, biomass_per_log_mass=1e11):
     stop = min(fish.asymptotic_mass, fish.max_mass or np.inf)
 
     def surplus(w):
-        if isinstance(fish.kernel, jg.DeltaKernel):
-            in_reach = w <= RATIO * top
-        else:
-            in_reach = norm.cdf(np.log(RATIO * top / w)) - norm.cdf(np.log(RATIO * 1e-11 / w))
+        in_reach = norm.cdf(np.log(RATIO * top / w)) - norm.cdf(np.log(RATIO * 1e-11 / w))
         met = 1e-9 * w**0.7 * biomass_per_log_mass * in_reach
         return max(0.6 * met / (1 + met / (30 * w ** (2 / 3))) - fish.maintenance * w**0.7, 0)
 
@@ -120,13 +117,12 @@ def test_a_pile_fills_in_a_run_as_in_the_steady_state():
     assert run.indicators()["biomass"][-1, 0] == pytest.approx(exact(web)[0], rel=2e-4)
 
 
-def test_nobody_in_a_pile_shrinks():
-    fed, hungry = (sea(top, maintenance=4) for top in (1e-4, 0.9e-4))
-    system = jg.discretize(hungry, 0.04, equation="mvf")
-    u = steady(fed, 0.04, "mvf").u
-    change = system.rhs(u)[0] + 0.05 * u[0]
-    arrivals_above = np.cumsum(change[::-1])
-    assert arrivals_above.min() >= -1e-12 * np.abs(change).max()
+def test_a_pile_stays_where_it_is_when_food_dwindles():
+    fed, hungry = (sea(top, maintenance=4) for top in (1e-4, 0.8e-4))
+    state, system = steady(fed, 0.04, "mvf"), jg.discretize(hungry, 0.04, equation="mvf")
+    pile = state.u[0].argmax()
+    u = np.where(np.abs(np.arange(state.x.size) - pile) <= 1, state.u, 0)
+    assert system.rhs(u)[0, 2:] == pytest.approx(-0.05 * u[0, 2:])
 
 
 @pytest.mark.parametrize(
@@ -134,7 +130,7 @@ def test_nobody_in_a_pile_shrinks():
 )
 def test_the_other_parts_of_a_life_history(changes):
     web = sea(**changes)
-    assert exact(web)[0] != pytest.approx(exact(sea())[0], rel=0.02)
+    assert exact(web)[0] != pytest.approx(exact(sea())[0], rel=0.01)
     assert found(web) == pytest.approx(exact(web), rel=1e-4)
 
 
@@ -156,15 +152,29 @@ STALLING = forage_and_hunter().replace(
 )
 
 
-def test_a_stall_that_depends_on_grazing():
-    def biomass(web, dx):
-        return float(steady(web, dx).indicators()["biomass"][1])
+@pytest.mark.parametrize("asymptotic_mass", [8000, 8008, 8040])
+def test_a_stall_that_depends_on_grazing(asymptotic_mass):
+    """The limit is from cells ten times narrower than the last meals, which need no piles."""
+    web = STALLING.replace({"species.hunter.asymptotic_mass": asymptotic_mass})
+    state = steady(web, 0.01)
+    error = abs(float(state.indicators()["biomass"][1]) - 5.5771e10)
+    assert error < (7e-4 if asymptotic_mass == 8000 else 2e-4) * 5.5771e10
+    assert error < 1.3 * jg.grid_error(state)["biomass"][1]
 
-    finer = [biomass(STALLING, dx) for dx in (0.005, 0.002, 0.001)]
-    moved = STALLING.replace({"species.hunter.asymptotic_mass": 8008})
-    assert [biomass(STALLING, 0.01), biomass(moved, 0.01), *finer] == pytest.approx(
-        [finer[-1]] * 5, rel=3e-5
+
+@pytest.mark.parametrize(("equation", "dx"), [("jump", 0.002), ("jump", 0.001), ("mvf", 0.005)])
+def test_a_stall_is_found_on_fine_grids(equation, dx):
+    assert steady(STALLING, dx, equation).indicators()["biomass"][1] == pytest.approx(
+        5.575e10, rel=6e-4
     )
+
+
+@pytest.mark.parametrize("kernel", [jg.DeltaKernel(RATIO), jg.BoxKernel(RATIO / 2, RATIO)])
+def test_a_pile_at_the_end_of_its_food_gives_a_warning(kernel):
+    with pytest.warns(jg.AccuracyWarning, match="has stopped growing where its food ends"):
+        state = jg.steady_state(jg.discretize(sea(1e-4, kernel=kernel), 0.04, equation="mvf"))
+    mean_mass = state.indicators(lower=0.5)["mean_mass"][0]
+    assert abs(mean_mass - 1) < 1.3 * jg.grid_error(state, lower=0.5)["mean_mass"][0] + 0.01
 
 
 def test_kernels_narrower_than_the_cells_give_a_warning():

@@ -1,5 +1,7 @@
 """Cohorts against single individuals that are simulated without a grid."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -100,3 +102,20 @@ def test_the_sizes_of_a_web_are_masses():
     ]:
         with pytest.raises(jg.InputError, match=words):
             jg.track_cohort(state.system, state, [0, 1], **bad)
+
+
+def test_a_spread_too_small_to_resolve_gives_a_warning():
+    """Meals of a ten-thousandth leave almost no spread near the asymptotic mass."""
+    web = FIXED_FOOD.replace(
+        {"species.fish.kernel.mass_ratio": 1e4, "plankton.min_mass": 1e-7},
+    )
+    with pytest.warns(jg.AccuracyWarning, match="first at t = 60.*almost stopped growing"):
+        cohort = jg.track_cohort(jg.discretize(web, 0.1), "steady", [0, 1, 60], rtol=1e-3)
+    assert cohort.mean_mass[-1] == pytest.approx(20, rel=3e-3)
+
+
+def test_the_characteristic_ends_at_the_asymptotic_mass():
+    larger = dataclasses.replace(FISH, name="larger", asymptotic_mass=33)
+    system = jg.discretize(FIXED_FOOD.replace(species=[FISH, larger], interaction=0), 0.1, equation="mvf")
+    cohort = jg.track_cohort(system, "steady", [0, 300], species="fish", rtol=1e-3)
+    assert cohort.characteristic_mass[-1] == pytest.approx(20, rel=1e-3)

@@ -211,3 +211,15 @@ def test_in_a_steady_sea_a_newborns_times_are_ages():
     )
     assert late.mean_mass == pytest.approx(whole.mean_mass[1:], rel=1e-3)
     assert late.survival == pytest.approx(whole.survival[1:], rel=1e-3)
+
+
+def test_a_small_disturbance_of_an_unstable_state_is_followed_in_phase():
+    state = steady(NARROW, 0.2)
+    u = state.u * np.array([1, 1, 1, 1 + 1e-4, 1, 1])[:, None]
+    found, exact = (
+        jg.solve(state.system, u, [0, 56, 60, 64], rtol=rtol).indicators()["biomass"][:, [0, 3, 4]]
+        for rtol in (1e-3, 1e-4)
+    )
+    waves = abs(exact / exact[0] - 1).max()
+    assert waves > 0.01
+    assert abs(found / exact - 1).max() < 0.03 * waves

@@ -1,0 +1,79 @@
+"""Where each species stops growing, and what those who pile up there do with their food."""
+
+import numpy as np
+
+from .._operator.piles import Piles
+from .._tools.compile import compiled
+from .._tools.types import Array
+from .encounters import Meeting
+from .metabolism import Intake
+
+
+class Standstill:
+    """The ``piles`` at an asymptotic mass, and at any mass at which the surplus falls to zero.
+
+    Such a mass lies a share θ of the way from one cell to the next. The last meal takes an
+    individual a little further, which the cells cannot show if meals are smaller than they are.
+    The pile is therefore put that much higher.
+
+    A pile has one mass, so the surplus in its lower cell first pays for any deficit in its upper
+    cell. What is left is spawned.
+    """
+
+    def __init__(self, intake: Intake, meeting: Meeting) -> None:
+        self._intake, self._food = intake, meeting.food
+        life = intake.metabolism
+        cells, self._share, self._paid = _stops(life.asymptote_share, intake.weight, intake.surplus)
+        self._overshoot = meeting.overshoot(cells) / meeting.food[cells]
+        self._shifted = np.minimum(self._share + np.maximum(self._overshoot, 0), 1)
+        self.piles = Piles(cells, 1 / self._shifted - 1)
+        self._extra_spawning = intake.surplus[cells] - self._paid - intake.spawning[cells]
+
+    def extra_maintenance(self, u: Array) -> Array:
+        """What those at rest pay toward the deficit in the next cell, on each cell."""
+        paid = np.zeros(self._food.size)
+        paid[self.piles.cells] = self.piles.resting(u) * self._paid
+        return paid
+
+    def spawned(self, u: Array) -> Array:
+        """The mass that the density u spends on eggs in unit time, on each cell."""
+        spawned = u[: self._food.size] * self._intake.spawning
+        spawned[self.piles.cells] += self.piles.resting(u) * self._extra_spawning
+        return spawned
+
+    def changes(self, u: Array, v: Array, meeting: Meeting) -> tuple[Array, Piles]:
+        """The derivatives of ``spawned`` and of the ``piles``, as u changes by v.
+
+        ``meeting`` is that of the change.
+        """
+        intake, cells, share, food = self._intake, self.piles.cells, self._share, meeting.food
+        lower, upper = (intake.slopes.surplus[each] * food[each] for each in (cells, cells + 1))
+        is_stalled = share < intake.metabolism.asymptote_share[cells]
+        stall_change = share * ((1 - share) * lower + share * upper) / intake.surplus[cells]
+        overshoot = (meeting.overshoot(cells) - self._overshoot * food[cells]) / self._food[cells]
+        shift = is_stalled * stall_change + (self._overshoot > 0) * overshoot
+        ratio_change = (self._shifted < 1) * -shift / self._shifted**2
+
+        paid_change = np.where(is_stalled, lower, (self._paid > 0) * -upper * share / (1 - share))
+        spawning_change = intake.slopes.spawning * food
+        spawned = v[: food.size] * intake.spawning + u[: food.size] * spawning_change
+        spawned[cells] += self.piles.resting_change(u, v, ratio_change) * self._extra_spawning
+        spawned[cells] += self.piles.resting(u) * (lower - paid_change - spawning_change[cells])
+        return spawned, Piles(cells, ratio_change)
+
+
+@compiled
+def _stops(asymptote_share: Array, weight: Array, surplus: Array) -> tuple[Array, Array, Array]:
+    """The last cells that grow, their θ, and the deficit that one who rests there pays for."""
+    found, count = np.empty(surplus.size, dtype=np.int64), 0
+    for i in range(surplus.size - 1):
+        if (asymptote_share[i] < 1 or surplus[i + 1] < 0) and surplus[i] > 0 and weight[i] > 0:
+            found[count] = i
+            count += 1
+    cells, share, paid = np.empty(count, dtype=np.int64), np.empty(count), np.empty(count)
+    for k in range(count):
+        i = cells[k] = found[k]
+        deficit = max(-surplus[i + 1], 0.0)
+        share[k] = min(asymptote_share[i], surplus[i] / (surplus[i] + deficit), 1 - 1e-15)
+        paid[k] = deficit * share[k] / (1 - share[k])
+    return cells, share, paid
