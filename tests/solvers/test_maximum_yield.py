@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from cases import WAVES, stability_model
-from webs import SHELF, indicator, steady
+from webs import SHELF, forage_and_hunter, indicator, narrowed, steady
 
 import jgspectral as jg
 

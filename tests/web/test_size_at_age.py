@@ -116,6 +116,8 @@ def test_a_spread_too_small_to_resolve_gives_a_warning():
 
 def test_the_characteristic_ends_at_the_asymptotic_mass():
     larger = dataclasses.replace(FISH, name="larger", asymptotic_mass=33)
-    system = jg.discretize(FIXED_FOOD.replace(species=[FISH, larger], interaction=0), 0.1, equation="mvf")
+    system = jg.discretize(
+        FIXED_FOOD.replace(species=[FISH, larger], interaction=0), 0.1, equation="mvf"
+    )
     cohort = jg.track_cohort(system, "steady", [0, 300], species="fish", rtol=1e-3)
     assert cohort.characteristic_mass[-1] == pytest.approx(20, rel=1e-3)

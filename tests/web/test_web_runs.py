@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy.integrate import simpson, solve_ivp
-from webs import OVERFISHED, SHELF, UNFISHED, indicator, steady
+from webs import NARROW, OVERFISHED, SHELF, UNFISHED, indicator, steady
 
 import jgspectral as jg
 from benchmarks.webs import random_web
