@@ -153,13 +153,13 @@ def _with_true_spread(
             return first
         # On cells a third as wide, the error is an eighth of the change, or at worst a half.
         good = agree(before, last, 0.1) & (refinement > 3)
-        is_enough = agree(before, last, 0.1, _TINY_SPREAD).all()
+        is_enough = agree(before, last, 0.1, _TINY_SPREAD * one_mass).all()
         if refinement > 3 and (is_enough or 3 * refinement * system.x.size > _MOST_CELLS):
             break
         before = last
     if not good.all():
         remedy = "Use a smaller dx." if is_panel else "Use the panel scheme."
-        if ((last.mass_variance / last.mean_mass**2)[~good] < _TINY_SPREAD).all() and is_panel:
+        if ((last.mass_variance / last.mean_mass**2)[~good] < _TINY_SPREAD).all() and one_mass:
             remedy = (
                 "Its members then differ in mass by under 0.3%, as where they have almost stopped "
                 "growing. Its mean mass and its survival still hold."

@@ -43,8 +43,8 @@ def maximum_yield(
         are then located. By default, fishing reaches 200 times the other deaths of the fished,
         and is then doubled until the yields level off.
 
-    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``. The curve is that of the
-    steady states, stable or not. If the best one is unstable, so that its yield cannot be had, or
+    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``. The curve is that of
+    the steady states, stable or not. If the best is unstable, so that its yield cannot be had, or
     if there is no maximum, the result and a warning say so.
     """
     path, names = check_any_model(model)._effort_path(gear), model._species_names

@@ -23,8 +23,8 @@ def near_piles(equations: Equations, linear: Linearization) -> Array:
         return near
     speed, loss = linear.speed, linear.loss
     for part in equations.parts:
-        before, last, after = speed[part][:-2], speed[part][1:-1], speed[part][2:]
-        ends = np.flatnonzero((last > 0) & (after <= 0) & (2 * before > dx * loss[part][1:-1]))
+        before, after, slow = speed[part][:-2], speed[part][2:], dx * loss[part][2:] / 2
+        ends = np.flatnonzero((after <= slow) & (before - after > slow))
         if ends.size:
             near[part][max(2, ends[0] - int(_MARGIN / dx)) :] = True
     return near

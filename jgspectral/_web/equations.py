@@ -48,6 +48,7 @@ class Detail(NamedTuple):
 
 class WebEquations(Equations):
     model: FoodWeb
+    unknown: Array
 
     def __init__(self, web: FoodWeb, settings: Settings) -> None:
         self.model, self.settings = web, settings

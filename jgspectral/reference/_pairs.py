@@ -28,7 +28,7 @@ def direct_growth(
             ends.append((lower, rates[panel["own_lower_row"]] / balance))
         returned = np.zeros(size)
         for shift, rate in ends:
-            target = np.maximum(present[np.minimum(np.arange(size) + shift, size - 1)], 0)
+            target = np.maximum(present.take(np.arange(size) + shift, mode="clip"), 0)
             returned = np.maximum(returned, -rate * np.maximum(u - LIMITER_RATIO * target, 0))
         for shift, factor in ((lower, balance), (middle, -1 - balance), (upper, 1)):
             flows[shift] = flows.get(shift, 0) + factor * returned

@@ -40,7 +40,9 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
         gains = np.expm1(shifts.shifts * dx)
         is_short = (shifts.shifts <= 2) & ((system.equation, system.scheme) == ("jump", "panel"))
         squares = (is_short * gains**2) @ meals[: gains.size] / np.expm1(dx)
-        overshoot = np.maximum(squares, 0) / np.maximum(2 * pairs @ prey, 1e-300)
+        overshoot = np.maximum(squares, 0) / np.maximum(
+            2 * species.efficiency * pairs @ prey, 1e-300
+        )
         balance = np.where(system.free[k], assimilated - upkeep, 0)
         stop = np.inf if is_capped else species.asymptotic_mass
         resting, pile_surplus = _at_rest(w, u[k], balance, overshoot, stop)
@@ -48,7 +50,7 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
         if is_capped:
             last = np.flatnonzero(system.free[k])[-1]
             rates[:, last] /= np.log(species.max_mass / w[last]) / dx + 0.5
-            present[last + 1 :] = np.inf
+            present = np.append(present[: last + 1], np.inf)  # nobody is drained beyond it
         change[k] = direct_growth(shifts, rates, u[k] - resting, first, dx, present)
         change[k] -= species.death_rate(w) * u[k]
 

@@ -1,9 +1,12 @@
+import io
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from cases import WAVES, stability_model
-from webs import SHELF, forage_and_hunter, indicator, narrowed, steady
+from shelf_tables import SPECIES
+from webs import SHELF, forage_and_hunter, indicator, steady
 
 import jgspectral as jg
 
@@ -77,8 +80,11 @@ def test_on_the_brink_a_species_is_either_present_or_unable_to_invade():
 
 
 def test_a_maximum_at_an_unstable_state_gives_a_warning():
-    web = forage_and_hunter(narrowed(SHELF, width=0.3, recruits=30))
+    table = pd.read_csv(io.StringIO(SPECIES)).iloc[[0, 3]]
+    table = table.assign(sigma=0.3 * table["sigma"], R_max=30 * table["R_max"])
+    web = jg.read_mizer(table, effort={"pelagic": 0.5, "trawl": 0.3})
+    web = web.replace(interaction=forage_and_hunter().interaction)
     with pytest.warns(jg.AccuracyWarning, match="is unstable: a disturbance grows at the rate 1"):
-        curve = jg.maximum_yield(web, "trawl", species="hunter", max_effort=20, samples=8, dx=0.1)
+        curve = jg.maximum_yield(web, "trawl", species="hunter", samples=8, dx=0.1)
     assert curve.stable is False
     assert "unstable" in repr(curve)

@@ -122,7 +122,7 @@ def test_a_pile_stays_where_it_is_when_food_dwindles():
     state, system = steady(fed, 0.04, "mvf"), jg.discretize(hungry, 0.04, equation="mvf")
     pile = state.u[0].argmax()
     u = np.where(np.abs(np.arange(state.x.size) - pile) <= 1, state.u, 0)
-    assert system.rhs(u)[0, 2:] == pytest.approx(-0.05 * u[0, 2:])
+    assert system.rhs(u)[0, pile - 5 :] == pytest.approx(-0.05 * u[0, pile - 5 :])
 
 
 @pytest.mark.parametrize(

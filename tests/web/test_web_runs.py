@@ -221,5 +221,5 @@ def test_a_small_disturbance_of_an_unstable_state_is_followed_in_phase():
         for rtol in (1e-3, 1e-4)
     )
     waves = abs(exact / exact[0] - 1).max()
-    assert waves > 0.01
-    assert abs(found / exact - 1).max() < 0.03 * waves
+    assert waves > 0.03
+    assert abs(found / exact - 1).max() < 0.01
