@@ -32,8 +32,8 @@ def frozen_resolvent(
     """With a ``purpose``, L gives way to a matrix that serves it better.
 
     For a time ``"step"`` of about 1/σ, it may lack the longest jumps, and it knows that the limiter
-    eases as a cell in a dying tail fills. To ``"balance"`` a pile, it knows that of the cells in
-    which nobody grows too.
+    eases as a cell in a dying tail fills. To ``"balance"`` a pile, it knows that of all cells that
+    are slow to leave.
     """
     rates, places, size = at.rates, at.places, operator.size
     mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
@@ -59,7 +59,7 @@ def frozen_resolvent(
         target = places["target"]
         is_tail = rates.loss[target] > _DYING * leaving[source]
         if purpose == "balance":
-            is_tail |= weight.take(target, mode="clip") == 0
+            is_tail |= leaving.take(target, mode="clip") < _DYING * leaving[source]
         is_tail &= target == source + panels["upper"][places["panel"]]
         arriving = np.where(is_tail, places["rate"] / rates.weight[source], returned)
         np.add.at(diagonal, target, LIMITER_RATIO * places["rate"] * is_tail)
