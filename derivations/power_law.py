@@ -146,7 +146,8 @@ def _single_prey_size() -> Iterator[Step]:
     )
     gap = third.subs(L, sp.log(B / K * sp.log(B))) / (2 * sp.log(B))
     share = ((lambert_exponent() - asymptotic_exponent()) / gap).subs(K, sp.Rational(1, 10))
-    shares = [share.subs({B: 10**power, alpha: 1}).evalf() for power in (2, 4, 8)]
+    # With a whole number for B, SymPy 1.13 tries B^(B+1) to simplify W, and never ends.
+    shares = [share.subs({B: 10.0**power, alpha: 1}).evalf() for power in (2, 4, 8)]
     yield Step(
         "The third term is its error. At K = 1/10 and B = 100, 10,000 and 100,000,000, it gives "
         "the distance to the exponent with W to within 3%.",

@@ -64,7 +64,7 @@ def draw_group_fits(canvas: Canvas, dataset: xr.Dataset) -> None:
             panel.errorbar(
                 places[selected],
                 gamma[selected],
-                [(gamma - low)[selected], (high - gamma)[selected]],
+                np.array([gamma - low, high - gamma])[:, selected],
                 fmt="o",
                 color=style.COLOURS[0],
                 markerfacecolor=face,
