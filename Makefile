@@ -34,9 +34,9 @@ benchmarks: $(VENV)/.installed
 
 $(VENV)/.installed: setup.cfg
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install -qq --editable .
 	touch $@
 
 $(VENV)/.developer: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	$(BIN)/pip install -qq --editable ".[test,lint]"
 	touch $@
