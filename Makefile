@@ -17,7 +17,7 @@ quick: $(VENV)/.developer
 	$(PYTEST) $(PARALLEL) -m "not slow"
 
 slow-list: $(VENV)/.developer
-	$(PYTEST) --list-slow
+	$(PYTEST) -m "not slow" --list-slow
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .

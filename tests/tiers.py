@@ -1,7 +1,7 @@
 """A pytest plugin that marks the tests in slow.txt as slow, so that ``make quick`` leaves them out.
 
-``make slow-list`` runs the whole suite and writes that list anew. A test that is not on it, such as
-a new one, is quick.
+A new test is quick until it is measured. ``pytest --list-slow``, in one process, measures the tests
+that it runs and brings their entries in the list up to date.
 """
 
 from collections import Counter
@@ -19,18 +19,30 @@ def function_name(nodeid):
     return nodeid.partition("[")[0]
 
 
+def slow_tests():
+    return set(SLOW_LIST.read_text().splitlines())
+
+
+def still_exists(name):
+    file, *_, function = name.split("::")
+    path = SLOW_LIST.parents[1] / file
+    return path.is_file() and f"def {function}(" in path.read_text("utf-8")
+
+
 def pytest_addoption(parser):
-    parser.addoption("--list-slow", action="store_true", help=f"write tests/{SLOW_LIST.name} anew")
+    parser.addoption("--list-slow", action="store_true", help="update tests/slow.txt")
 
 
 def pytest_configure(config):
     if config.getoption("--list-slow"):
+        if config.getoption("numprocesses", None):
+            raise pytest.UsageError("--list-slow measures in one process. Leave out -n.")
         config.pluginmanager.register(Timer())
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects by marker
 def pytest_collection_modifyitems(items):
-    slow = set(SLOW_LIST.read_text().splitlines())
+    slow = slow_tests()
     for item in items:
         if function_name(item.nodeid) in slow and not item.get_closest_marker("quick"):
             item.add_marker("slow")
@@ -70,5 +82,6 @@ class Timer:
             self.tests[name] += processor_time() - start
 
     def pytest_sessionfinish(self):
-        slow = sorted(name for name, seconds in self.tests.items() if seconds > LIMIT)
-        SLOW_LIST.write_text("".join(f"{name}\n" for name in slow))
+        slow = {name for name, seconds in self.tests.items() if seconds > LIMIT}
+        slow |= set(filter(still_exists, slow_tests() - self.tests.keys()))
+        SLOW_LIST.write_text("".join(f"{name}\n" for name in sorted(slow)))

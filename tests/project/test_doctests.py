@@ -23,6 +23,7 @@ EXAMPLES = [
 ]
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 def test_example(example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -4,6 +4,8 @@ import ast
 import importlib.util
 from pathlib import Path
 
+import pytest
+
 import jgspectral
 
 ROOT = Path(jgspectral.__file__).parent
@@ -26,6 +28,7 @@ LAYERS = [
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer.split()}
 
 
+@pytest.mark.quick
 def test_every_import_goes_to_a_lower_layer():
     for path in ROOT.rglob("*.py"):
         parts = path.relative_to(ROOT).with_suffix("").parts
