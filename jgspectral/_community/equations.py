@@ -10,7 +10,8 @@ from .._model.measured import check_coverage
 from .._model.model import Model
 from .._model.profiles import sample
 from .._operator.envelope import envelope
-from .._operator.equations import Equations, Habitat
+from .._operator.equations import Equations
+from .._operator.interfaces import SizeRange
 from .._operator.mesh import Mesh, mesh_stride
 from .._operator.operator import Operator, Rates
 from .._operator.settings import Settings
@@ -18,7 +19,7 @@ from .._operator.shifts import row_count
 from .._operator.size import check_size
 from .._tools.errors import InputError
 from .._tools.types import Array
-from .feeding import Feeding
+from .feeding import Feeding, FeedingTilts
 from .grid import Grid, cell_counts
 from .renewal import renewal_demand
 
@@ -80,7 +81,7 @@ class CommunityEquations(Equations):
         feeding = np.concatenate([self.held[self.feeding.first_growing :], y])
         return envelope(feeding, self.settings.dx)[-y.size :]
 
-    def carried(self, y: Array, source: Self) -> Array:
+    def interpolated(self, y: Array, source: Self) -> Array:
         logs = np.interp(self.positions, source.positions, np.log(np.maximum(y, 1e-300)))
         return np.where(logs > -688, np.exp(logs), 0.0)
 
@@ -97,13 +98,13 @@ class CommunityEquations(Equations):
         slope = -max(0.2, self.model.search_exponent + 0.2)
         return self.held[-1] * np.exp(slope * (self.positions - self.x[self.held.size - 1]))
 
-    def habitat(self, species: str | None) -> Habitat:
+    def size_range(self, species: str | None) -> SizeRange:
         if species is not None:
             raise InputError(f"A Model has no species, got species = {species!r}. Leave it out.")
         birth, dx = self.model.feeds_from, self.settings.dx
         outside = f"plankton, which does not grow. Start it at x_birth = {birth:g} or above."
         feeds = self.x + dx / 2 > birth + 1e-7 * dx
-        return Habitat(None, 0, feeds, outside, self.model.free_from, by_mass=False)
+        return SizeRange(None, 0, feeds, outside, self.model.free_from, by_mass=False)
 
     def section(self, part: int) -> tuple[slice, Array]:
         return slice(0, self.operator.size), self.x[self.start :]
@@ -137,11 +138,15 @@ class CommunityEquations(Equations):
     def cells(self, y: Array, t: float) -> Array:
         return np.concatenate([self.held[self.start :], y])
 
-    def rates(self, cells: Array, t: float) -> Rates:
+    def rates(self, cells: Array, t: float) -> Rates[FeedingTilts]:
         rates = self.feeding.rates(cells, self._plankton, self.mortality[self.start :])
         if self.selectivity is not None:
             rates.loss[:] += self.fishing(t)
         return rates
 
-    def rate_changes(self, rates: Rates, cells: Array, v: Array) -> Rates:
-        return self.feeding.rates(v, None, like=rates.detail)._replace(weight=np.zeros(0))
+    def rate_changes(self, rates: Rates[FeedingTilts], cells: Array, v: Array) -> Rates[None]:
+        changes = self.feeding.rates(v, None, like=rates.detail)
+        return Rates(changes.moves, np.zeros(0), changes.loss, None)
+
+    def catch_rates(self, cells: Array, t: float) -> Array:
+        return np.zeros(0)  # the results of a Model have no cumulative catch

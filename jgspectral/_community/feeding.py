@@ -1,11 +1,10 @@
 """Who eats whom: the per-capita rates of jumping and of being eaten that a spectrum implies."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from .._operator.convolution import Convolution, Job
+from .._operator.convolution import Convolution, Job, Tilts
 from .._operator.meals import meals_on_mesh
 from .._operator.mesh import Mesh
 from .._operator.operator import Rates
@@ -15,6 +14,8 @@ from .._operator.shifts import shift_map
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .grid import Grid
+
+FeedingTilts = tuple[Tilts, Tilts]  # of the convolutions for jumps and for deaths
 
 
 class Feeding:
@@ -92,8 +93,8 @@ class Feeding:
         return prey, self._mesh.restrict(active, self._predator_weight)
 
     def rates(
-        self, active: Array, plankton: Array | None, deaths: Array | None = None, like: Any = None
-    ) -> Rates:
+        self, active: Array, plankton: Array | None, deaths: Array | None = None, like: FeedingTilts = (None, None)
+    ) -> Rates[FeedingTilts]:
         """They are linear in the spectrum. The loss is predation, plus any other ``deaths``.
 
         For a perturbation, ``like`` is the ``detail`` of the rates that it perturbs.
@@ -102,11 +103,11 @@ class Feeding:
         moves = np.empty((len(self.map.weights[0]), predators.size))
         predation = np.empty((1, predators.size))
         tilts = (
-            self._jumps(prey, predators, moves, like and like[0]),
-            self._deaths(predators, prey[self._first :], predation, like and like[1]),
+            self._jumps(prey, predators, moves, like[0]),
+            self._deaths(predators, prey[self._first :], predation, like[1]),
         )
         loss = self._mesh.expand(predation[0], active.size, deaths)
-        return Rates(moves, self.weight, loss, None, tilts)
+        return Rates(moves, self.weight, loss, tilts)
 
     def predation(self, u: Array) -> Array:
         """D on every cell, plankton included."""

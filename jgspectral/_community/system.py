@@ -8,7 +8,7 @@ from .._model.component import Component
 from .._model.measured import check_coverage
 from .._model.model import Model, warn_of_idle_parts
 from .._model.profiles import sample
-from .._operator.equations import Linearization
+from .._operator.linearization import Linearization
 from .._operator.settings import Settings
 from .._operator.system import AnySystem, FoodTable, check_system
 from .._tools.errors import InputError, warn

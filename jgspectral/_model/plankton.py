@@ -2,27 +2,35 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .component import Component, naming
 from .forcing import Forcing, check_forcing
-from .profiles import evaluate
+from .profiles import evaluate, share_above
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plankton(Component):
-    """Prey from ``min_mass`` to ``max_mass`` that does not grow in size: du/dt = r (c − u) − D u.
+    """Prey that does not grow in size, and regrows as it is grazed: du/dt = r (c − u) − D u.
 
-    capacity, capacity_exponent
-        The density without grazing, per unit of log mass: c = capacity · w^capacity_exponent.
-        ``capacity`` can also be a function of mass, which is then all of c.
-    regrowth, regrowth_exponent
-        r = regrowth · w^regrowth_exponent. With None, the plankton is held at its capacity.
-    bloom
-        A factor on the capacity: a number, an EffortTable or any function of t.
+    Parameters
+    ----------
+    min_mass, max_mass : float
+        The ends of its range of sizes.
+    capacity : float or callable
+        The density without grazing, per unit of log mass, is c = capacity · w^capacity_exponent.
+        A function of mass is all of c.
+    capacity_exponent : float, optional
+        With −1, there is equal biomass at all sizes.
+    regrowth, regrowth_exponent : float, optional
+        r = regrowth · w^regrowth_exponent. Without ``regrowth``, it is held at its capacity.
+    bloom : float, EffortTable or callable, optional
+        A factor on the capacity, which can change in time.
     """
 
     type_name = "plankton"
@@ -30,7 +38,7 @@ class Plankton(Component):
     _label = "Plankton"
     min_mass: float
     max_mass: float
-    capacity: float | Callable[[Array], Any]
+    capacity: float | Callable[[Array], ArrayLike]
     capacity_exponent: float = -1.05
     regrowth: float | None = None
     regrowth_exponent: float = -1 / 3
@@ -56,7 +64,23 @@ class Plankton(Component):
             self._clean("bloom", check_forcing)
 
     def capacity_at(self, mass: Array) -> Array:
-        """c at these masses, without the bloom."""
+        """The density without grazing or bloom.
+
+        Parameters
+        ----------
+        mass : numpy.ndarray
+            Body masses.
+
+        Returns
+        -------
+        numpy.ndarray
+            c at each mass, per unit of log mass.
+        """
         if callable(self.capacity):
             return evaluate("capacity", self.capacity, mass)
         return self.capacity * mass**self.capacity_exponent
+
+    def _share_of_cells(self, x: Array, dx: float) -> Array:
+        """The share of each cell that lies within its range of sizes."""
+        low, high = np.log([self.min_mass, self.max_mass])
+        return share_above(low, x, dx) - share_above(high, x, dx)

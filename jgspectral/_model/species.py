@@ -1,11 +1,12 @@
 """A species: how it feeds, what it does with its food, and how it dies."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from .._tools import checks
@@ -14,44 +15,62 @@ from .._tools.types import Array
 from .by_name import check_name
 from .component import Component, naming
 from .kernels import Kernel, check_kernel
+from .process import Process, checked_processes
 from .profiles import PowerLaw, Senescence, evaluate
+from .recruitment import BevertonHolt, Recruitment
+
+Kind = TypeVar("Kind", bound=Process)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Species(Component):
     """One species of a ``FoodWeb``. All sizes are masses w, in the web's unit.
 
-    egg_mass, mature_mass, asymptotic_mass
+    Parameters
+    ----------
+    name : str
+        The name by which the web, its gears and its results know it.
+    egg_mass, mature_mass, asymptotic_mass : float
         It is born at the first, half mature at the second, and stops growing at the third.
-    max_mass
-        If this is below ``asymptotic_mass``, individuals die when they grow past it.
-    kernel, efficiency, search_volume, search_exponent
-        The preference s, the share K of a meal that is assimilated, and the search rate A w^α.
-    max_intake, intake_exponent
-        It can eat at most h w^n in unit time. With None it is never sated.
-    maintenance, maintenance_exponent, activity
+    kernel : GaussianKernel, BoxKernel, DeltaKernel or CustomKernel
+        Its preference s for prey of each relative size.
+    efficiency : float
+        The share K of a meal that it assimilates.
+    search_volume, search_exponent : float
+        It searches the volume A w^α in unit time.
+    max_intake, intake_exponent : float, optional
+        It can eat at most h w^n in unit time. Without ``max_intake`` it is never sated.
+    maintenance, maintenance_exponent, activity : float, optional
         Staying alive costs maintenance · w^p + activity · w of assimilated food in unit time.
-    maturity_steepness, reproduction_exponent
-        The share M = 1 / (1 + (w / mature_mass)^−U) is mature, and the share
-        M (w / asymptotic_mass)^(m − n) of the surplus is spent on eggs.
-    reproductive_efficiency
-        The share of that which becomes eggs. Only half the population lays them.
-    max_recruitment, constant_recruitment
-        P eggs in unit time give P / (1 + P / max_recruitment) recruits, or P if that is None.
-        With ``constant_recruitment`` there are that many, whatever P is.
-    mortality, size_mortality, size_mortality_exponent
-        Besides predation and fishing, it dies at the rate mortality + size_mortality · w^d.
-        ``mortality`` is a number or a function of mass.
-    plankton_interaction
+    maturity_steepness, reproduction_exponent : float, optional
+        U and m. The share M = 1 / (1 + (w / mature_mass)^−U) is mature, and the share
+        M (w / asymptotic_mass)^(m − n) of the surplus food is spawned.
+    reproductive_efficiency : float, optional
+        The share of the spawned mass that becomes eggs. Only half the population lays them.
+    max_recruitment, constant_recruitment : float, optional
+        P eggs in unit time give P / (1 + P / max_recruitment) recruits, or P without a limit.
+        With ``constant_recruitment`` there are that many recruits, whatever P is.
+    mortality : float or callable, optional
+        Its death rate from other causes than predation and fishing, or a function of mass.
+    size_mortality, size_mortality_exponent : float, optional
+        A further death rate, size_mortality · w^d.
+    plankton_interaction : float, optional
         How much of the plankton it meets, as the web's ``interaction`` is for other species.
-    length_weight
+    length_weight : (float, float), optional
         (a, b) in w = a · length^b, for gears that select by length.
-    observed_biomass, observed_above, observed_yield
+    observed_biomass, observed_above, observed_yield : float, optional
         Targets for ``calibrate``: the biomass above the mass ``observed_above``, and the yield.
+    max_mass : float, optional
+        If this is below ``asymptotic_mass``, individuals are lost when they grow past it.
+    recruitment : Recruitment, optional
+        A stock–recruitment relation in place of Beverton and Holt's.
+    processes : dict, optional
+        Further causes of death, and factors on its rates, by name.
     """
 
     type_name = "species"
     roles = ("species",)
+    by_name = (("processes", "process"),)
     name: str
     egg_mass: float
     mature_mass: float
@@ -70,7 +89,7 @@ class Species(Component):
     reproductive_efficiency: float = 1.0
     max_recruitment: float | None = None
     constant_recruitment: float | None = None
-    mortality: float | Callable[[Array], Any] = 0.0
+    mortality: float | Callable[[Array], ArrayLike] = 0.0
     size_mortality: float = 0.0
     size_mortality_exponent: float = -1 / 3
     plankton_interaction: float = 1.0
@@ -79,6 +98,8 @@ class Species(Component):
     observed_above: float | None = None
     observed_yield: float | None = None
     max_mass: float | None = None
+    recruitment: Recruitment | None = None
+    processes: Mapping[str, Process] | None = None
 
     @property
     def _label(self) -> str:
@@ -88,6 +109,13 @@ class Species(Component):
     def _greatest_mass(self) -> float:
         """The mass at which it stops growing, or is lost."""
         return min(self.asymptotic_mass, self.max_mass or math.inf)
+
+    @property
+    def _recruitment(self) -> Recruitment:
+        return self.recruitment or BevertonHolt()
+
+    def _processes(self, kind: type[Kind]) -> dict[str, Kind]:
+        return {k: each for k, each in (self.processes or {}).items() if isinstance(each, kind)}
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", check_name("The name of a species", self.name))
@@ -144,6 +172,13 @@ class Species(Component):
             self._clean("mortality", checks.function_of, "w")
         else:
             self._clean("mortality", checks.non_negative)
+        if self.processes is not None:
+            self._clean("processes", checked_processes)
+        if not isinstance(self._recruitment, Recruitment):
+            raise InputError(
+                f"recruitment must be a stock–recruitment relation, got {self.recruitment!r:.60}. "
+                "For a number of recruits, give max_recruitment or constant_recruitment."
+            )
         if self.max_recruitment is not None and self.constant_recruitment is not None:
             raise InputError(
                 "max_recruitment and constant_recruitment are both given. Set one of them to None."
@@ -163,18 +198,51 @@ class Species(Component):
                 )
             object.__setattr__(self, "length_weight", tuple(pair.tolist()))
 
-    def mature_share(self, mass: Any) -> Array:
-        """M, at these masses."""
+    def mature_share(self, mass: ArrayLike) -> Array:
+        """The share M of the individuals that is mature.
+
+        Parameters
+        ----------
+        mass : array_like
+            Body masses.
+
+        Returns
+        -------
+        numpy.ndarray
+            The value at each mass.
+        """
         return expit(self.maturity_steepness * np.log(np.asarray(mass) / self.mature_mass))
 
-    def spawning_share(self, mass: Any) -> Array:
-        """ψ, the share of the surplus that is spent on eggs."""
+    def spawning_share(self, mass: ArrayLike) -> Array:
+        """The share ψ of the surplus food that is spent on eggs.
+
+        Parameters
+        ----------
+        mass : array_like
+            Body masses.
+
+        Returns
+        -------
+        numpy.ndarray
+            The value at each mass.
+        """
         relative = np.asarray(mass) / self.asymptotic_mass
         rising = relative ** (self.reproduction_exponent - self.intake_exponent)
         return np.where(relative < 1, self.mature_share(mass) * rising, 1.0)
 
     def death_rate(self, mass: Array) -> Array:
-        """That from other causes than predation and fishing."""
+        """The death rate from ``mortality`` and ``size_mortality``.
+
+        Parameters
+        ----------
+        mass : array_like
+            Body masses.
+
+        Returns
+        -------
+        numpy.ndarray
+            The value at each mass.
+        """
         rate = self.size_mortality * mass**self.size_mortality_exponent
         if callable(self.mortality):
             return rate + evaluate("mortality", self.mortality, mass)

@@ -16,7 +16,7 @@ from .forcing import Forcing, value_at
 from .gear import Gear
 from .parameters import WIDEST_SPAN, AnyModel
 from .plankton import Plankton
-from .profiles import share_above
+from .process import Process
 from .species import Species
 
 MOST_SPECIES = 500
@@ -28,16 +28,33 @@ _LEAST_DIET = 1e-6  # of a kernel's area
 class FoodWeb(AnyModel):
     """Species that eat each other and a plankton, grow by jumps, reproduce and are fished.
 
-    species, gears
-        Lists of ``Species`` and ``Gear``. They are kept by name: ``web.species["cod"]``.
-    interaction
-        θ[predator][prey], the share of a prey species that a predator meets: a matrix in the order
-        of the species, a DataFrame, DataArray or dict of dicts with their names, or one number.
-    mass_unit, time_unit, volume_unit
+    Parameters
+    ----------
+    species : list of Species
+        At most 500. They are kept by name: ``web.species["cod"]``.
+    plankton : Plankton
+        The food of the smallest.
+    interaction : float, array_like, DataFrame, DataArray or dict of dicts, optional
+        θ[predator][prey], the share of a prey species that a predator meets. A matrix without
+        labels is in the order of the species, and one number holds for all pairs.
+    gears : list of Gear, optional
+        They are kept by name too.
+    mass_unit, time_unit, volume_unit : str, optional
         The names of the units, for labels and files; nothing is converted. Without a
         ``volume_unit``, amounts are those of the whole sea.
-    description
+    description : str, optional
         Any text. It is kept in files.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> herring = jg.Species(
+    ...     name="herring", egg_mass=0.001, mature_mass=90, asymptotic_mass=400, efficiency=0.6,
+    ...     kernel=jg.GaussianKernel(1000, 2), search_volume=3e-10, search_exponent=0.72,
+    ... )
+    >>> plankton = jg.Plankton(min_mass=1e-10, max_mass=10, capacity=1e11)
+    >>> jg.FoodWeb(species=[herring], plankton=plankton)
+    FoodWeb(herring)
     """
 
     type_name = "food_web"
@@ -88,10 +105,10 @@ class FoodWeb(AnyModel):
     def _check_first_food(self, species: Species) -> None:
         if isinstance(getattr(species.kernel, "function", None), UnsavedFunction):
             return
-        egg, meets = species.egg_mass, self.interaction[species.name]
-        ranges = [(s.egg_mass, s.asymptotic_mass) for s in self.species.values() if meets[s.name]]
-        if species.plankton_interaction:
-            ranges.append((self.plankton.min_mass, self.plankton.max_mass))
+        egg, meets = species.egg_mass, self._prey_shares(species)
+        ranges = [(s.egg_mass, s.asymptotic_mass) for s in self.species.values()]
+        ranges += [(each.min_mass, each.max_mass) for each in self._resources.values()]
+        ranges = [each for each, share in zip(ranges, meets, strict=True) if share]
         spacing = (self.x_max - self.x_min) / 100
         weights = species.kernel.node_weights(spacing, 100)
         # A kernel that does not decay has most of its area beyond all prey, so this is generous.
@@ -115,18 +132,40 @@ class FoodWeb(AnyModel):
     @property
     def x_min(self) -> float:
         """The logarithm of the least mass."""
-        return math.log(min(self.plankton.min_mass, *(s.egg_mass for s in self.species.values())))
+        eggs = (each.egg_mass for each in self.species.values())
+        return math.log(min(*eggs, *(each.min_mass for each in self._resources.values())))
 
     @property
     def x_max(self) -> float:
         """The logarithm of the greatest mass. A last meal can take one beyond asymptotic_mass."""
         tops = (s.asymptotic_mass * (1 + s.efficiency) for s in self.species.values())
-        return math.log(max(self.plankton.max_mass, *tops))
+        return math.log(max(*tops, *(each.max_mass for each in self._resources.values())))
 
     @property
     def _forcings(self) -> dict[str, Forcing]:
         efforts = {f"gears.{name}.effort": gear.effort for name, gear in self.gears.items()}
-        return efforts | {"plankton.bloom": self.plankton.bloom}
+        blooms = {f"{name}.bloom": each.bloom for name, each in self._resources.items()}
+        others = {
+            f"species.{species.name}.processes.{name}.{field}": getattr(process, field)
+            for species in self.species.values()
+            for name, process in species._processes(Process).items()
+            for field in process.forcings
+        }
+        return efforts | blooms | others
+
+    @property
+    def _resources(self) -> dict[str, Plankton]:
+        """The prey that does not grow, by name."""
+        return {"plankton": self.plankton}
+
+    @property
+    def _spectrum_names(self) -> list[str]:
+        """The rows of a density: the species, then the resources."""
+        return [*self.species, *self._resources]
+
+    def _prey_shares(self, predator: Species) -> list[float]:
+        """θ, the share of each spectrum that this species meets."""
+        return [*self.interaction[predator.name].values(), predator.plankton_interaction]
 
     @property
     def _species_names(self) -> list[str]:
@@ -154,7 +193,7 @@ class FoodWeb(AnyModel):
 
     @property
     def _units(self) -> dict[str, str]:
-        """The names of those that derive from the web's own."""
+        """The units of the indicators, which derive from the web's own."""
         per = f" / {self.volume_unit}" if self.volume_unit else ""
         biomass = self.mass_unit + per
         return {
@@ -162,11 +201,6 @@ class FoodWeb(AnyModel):
             "yield": f"{biomass} / {self.time_unit}",
             "abundance": f"1{per}",
         }
-
-    def _plankton_share(self, x: Array, dx: Any) -> Array:
-        """The share of each cell that lies within the plankton's sizes."""
-        low, high = np.log([self.plankton.min_mass, self.plankton.max_mass])
-        return share_above(low, x, dx) - share_above(high, x, dx)
 
 
 def check_species_count(count: int) -> None:

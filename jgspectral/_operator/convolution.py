@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,9 @@ _BAND = np.dtype(
         ("offset", np.int64),  # target i takes weight j times source i + offset − j
     ]
 )
+
+Tilts = list[tuple[int, int, int]] | None
+"""The tilt of each job's transform, which a perturbation must use too. Sums have none."""
 
 
 class Job(NamedTuple):
@@ -63,22 +66,22 @@ class Convolution:
                     TiltedTransforms(job.kernels, shape, job.size, first, spacing)
                 )
 
-    def __call__(self, operands: Array, receivers: Array, out: Array, like: Any = None) -> Any:
+    def __call__(self, operands: Array, receivers: Array, out: Array, like: Tilts = None) -> Tilts:
         """Fill the targets of ``out``, whose columns are going to multiply the ``receivers``.
 
         For a perturbation of earlier operands, pass as ``like`` what that call returned.
         """
         if not self._transforms:
             return _sum_bands(self._bands, self._weights, operands, out)
-        order, tilts = self._order, like or [None] * len(self._jobs)
+        order = self._order
         return [
             transform(
                 operands[job.source][order],
                 receivers[job.target][order],
                 out[:, job.target][:, order],
-                tilt,
+                like[k] if like else None,
             )
-            for job, transform, tilt in zip(self._jobs, self._transforms, tilts, strict=True)
+            for k, (job, transform) in enumerate(zip(self._jobs, self._transforms, strict=True))
         ]
 
 

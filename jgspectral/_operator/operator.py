@@ -8,7 +8,7 @@ Cells in which nobody grows at all, such as plankton, can follow as a tail that 
 """
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,18 +21,19 @@ from .shifts import ShiftMap
 from .transport import remove, transport_loop
 
 Cells = slice | Array
+Detail = TypeVar("Detail", covariant=True)
 NO_FLOOR = np.zeros(0)
 _NOWHERE = np.empty(0, dtype=limiter.PLACE)
 
 
-class Rates(NamedTuple):
+class Rates(NamedTuple, Generic[Detail]):
     """What a spectrum implies for each individual, or the change in that for a perturbation."""
 
-    moves: Array  # [row of the shift map, node]
+    moves: Array  # the rates of jumping before their weights, [row of the shift map, node]
     weight: Array  # on the growing cells; in a perturbation its relative change, or else empty
     loss: Array  # the death rate from all causes
+    detail: Detail  # what the maker of these rates needs in order to differentiate them
     inflow: Array | None = None
-    detail: Any = None  # what the maker of these rates needs in order to differentiate them
     piles: Piles = NO_PILES  # in a perturbation, with the change in their ratios
 
 
@@ -83,7 +84,7 @@ class Operator:
         count = self.mesh.node_count(cells.stop - cells.start)
         moves = np.ascontiguousarray(rates.moves[:, first : first + count])
         piles = rates.piles.selected(_within(rates.piles.cells, cells), cells.start)
-        return Rates(moves, rates.weight[cells], rates.loss[cells], piles=piles)
+        return Rates(moves, rates.weight[cells], rates.loss[cells], None, piles=piles)
 
     def limiter(self, rates: Rates, u: Array, source: Array, floor: Array = NO_FLOOR) -> Array:
         """The places where it acts. ``source`` stands for u in the cells that flows come from."""
@@ -159,7 +160,7 @@ class Operator:
             change += rates.inflow
         return Evaluation(u, growing, filling, rates, places, change, out[u.size :])
 
-    def outflow(self, weight: Array, terms: list[tuple[Array, Array]]) -> Array:
+    def exiting(self, weight: Array, terms: list[tuple[Array, Array]]) -> Array:
         """The arrivals in each of the ``exits``, as ``movement`` gives them without the limiter."""
         return self.movement(weight, terms, _NOWHERE, NO_FLOOR)[self.exits]
 
@@ -168,7 +169,7 @@ class Operator:
         gains = np.expm1(self.map.shifts * self.dx)
         return rates.weight * self.mesh.expand(gains @ rates.moves[: gains.size], self.size)
 
-    def leaving(self, at: Evaluation) -> float:
+    def outflow_share(self, at: Evaluation) -> float:
         """The share of the biomass that grows out of the top in unit time."""
         if not at.beyond.any():
             return 0.0

@@ -11,7 +11,8 @@ from scipy.sparse.linalg import LinearOperator
 from .._tools import checks
 from .._tools.errors import InputError, collecting_warnings
 from .._tools.types import Array
-from .equations import Equations, Linearization
+from .equations import Equations
+from .linearization import Linearization
 from .settings import Settings
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._operator.operator import Rates
 from .._tools.types import Array
-from .equations import Detail, WebEquations
+from .equations import WebEquations
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -17,23 +17,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class WebBudget:
-    """Flows in unit time, as arrays over the ``species``. Gains are positive and losses negative.
+    """The flows of a food web in unit time. Gains are positive and losses negative.
 
-    ``number`` adds up to each species' change in abundance, and ``biomass`` to that in biomass.
-
-    recruits
-        Those that enter at the egg mass.
-    food, respired (biomass)
-        All that the species eats, and the share 1 − K of it that it does not assimilate.
-    maintenance, spawning (biomass)
-        What it spends on staying alive, as far as it can, and on eggs.
-    predation, deaths, yield
-        Those eaten, those that die otherwise, and those caught.
-    outgrown
-        Those that grow past their ``max_mass``. It is there only if some species has one.
-
-    ``yield_by_gear`` splits the yield in biomass. ``plankton`` has its ``regrowth`` and
-    ``predation`` in biomass; held plankton regrows whatever is eaten.
+    Attributes
+    ----------
+    species : tuple of str
+        Their names, in the order of every array.
+    number : dict of numpy.ndarray
+        ``recruits``, and the deaths by ``predation``, other ``deaths`` and fishing (``yield``).
+        Where a species has a ``max_mass`` there is also ``outgrown``, and each further cause of
+        death has its own entry. They add up to the change in each species' abundance.
+    biomass : dict of numpy.ndarray
+        The same flows, with the ``food`` eaten, its share 1 − K that is ``respired``, and what is
+        spent on ``maintenance`` and ``spawning``. They add up to the change in biomass.
+    yield_by_gear : dict of numpy.ndarray
+        The yield in biomass, split by gear.
+    plankton : dict of float
+        Its ``regrowth`` and ``predation`` in biomass. Held plankton regrows whatever is eaten.
     """
 
     species: tuple[str, ...]
@@ -43,7 +43,13 @@ class WebBudget:
     plankton: dict[str, float]
 
     def to_xarray(self) -> xr.Dataset:
-        """The flows of biomass."""
+        """The flows of biomass, with labels.
+
+        Returns
+        -------
+        xarray.Dataset
+            A variable over ``species`` for each flow, and ``yield_by_gear``.
+        """
         import xarray as xr
 
         by_gear = np.reshape(list(self.yield_by_gear.values()), (-1, len(self.species)))
@@ -56,47 +62,41 @@ class WebBudget:
 
 def web_budget(equations: WebEquations, cells: Array, t: float) -> WebBudget:
     """Each flow from its own definition. None is a remainder, so their sum is a real check."""
-    web, layout, life = equations.model, equations.layout, equations.metabolism
+    web, layout, fishery = equations.model, equations.layout, equations.fishery
     rates = equations.rates(cells, t)
-    detail: Detail = rates.detail
-    fishery, predation = equations.fishery, equations.encounters.predation(detail.kills)
-    individuals = cells * layout.dx * equations.encounters.edible
-    biomass = individuals * layout.mass
+    feeding, standstill = rates.detail.feeding, rates.detail.standstill
+    traits, eaten, u = feeding.intake.traits, feeding.intake.eaten, cells[: layout.consumers]
 
-    def total(each: Array) -> Array:
-        return layout.by_species(individuals[: each.size] * each)
+    def total(densities: Array) -> Array:
+        return layout.dx * layout.by_species(densities)
 
-    def losses(amounts: Array) -> dict[str, Array]:
-        causes = predation, equations.mortality, fishery.death_rate(t)
-        names = "predation", "deaths", "yield"
-        return {k: 0 - layout.by_species(amounts * r) for k, r in zip(names, causes, strict=True)}
-
-    recruits, eaten = equations.recruitment.recruits(detail.eggs), detail.intake.eaten
-    flows = {
-        "recruits": recruits * equations.recruitment.egg_mass,
-        "food": total(eaten),
-        "respired": 0 - total((1 - life.efficiency) * eaten),
-        "maintenance": 0 - total(np.minimum(life.upkeep, life.efficiency * eaten)),
-        "spawning": 0 - layout.dx * layout.by_species(detail.standstill.spawned(cells)),
+    recruits = equations.recruiting.recruits(rates.detail.eggs)
+    maintenance = u * np.minimum(traits.maintenance, traits.efficiency * eaten)
+    number = {"recruits": recruits}
+    biomass = {
+        "recruits": recruits * equations.recruiting.egg_mass,
+        "food": total(u * eaten),
+        "respired": 0 - total(u * (1 - traits.efficiency) * eaten),
+        "maintenance": 0 - total(maintenance + standstill.extra_maintenance(cells)),
+        "spawning": 0 - total(standstill.spawned(cells)),
     }
-    flows["maintenance"] -= layout.dx * layout.by_species(
-        detail.standstill.extra_maintenance(cells)
-    )
-    number, flows = {"recruits": recruits} | losses(individuals), flows | losses(biomass)
+    for cause in equations.causes:
+        dying = cause.rate(feeding) * cells
+        number[cause.name], biomass[cause.name] = 0 - total(dying), 0 - total(dying * layout.mass)
     if layout.exits.size:
-        number["outgrown"], flows["outgrown"] = _outgrown(equations, rates, cells)
+        number["outgrown"], biomass["outgrown"] = _outgrown(equations, rates, cells)
     by_gear = np.zeros((len(web.gears), len(web.species)))
-    by_gear[fishery.gear, fishery.species] -= fishery.catch(biomass, t)
+    by_gear[fishery.gear, fishery.species] -= equations.catch_rates(cells, t)
 
-    tail = slice(layout.growing, None)
-    grazed = regrown = float(biomass[tail] @ predation[tail])
-    if web.plankton.regrowth is not None:
-        gap = (equations.capacity * equations.bloom(t) - cells) * equations.encounters.edible
-        regrown = float(layout.dx * (gap * layout.mass) @ equations.regrowth)
+    predation, regrown, grazed = equations.encounters.predation(feeding.kills), 0.0, 0.0
+    for resource in equations.resources:
+        weights = layout.dx * (equations.encounters.edible * layout.mass)[resource.cells]
+        regrown += float(weights @ resource.regrown(cells, predation, t))
+        grazed += float(weights @ (predation * cells)[resource.cells])
     return WebBudget(
         species=tuple(web.species),
         number=number,
-        biomass=flows,
+        biomass=biomass,
         yield_by_gear=dict(zip(web.gears, by_gear, strict=True)),
         plankton={"regrowth": regrown, "predation": -grazed},
     )
@@ -110,7 +110,6 @@ def _outgrown(equations: WebEquations, rates: Rates, cells: Array) -> tuple[Arra
     arriving = operator.movement(rates.weight, [(rates.moves, at.growing)], at.places, flows)
     lost[layout.exits] = layout.dx * arriving[layout.exits]
     # The last cell is left sooner or later than its width of dx implies, without any more food.
-    last = [layout.cells_of(k).stop - 1 for k in range(layout.last_width.size)]
-    gained = (operator.speed(rates) * (at.growing * layout.mass)[: layout.growing])[last]
-    unfed = layout.dx * gained * (1 - layout.last_width)
+    gained = operator.speed(rates) * (at.growing * layout.mass)[: layout.consumers]
+    unfed = layout.dx * layout.by_species(gained * (1 - layout.widths))
     return 0 - layout.by_species(lost), unfed - layout.by_species(lost * layout.mass)

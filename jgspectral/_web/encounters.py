@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._model.web import FoodWeb
-from .._operator.convolution import Convolution, Job
+from .._operator.convolution import Convolution, Job, Tilts
 from .._operator.meals import Meals
 from .._operator.mesh import Mesh
 from .._operator.settings import Settings
@@ -16,19 +16,21 @@ from .._tools.types import Array
 from .layout import Layout
 
 
-class Meeting(NamedTuple):
+class Encounter(NamedTuple):
     """What the species find. ``moves`` is the operator's, and ``food`` is on their cells."""
 
     moves: Array
     food: Array
     biomass: Array  # [spectrum, node]
     prey: Array  # [species, node]: the biomass that each meets
-    tilts: Any
+    tilts: Tilts
     overshoot: Callable[[Array], Array]  # see ``Encounters._overshoot``
 
 
 class Encounters:
-    """All are linear. For a perturbation, ``like`` holds the tilts of what it perturbs.
+    """The food that predators meet, and the deaths of prey. Both are linear in the densities.
+
+    For a perturbation, ``like`` holds the tilts of the state that it perturbs.
 
     The interaction matrix mixes prey before a species' convolution, and deaths after it. So the
     work on cells and kernels is linear in the number of species.
@@ -44,17 +46,13 @@ class Encounters:
         settings: Settings,
     ) -> None:
         self._layout, self._mesh = layout, mesh
-        self.interaction = np.array(
-            [
-                [*web.interaction[s.name].values(), s.plankton_interaction]
-                for s in web.species.values()
-            ]
-        )
+        self.interaction = np.array([web._prey_shares(each) for each in web.species.values()])
         """θ[predator, spectrum]."""
         self.edible = layout.real.astype(float)
         """The share of each cell of the row that counts."""
-        plankton = layout.segments[-1]
-        self.edible[plankton] *= web._plankton_share(layout.log_mass[plankton], layout.dx)
+        for k, resource in enumerate(web._resources.values(), layout.species_count):
+            cells = layout.cells_of(k)
+            self.edible[cells] = resource._share_of_cells(layout.log_mass[cells], layout.dx)
         self._biomass = self.edible * layout.mass
 
         self.meals = meals
@@ -73,7 +71,7 @@ class Encounters:
     def _places(self) -> Iterator[tuple[slice, slice, int]]:
         """For each species: its prey in a flat table, its own nodes in the row, and its first."""
         layout, stride = self._layout, self._mesh.stride
-        for k, (nodes, cells) in enumerate(zip(layout.nodes, layout.segments[:-1], strict=False)):
+        for k, (nodes, cells) in enumerate(zip(layout.nodes, layout.segments[: layout.species_count], strict=False)):
             whole = slice(k * layout.node_count, k * layout.node_count + nodes.stop)
             yield whole, slice(cells.start // stride, cells.stop // stride), nodes.start
 
@@ -82,17 +80,18 @@ class Encounters:
         jobs = [Job(rows, each.preference, *place) for rows, each, place in triples]
         return Convolution(jobs, self._mesh.stride * self._layout.dx)
 
-    def meeting(self, cells: Array, like: Any = None) -> Meeting:
+    def of(self, cells: Array, like: Tilts = None) -> Encounter:
+        """What each species meets in this row of cells."""
         layout, mesh = self._layout, self._mesh
         own = mesh.restrict(cells, self._biomass)
         biomass = np.zeros((len(layout.ranges), layout.node_count))
         biomass.ravel()[layout.slots] = own[: layout.slots.size]
         prey = self.interaction @ biomass
-        moves = np.zeros((self._rows, mesh.node_count(layout.growing)))
+        moves = np.zeros((self._rows, mesh.node_count(layout.consumers)))
         tilts = self._jumps(prey.ravel(), own, moves, like)
         # All shifts together add the mass of the food, since every scheme here conserves it.
-        food = mesh.expand(self._gains @ moves[: self._gains.size], layout.growing)
-        return Meeting(moves, food, biomass, prey, tilts, partial(self._overshoot, moves))
+        food = mesh.expand(self._gains @ moves[: self._gains.size], layout.consumers)
+        return Encounter(moves, food, biomass, prey, tilts, partial(self._overshoot, moves))
 
     def _overshoot(self, moves: Array, cells: Array) -> Array:
         """The food on these cells, times the mean excess in cells of a last jump over its goal.
@@ -107,21 +106,21 @@ class Encounters:
         if power not in self._integrators:
             kernels = ((each.preference * each.gain**power)[None] for each in self.meals)
             self._integrators[power] = self._over_prey(kernels)
-        nodes = np.zeros((1, self._mesh.node_count(self._layout.growing)))
+        nodes = np.zeros((1, self._mesh.node_count(self._layout.consumers)))
         self._integrators[power](prey.ravel(), np.ones(nodes.size), nodes)
-        return self._mesh.expand(nodes[0], self._layout.growing)
+        return self._mesh.expand(nodes[0], self._layout.consumers)
 
-    def kills(self, u: Array, effort: Array, prey: Array, like: Any = None) -> tuple[Array, Any]:
-        """[predator, node]: the death rate of prey that it meets in full; and the tilts."""
-        nodes, kills = self._mesh.restrict(u[: effort.size], effort), np.zeros(prey.shape)
+    def kills(self, u: Array, clearance: Array, prey: Array, like: Tilts = None) -> tuple[Array, Tilts]:
+        """The death rate [predator, node] of prey that a predator meets in full, and the tilts."""
+        nodes, kills = self._mesh.restrict(u[: clearance.size], clearance), np.zeros(prey.shape)
         return kills, self._kills(nodes, prey.ravel(), kills.reshape(1, -1), like)
 
-    def predation(self, kills: Array, base: Array | None = None) -> Array:
-        """D on every cell of the row, with ``base`` added."""
-        return self.on_row(self.interaction.T @ kills, base)
+    def predation(self, kills: Array) -> Array:
+        """D, the rate of being eaten, on every cell of the row."""
+        return self.on_row(self.interaction.T @ kills)
 
-    def on_row(self, table: Array, base: Array | None = None) -> Array:
+    def on_row(self, table: Array) -> Array:
         """Values [spectrum, node] on the cells."""
         nodes = np.zeros(self._mesh.node_count(self.edible.size))
         nodes[: self._layout.slots.size] = table.ravel()[self._layout.slots]
-        return self._mesh.expand(nodes, self.edible.size, base)
+        return self._mesh.expand(nodes, self.edible.size)

@@ -1,9 +1,9 @@
 """The cells of a food web, and the row in which the operator finds them."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._model.web import FoodWeb
 from .._operator.mesh import Mesh
@@ -18,16 +18,17 @@ class Layout:
     A cell is centred on the greatest asymptotic mass. A species that ends at a ``max_mass`` has
     the cells whose centres lie below it, and the last of them stands for all sizes up to it.
 
-    In the operator's row the species lie end to end, and the plankton last. Each *segment* begins
-    on a node of the mesh, and is padded with idle cells so that it shares no node with the next.
+    In the operator's row the species lie end to end, and the resources follow. Each *segment*
+    begins on a node of the mesh, and is padded with idle cells so that it shares no node with
+    the next.
 
     ranges, segments
         For each spectrum, its cells in ``x`` and its segment of the row.
     mass, spectrum, real
         For each cell of the row: its mass, whose it is, and whether it is not padding.
-    exits, last_width
-        The padding above the species that end at a ``max_mass``; and for each species, the width
-        of its last cell in units of dx.
+    exits, widths
+        The padding above the species that end at a ``max_mass``, and the width of each of the
+        species' cells in units of dx, which is 1 but for the last cell of such a species.
     slots
         For each node of the row, its place in a flat table [spectrum, node] of the whole mesh.
     """
@@ -39,7 +40,8 @@ class Layout:
         def position(mass: float) -> float:
             return (math.log(mass) - anchor) / dx
 
-        ends, room, self.last_width = [], [0] * (len(species) + 1), np.ones(len(species))
+        ends, room = [], [0] * len(web._spectrum_names)
+        self.species_count, last_widths = len(species), np.ones(len(species))
         for k, (each, reach) in enumerate(zip(species, reaches, strict=True)):
             first = math.floor(position(each.egg_mass) + _SLACK)
             stopped = max(first + 1, math.ceil(position(each.asymptotic_mass) - _SLACK))
@@ -50,9 +52,10 @@ class Layout:
                 last = max(first + 2, math.floor(position(each._greatest_mass)))
                 ends.append((first, last + 1))
                 room[k] = longest
-                self.last_width[k] = max(0.5, position(each._greatest_mass) - last + 0.5)
-        low, high = position(web.plankton.min_mass), position(web.plankton.max_mass)
-        ends.append((math.floor(low + 0.5 + _SLACK), math.ceil(high + 0.5 - _SLACK)))
+                last_widths[k] = max(0.5, position(each._greatest_mass) - last + 0.5)
+        for resource in web._resources.values():
+            low, high = position(resource.min_mass), position(resource.max_mass)
+            ends.append((math.floor(low + 0.5 + _SLACK), math.ceil(high + 0.5 - _SLACK)))
         origin, top = min(a for a, _ in ends), max(b for _, b in ends)
         self.dx, self.x = dx, anchor + dx * np.arange(origin, top)
         self.x.flags.writeable = False
@@ -75,22 +78,25 @@ class Layout:
         self.exits = np.flatnonzero(has_exit & (self.column >= bounds[1]))
         self.log_mass = anchor + dx * (self.column + origin)
         self.mass = np.exp(self.log_mass)
-        self.growing = self.segments[-1].start
-        """The number of cells in the row before the plankton."""
+        self._starts = np.array([each.start for each in self.segments[: len(species)]])
+        self.consumers = self.segments[len(species)].start
+        """The number of cells in the row before the resources."""
+        self.widths = np.ones(self.consumers)
+        self.widths[[self.cells_of(k).stop - 1 for k in range(len(species))]] = last_widths
 
         self.nodes = [slice(each[0] // stride, each[-1] // stride + 1) for each in columns]
         self.node_count = max(each.stop for each in self.nodes)
         self.slots = (self.spectrum * self.node_count + self.column // stride)[::stride]
 
     def cells_of(self, spectrum: int) -> slice:
-        """Its cells in the row, without the padding."""
+        """The cells of one spectrum in the row, without the padding."""
         segment, cells = self.segments[spectrum], self.ranges[spectrum]
         first = segment.start + cells.start - int(self.column[segment.start])
         return slice(first, first + cells.stop - cells.start)
 
     def by_species(self, values: Array) -> Array:
         """The sum over each species' cells of values on the row."""
-        return np.add.reduceat(values[: self.growing], [s.start for s in self.segments[:-1]])
+        return np.add.reduceat(values[: self.consumers], self._starts)
 
     def as_table(self, values: Array) -> Array:
         """Values on the row, or on its first cells, as an array [spectrum, cell of ``x``]."""
@@ -105,6 +111,6 @@ class Layout:
         values[self.real] = table[self.spectrum[self.real], self.column[self.real]]
         return values
 
-    def on_row(self, values: Any) -> Array:
+    def on_row(self, values: ArrayLike) -> Array:
         """A number for each species, on each of its cells."""
-        return np.asarray(values, dtype=float)[self.spectrum[: self.growing]]
+        return np.asarray(values, dtype=float)[self.spectrum[: self.consumers]]

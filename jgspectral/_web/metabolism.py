@@ -5,118 +5,148 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.process import RateFactor
+from .._model.species import Species
 from .._model.web import FoodWeb
 from .._tools.compile import compiled
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .layout import Layout
 
-_SEARCH, _SATIATION, _EFFICIENCY, _UPKEEP, _SPAWNING, _GROWTH = range(6)
+
+class Traits(NamedTuple):
+    """The life histories on the species' cells of the row. On padding they are zero."""
+
+    search: Array  # A w^α
+    satiation: Array  # 1 over the greatest intake
+    efficiency: Array  # K
+    maintenance: Array  # the mass that staying alive costs in unit time
+    spawning_share: Array  # ψ
+    growth: Array  # K (1 − ψ) / w, the relative growth from a unit of surplus food
 
 
 class Metabolism:
-    """The life histories on the species' cells of the row. Padding searches nothing."""
+    """The traits of all species, at any time."""
 
     def __init__(self, web: FoodWeb, layout: Layout) -> None:
-        self.traits = np.zeros((6, layout.growing))
-        self.asymptote_share = np.ones(layout.growing)
+        table, self._mass = np.zeros((len(Traits._fields), layout.consumers)), layout.mass
+        self._factors: list[tuple[slice, RateFactor]] = []
+        self.asymptote_share = np.ones(layout.consumers)
         """The share of the way to the next cell after which the asymptotic mass stops growth."""
-        for index, species in enumerate(web.species.values()):
-            w = layout.mass[cells := layout.cells_of(index)]
-            with np.errstate(all="ignore"):
-                # Round-off must not let the cell that is centred on the asymptotic mass grow.
-                stopped = w > species.asymptotic_mass * (1 - 1e-7 * layout.dx)
-                spawning = np.where(stopped, 1.0, species.spawning_share(w))
-                search = species.search_volume * w**species.search_exponent
-                self.traits[:, cells] = np.broadcast_arrays(
-                    search,
-                    w**-species.intake_exponent / (species.max_intake or np.inf),
-                    species.efficiency,
-                    species.maintenance * w**species.maintenance_exponent + species.activity * w,
-                    spawning,
-                    (1 - spawning) * species.efficiency * search / w,
-                )
-            # Crossing a wider cell takes longer.
-            self.traits[_GROWTH, cells.stop - 1] /= layout.last_width[index]
+        for k, species in enumerate(web.species.values()):
+            w = layout.mass[cells := layout.cells_of(k)]
+            # Round-off must not let the cell that is centred on the asymptotic mass grow.
+            stopped = w > species.asymptotic_mass * (1 - 1e-7 * layout.dx)
+            table[:, cells] = _traits(species, w, stopped)
             if stopped.any() and (last := stopped.argmax() - 1) >= 0:
                 share = (species.asymptotic_mass - w[last]) / (w[last + 1] - w[last])
                 self.asymptote_share[cells.start + last] = share if share < 1 - 1e-7 else 1
-            if not np.isfinite(self.traits[:, cells]).all():
-                raise InputError(
-                    f"{species._label}: its rates leave the floating-point range. Check its "
-                    "exponents, or choose a unit of mass that brings its masses closer to 1."
-                )
-        self.search, self.satiation, self.efficiency, self.upkeep, self.spawning_share = (
-            self.traits[:_GROWTH]
+            self._factors += [(cells, each) for each in species._processes(RateFactor).values()]
+        self._traits = Traits(*table)
+        self._traits.growth[:] /= layout.widths  # a wider cell takes longer to cross
+
+    def traits(self, t: float) -> Traits:
+        if not self._factors:
+            return self._traits
+        traits = Traits(*np.array(self._traits))
+        for cells, process in self._factors:
+            search, max_intake, maintenance = process.factors(self._mass[cells], t)
+            traits.search[cells] *= search
+            traits.satiation[cells] /= max_intake
+            traits.maintenance[cells] *= maintenance
+        return traits
+
+
+def _traits(species: Species, w: Array, stopped: Array) -> Array:
+    with np.errstate(all="ignore"):
+        spawning = np.where(stopped, 1.0, species.spawning_share(w))
+        traits = Traits(
+            search=species.search_volume * w**species.search_exponent,
+            satiation=w**-species.intake_exponent / (species.max_intake or np.inf),
+            efficiency=np.full(w.size, species.efficiency),
+            maintenance=species.maintenance * w**species.maintenance_exponent + species.activity * w,
+            spawning_share=spawning,
+            growth=(1 - spawning) * species.efficiency / w,
         )
+        if not (np.isfinite(traits).all() and np.isfinite(traits.growth * traits.search).all()):
+            raise InputError(
+                f"{species._label}: its rates leave the floating-point range. Check its "
+                "exponents, or choose a unit of mass that brings its masses closer to 1."
+            )
+    return np.array(traits)
 
 
 class Slopes(NamedTuple):
-    """Derivatives of an Intake's arrays with respect to the food."""
+    """The derivatives of an Intake's arrays with respect to the food."""
 
-    effort: Array
+    clearance: Array
     weight: Array  # of its logarithm
     spawning: Array
     surplus: Array
 
 
 class Intake:
-    """The use of ``food``, ∫ s(z) w′ p(x − z) dz, on each cell.
+    """How individuals use the ``food``, ∫ s(z) w′ p(x − z) dz, on each cell.
 
-    effort
-        η A w^α, the volume that one individual clears in unit time.
+    clearance
+        η A w^α, the volume that one individual clears of prey in unit time.
     weight
-        The operator's: K η κ A w^α / w.
+        K η κ A w^α / w, by which the operator multiplies the rates of jumping.
     spawning
         ψ e, the mass that one individual spends on eggs in unit time.
     surplus
         The assimilated food less maintenance, which is negative for those who cannot pay it.
     """
 
-    def __init__(self, metabolism: Metabolism, food: Array) -> None:
-        self.metabolism, self.food = metabolism, food
-        self.effort, self.weight, self.spawning, self.surplus = _allocated(metabolism.traits, food)
+    def __init__(self, traits: Traits, food: Array) -> None:
+        self.traits, self.food = traits, food
+        self.clearance, self.weight, self.spawning, self.surplus = _allocated(food, *traits)
 
     @property
     def hunger(self) -> Array:
         """η, which is 1 less the feeding level."""
-        life = self.metabolism
-        return 1 / (1 + life.search * np.maximum(self.food, 0) * life.satiation)
+        return 1 / (1 + self.traits.search * np.maximum(self.food, 0) * self.traits.satiation)
 
     @property
     def eaten(self) -> Array:
-        return self.effort * self.food
+        return self.clearance * self.food
 
     @cached_property
     def slopes(self) -> Slopes:
-        life, hunger = self.metabolism, self.hunger
-        assimilated = life.efficiency * self.eaten
-        thrives = (assimilated > life.upkeep) | (life.upkeep == 0)
-        hunger_slope = -(hunger**2) * life.search * life.satiation * (self.food >= 0)
-        gain_slope = life.efficiency * life.search * hunger**2 * thrives
-        surplus = np.where(assimilated > life.upkeep, assimilated - life.upkeep, np.inf)
-        sparing = life.upkeep / surplus / np.where(assimilated > 0, assimilated, 1)
+        traits, hunger, is_fed = self.traits, self.hunger, self.surplus > 0
+        hunger_slope = -(hunger**2) * traits.search * traits.satiation * (self.food >= 0)
+        surplus_slope = traits.efficiency * traits.search * hunger**2
+        spare_slope = surplus_slope * (is_fed | (traits.maintenance == 0))
+        # The derivative of the logarithm of the share of assimilated food that is spare.
+        products = np.where(is_fed, self.surplus, np.inf), self.surplus + traits.maintenance
+        sparing = traits.maintenance / products[0] / np.where(is_fed, products[1], 1)
         return Slopes(
-            life.search * hunger_slope,
-            hunger_slope / hunger + sparing * gain_slope,
-            life.spawning_share * gain_slope,
-            life.efficiency * life.search * hunger**2 * (self.food >= 0),
+            clearance=traits.search * hunger_slope,
+            weight=hunger_slope / hunger + sparing * spare_slope,
+            spawning=traits.spawning_share * spare_slope,
+            surplus=surplus_slope * (self.food >= 0),
         )
 
 
 @compiled
-def _allocated(traits: Array, food: Array) -> tuple[Array, Array, Array, Array]:
-    effort, weight = np.empty(food.size), np.empty(food.size)
+def _allocated(
+    food: Array,
+    search: Array,
+    satiation: Array,
+    efficiency: Array,
+    maintenance: Array,
+    spawning_share: Array,
+    growth: Array,
+) -> tuple[Array, Array, Array, Array]:
+    clearance, weight = np.empty(food.size), np.empty(food.size)
     spawning, surplus = np.empty(food.size), np.empty(food.size)
-    search, satiation, efficiency = traits[_SEARCH], traits[_SATIATION], traits[_EFFICIENCY]
-    upkeep, spawning_share, growth = traits[_UPKEEP], traits[_SPAWNING], traits[_GROWTH]
     for i in range(food.size):
         met = search[i] * max(food[i], 0.0)
         hunger = 1 / (1 + met * satiation[i])
         assimilated = efficiency[i] * hunger * met
-        spare = 1.0 if upkeep[i] == 0 else max(1 - upkeep[i] / assimilated, 0.0)
-        effort[i] = search[i] * hunger
-        weight[i] = growth[i] * hunger * spare
+        spare = 1.0 if maintenance[i] == 0 else max(1 - maintenance[i] / assimilated, 0.0)
+        clearance[i] = search[i] * hunger
+        weight[i] = growth[i] * clearance[i] * spare
         spawning[i] = spawning_share[i] * assimilated * spare
-        surplus[i] = assimilated - upkeep[i]
-    return effort, weight, spawning, surplus
+        surplus[i] = assimilated - maintenance[i]
+    return clearance, weight, spawning, surplus

@@ -1,4 +1,4 @@
-"""From spawning to eggs, and from eggs to recruits. All arrays without cells are by species."""
+"""From spawning to eggs, and from eggs to recruits. Arrays without cells are over the species."""
 
 import copy
 from typing import Self
@@ -10,7 +10,7 @@ from .._tools.types import Array
 from .layout import Layout
 
 
-class Recruitment:
+class Recruiting:
     """A recruit is shared between the two ``cells`` around its mass, which keeps that mass."""
 
     def __init__(self, web: FoodWeb, layout: Layout) -> None:
@@ -23,35 +23,50 @@ class Recruitment:
         self._shares = np.stack([1 - up, up]) / layout.dx
         efficiency = np.array([each.reproductive_efficiency for each in species])
         self._fecundity = layout.dx * efficiency / (2 * self.egg_mass)
-        self._crowding = np.array([1 / (each.max_recruitment or np.inf) for each in species])
+        self._limits = np.array([each.max_recruitment or np.inf for each in species])
         self._constant = np.array([each.constant_recruitment or 0.0 for each in species])
         self.breeds = np.array([each.constant_recruitment is None for each in species])
+        self._relations = [each._recruitment for each in species]
+        # Each stock–recruitment relation, with a mask of the species that breed by it.
+        self._groups = {
+            relation: self.breeds & [other == relation for other in self._relations]
+            for relation in self._relations
+        }
 
     def capped(self, limits: Array) -> Self:
-        """With these limits, where they are below the species' own."""
+        """A copy with these values of max_recruitment, where they are below the species' own."""
         other = copy.copy(self)
-        other._crowding = np.maximum(1 / limits, self._crowding)
+        other._limits = np.minimum(limits, self._limits)
         return other
 
     def eggs(self, spawned: Array) -> Array:
-        """P, from the mass that is spent on them in each cell."""
+        """The eggs in unit time, P, from the mass that is spent on them in each cell."""
         return self._fecundity * self._layout.by_species(spawned)
 
     def recruits(self, eggs: Array) -> Array:
-        return self._constant + self.breeds * eggs / (1 + np.maximum(eggs, 0) * self._crowding)
+        crowding, recruits = np.maximum(eggs, 0) / self._limits, self._constant
+        for relation, members in self._groups.items():
+            recruits = recruits + members * eggs * relation.survival(crowding)
+        return recruits
 
     def slope(self, eggs: Array) -> Array:
-        """dR / dP."""
-        return self.breeds / (1 + np.maximum(eggs, 0) * self._crowding) ** 2
+        """The derivative of the recruits with respect to the eggs."""
+        crowding, slope = np.maximum(eggs, 0) / self._limits, np.zeros(eggs.size)
+        for relation, members in self._groups.items():
+            slope += members * (
+                relation.survival(crowding) + crowding * relation.survival_slope(crowding)
+            )
+        return slope
 
-    def sustained(self, lifetime_eggs: Array) -> Array:
-        """The recruitment at which recruits with this output of eggs would replace themselves."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            recruits = (1 - 1 / lifetime_eggs) / self._crowding
-        return np.where((lifetime_eggs > 1) & self.breeds, recruits, self._constant)
+    def sustained(self, r0: Array) -> Array:
+        """The recruitment at which recruits who lay ``r0`` eggs each would replace themselves."""
+        recruits = self._constant.copy()
+        for k in np.flatnonzero((r0 > 1) & (r0 < np.inf) & self.breeds):
+            recruits[k] = self._limits[k] * self._relations[k].crowding_at(1 / r0[k]) / r0[k]
+        return recruits
 
     def inflow(self, recruits: Array) -> Array:
-        """Their rate of arrival on the row."""
+        """The rate at which these recruits arrive in each cell of the row."""
         inflow = np.zeros(self._layout.mass.size)
         inflow[self.cells] = recruits * self._shares
         return inflow

@@ -5,7 +5,7 @@ import numpy as np
 from .._operator.piles import Piles
 from .._tools.compile import compiled
 from .._tools.types import Array
-from .encounters import Meeting
+from .encounters import Encounter
 from .metabolism import Intake
 
 
@@ -20,11 +20,11 @@ class Standstill:
     cell. What is left is spawned.
     """
 
-    def __init__(self, intake: Intake, meeting: Meeting) -> None:
-        self._intake, self._food = intake, meeting.food
-        life = intake.metabolism
-        cells, self._share, self._paid = _stops(life.asymptote_share, intake.weight, intake.surplus)
-        self._overshoot = meeting.overshoot(cells) / meeting.food[cells]
+    def __init__(self, intake: Intake, encounter: Encounter, asymptote_share: Array) -> None:
+        self._intake, self._food = intake, encounter.food
+        cells, self._share, self._paid = _stops(asymptote_share, intake.weight, intake.surplus)
+        self._is_stalled = self._share < asymptote_share[cells]  # for lack of food
+        self._overshoot = encounter.overshoot(cells) / encounter.food[cells]
         self._shifted = np.minimum(self._share + np.maximum(self._overshoot, 0), 1)
         self.piles = Piles(cells, 1 / self._shifted - 1)
         self._extra_spawning = intake.surplus[cells] - self._paid - intake.spawning[cells]
@@ -41,20 +41,19 @@ class Standstill:
         spawned[self.piles.cells] += self.piles.resting(u) * self._extra_spawning
         return spawned
 
-    def changes(self, u: Array, v: Array, meeting: Meeting) -> tuple[Array, Piles]:
+    def changes(self, u: Array, v: Array, encounter: Encounter) -> tuple[Array, Piles]:
         """The derivatives of ``spawned`` and of the ``piles``, as u changes by v.
 
-        ``meeting`` is that of the change.
+        ``encounter`` is what the species meet in v.
         """
-        intake, cells, share, food = self._intake, self.piles.cells, self._share, meeting.food
+        intake, cells, share, food = self._intake, self.piles.cells, self._share, encounter.food
         lower, upper = (intake.slopes.surplus[each] * food[each] for each in (cells, cells + 1))
-        is_stalled = share < intake.metabolism.asymptote_share[cells]
         stall_change = share * ((1 - share) * lower + share * upper) / intake.surplus[cells]
-        overshoot = (meeting.overshoot(cells) - self._overshoot * food[cells]) / self._food[cells]
-        shift = is_stalled * stall_change + (self._overshoot > 0) * overshoot
+        overshoot = (encounter.overshoot(cells) - self._overshoot * food[cells]) / self._food[cells]
+        shift = self._is_stalled * stall_change + (self._overshoot > 0) * overshoot
         ratio_change = (self._shifted < 1) * -shift / self._shifted**2
 
-        paid_change = np.where(is_stalled, lower, (self._paid > 0) * -upper * share / (1 - share))
+        paid_change = np.where(self._is_stalled, lower, (self._paid > 0) * -upper * share / (1 - share))
         spawning_change = intake.slopes.spawning * food
         spawned = v[: food.size] * intake.spawning + u[: food.size] * spawning_change
         spawned[cells] += self.piles.resting_change(u, v, ratio_change) * self._extra_spawning

@@ -1,23 +1,23 @@
 """A food web on a grid."""
 
-import itertools
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._model.by_name import check_known
 from .._model.component import Component
 from .._model.profiles import evaluate
 from .._model.web import FoodWeb
-from .._operator.equations import Linearization
+from .._operator.linearization import Linearization
 from .._operator.settings import Settings
 from .._operator.system import AnySystem, FoodTable
 from .._tools import checks
 from .._tools.errors import InputError, warn
-from .._tools.types import Array
+from .._tools.types import Array, Density
 from .budget import WebBudget, web_budget
-from .equations import Detail, WebEquations
+from .dynamics import WebDetail
+from .equations import WebEquations
 from .transfer import transferred
 
 
@@ -26,7 +26,8 @@ class WebSystem(AnySystem):
 
     A density u[spectrum, cell] is per unit of log mass. It has a row for each species, in the
     web's order, and a last one for the plankton. ``free`` marks the entries that are solved for.
-    The others are zero, or held plankton. Methods that take a time ``t`` put in that of the time.
+    The others are zero, or held plankton. Given a time ``t``, methods fill in the held plankton
+    of that time.
     """
 
     _equations: WebEquations
@@ -41,14 +42,22 @@ class WebSystem(AnySystem):
         """The masses at the cell centres."""
         return np.exp(self.x)
 
-    def state(self, initial: Any) -> Array:
+    def state(self, initial: Density | Mapping[str, Density]) -> Array:
         """A new, checked density, from an array or from functions of mass.
 
-        ``initial`` is an array like u, a function for all species alike, or a dict with a function
-        or an array on ``x`` for each species. The plankton, unless given, is at its capacity.
+        Parameters
+        ----------
+        initial : array_like, callable or dict
+            An array like u, a function for all species alike, or a dict with a function or an
+            array on ``x`` for each species. The plankton, unless given, is at its capacity.
+
+        Returns
+        -------
+        numpy.ndarray
+            u[spectrum, cell].
         """
         web, layout = self.model, self._equations.layout
-        names = [*web.species, "plankton"]
+        names = web._spectrum_names
         if callable(initial):
             initial = dict.fromkeys(web.species, initial)
         elif not isinstance(initial, Mapping):
@@ -59,7 +68,7 @@ class WebSystem(AnySystem):
         check_known("initial", "species", initial, dict.fromkeys(names))
         if missing := [name for name in web.species if name not in initial]:
             raise InputError(f"initial lacks the species {missing[0]!r}. Give 0 if it is absent.")
-        u = layout.as_table(self._equations.capacity)
+        u = self._equations.empty_sea()
         for name, given in initial.items():
             row, label = names.index(name), f"The initial density of {name!r}"
             cells = layout.ranges[row]
@@ -77,70 +86,126 @@ class WebSystem(AnySystem):
             u[row, cells] = checks.density(label, values, self.x[cells])
         return self._equations.density(u[self.free])
 
-    def growth(self, u: Any) -> Array:
-        """The mean growth (1 − ψ) e of one individual, in mass per unit time: [species, cell]."""
-        intake = self._detail(u).intake
-        return self._of_species(intake.weight * intake.food) * self.mass
+    def growth(self, u: ArrayLike, t: float | None = None) -> Array:
+        """The mean growth of one individual.
 
-    def diffusion(self, u: Any) -> Array:
-        """Half the mean square of its jumps in unit time, in mass² per time: [species, cell]."""
-        detail, encounters = self._detail(u), self._equations.encounters
-        gained = encounters.integrals(detail.meeting.prey, 1)
-        return self._of_species(detail.intake.weight * gained) * self.mass**2 / 2
+        Parameters
+        ----------
+        u : array_like
+            A density, [spectrum, cell].
+        t : float, optional
+            The time. Without it, rates are those of t = 0, and held plankton is as it is in u.
 
-    def feeding_level(self, u: Any) -> Array:
-        """1 − η, the intake as a share of the greatest possible: [species, cell]."""
-        return self._of_species(1 - self._detail(u).intake.hunger)
+        Returns
+        -------
+        numpy.ndarray
+            (1 − ψ) e, in mass per unit time, [species, cell].
+        """
+        intake = self._detail(u, t).feeding.intake
+        return self._of_species(intake.weight * intake.food * self._equations.layout.widths) * self.mass
 
-    def predation_mortality(self, u: Any) -> Array:
-        """D, the per-capita rate of being eaten: [spectrum, cell]."""
-        predation = self._equations.encounters.predation(self._detail(u).kills)
+    def diffusion(self, u: ArrayLike, t: float | None = None) -> Array:
+        """Half the mean square of one individual's jumps in unit time.
+
+        Parameters
+        ----------
+        u : array_like
+            A density, [spectrum, cell].
+        t : float, optional
+            The time. Without it, rates are those of t = 0, and held plankton is as it is in u.
+
+        Returns
+        -------
+        numpy.ndarray
+            In mass² per unit time, [species, cell].
+        """
+        detail, encounters = self._detail(u, t), self._equations.encounters
+        squares = detail.feeding.intake.weight * encounters.integrals(detail.encounter.prey, 1)
+        return self._of_species(squares * self._equations.layout.widths) * self.mass**2 / 2
+
+    def feeding_level(self, u: ArrayLike, t: float | None = None) -> Array:
+        """The intake of one individual as a share of the greatest possible.
+
+        Parameters
+        ----------
+        u : array_like
+            A density, [spectrum, cell].
+        t : float, optional
+            The time. Without it, rates are those of t = 0, and held plankton is as it is in u.
+
+        Returns
+        -------
+        numpy.ndarray
+            1 − η, [species, cell].
+        """
+        return self._of_species(1 - self._detail(u, t).feeding.intake.hunger)
+
+    def predation_mortality(self, u: ArrayLike, t: float | None = None) -> Array:
+        """The rate at which one individual is eaten.
+
+        Parameters
+        ----------
+        u : array_like
+            A density, [spectrum, cell].
+        t : float, optional
+            The time. Without it, rates are those of t = 0, and held plankton is as it is in u.
+
+        Returns
+        -------
+        numpy.ndarray
+            D, per unit time, [spectrum, cell].
+        """
+        predation = self._equations.encounters.predation(self._detail(u, t).feeding.kills)
         return self._equations.layout.as_table(predation)
 
-    def budget(self, u: Any, t: float = 0.0) -> WebBudget:
-        """Each species' flows of number and biomass."""
+    def budget(self, u: ArrayLike, t: float = 0.0) -> WebBudget:
+        """Each species' flows of number and biomass.
+
+        Parameters
+        ----------
+        u : array_like
+            A density, [spectrum, cell].
+        t : float, optional
+            The time, for inputs that change.
+
+        Returns
+        -------
+        WebBudget
+            The flows in unit time.
+        """
         return web_budget(self._equations, self._equations.cells(self._checked(u)[self.free], t), t)
 
     def _food_table(self, u: Array, t: float) -> FoodTable:
-        web, equations, detail = self.model, self._equations, self._detail(u)
-        encounters, fishery = equations.encounters, equations.fishery
-        meets = encounters.interaction
-        foods = (
-            encounters.integrals(np.outer(share, biomass), 0)
-            for share, biomass in zip(meets.T, detail.meeting.biomass, strict=True)
-        )
-        deaths = itertools.chain(
-            map(encounters.on_row, map(np.outer, meets, detail.kills)),
-            [equations.mortality],
-            map(fishery.death_rate_at, np.diag(fishery.efforts(t))),
-        )
-        # Labels must differ, and a gear often has the name of its species.
-        causes = [*web.species, "other" + " causes" * ("other" in web.species)]
-        causes += [f"{name} (gear)" if name in causes else name for name in web.gears]
+        equations, detail, labels = self._equations, self._detail(u, t), list[str]()
+        encounters, feeding = equations.encounters, detail.feeding
+        shares = zip(encounters.interaction.T, detail.encounter.biomass, strict=True)
+        foods = (encounters.integrals(np.outer(*pair), 0) for pair in shares)
+        for cause in equations.causes:  # a gear often has the name of its species
+            labels += [each + cause.suffix * (each in labels) for each in cause.labels]
         return FoodTable(
-            [*web.species, "plankton"],
-            (self._of_species(detail.intake.effort * food) for food in foods),
-            causes,
-            map(self._of_species, deaths),
-            self.feeding_level(u),
+            self.model._spectrum_names,
+            (self._of_species(feeding.intake.clearance * food) for food in foods),
+            labels,
+            (self._of_species(part) for cause in equations.causes for part in cause.parts(feeding)),
+            self._of_species(1 - feeding.intake.hunger),
         )
 
-    def _detail(self, u: Any) -> Detail:
-        """With the plankton as it is in u, held or not."""
-        cells = self._equations.layout.from_table(self._checked(u))
-        return self._equations.rates(cells, 0.0).detail
+    def _detail(self, u: ArrayLike, t: float | None) -> WebDetail:
+        equations, u = self._equations, self._checked(u)
+        cells = equations.layout.from_table(u) if t is None else equations.cells(u[self.free], t)
+        return equations.rates(cells, t or 0.0).detail
 
     def _of_species(self, values: Array) -> Array:
-        return self._equations.layout.as_table(values)[:-1]
+        return self._equations.layout.as_table(values)[: len(self.model.species)]
 
     def _at(self, u: Array, t: float) -> Linearization:
         return self._equations.at(u[self.free], t)
 
-    def _checked(self, u: Any) -> Array:
+    def _checked(self, u: ArrayLike) -> Array:
         values = checks.real_array("u", u)
         if values.shape != self.free.shape:
             raise self._misshapen("u", values)
-        for name, row in zip([*self.model.species, "plankton"], values, strict=True):
+        for name, row in zip(self.model._spectrum_names, values, strict=True):
             checks.density(f"u of {name!r}", row, self.x, signed=True)
         return values
 
@@ -151,15 +216,13 @@ class WebSystem(AnySystem):
         )
 
     def _resumed(self, x: Array, u: Array, model: FoodWeb) -> Array:
-        if list(model.species) == list(self.model.species) and self._has_cells(x):
-            is_alike = model.plankton == self.model.plankton or (u[-1] > 0)[self.free[-1]].all()
-            if (
-                is_alike
-                and not u[:-1][~self.free[:-1]].any()
-                and model.mass_unit == self.model.mass_unit
-            ):
+        web, equations, count = self.model, self._equations, len(self.model.species)
+        if model._spectrum_names == web._spectrum_names and self._has_cells(x):
+            has_resources = model._resources == web._resources or u[count:][self.free[count:]].all()
+            has_strays = u[:count][~self.free[:count]].any()
+            if has_resources and not has_strays and model.mass_unit == web.mass_unit:
                 return self.state(u)
-        u, misfits = transferred(u, x, model, self._equations)
+        u, misfits = transferred(u, x, model, web, equations.layout, equations.empty_sea())
         for name, share in zip(self.model.species, misfits, strict=True):
             if share > 0.01:
                 warn(
@@ -181,8 +244,8 @@ class WebSystem(AnySystem):
 
     def _warn_of_steady_state(self, u: Array) -> None:
         """A pile at the very end of its food lies within a few cells of its true mass."""
-        layout, intake = self._equations.layout, self._detail(u).intake
-        biomass = (layout.from_table(u) * layout.mass)[: layout.growing]
+        layout, intake = self._equations.layout, self._detail(u, 0.0).feeding.intake
+        biomass = (layout.from_table(u) * layout.mass)[: layout.consumers]
         is_at_edge = intake.food <= 0.5 * np.roll(intake.food, 2)
         is_at_edge &= np.roll(intake.weight * intake.food, -2) <= 0
         piled, totals = layout.by_species(biomass * is_at_edge), layout.by_species(biomass)
@@ -198,9 +261,8 @@ class WebSystem(AnySystem):
         """A pile of predators with such a kernel kills all its prey in a cell or two."""
         web, span = self.model, self.model.x_max - self.model.x_min
         for name, species in web.species.items():
-            grazes = species.plankton_interaction and web.plankton.regrowth
             width = species.kernel.spread(span)
-            if width < 2 * self.dx and (grazes or any(web.interaction[name].values())):
+            if width < 2 * self.dx and web._prey_shares(species) @ self.free.any(axis=1):
                 warn(
                     f"The feeding kernel of {name!r} is narrower than two cells. Where individuals "
                     "pile up at one size, results then converge slowly and unevenly in dx, and can "

@@ -15,7 +15,7 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
     mesh, shifts = equations.operator.mesh, equations.operator.map
     u = equations.density(system._checked(u)[system.free], t)
     biomass = u * w
-    biomass[-1] *= web._plankton_share(system.x, dx)
+    biomass[-1] *= web.plankton._share_of_cells(system.x, dx)
     change, predation = np.zeros((2, *u.shape))
     for k, species in enumerate(web.species.values()):
         meets = np.array([*web.interaction[species.name].values(), species.plankton_interaction])

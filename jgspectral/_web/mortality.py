@@ -1,0 +1,124 @@
+"""The causes of death in a food web. The rates, the budget and the diet all use this one list."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .._model.process import CauseOfDeath, Condition
+from .._model.web import FoodWeb
+from .._tools import checks
+from .._tools.types import Array
+from .encounters import Encounters
+from .fishery import Fishery
+from .layout import Layout
+from .metabolism import Intake
+
+
+class Feeding(NamedTuple):
+    """What death rates can depend on."""
+
+    t: float
+    intake: Intake
+    kills: Array  # [predator, node], as ``Encounters.kills`` gives them
+
+
+class FeedingChange(NamedTuple):
+    """A perturbation of the food on each cell, and of the kills."""
+
+    food: Array
+    kills: Array
+
+
+class Cause(Protocol):
+    """A death rate on the row of cells. The arrays that it returns must not be changed."""
+
+    name: str
+    """Its flow in the budget."""
+    labels: list[str]
+    """The parts into which the diet splits it."""
+    suffix: str
+    """What is added to a label that an earlier cause has taken."""
+
+    def rate(self, feeding: Feeding) -> Array: ...
+
+    def change(self, feeding: Feeding, change: FeedingChange) -> Array | None:
+        """The derivative of the rate, or None if it does not depend on the state."""
+        return None
+
+    def parts(self, feeding: Feeding) -> Iterator[Array]:
+        """The rate for each of the ``labels``."""
+        yield self.rate(feeding)
+
+
+def causes_of_death(
+    web: FoodWeb, layout: Layout, encounters: Encounters, fishery: Fishery
+) -> list[Cause]:
+    names = [name for each in web.species.values() for name in each._processes(CauseOfDeath)]
+    added = [_Added(name, web, layout) for name in dict.fromkeys(names)]
+    return [_Predation(web, encounters), _Background(web, layout), *added, _Fishing(web, fishery)]
+
+
+class _Predation(Cause):
+    def __init__(self, web: FoodWeb, encounters: Encounters) -> None:
+        self.name, self.labels, self.suffix = "predation", list(web.species), ""
+        self._encounters = encounters
+
+    def rate(self, feeding: Feeding) -> Array:
+        return self._encounters.predation(feeding.kills)
+
+    def change(self, feeding: Feeding, change: FeedingChange) -> Array:
+        return self._encounters.predation(change.kills)
+
+    def parts(self, feeding: Feeding) -> Iterator[Array]:
+        for meets, kills in zip(self._encounters.interaction, feeding.kills, strict=True):
+            yield self._encounters.on_row(np.outer(meets, kills))
+
+
+class _Background(Cause):
+    def __init__(self, web: FoodWeb, layout: Layout) -> None:
+        self.name, self.labels, self.suffix = "deaths", ["other"], " causes"
+        self._rate = np.zeros(layout.mass.size)
+        for k, species in enumerate(web.species.values()):
+            cells = layout.cells_of(k)
+            rate, x = species.death_rate(layout.mass[cells]), layout.log_mass[cells]
+            self._rate[cells] = checks.density(f"{species._label}: mortality", rate, x)
+
+    def rate(self, feeding: Feeding) -> Array:
+        return self._rate
+
+
+class _Fishing(Cause):
+    def __init__(self, web: FoodWeb, fishery: Fishery) -> None:
+        self.name, self.labels, self.suffix = "yield", list(web.gears), " (gear)"
+        self._fishery = fishery
+
+    def rate(self, feeding: Feeding) -> Array:
+        return self._fishery.death_rate(feeding.t)
+
+    def parts(self, feeding: Feeding) -> Iterator[Array]:
+        return map(self._fishery.death_rate_at, np.diag(self._fishery.efforts(feeding.t)))
+
+
+class _Added(Cause):
+    """The deaths from the process with this name, in every species that has one."""
+
+    def __init__(self, name: str, web: FoodWeb, layout: Layout) -> None:
+        self.name, self.labels, self.suffix, self._mass = name, [name], " (process)", layout.mass
+        owned = [each._processes(CauseOfDeath).get(name) for each in web.species.values()]
+        self._processes = [(layout.cells_of(k), each) for k, each in enumerate(owned) if each]
+
+    def _condition(self, cells: slice, feeding: Feeding) -> Condition:
+        return Condition(self._mass[cells], feeding.intake.surplus[cells], feeding.t)
+
+    def rate(self, feeding: Feeding) -> Array:
+        rate = np.zeros(self._mass.size)
+        for cells, process in self._processes:
+            rate[cells] = process.rate(self._condition(cells, feeding))
+        return rate
+
+    def change(self, feeding: Feeding, change: FeedingChange) -> Array:
+        rate, surplus = np.zeros(self._mass.size), feeding.intake.slopes.surplus * change.food
+        for cells, process in self._processes:
+            rate[cells] = surplus[cells] * process.slope(self._condition(cells, feeding))
+        return rate
