@@ -44,5 +44,5 @@ def discretize(  # type: ignore[misc]
     """
     kind: Any = System if isinstance(check_any_model(model), Model) else WebSystem
     system = kind(model, Settings(dx, equation, scheme, panel_width, rate_spacing, threads))
-    system._warn_of_doubts()
+    system._warn_of_settings()
     return system

@@ -3,7 +3,7 @@
 import argparse
 import math
 
-from .._solvers.bifurcation import find_bifurcation
+from .._solvers.stability.bifurcation import find_bifurcation
 from . import common
 
 

@@ -8,8 +8,8 @@ from .._discretize import discretize
 from .._io.files import check_writable
 from .._scenario import write_scenario
 from .._scenario.changes import without_quotes
-from .._solvers.calibration import calibrate
-from .._solvers.steady import steady_state
+from .._solvers.fisheries.calibration import calibrate
+from .._solvers.steady.steady_state import steady_state
 from .._tools.errors import InputError
 from . import common, summary, tables
 

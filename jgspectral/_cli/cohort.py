@@ -4,7 +4,7 @@ import argparse
 
 from .._discretize import discretize
 from .._scenario import STEP_KEYS, Scenario
-from .._solvers.cohort import track_cohort
+from .._solvers.cohorts.track import track_cohort
 from .._tools.errors import InputError
 from . import common, tables
 
@@ -32,7 +32,7 @@ def execute(arguments: argparse.Namespace) -> None:
     scenario = _scenario(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-cohort")
     system = discretize(scenario.model, **scenario.grid)
-    species = system._equations.habitat(arguments.species).name
+    species = system._equations.size_range(arguments.species).name
     tagged = None if arguments.newborn else arguments.cohort or scenario.options.get("cohort")
     if tagged is not None:
         initial, times = common.start_of(scenario, system)

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._discretize import discretize
 from .._solvers.diet import diet
-from .._solvers.steady import steady_state
+from .._solvers.steady.steady_state import steady_state
 from . import common, tables
 
 _MOST_NAMED = 4

@@ -15,7 +15,7 @@ from .._results.run import Run
 from .._results.steady import SteadyState
 from .._results.waves import Waves
 from .._scenario import STEP_KEYS
-from .._solvers.solve import Integration
+from .._solvers.runs.solve import Integration
 from .._tools import checks
 from .._tools.errors import InputError, collecting_warnings
 from .._tools.interrupts import is_interrupt

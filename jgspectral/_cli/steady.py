@@ -6,8 +6,8 @@ import math
 from .._discretize import discretize
 from .._io.files import name_for_partial
 from .._results.stability import Stability
-from .._solvers.stability import stability
-from .._solvers.steady import steady_state
+from .._solvers.stability.leading_modes import stability
+from .._solvers.steady.steady_state import steady_state
 from .._tools.errors import SolverError
 from . import common, summary, tables
 

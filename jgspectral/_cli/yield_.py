@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._solvers.maximum_yield import maximum_yield
+from .._solvers.fisheries.maximum_yield import maximum_yield
 from . import common, tables
 
 

@@ -97,7 +97,7 @@ class System(AnySystem):
     def _bin_origin(self) -> int:
         return self.free.start
 
-    def _warn_of_doubts(self) -> None:
+    def _warn_of_settings(self) -> None:
         warn_of_idle_parts(self.model)
         if (caught := self._equations.selectivity) is not None and not caught.any():
             _warn_of_idle_gear(self.model)

@@ -144,7 +144,7 @@ class AnySystem(ABC):
         return x.shape == self.x.shape and np.allclose(x, self.x, rtol=0, atol=1e-6 * self.dx)
 
     @abstractmethod
-    def _warn_of_doubts(self) -> None:
+    def _warn_of_settings(self) -> None:
         """Of anything in the model or the settings that makes results doubtful."""
 
     def _warn_of_steady_state(self, u: Array) -> None:

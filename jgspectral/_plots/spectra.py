@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from .._io.netcdf import stored_model
-from .._operator.equations import INVADES
+from .._operator.interfaces import INVADES
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas

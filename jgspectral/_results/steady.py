@@ -12,7 +12,7 @@ from .._discretize import discretize
 from .._io import netcdf
 from .._model.model import Model
 from .._model.web import FoodWeb
-from .._operator.equations import INVADES
+from .._operator.interfaces import INVADES
 from .._tools.errors import InputError
 from .._tools.types import Array, SettingsTable
 from .base import Result

@@ -11,8 +11,8 @@ from .._results.run import Run
 from .._results.steady import SteadyState
 from .._tools.errors import InputError, collecting_warnings
 from .resuming import Earlier, last_state
-from .solve import solve
-from .steady import steady_state
+from .runs.solve import solve
+from .steady.steady_state import steady_state
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -11,8 +11,8 @@ from .._discretize import discretize
 from .._operator.settings import GRID_KEYS
 from .._results.indicators import SIZE_KEYS
 from .._scenario import RANDOM_KEYS
-from .._solvers.stability import stability
-from .._solvers.steady import steady_state
+from .._solvers.stability.leading_modes import stability
+from .._solvers.steady.steady_state import steady_state
 from .._tools.errors import InputError
 from ..stochastic import ensemble, simulate
 

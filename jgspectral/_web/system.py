@@ -231,7 +231,7 @@ class WebSystem(AnySystem):
                 )
         return self.state(u)
 
-    def _warn_of_doubts(self) -> None:
+    def _warn_of_settings(self) -> None:
         for species in self.model.species.values():
             if (span := np.log(species._greatest_mass / species.egg_mass)) < 3 * self.dx:
                 raise InputError(

@@ -16,7 +16,7 @@ from .._model.profiles import share_above
 from .._operator.settings import Settings
 from .._results.simulation import RANDOM_FIELDS, Ensemble, Simulation
 from .._solvers.resuming import clock
-from .._solvers.solve import solve
+from .._solvers.runs.solve import solve
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted, collecting_warnings, warn
 from .._tools.progress import progress_bar

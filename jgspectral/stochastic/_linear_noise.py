@@ -18,8 +18,8 @@ from .._community.system import System
 from .._operator.envelope import cap_death_rates, envelope
 from .._results.fluctuations import Fluctuations, StationaryFluctuations
 from .._results.steady import SteadyState, check_steady
-from .._solvers.solve import solve
-from .._solvers.start import starting_point
+from .._solvers.runs.solve import solve
+from .._solvers.runs.start import starting_point
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.progress import progress_bar

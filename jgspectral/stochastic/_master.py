@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._community.system import System
 from .._results.simulation import Simulation
-from .._solvers.start import starting_point
+from .._solvers.runs.start import starting_point
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.types import Array

@@ -14,7 +14,7 @@ from cases import WAVES, WAVES_START
 from matplotlib.figure import Figure
 
 import jgspectral as jg
-from jgspectral._solvers.solve import Integration
+from jgspectral._solvers.runs.solve import Integration
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 ENDLESS = "run waves --until 1e3 --every 0.1"

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import i1e
 
 import jgspectral as jg
-from jgspectral._solvers import rosenbrock
+from jgspectral._solvers.runs import rosenbrock
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from cases import stability_model
 
 import jgspectral as jg
 from benchmarks import stated_errors as sample
-from jgspectral._solvers import limit
+from jgspectral._solvers.stability import extrapolation
 
 pytestmark = pytest.mark.filterwarnings("ignore::jgspectral.AccuracyWarning")
 
@@ -82,7 +82,7 @@ def test_a_verdict_that_finer_grids_reverse_is_undecided():
 def test_grids_without_a_steady_state_vouch_for_nothing(monkeypatch):
     steady = jg.steady_state(jg.discretize(stability_model(), 0.02))
     monkeypatch.setattr(
-        "jgspectral._solvers.modes.converge_nearby", lambda system, u, tolerance: (u, 1.0)
+        "jgspectral._solvers.stability.eigenproblem.converge_nearby", lambda system, u, tolerance: (u, 1.0)
     )
     with pytest.warns(jg.AccuracyWarning, match="no steady state near this one.*undecided"):
         assert jg.stability(steady).error == np.inf

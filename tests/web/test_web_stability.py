@@ -126,7 +126,7 @@ def test_waves_come_before_a_collapse_in_the_same_range():
 
 
 def test_the_dense_method_answers_where_no_mode_can_be_followed(monkeypatch):
-    monkeypatch.setattr("jgspectral._solvers.krylov_modes._CHECKS", (3,))
+    monkeypatch.setattr("jgspectral._solvers.stability.krylov._CHECKS", (3,))
     state = steady(SHELF, 0.3)
     with pytest.raises(jg.SolverError, match="method='dense'"):
         jg.stability(state, method="iterative")

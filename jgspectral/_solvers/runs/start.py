@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from .._model.forcing import value_at
-from .._operator.system import AnySystem
-from .._tools import checks
-from .._tools.errors import InputError, SolverError, collecting_warnings, warn
-from .._tools.types import Array
-from .resuming import Earlier, clock, last_state
-from .steady import steady_state
+from ..._model.forcing import value_at
+from ..._operator.system import AnySystem
+from ..._tools import checks
+from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
+from ..._tools.types import Array
+from ..resuming import Earlier, clock, last_state
+from ..steady.steady_state import steady_state
 
 _STARTS = {
     "steady": "the steady state under the first efforts",

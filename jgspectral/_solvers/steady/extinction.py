@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._operator.equations import INVADES, Equations, Linearization
-from .._tools.types import Array
+from ..._operator.interfaces import INVADES, Equations, Linearization
+from ..._tools.types import Array
 
 _BOOST = 3.0
 _MARGINAL = 1.002  # R₀ below which an invader that fails to settle is reported, and not tried again

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.linalg
 
-from .._tools.errors import SolverError
-from .._tools.types import Array
-from .modes import RIVAL_MARGIN, Eigenproblem, Mode
+from ..._tools.errors import SolverError
+from ..._tools.types import Array
+from .eigenproblem import RIVAL_MARGIN, Eigenproblem, Mode
 
 _POLES = 5
 _CHECKS = 60, 75, 90, 110, 135, 165, 200, 250, 320, 400, 500, 640  # steps after which to look

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._tools.types import Array
+from ..._tools.types import Array
 
 
 class Moments(NamedTuple):

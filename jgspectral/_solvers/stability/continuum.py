@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from .._operator.equations import Equations, Linearization
-from .._tools.types import Array
+from ..._operator.equations import Equations, Linearization
+from ..._tools.types import Array
 
 _NEAR = 0.025  # of |λ|
 

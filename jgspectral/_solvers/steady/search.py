@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._operator.equations import Equations
-from .._tools.types import Array
-from .newton import Imbalance, newton, uninvaded
+from ..._operator.equations import Equations
+from ..._tools.types import Array
+from .newton import Residual, newton, uninvaded
 
 # Rounds of relaxation before each try, and the damping in them. Where relaxation cycles, the many
 # later tries start from all around the cycle, and from its middle.
@@ -61,7 +61,7 @@ def _relaxed(equations: Equations, y: Array, rounds: int, damping: float) -> tup
     total = 0 * y
     for count in range(rounds):
         total += y
-        imbalance = Imbalance(equations, y)
+        imbalance = Residual(equations, y)
         y = imbalance.relaxed(damping)
         if count % 6 == 5:
             y = imbalance.populations.turned_over(y)
@@ -75,7 +75,7 @@ def _as_caps_are_lifted(equations: Equations, level: float) -> Iterator[Array]:
     """
     y, step = _settled(equations.capped(level), equations.first_guess(), 60), 1.0
     while y is not None and level < _LAST_CAP:
-        if Imbalance(equations, y).size < 0.01:
+        if Residual(equations, y).size < 0.01:
             yield y
         while (found := _settled(equations.capped(level + step), y, 0)) is None and step > 0.1:
             step /= 2

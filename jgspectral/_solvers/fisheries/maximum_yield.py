@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from .._discretize import discretize
-from .._model.parameters import check_any_model
-from .._results.steady import SteadyState
-from .._results.yield_curve import YieldCurve
-from .._tools import checks
-from .._tools.errors import InputError, SolverError, collecting_warnings, warn
-from .._tools.progress import progress_bar
-from .._tools.types import Array
-from .stability import stability
-from .steady import steady_state
+from ..._discretize import discretize
+from ..._model.parameters import check_any_model
+from ..._results.steady import SteadyState
+from ..._results.yield_curve import YieldCurve
+from ..._tools import checks
+from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
+from ..._tools.progress import progress_bar
+from ..._tools.types import Array
+from ..stability.leading_modes import stability
+from ..steady.steady_state import steady_state
 
 # Fishing over the other deaths of those who are fished: the range of the scan, and its last limit.
 _SCAN, _HARDEST = (0.07, 200.0), 1e4

@@ -11,13 +11,13 @@ from typing import Protocol
 
 import numpy as np
 
-from .._operator.envelope import FLOOR
-from .._results.statistics import Statistics
-from .._tools import checks
-from .._tools.compile import compiled
-from .._tools.errors import InputError, SolverError
-from .._tools.pieces import in_pieces
-from .._tools.types import Array
+from ..._operator.envelope import FLOOR
+from ..._results.statistics import Statistics
+from ..._tools import checks
+from ..._tools.compile import compiled
+from ..._tools.errors import InputError, SolverError
+from ..._tools.pieces import in_pieces
+from ..._tools.types import Array
 
 DEFAULT_RTOL = 1e-4
 _LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10  # below these, a change is a steady state's residual

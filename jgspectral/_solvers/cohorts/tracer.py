@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._operator.envelope import FLOOR, THIN, envelope
-from .._operator.equations import Equations
-from .._operator.operator import Rates
-from .._operator.resolvent import frozen_resolvent
-from .._tools.types import Array
+from ..._operator.envelope import FLOOR, THIN, envelope
+from ..._operator.equations import Equations
+from ..._operator.operator import Rates
+from ..._operator.resolvent import frozen_resolvent
+from ..._tools.types import Array
 
 
 def nearest_cells(fine: Array, coarse: Array, dx: float) -> Array:

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._operator.equations import Equations
-from .._operator.system import AnySystem, check_system
-from .._results.steady import SteadyState
-from .._tools import checks
-from .._tools.errors import InputError, SolverError, warn
-from .._tools.threads import one_thread
-from .._tools.types import Array
-from .resuming import Earlier, last_state
+from ..._operator.equations import Equations
+from ..._operator.system import AnySystem, check_system
+from ..._results.steady import SteadyState
+from ..._tools import checks
+from ..._tools.errors import InputError, SolverError, warn
+from ..._tools.threads import one_thread
+from ..._tools.types import Array
+from ..resuming import Earlier, last_state
 from .search import converge
 
 _COARSEST = 0.1

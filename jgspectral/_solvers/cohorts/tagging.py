@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .._model.profiles import sample, share_above
-from .._operator.equations import Habitat
-from .._tools import checks
-from .._tools.errors import InputError
-from .._tools.types import Array
+from ..._model.profiles import sample, share_above
+from ..._operator.equations import Habitat
+from ..._tools import checks
+from ..._tools.errors import InputError
+from ..._tools.types import Array
 from .moments import moments, reshaped
-from .passenger import CohortProblem, nearest_cells
+from .tracer import CohortProblem, nearest_cells
 
 
 def tagged_density(problem: CohortProblem, habitat: Habitat, cohort: Any) -> Array:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from . import limit
-from .dense_modes import NEGLIGIBLE, dense_modes
-from .following import TOLERANCE, followed
-from .krylov_modes import krylov_modes
-from .limit import Estimate, Limit
-from .modes import Eigenproblem, Mode
+from .dense import NEGLIGIBLE, dense_modes
+from .refinement import TOLERANCE, followed
+from .krylov import krylov_modes
+from .extrapolation import Estimate, Limit
+from .eigenproblem import Eigenproblem, Mode
 
 _DEEPEST = 64  # the seed's spacing over the finest
 _DENSE_CELLS = 400, 700  # of the finest grid, where modes cannot be followed

@@ -1,8 +1,8 @@
 """Watching what leaves through the top during a run."""
 
-from .._community.budget import REAL_SHARE
-from .._community.system import warn_of_outflow
-from .._model.model import Model
+from ..._community.budget import REAL_SHARE
+from ..._community.system import warn_of_outflow
+from ..._model.model import Model
 
 
 class OutflowWatch:

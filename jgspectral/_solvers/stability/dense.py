@@ -13,8 +13,8 @@ from scipy.ndimage import maximum_filter
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from .._tools.types import Array
-from .modes import Eigenproblem, Mode
+from ..._tools.types import Array
+from .eigenproblem import Eigenproblem, Mode
 
 NEGLIGIBLE = 1e-7
 """This share of an eigenvalue is below anything that the solvers resolve."""

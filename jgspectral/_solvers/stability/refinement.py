@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from .._tools.errors import SolverError
-from .._tools.types import Array
-from .krylov_modes import krylov_modes
-from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
+from ..._tools.errors import SolverError
+from ..._tools.types import Array
+from .krylov import krylov_modes
+from .eigenproblem import RIVAL_MARGIN, Eigenproblem, Mode, how_many
 
 TOLERANCE = 1e-6
 """The relative accuracy to which a mode is followed."""

@@ -4,19 +4,19 @@ import dataclasses
 
 import numpy as np
 
-from .._operator.settings import Settings
-from .._results.stability import Stability
-from .._results.steady import SteadyState, check_steady
-from .._tools import checks
-from .._tools.errors import SolverError, warn
-from .._tools.threads import one_thread
-from .._tools.types import Array
+from ..._operator.settings import Settings
+from ..._results.stability import Stability
+from ..._results.steady import SteadyState, check_steady
+from ..._tools import checks
+from ..._tools.errors import SolverError, warn
+from ..._tools.threads import one_thread
+from ..._tools.types import Array
 from .continuum_modes import with_continuum
-from .dense_modes import dense_modes
-from .following import TOLERANCE, followed
-from .grid_series import GridSeries, dense_series, followed_series, seed_modes
-from .limit import Limit
-from .modes import Eigenproblem, Mode, how_many
+from .dense import dense_modes
+from .refinement import TOLERANCE, followed
+from .strategies import GridSeries, dense_series, followed_series, seed_modes
+from .extrapolation import Limit
+from .eigenproblem import Eigenproblem, Mode, how_many
 
 _DENSE_CELLS = 2500  # the most that the dense route takes without being asked
 _UNFOLLOWED = (

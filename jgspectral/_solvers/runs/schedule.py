@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model.forcing import Timetable, warn_of_missed_tables
-from .._tools.interrupts import listening, uninterrupted
-from .._tools.progress import progress_bar
-from .._tools.types import Array
+from ..._model.forcing import Timetable, warn_of_missed_tables
+from ..._tools.interrupts import listening, uninterrupted
+from ..._tools.progress import progress_bar
+from ..._tools.types import Array
 from .rosenbrock import Stepper
 
 Watch = Callable[[Any, float], None]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .modes import Mode
+from .eigenproblem import Mode
 
 UNSETTLED = 0.01
 """An eigenvalue that round-off moves by this share, or that drifts by it, has no known limit."""

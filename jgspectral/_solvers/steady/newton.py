@@ -3,16 +3,16 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from .._operator.envelope import FLOOR
-from .._operator.equations import Equations
-from .._tools.types import Array
+from ..._operator.envelope import FLOOR
+from ..._operator.equations import Equations
+from ..._tools.types import Array
 from .extinction import Populations
 from .pile_steps import near_piles, with_piles_moved
 
 _MOST_KRYLOV_VALUES = 250_000_000  # 2 GB
 
 
-class Imbalance:
+class Residual:
     """How far a state is from steady: the relative change that would balance its own rates.
 
     This is du/dt preconditioned by the frozen operator, which makes it independent of dx. All
@@ -71,7 +71,7 @@ def newton(equations: Equations, y: Array, tolerance: float) -> tuple[Array, flo
     """The best state that Newton's method reaches before it stalls, and its residual."""
     best, lowest, stalls = y, np.inf, 0
     for _ in range(40 + len(equations.breeding)):
-        imbalance = Imbalance(equations, y)
+        imbalance = Residual(equations, y)
         stalls = 0 if imbalance.size < 0.8 * lowest else stalls + 1
         if imbalance.size < lowest:
             best, lowest = y, imbalance.size

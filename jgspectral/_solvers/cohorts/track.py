@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from .._operator.system import AnySystem, check_system
-from .._results.cohort import Cohort
-from .._results.steady import SteadyState
-from .._tools.errors import collecting_warnings, warn
-from .._tools.types import Array
-from .binning import Bins
+from ..._operator.system import AnySystem, check_system
+from ..._results.cohort import Cohort
+from ..._results.steady import SteadyState
+from ..._tools.errors import collecting_warnings, warn
+from ..._tools.types import Array
+from ..binning import Bins
 from .moments import moments, reshaped
-from .outflow import OutflowWatch
-from .passenger import CohortPoint, CohortProblem, nearest_cells
-from .resuming import clock
-from .rosenbrock import DEFAULT_RTOL, Stepper
-from .schedule import march
-from .start import named_start, starting_point
+from ..runs.outflow import OutflowWatch
+from .tracer import CohortPoint, CohortProblem, nearest_cells
+from ..resuming import clock
+from ..runs.rosenbrock import DEFAULT_RTOL, Stepper
+from ..runs.schedule import march
+from ..runs.start import named_start, starting_point
 from .tagging import has_one_mass, tagged_density
 
 _REFINEMENTS = (1, 3, 9, 27, 81)
@@ -50,7 +50,7 @@ def track_cohort(
     The variance of mass is checked on finer cells, and taken from those if the system's own would
     distort it. Where its error may still exceed 5%, an AccuracyWarning says so.
     """
-    habitat = check_system(system)._equations.habitat(species)
+    habitat = check_system(system)._equations.size_range(species)
     initial = named_start(system, initial, clock(initial, times)[0])[0]
     start, u, times = starting_point(system, initial, times)
     is_constant = not any(map(callable, system.model._forcings.values()))

@@ -7,20 +7,20 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from .._discretize import discretize
-from .._model.parameters import parameter
-from .._model.web import FoodWeb, check_web
-from .._operator.settings import Settings
-from .._tools.errors import InputError, SolverError, collecting_warnings, warn
-from .._tools.threads import one_thread
-from .._tools.types import Array
-from .._web.equations import WebEquations
-from .._web.steering import EggLimitedEquations, SteeredEquations
-from .extinction import Populations
-from .newton import uninvaded
+from ..._discretize import discretize
+from ..._model.parameters import parameter
+from ..._model.web import FoodWeb, check_web
+from ..._operator.settings import Settings
+from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
+from ..._tools.threads import one_thread
+from ..._tools.types import Array
+from ..._web.equations import WebEquations
+from ..._web.steering import EggLimitedEquations, SteeredEquations
+from ..steady.extinction import Populations
+from ..steady.newton import uninvaded
 from .observations import check_yields, shortfalls, with_targets
-from .search import converge
-from .steady import check_constant, from_coarser_grids, steady_state
+from ..steady.search import converge
+from ..steady.steady_state import check_constant, from_coarser_grids, steady_state
 
 _TOLERANCE = 1e-9
 _ON_THE_WAY = 1e-5

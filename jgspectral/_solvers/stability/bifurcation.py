@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from .._discretize import discretize
-from .._model.parameters import check_any_model
-from .._results.bifurcation import Bifurcation
-from .._results.stability import Stability
-from .._results.steady import SteadyState
-from .._tools import checks
-from .._tools.errors import InputError, SolverError, collecting_warnings, warn
-from .stability import with_growth_error
-from .steady import steady_state
+from ..._discretize import discretize
+from ..._model.parameters import check_any_model
+from ..._results.bifurcation import Bifurcation
+from ..._results.stability import Stability
+from ..._results.steady import SteadyState
+from ..._tools import checks
+from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
+from .leading_modes import with_growth_error
+from ..steady.steady_state import steady_state
 
 _PRECISION = 1e-5  # of the distance between two samples
 _BRINK = 2e-3  # of that distance: nearer a collapse, a rare species' state is slow to find

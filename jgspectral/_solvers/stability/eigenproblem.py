@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from .._operator.envelope import FLOOR, NOISE, cap_death_rates
-from .._operator.equations import Equations
-from .._tools import checks
-from .._tools.types import Array
+from ..._operator.envelope import FLOOR, NOISE, cap_death_rates
+from ..._operator.equations import Equations
+from ..._tools import checks
+from ..._tools.types import Array
 from .continuum import Continuum
-from .search import converge_nearby
-from .steady import on_other_grid
+from ..steady.search import converge_nearby
+from ..steady.steady_state import on_other_grid
 
 RIVAL_MARGIN = 0.025
 """The share of |λ| by which a seed grid may understate a growth rate."""

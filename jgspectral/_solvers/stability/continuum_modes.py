@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .following import TOLERANCE, corrected, is_new
-from .modes import RIVAL_MARGIN, Eigenproblem, Mode, how_many
+from .refinement import TOLERANCE, corrected, is_new
+from .eigenproblem import RIVAL_MARGIN, Eigenproblem, Mode, how_many
 
 _OFFSET = 1e-5  # of |λ|: keeps the inverse finite
 _ACCURACY = 1e-4

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from .._model.by_name import check_known
-from .._model.web import FoodWeb
-from .._tools import checks
-from .._tools.errors import InputError
-from .._web.steering import SteeredEquations
+from ..._model.by_name import check_known
+from ..._model.web import FoodWeb
+from ..._tools import checks
+from ..._tools.errors import InputError
+from ..._web.steering import SteeredEquations
 
 
 def with_targets(web: FoodWeb, biomass: Any, above: Any, yields: Any) -> FoodWeb:

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._operator.equations import Linearization
-from .._operator.system import AnySystem, check_system
-from .._results.run import Run
-from .._results.simulation import Simulation
-from .._tools.errors import Interrupted, SolverError
-from .._tools.types import Array
-from .binning import Bins
+from ..._operator.equations import Linearization
+from ..._operator.system import AnySystem, check_system
+from ..._results.run import Run
+from ..._results.simulation import Simulation
+from ..._tools.errors import Interrupted, SolverError
+from ..._tools.types import Array
+from ..binning import Bins
 from .outflow import OutflowWatch
-from .resuming import clock
+from ..resuming import clock
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march
 from .start import named_start, starting_point

@@ -7,8 +7,8 @@ right rates. The cells near the pile are then solved for again at those rates.
 
 import numpy as np
 
-from .._operator.equations import Equations, Linearization
-from .._tools.types import Array
+from ..._operator.equations import Equations, Linearization
+from ..._tools.types import Array
 
 _MARGIN = 0.5  # in log mass: further than one step moves a pile
 

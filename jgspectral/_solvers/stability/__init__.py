@@ -1,0 +1,1 @@
+"""The leading modes about a steady state, and where its stability changes."""

@@ -1,0 +1,1 @@
+"""Steady states, and following them along a parameter."""
