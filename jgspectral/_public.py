@@ -31,13 +31,13 @@ from ._results.steady import SteadyState
 from ._results.waves import Waves
 from ._results.yield_curve import YieldCurve
 from ._scenario import Scenario, read_scenario, write_scenario
-from ._solvers.stability.bifurcation import find_bifurcation
-from ._solvers.fisheries.calibration import calibrate
 from ._solvers.cohorts.track import track_cohort
 from ._solvers.diet import diet
-from ._solvers.grid_error import grid_error
+from ._solvers.fisheries.calibration import calibrate
 from ._solvers.fisheries.maximum_yield import maximum_yield
+from ._solvers.grid_error import grid_error
 from ._solvers.runs.solve import solve
+from ._solvers.stability.bifurcation import find_bifurcation
 from ._solvers.stability.leading_modes import stability
 from ._solvers.steady.steady_state import steady_state
 from ._survey.fit import fit_exponent

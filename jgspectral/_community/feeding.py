@@ -93,7 +93,11 @@ class Feeding:
         return prey, self._mesh.restrict(active, self._predator_weight)
 
     def rates(
-        self, active: Array, plankton: Array | None, deaths: Array | None = None, like: FeedingTilts = (None, None)
+        self,
+        active: Array,
+        plankton: Array | None,
+        deaths: Array | None = None,
+        like: FeedingTilts = (None, None),
     ) -> Rates[FeedingTilts]:
         """They are linear in the spectrum. The loss is predation, plus any other ``deaths``.
 

@@ -12,6 +12,7 @@ from scipy.ndimage import median_filter
 from .._tools import checks
 from .._tools.errors import InputError, warn
 from .._tools.types import Array
+from .._tools.uneven import golden_fraction
 from .component import Component
 
 Forcing = float | Callable[[float], float]
@@ -19,7 +20,6 @@ Forcing = float | Callable[[float], float]
 _ROUND_OFF, _SINGLE_ROUND_OFF = 1e-12, 3e-7  # of a table's largest time
 _SAMPLES_A_RUN = 2**15  # of a function of time
 _FEWEST_SAMPLES, _MOST_SAMPLES = 2**10, 2**21  # between two output times
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -186,7 +186,7 @@ def _resolved_samples(
     while True:
         # Uneven spacing keeps the samples from locking onto one phase of a season.
         k = np.arange(1, count - 1)
-        t = np.unique([start, *(start + (stop - start) * (k + k * _GOLDEN % 1) / count), stop])
+        t = np.unique([start, *(start + (stop - start) * (k + golden_fraction(k)) / count), stop])
         values = _values(name, function, t)
         typical = median_filter(values, 7, mode="nearest")
         spikes = np.abs(values - typical) > 0.05 * (values.mean() + typical)

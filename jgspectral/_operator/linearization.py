@@ -37,7 +37,11 @@ class Linearization:
     """dy/dt at one state, as ``change``, and the Jacobian J there."""
 
     def __init__(self, dynamics: Dynamics, cells: Array, t: float, floor: Array) -> None:
-        self._dynamics, self._operator, self._unknown = dynamics, dynamics.operator, dynamics.unknown
+        self._dynamics, self._operator, self._unknown = (
+            dynamics,
+            dynamics.operator,
+            dynamics.unknown,
+        )
         self.rates, self._t = dynamics.rates(cells, t), t
         self.evaluation = self._operator.evaluate(self.rates, cells, True, floor)
         self.change = self.evaluation.change[self._unknown]

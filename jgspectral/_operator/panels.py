@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._tools.types import Array
+from .._tools.uneven import golden_fraction
 
 _SHARE_A_WIDTH = 7.0  # the default panel_width, 0.02, allows a panel 14% of all growth
 _FINEST = 0.4  # of that share, for the narrowest kernels
-_GOLDEN = (5**0.5 - 1) / 2
 _RUNGS_A_JUMP = 25  # from here on, two shifts give a jump's second moment to 3e-4
 
 
@@ -41,7 +41,7 @@ def panel_shifts(
     shares = [_GrowthShares(*each, _SHARE_A_WIDTH * panel_width) for each in jumps]
     panels, lower, half, longest = list[tuple[int, int, int]](), 0, 0, lengths.max()
     while lower <= longest:
-        uneven = 1 - 0.4 * ((len(panels) + 1) * _GOLDEN % 1)
+        uneven = 1 - 0.4 * golden_fraction(len(panels) + 1)
         width = min(lower, panel_width / dx * uneven + 1)
         if width >= 4:
             width = min(width, *(each.room(lower, uneven) for each in shares))

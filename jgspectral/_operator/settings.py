@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypedDict
 
 from .._model.model import EQUATIONS
 from .._tools import checks
@@ -10,6 +10,20 @@ from .._tools.errors import InputError
 
 SCHEMES = ("panel", "pivot", "bracket")
 _FINE_PANEL = 0.003  # narrower ones gain nothing, and take much memory
+
+
+class SchemeOptions(TypedDict, total=False):
+    """The less usual keywords of ``discretize``, which other functions pass on to it."""
+
+    scheme: str
+    panel_width: float
+    rate_spacing: float | None
+    threads: int | None
+
+
+class GridOptions(SchemeOptions, total=False):
+    dx: float
+    equation: str
 
 
 @dataclass(frozen=True)
@@ -45,11 +59,11 @@ class Settings:
         return cls(**{key: keywords[key] for key in GRID_KEYS if key in keywords})
 
     def recorded(self) -> dict[str, Any]:
-        """Those on which results depend."""
+        """The settings on which results depend."""
         return {key: getattr(self, key) for key in GRID_KEYS if key != "threads"}
 
     def finer(self, dx: float) -> "Settings":
-        """For another dx, with little error but that of the cells."""
+        """Settings for another dx, whose error is nearly all that of the cells."""
         width = min(self.panel_width, Settings.panel_width)
         width = max(width / 2.5, min(width, _FINE_PANEL))
         return Settings(dx, self.equation, panel_width=width, threads=self.threads)

@@ -145,7 +145,7 @@ class AnySystem(ABC):
 
     @abstractmethod
     def _warn_of_settings(self) -> None:
-        """Of anything in the model or the settings that makes results doubtful."""
+        """Warn of anything in the model or the settings that may distort the results."""
 
     def _warn_of_steady_state(self, u: Array) -> None:
         """Give a warning if the edges of the grid, or its cells, distort this state."""

@@ -20,10 +20,20 @@ _MOST_SIZES = 5000
 
 
 def diet(result: SteadyState | Run, *, bin_width: float | None = None) -> Diet:
-    """Who eats whom in a steady state, or at the end of a run.
+    """Find who eats whom, and what each species dies of.
 
-    With ``bin_width``, rates are averaged over the individuals in bins of about that width in x.
-    By default there are at most 5,000 bins. The totals are always those of the cells.
+    Parameters
+    ----------
+    result : SteadyState or Run
+        Of a run, the last state is taken.
+    bin_width : float, optional
+        Average the rates over the individuals in bins of about this width in x. By default there
+        are at most 5,000 bins. The totals are always those of the cells.
+
+    Returns
+    -------
+    Diet
+        Intake by prey and mortality by cause, for each size and in total.
     """
     import xarray as xr
 

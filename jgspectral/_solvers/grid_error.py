@@ -12,6 +12,7 @@ from .._results.steady import SteadyState
 from .._tools.errors import InputError, collecting_warnings
 from .resuming import Earlier, last_state
 from .runs.solve import solve
+from .runs.start import Initial
 from .steady.steady_state import steady_state
 
 if TYPE_CHECKING:
@@ -22,18 +23,31 @@ _MOST_CELLS = 300_000  # of the finest grid that is solved for comparison
 
 def grid_error(
     result: SteadyState | Run,
-    initial: Any = None,
+    initial: Initial = None,
     *,
     lower: float | None = None,
     upper: float | None = None,
     large: float | None = None,
 ) -> xr.Dataset:
-    """The estimated absolute error of each of ``result.indicators(lower, upper, large)``.
+    """Estimate how far a result's indicators are from their limit on ever finer grids.
 
     The result is computed again with finer panels on cells about a third as wide, as wide, and
     twice as wide. So the estimate covers the scheme, the panels and the rate mesh too, and assumes
-    no order.
-    A run is repeated with a tenth of its rtol, from the ``initial`` that it was given.
+    no order. A run is repeated with a tenth of its rtol.
+
+    Parameters
+    ----------
+    result : SteadyState or Run
+        What is to be checked.
+    initial : optional
+        The ``initial`` that a run was given, unless that was a name such as ``"steady"``.
+    lower, upper, large : float, optional
+        As for ``result.indicators``.
+
+    Returns
+    -------
+    xarray.Dataset
+        The absolute error of each indicator.
     """
     if not isinstance(result, SteadyState | Run):
         raise InputError(f"grid_error needs a steady state or a run, got {type(result).__name__}.")
@@ -58,7 +72,7 @@ def grid_error(
     return error.assign_attrs(found.attrs)
 
 
-def _repeater(result: SteadyState | Run, system: Any, initial: Any) -> Callable[[Any], Any]:
+def _repeater(result: SteadyState | Run, system: Any, initial: Initial) -> Callable[[Any], Any]:
     if isinstance(result, SteadyState):
         return lambda other: steady_state(other, guess=result)
     if initial is None and "start" not in result.settings:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Profile = Callable[[Array], Any]
@@ -12,3 +12,5 @@ Profile = Callable[[Array], Any]
 PathLike = str | os.PathLike[str]
 SettingsTable = dict[str, Any]
 """The numerical settings of a result, by name, as plain data that JSON can hold."""
+Density = ArrayLike | Callable[[Array], ArrayLike]
+"""Values on the cells, or a function of size that gives them."""

@@ -118,7 +118,9 @@ class ConstrainedEquations(WebEquations):
         deaths += self._outgrown(rates.weight, [(rates.moves, moved), (changes.moves, cells)])
         relative = _ratio(deaths, at.deaths, 0) - _ratio(total(own * self._counted), at.biomass, 0)
         slope = np.where(self._biomass > 0, 1, self.recruiting.slope(at.eggs))
-        self._set_recruits(changes, np.where(at.meets_biomass, at.recruits * relative, slope * eggs))
+        self._set_recruits(
+            changes, np.where(at.meets_biomass, at.recruits * relative, slope * eggs)
+        )
         return changes
 
     def _outgrown(self, weight: Array, terms: list[tuple[Array, Array]]) -> Array | float:

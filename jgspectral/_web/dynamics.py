@@ -108,7 +108,9 @@ class WebDynamics(Dynamics):
         spawned, piles = before.standstill.changes(cells, v, encounter)
         eggs = self.recruiting.eggs(spawned)
         inflow = self.recruiting.inflow(eggs * self.recruiting.slope(before.eggs))
-        return Rates(encounter.moves, slopes.weight * encounter.food, loss, None, inflow, piles), eggs
+        return Rates(
+            encounter.moves, slopes.weight * encounter.food, loss, None, inflow, piles
+        ), eggs
 
     def catch_rates(self, cells: Array, t: float) -> Array:
         """The yield of each pair of a gear and a species that it catches."""

@@ -71,7 +71,9 @@ class Encounters:
     def _places(self) -> Iterator[tuple[slice, slice, int]]:
         """For each species: its prey in a flat table, its own nodes in the row, and its first."""
         layout, stride = self._layout, self._mesh.stride
-        for k, (nodes, cells) in enumerate(zip(layout.nodes, layout.segments[: layout.species_count], strict=False)):
+        for k, (nodes, cells) in enumerate(
+            zip(layout.nodes, layout.segments[: layout.species_count], strict=False)
+        ):
             whole = slice(k * layout.node_count, k * layout.node_count + nodes.stop)
             yield whole, slice(cells.start // stride, cells.stop // stride), nodes.start
 
@@ -110,7 +112,9 @@ class Encounters:
         self._integrators[power](prey.ravel(), np.ones(nodes.size), nodes)
         return self._mesh.expand(nodes[0], self._layout.consumers)
 
-    def kills(self, u: Array, clearance: Array, prey: Array, like: Tilts = None) -> tuple[Array, Tilts]:
+    def kills(
+        self, u: Array, clearance: Array, prey: Array, like: Tilts = None
+    ) -> tuple[Array, Tilts]:
         """The death rate [predator, node] of prey that a predator meets in full, and the tilts."""
         nodes, kills = self._mesh.restrict(u[: clearance.size], clearance), np.zeros(prey.shape)
         return kills, self._kills(nodes, prey.ravel(), kills.reshape(1, -1), like)

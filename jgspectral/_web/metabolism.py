@@ -64,7 +64,8 @@ def _traits(species: Species, w: Array, stopped: Array) -> Array:
             search=species.search_volume * w**species.search_exponent,
             satiation=w**-species.intake_exponent / (species.max_intake or np.inf),
             efficiency=np.full(w.size, species.efficiency),
-            maintenance=species.maintenance * w**species.maintenance_exponent + species.activity * w,
+            maintenance=species.maintenance * w**species.maintenance_exponent
+            + species.activity * w,
             spawning_share=spawning,
             growth=(1 - spawning) * species.efficiency / w,
         )

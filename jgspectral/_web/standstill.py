@@ -53,7 +53,9 @@ class Standstill:
         shift = self._is_stalled * stall_change + (self._overshoot > 0) * overshoot
         ratio_change = (self._shifted < 1) * -shift / self._shifted**2
 
-        paid_change = np.where(self._is_stalled, lower, (self._paid > 0) * -upper * share / (1 - share))
+        paid_change = np.where(
+            self._is_stalled, lower, (self._paid > 0) * -upper * share / (1 - share)
+        )
         spawning_change = intake.slopes.spawning * food
         spawned = v[: food.size] * intake.spawning + u[: food.size] * spawning_change
         spawned[cells] += self.piles.resting_change(u, v, ratio_change) * self._extra_spawning

@@ -102,7 +102,10 @@ class WebSystem(AnySystem):
             (1 − ψ) e, in mass per unit time, [species, cell].
         """
         intake = self._detail(u, t).feeding.intake
-        return self._of_species(intake.weight * intake.food * self._equations.layout.widths) * self.mass
+        return (
+            self._of_species(intake.weight * intake.food * self._equations.layout.widths)
+            * self.mass
+        )
 
     def diffusion(self, u: ArrayLike, t: float | None = None) -> Array:
         """Half the mean square of one individual's jumps in unit time.

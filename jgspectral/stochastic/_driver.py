@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._community.budget import REAL_SHARE
 from .._community.system import warn_of_outflow
 from .._model.fishing import Fishing
-from .._model.forcing import EffortTable, Timetable
+from .._model.forcing import EffortTable, Timetable, warn_of_missed_tables
 from .._model.model import Model
 from .._results.run import Run
 from .._results.simulation import Simulation
@@ -83,7 +83,12 @@ def check_event_count(events: float, max_events: float) -> None:
 
 
 def run_process(
-    process: Process, start: float, times: Array, settings: dict[str, Any], progress: bool | None
+    process: Process,
+    initial: Initial,
+    start: float,
+    times: Array,
+    settings: dict[str, Any],
+    progress: bool | None,
 ) -> Simulation:
     """Run a process through the times. ``settings`` must have the volume."""
     checks.fits_in_memory(
@@ -110,6 +115,8 @@ def run_process(
         )
 
     t, span = start, times[-1] - start
+    is_continued = isinstance(initial, Run | Simulation)
+    warn_of_missed_tables(process.model._forcings, start, times[-1], is_continued)
     timetable = Timetable(process.model._forcings, span)
     try:
         with progress_bar(span, "simulate", progress) as bar:

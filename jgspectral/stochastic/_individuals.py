@@ -206,7 +206,7 @@ def simulate(
         "bin_width": bin_width,
         "cohort": cohort and list(cohort),
     }
-    return run_process(process, start, times, settings, progress)
+    return run_process(process, initial, start, times, settings, progress)
 
 
 def _estimated_events(

@@ -103,7 +103,7 @@ def langevin(
         cell takes part in nothing until arrivals have made up the deficit.
     """
     lattice = Lattice(system)
-    start, u, times = starting_point(system, initial, times)
+    start, u, times, *_ = starting_point(system, initial, times)
     volume = checks.positive("volume", volume)
     if checks.positive("turnover", turnover) > 0.5:
         raise InputError(f"turnover must be at most 0.5, got {turnover:g}. 0.02 suits most runs.")
@@ -120,7 +120,7 @@ def langevin(
         "bin_width": system.dx,
         "turnover": float(turnover),
     }
-    return run_process(process, start, times, system.settings | settings | seeds, progress)
+    return run_process(process, initial, start, times, system.settings | settings | seeds, progress)
 
 
 @compiled

@@ -97,7 +97,7 @@ def fluctuations(
     Fluctuations
     """
     lattice = Lattice(system)
-    start, u, times = starting_point(system, initial, times)
+    start, u, times, *_ = starting_point(system, initial, times)
     size = u[system.free].size
     checks.fits_in_memory(
         f"The covariance of {size:,} cells at {times.size:,} times",

@@ -88,7 +88,7 @@ def simulate_lattice(
         Its counts are on ``system.x``: whole numbers on free cells, and Ω u dx on held ones.
     """
     lattice = Lattice(system)
-    start, u, times = starting_point(system, initial, times)
+    start, u, times, *_ = starting_point(system, initial, times)
     volume = checks.positive("volume", volume)
     random, seeds = random_stream(seed, replicate, initial)
     food = np.convolve(u * lattice.prey_share, lattice.preference)[: u.size]
@@ -104,7 +104,7 @@ def simulate_lattice(
     totals = [total_so_far(initial, name) for name in _TOTALS]
     process = _MasterEquation(lattice, counts, totals, volume * system.dx, random)
     settings = {"process": "lattice", "volume": volume, "bin_width": system.dx}
-    return run_process(process, start, times, system.settings | settings | seeds, progress)
+    return run_process(process, initial, start, times, system.settings | settings | seeds, progress)
 
 
 @compiled

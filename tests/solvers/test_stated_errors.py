@@ -82,7 +82,8 @@ def test_a_verdict_that_finer_grids_reverse_is_undecided():
 def test_grids_without_a_steady_state_vouch_for_nothing(monkeypatch):
     steady = jg.steady_state(jg.discretize(stability_model(), 0.02))
     monkeypatch.setattr(
-        "jgspectral._solvers.stability.eigenproblem.converge_nearby", lambda system, u, tolerance: (u, 1.0)
+        "jgspectral._solvers.stability.eigenproblem.converge_nearby",
+        lambda system, u, tolerance: (u, 1.0),
     )
     with pytest.warns(jg.AccuracyWarning, match="no steady state near this one.*undecided"):
         assert jg.stability(steady).error == np.inf
@@ -102,12 +103,14 @@ def test_the_shipped_scenarios_have_converged(name, equation):
 def test_no_order_of_convergence_is_assumed(order):
     spacings = np.array([0.04, 0.02, 0.01])
     values = -1 + 2j + (3 + 1j) * spacings**order
-    error = limit.limit_of([limit.extrapolated(spacings, values)]).error(values[-1])
+    error = extrapolation.limit_of([extrapolation.extrapolated(spacings, values)]).error(values[-1])
     assert error > 0.8 * abs(values[-1] - (-1 + 2j))
 
 
 def test_a_rival_that_may_lead_counts_in_the_error_but_not_in_the_verdict():
-    found = limit.limit_of([limit.Estimate(-1 + 2j, 0.01), limit.Estimate(-1.005 + 5j, 0.01)])
+    found = extrapolation.limit_of(
+        [extrapolation.Estimate(-1 + 2j, 0.01), extrapolation.Estimate(-1.005 + 5j, 0.01)]
+    )
     assert found.error(-1 + 2j) > 3
     assert found.growth_error(-1) == pytest.approx(0.015)
     assert found.sign == -1
@@ -118,4 +121,4 @@ def test_a_rival_that_may_lead_counts_in_the_error_but_not_in_the_verdict():
     [([-300, -45], [-600, -44], -1), ([-9], [-4], 0), ([-300, -45], [-600, 2], 0), ([2], [5], 1)],
 )
 def test_a_verdict_alone_needs_rates_that_keep_away_from_zero(coarse, fine, sign):
-    assert limit.verdict_alone(coarse, fine).sign == sign
+    assert extrapolation.verdict_alone(coarse, fine).sign == sign

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._model.profiles import sample, share_above
-from ..._operator.equations import Habitat
+from ..._operator.interfaces import SizeRange
 from ..._tools import checks
 from ..._tools.errors import InputError
 from ..._tools.types import Array
@@ -13,36 +13,34 @@ from .moments import moments, reshaped
 from .tracer import CohortProblem, nearest_cells
 
 
-def tagged_density(problem: CohortProblem, habitat: Habitat, cohort: Any) -> Array:
-    """On the cohort's own cells."""
+def tagged_density(problem: CohortProblem, sizes: SizeRange, cohort: Any) -> Array:
+    """The density of the tagged individuals at the start, on the cohort's own cells."""
     if cohort is None:
-        return _newborn(problem, habitat.newborn)
+        return _newborn(problem, sizes.newborn)
     equations, spectrum = problem.equations, problem.spectrum
     x, dx = equations.x, equations.settings.dx
     cohort = cohort if callable(cohort) else checks.real_array("cohort", cohort)
     if callable(cohort):
         checks.function_of("cohort", cohort, "size")
-        tagged = sample(
-            "cohort", (lambda x: cohort(np.exp(x))) if habitat.by_mass else cohort, x, dx
-        )
+        tagged = sample("cohort", (lambda x: cohort(np.exp(x))) if sizes.by_mass else cohort, x, dx)
     elif cohort.shape == (2,):
         ends = checks.interval("cohort", cohort)
-        lower, upper = np.log(np.maximum(ends, 1e-300)) if habitat.by_mass else ends
-        u = np.atleast_2d(equations.density(problem.first_state))[habitat.part]
+        lower, upper = np.log(np.maximum(ends, 1e-300)) if sizes.by_mass else ends
+        u = np.atleast_2d(equations.density(problem.first_state))[sizes.part]
         tagged = u * (share_above(lower, x, dx) - share_above(upper, x, dx))
     else:
         tagged = given = sample("cohort", cohort, spectrum.x, spectrum.settings.dx)
         if not problem.limited:
             tagged = given[nearest_cells(x, spectrum.x, spectrum.settings.dx)]
-    outside = ~equations.habitat(habitat.name).cells
+    outside = ~equations.size_range(sizes.name).cells
     # The far tail of a bell does no harm.
     if problem.limited and tagged[outside].sum() > 1e-9 * tagged.sum():
-        raise InputError(f"The cohort includes {habitat.outside}")
+        raise InputError(f"The cohort includes {sizes.outside}")
     tagged[outside] = 0
     if not tagged.any():
         raise InputError(
             f"The cohort {cohort!s:.60} is empty. Tag sizes, as "
-            f"{'masses' if habitat.by_mass else 'natural logarithms of mass'}, at which the "
+            f"{'masses' if sizes.by_mass else 'natural logarithms of mass'}, at which the "
             "initial spectrum has individuals, or give the cohort's own density."
         )
     if np.shape(cohort) == spectrum.x.shape and not problem.limited:

@@ -1,4 +1,4 @@
-"""The equations of a tagged cohort, which the spectrum carries without being acted on."""
+"""The equations of a tagged cohort, as a passive tracer in the spectrum."""
 
 from collections.abc import Callable
 
@@ -71,7 +71,7 @@ class CohortProblem:
         return CohortPoint(self, y, t, floor)
 
     def floor(self, scale: Array) -> Array:
-        """The spectrum's, followed by the cohort's."""
+        """The floor of the spectrum's cells, followed by that of the cohort's."""
         own = THIN * scale[self.tagged]
         return np.append(self.spectrum.floor(scale[: self._y.size]), own) if self._y.size else own
 
@@ -86,14 +86,14 @@ class CohortProblem:
 
 
 class CohortPoint:
-    tally = np.zeros(0)
+    flows = np.zeros(0)
 
     def __init__(self, problem: CohortProblem, y: Array, t: float, floor: Array) -> None:
         self._problem, self._spectrum, rates = problem, None, problem._steady_rates
         state, operator, along = y[: problem.tagged.start], problem.operator, [0.0, 0.0]
         if rates is None:
             self._spectrum = problem.spectrum.at(state, t, floor)
-            rates = problem._rates(state, t, self._spectrum.evaluation.rates)
+            rates = problem._rates(state, t, self._spectrum.rates)
         self._tagged = operator.evaluate(
             rates, y[problem.tagged].copy(), problem.limited, floor[-problem.x.size :]
         )
@@ -107,10 +107,10 @@ class CohortPoint:
         self.change = np.concatenate([first, self._tagged.change, along])
 
     @property
-    def leaving(self) -> tuple[float, float]:
+    def outflow(self) -> tuple[float, float]:
         """The shares of everyone's biomass and the cohort's that leave the top in unit time."""
-        everyone = self._spectrum.leaving if self._spectrum else 0.0
-        return everyone, self._problem.operator.leaving(self._tagged)
+        everyone = self._spectrum.outflow if self._spectrum else 0.0
+        return everyone, self._problem.operator.outflow_share(self._tagged)
 
     def resolvent(self, sigma: float, for_step: bool) -> Callable[[Array], Array]:
         ours, cells = self._problem.tagged, slice(0, self._tagged.u.size)

@@ -1,24 +1,23 @@
 """A tagged cohort, carried by the evolving spectrum without acting on it."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._operator.system import AnySystem, check_system
 from ..._results.cohort import Cohort
 from ..._results.steady import SteadyState
 from ..._tools.errors import collecting_warnings, warn
-from ..._tools.types import Array
+from ..._tools.types import Array, Density
 from ..binning import Bins
-from .moments import moments, reshaped
 from ..runs.outflow import OutflowWatch
-from .tracer import CohortPoint, CohortProblem, nearest_cells
-from ..resuming import clock
 from ..runs.rosenbrock import DEFAULT_RTOL, Stepper
 from ..runs.schedule import march
-from ..runs.start import named_start, starting_point
+from ..runs.start import Initial, Start, starting_point
+from .moments import moments, reshaped
 from .tagging import has_one_mass, tagged_density
+from .tracer import CohortPoint, CohortProblem, nearest_cells
 
 _REFINEMENTS = (1, 3, 9, 27, 81)
 _MOST_CELLS = 300_000  # of a grid beyond the first two refinements
@@ -28,10 +27,10 @@ _STATISTICS = ("u", "survival", "mean_mass", "mass_variance")
 
 def track_cohort(
     system: AnySystem,
-    initial: Any,
-    times: Any,
+    initial: Initial,
+    times: ArrayLike,
     *,
-    cohort: Any = None,
+    cohort: Density | None = None,
     species: str | None = None,
     rtol: float = DEFAULT_RTOL,
     bin_width: float | None = None,
@@ -40,57 +39,65 @@ def track_cohort(
 ) -> Cohort:
     """Follow tagged individuals as they grow and die in the evolving spectrum.
 
-    ``cohort`` is a range (lower, upper) of x, in which every individual of ``initial`` is tagged,
-    or else the density of the tagged ones, as a function of x or an array. Without it, one newborn
-    is followed, which gives size and survival at age. In a steady sea it is born at t = 0, so that
-    ``times`` are ages, and in a changing one at the start. In a food web, ``species`` names whose
-    they are, and sizes are masses. Tagged individuals are never replaced. The other arguments are
-    those of ``solve``.
+    They are never replaced. The variance of their mass is checked on finer cells, and taken from
+    those if the system's own would distort it. Where it may still be 5% off, there is a warning.
 
-    The variance of mass is checked on finer cells, and taken from those if the system's own would
-    distort it. Where its error may still exceed 5%, an AccuracyWarning says so.
+    Parameters
+    ----------
+    system, initial, times
+        As for ``solve``.
+    cohort : (float, float), array_like or callable, optional
+        A range of sizes in which every individual of ``initial`` is tagged, or the density of the
+        tagged ones. Sizes are x for a Model, and masses for a food web. By default one newborn is
+        followed. In a steady sea it is born at t = 0, so that ``times`` are ages, and in a
+        changing one at the start.
+    species : str, optional
+        The species of a food web to which the cohort belongs.
+    rtol, bin_width, max_step, progress : optional
+        As for ``solve``.
+
+    Returns
+    -------
+    Cohort
+        Its density, survival, mean mass and variance of mass at each time.
     """
-    habitat = check_system(system)._equations.size_range(species)
-    initial = named_start(system, initial, clock(initial, times)[0])[0]
-    start, u, times = starting_point(system, initial, times)
-    is_constant = not any(map(callable, system.model._forcings.values()))
-    if cohort is None and isinstance(initial, SteadyState) and is_constant:
-        start = min(start, 0.0)
-    bins = Bins(system, bin_width)
-    steady = isinstance(initial, SteadyState) and (initial.model, initial.settings) == (
-        system.model,
-        system.settings,
-    )
+    sizes = check_system(system)._equations.size_range(species)
+    start = starting_point(system, initial, times)
+    t, is_steady = start.t, False
+    if isinstance(state := start.initial, SteadyState):
+        is_steady = (state.model, state.settings) == (system.model, system.settings)
+        if cohort is None and not any(map(callable, system.model._forcings.values())):
+            t = min(t, 0.0)
+    bins, y = Bins(system, bin_width), start.u[system.free]
 
     def follow(refinement: int) -> tuple[Cohort, float]:
-        problem = CohortProblem(system._equations, u[system.free], habitat.part, refinement, steady)
-        y = problem.start(tagged_density(problem, habitat, cohort))
-        stepper, first_mass = (
-            Stepper(problem, start, y, rtol, max_step),
-            problem.characteristic(y)[0],
-        )
-        return _followed(problem, stepper, times, bins, progress), np.exp(first_mass)
+        problem = CohortProblem(system._equations, y, sizes.part, refinement, is_steady)
+        first = problem.start(tagged_density(problem, sizes, cohort))
+        stepper = Stepper(problem, t, first, rtol, max_step)
+        result = _followed(problem, stepper, start, bins, progress)
+        return result, np.exp(problem.characteristic(first)[0])
 
     result = _with_true_spread(follow, system, has_one_mass(cohort))
-    if habitat.name is not None:
-        result.settings["species"] = habitat.name
+    if sizes.name is not None:
+        result.settings["species"] = sizes.name
     return result
 
 
 def _followed(
-    problem: CohortProblem, stepper: Stepper, times: Array, bins: Bins, progress: bool | None
+    problem: CohortProblem, stepper: Stepper, start: Start, bins: Bins, progress: bool | None
 ) -> Cohort:
     spectrum, mass, dx = problem.spectrum, np.exp(problem.x), problem.operator.dx
+    times = start.times
     watches = [OutflowWatch(spectrum.model, whose) for whose in ("the", "the cohort's")]
 
     def watch(point: CohortPoint, h: float) -> None:
-        for each, share in zip(watches, point.leaving, strict=True):
+        for each, share in zip(watches, point.outflow, strict=True):
             each.add(share * h, stepper.t)
 
     density, total = bins.output(times.size, ()), stepper.y[problem.tagged].sum()
     cells = nearest_cells(problem.x, spectrum.x, spectrum.settings.dx)
     number, mean, variance, position, hazard = np.empty((5, times.size))
-    for k in march(spectrum.model, stepper, times, progress, watch):
+    for k in march(spectrum.model, stepper, times, progress, watch, start.is_continued):
         tagged = stepper.y[problem.tagged]
         number[k], mean[k], variance[k] = found = moments(tagged, mass)
         position[k], hazard[k] = problem.characteristic(stepper.y)

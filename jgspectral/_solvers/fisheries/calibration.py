@@ -2,29 +2,30 @@
 
 import functools
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, NoReturn, Unpack
 
 import numpy as np
 
 from ..._discretize import discretize
 from ..._model.parameters import parameter
 from ..._model.web import FoodWeb, check_web
-from ..._operator.settings import Settings
+from ..._operator.settings import SchemeOptions, Settings
 from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
 from ..._tools.threads import one_thread
 from ..._tools.types import Array
+from ..._web.constraints import ConstrainedEquations, EggLimitedEquations
 from ..._web.equations import WebEquations
-from ..._web.steering import EggLimitedEquations, SteeredEquations
+from ..steady.continuation import Point, Steps, continued
 from ..steady.extinction import Populations
-from ..steady.newton import uninvaded
-from .observations import check_yields, shortfalls, with_targets
+from ..steady.newton import newton_with_invaders
 from ..steady.search import converge
 from ..steady.steady_state import check_constant, from_coarser_grids, steady_state
+from .observations import check_yields, shortfalls, with_targets
 
 _TOLERANCE = 1e-9
-_ON_THE_WAY = 1e-5
-_SHORTEST_STEP = 1 / 64  # of the way from a state to the targets
+_ON_THE_WAY = 1e-5  # the tolerance of states that only lead to the last
+_STEPS = Steps(first=0.25, shortest=1 / 64, growth=1.5)  # of the way from a state to the targets
 # Searches begin at the steady state with so many times the web's own recruitment, or afresh. With
 # every biomass given, the web's own tells little, and may allow no state at all.
 _STARTS, _COMPLETE_STARTS = (1, None, 0.2, 5), (None, 1)
@@ -44,45 +45,52 @@ def calibrate(
     *,
     above: float | Mapping[str, float] | None = None,
     yields: bool | Mapping[str, float] = False,
-    **grid: Any,
+    dx: float = Settings.dx,
+    equation: str = Settings.equation,
+    **grid: Unpack[SchemeOptions],
 ) -> FoodWeb:
-    """The web with the ``max_recruitment`` that gives each species its observed steady biomass.
+    """Find the ``max_recruitment`` that gives each species its observed steady biomass.
 
-    biomass
+    The targets are met to 1e-6 on the grid. One that cannot be met is named in an InputError, with
+    the reason. Where several values would do, those nearest the web's own are taken. A warning
+    names any species that dies out on the way.
+
+    Parameters
+    ----------
+    web : FoodWeb
+        Its efforts must be constant.
+    biomass : dict, optional
         The targets by name; by default each species' ``observed_biomass``. Species without one
         stay as they are. One with constant recruitment has that changed.
-    above
+    above : float or dict, optional
         Count only the biomass above this mass, or these masses by name; by default each species'
         ``observed_above``.
-    yields
+    yields : bool or dict, optional
         Yields to match too, by name, or True for each species' ``observed_yield``. All of a
         species' catchabilities are multiplied by one factor.
+    dx, equation, **grid : optional
+        As for ``discretize``.
 
-    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``. The targets are met to
-    1e-6 on that grid. One that cannot be met is named in an InputError, with the reason. Where
-    several values would do, those nearest the web's own are taken. A warning names any species
-    that dies out on the way.
+    Returns
+    -------
+    FoodWeb
+        A copy with the new values.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> web = jg.calibrate(jg.read_scenario("shelf").model, {"giant": 1e11}, dx=0.2)
+    >>> steady = jg.steady_state(jg.discretize(web, dx=0.2))
+    >>> f"{steady.indicators()['biomass'].sel(species='giant'):.3e}"
+    '1.000e+11'
     """
     check_constant(check_web(web))
     observed = with_targets(web, biomass, above, yields)
-    given = discretize(web, **grid)._equations
-    equations = SteeredEquations(observed, given.settings)
+    given = discretize(web, dx, equation=equation, **grid)._equations
+    equations = ConstrainedEquations(observed, given.settings)
     check_yields(equations)
-    has_cutoffs = any(s.observed_biomass and s.observed_above for s in observed.species.values())
     present = functools.cache(functools.partial(_scaled_state, observed, given.settings))
-    solutions, states = list[_Solution](), list[Array]()
-    for count, factor in enumerate(_COMPLETE_STARTS if _is_complete(observed) else _STARTS):
-        if solutions and count > 1:
-            break
-        y = _afresh(equations) if factor is None else _from_state(equations, present(factor))
-        if y is not None:
-            states.append(y)
-            if (solution := _solution(web, equations, y, grid)) is not None:
-                solutions.append(solution)
-                if not (solution.is_hidden or solution.absent or has_cutoffs):
-                    break
-    if not solutions:
-        _refuse(equations, states)
+    solutions = _solutions(web, equations, present)
     best = min(solutions, key=lambda each: (each.is_hidden, len(each.absent), each.distance))
     if best.absent:
         before = [] if (y := present(1)) is None else _absent(given, y)
@@ -96,16 +104,38 @@ def calibrate(
     return web.replace(best.changes)
 
 
+def _solutions(
+    web: FoodWeb, equations: ConstrainedEquations, present: Callable[[float], Array | None]
+) -> list[_Solution]:
+    """The solutions from the first starts. Without any, the reason is raised.
+
+    The first solution is enough if nothing is amiss with it. Otherwise the first two starts are
+    both tried, so that the better can be chosen, and the others only until there is a solution.
+    """
+    observed, solutions, states = equations.model, list[_Solution](), list[Array]()
+    may_be_stunted = any(s.observed_biomass and s.observed_above for s in observed.species.values())
+    for count, factor in enumerate(_COMPLETE_STARTS if _is_complete(observed) else _STARTS, 1):
+        y = _afresh(equations) if factor is None else _from_state(equations, present(factor))
+        states += [] if y is None else [y]
+        if y is not None and (found := _solution(web, equations, y)) is not None:
+            solutions.append(found)
+            if not (found.is_hidden or found.absent or may_be_stunted):
+                break
+        if solutions and count >= 2:
+            break
+    return solutions or _refuse(equations, states)
+
+
 def _is_complete(web: FoodWeb) -> bool:
     return all(each.observed_biomass for each in web.species.values())
 
 
-def _afresh(equations: SteeredEquations) -> Array | None:
+def _afresh(equations: ConstrainedEquations) -> Array | None:
     y, residual = from_coarser_grids(equations, _TOLERANCE, _from_below)
     return y if residual <= _TOLERANCE else None
 
 
-def _from_below(equations: Any) -> Array:
+def _from_below(equations: ConstrainedEquations) -> Array:
     """The state in which the targets are met by all sizes, which takes fewer recruits.
 
     Crowding stunts growth, so a biomass above a cutoff can also be met by a flood of recruits.
@@ -116,7 +146,7 @@ def _from_below(equations: Any) -> Array:
 
 
 def _scaled_state(web: FoodWeb, settings: Settings, factor: float) -> Array | None:
-    """That of the web with so many times the recruitment that is to be found."""
+    """The steady state if the species with targets had so many times their max_recruitment."""
     limits = {
         f"species.{name}.max_recruitment": factor * each.max_recruitment
         for name, each in web.species.items()
@@ -128,29 +158,24 @@ def _scaled_state(web: FoodWeb, settings: Settings, factor: float) -> Array | No
     return y if residual <= _ON_THE_WAY else None
 
 
-def _from_state(equations: SteeredEquations, state: Array | None) -> Array | None:
-    """Move the targets from the state's values to their own, in steps of Newton's method."""
+def _from_state(equations: ConstrainedEquations, state: Array | None) -> Array | None:
+    """Follow the steady state as the targets move from the values in ``state`` to their own."""
     if state is None:
         return None
-    start = equations.with_targeted(state)
-    y, share, step = converge(equations.on_the_way(start, 0), start, _ON_THE_WAY)[0], 0.0, 0.25
-    while step >= _SHORTEST_STEP:
-        further = min(1.0, share + step)
-        nearer = equations.on_the_way(start, further)
-        with np.errstate(all="ignore"):
-            found, _, is_final = uninvaded(nearer, y, _TOLERANCE if further == 1 else _ON_THE_WAY)
-        if not (is_final and _has_yields(nearer, found)):
-            step = (further - share) / 2
-        elif further == 1:
-            return found
-        else:
-            y, share, step = found, further, 1.5 * step
+    start = equations.with_observed_species(state)
+    family = functools.partial(equations.on_the_way, start)
+    first = Point(0.0, family(0), converge(family(0), start, _ON_THE_WAY)[0])
+    for point in continued(family, first, 1.0, _STEPS, _ON_THE_WAY, _has_yields):
+        if point.value == 1:
+            with np.errstate(all="ignore"):
+                y, _, is_final = newton_with_invaders(equations, point.y, _TOLERANCE)
+            return y if is_final else None
     return None
 
 
-def _has_yields(equations: SteeredEquations, y: Array) -> bool:
-    wanted = [bool(each.observed_yield) for each in equations.model.species.values()]
-    return bool(equations.at(y).evaluation.rates.detail.steering.is_matched[wanted].all())
+def _has_yields(point: Point[ConstrainedEquations]) -> bool:
+    wanted = [bool(each.observed_yield) for each in point.equations.model.species.values()]
+    return bool(point.equations.constraints(point.y).meets_yield[wanted].all())
 
 
 def _absent(equations: WebEquations, y: Array) -> list[str]:
@@ -158,21 +183,19 @@ def _absent(equations: WebEquations, y: Array) -> list[str]:
     return [name for name, part in parts if not y[part].any()]
 
 
-def _solution(
-    web: FoodWeb, equations: SteeredEquations, y: Array, grid: dict[str, Any]
-) -> _Solution | None:
+def _solution(web: FoodWeb, equations: ConstrainedEquations, y: Array) -> _Solution | None:
     """None if the state misses a target, has too few eggs, or could be invaded."""
-    linear, observed = equations.at(y), equations.model
-    detail = linear.evaluation.rates.detail
-    if shortfalls(observed, detail) or Populations(equations, linear, y).can_be_invaded():
+    found, observed = equations.constraints(y), equations.model
+    if shortfalls(observed, found) or Populations(equations, equations.at(y), y).can_be_invaded():
         return None
     changes: dict[str, float] = {}
     for k, (name, species) in enumerate(observed.species.items()):
-        recruits, factor = detail.steering.recruits[k], detail.steering.factor[k]
+        recruits, factor = found.recruits[k], found.factor[k]
         if species.observed_biomass and species.constant_recruitment:
             changes[f"species.{name}.constant_recruitment"] = recruits
         elif species.observed_biomass:
-            changes[f"species.{name}.max_recruitment"] = recruits / (1 - recruits / detail.eggs[k])
+            crowding = species._recruitment.crowding_at(recruits / found.eggs[k])
+            changes[f"species.{name}.max_recruitment"] = found.eggs[k] / crowding
         for gear in web.gears.values():
             if species.observed_yield and name in gear.selectivity:
                 changes[f"gears.{gear.name}.catchability.{name}"] = (
@@ -184,27 +207,29 @@ def _solution(
         for path, value in changes.items()
         if value
     )
-    is_hidden = not _is_found(web.replace(changes), equations.density(y), grid)
+    is_hidden = not _is_found(web.replace(changes), equations.density(y), equations.settings)
     return _Solution(is_hidden, distance, changes, _absent(equations, y))
 
 
-def _is_found(web: FoodWeb, u: Array, grid: dict[str, Any]) -> bool:
+def _is_found(web: FoodWeb, u: Array, settings: Settings) -> bool:
+    """Whether ``steady_state`` finds the density u without a guess."""
     with collecting_warnings():
-        system = discretize(web, **grid)
+        system = discretize(web, **vars(settings))
         try:
             found = steady_state(system).u
         except SolverError:
             return False
-    return np.allclose(found[:-1] @ system.mass, u[:-1] @ system.mass, rtol=1e-5, atol=0)
+    species = slice(len(web.species))
+    return np.allclose(found[species] @ system.mass, u[species] @ system.mass, rtol=1e-5, atol=0)
 
 
-def _refuse(equations: SteeredEquations, states: list[Array]) -> NoReturn:
+def _refuse(equations: ConstrainedEquations, states: list[Array]) -> NoReturn:
     """One impossible target can starve the others, so find who falls short with limited eggs."""
     web = equations.model
     limited = EggLimitedEquations(web, equations.settings)
     y, residual = from_coarser_grids(limited, 1e-6, _from_below)
-    likely = shortfalls(web, limited.at(y).evaluation.rates.detail)
-    others = [shortfalls(web, equations.at(y).evaluation.rates.detail) for y in states]
+    likely = shortfalls(web, limited.constraints(y))
+    others = [shortfalls(web, equations.constraints(y)) for y in states]
     if reasons := next(filter(None, [likely * (residual <= 1e-6), *others]), None):
         if not _is_complete(web):
             reasons.append(

@@ -6,7 +6,7 @@ from ..._model.by_name import check_known
 from ..._model.web import FoodWeb
 from ..._tools import checks
 from ..._tools.errors import InputError
-from ..._web.steering import SteeredEquations
+from ..._web.constraints import ConstrainedEquations, Constraints
 
 
 def with_targets(web: FoodWeb, biomass: Any, above: Any, yields: Any) -> FoodWeb:
@@ -49,7 +49,7 @@ def with_targets(web: FoodWeb, biomass: Any, above: Any, yields: Any) -> FoodWeb
     return observed
 
 
-def check_yields(equations: SteeredEquations) -> None:
+def check_yields(equations: ConstrainedEquations) -> None:
     fishing = equations.layout.by_species(equations.fishery.death_rate(0))
     for each, rate in zip(equations.model.species.values(), fishing, strict=True):
         if each.observed_yield and not rate:
@@ -59,13 +59,13 @@ def check_yields(equations: SteeredEquations) -> None:
             )
 
 
-def shortfalls(web: FoodWeb, detail: Any) -> list[str]:
+def shortfalls(web: FoodWeb, found: Constraints) -> list[str]:
     """In words, each target that this steady state misses or that it has too few eggs for."""
-    steering, reasons = detail.steering, []
+    reasons = []
     for k, each in enumerate(web.species.values()):
-        cause, eggs, recruits = "", detail.eggs[k], steering.recruits[k]
-        if each.observed_biomass and not steering.is_steered[k]:
-            fate = f"has only {steering.biomass[k]:.4g}" if steering.biomass[k] else "dies out"
+        cause, eggs, recruits = "", found.eggs[k], found.recruits[k]
+        if each.observed_biomass and not found.meets_biomass[k]:
+            fate = f"has only {found.biomass[k]:.4g}" if found.biomass[k] else "dies out"
             cause = f"even if every egg is a recruit, it {fate}"
         elif each.observed_biomass and not each.constant_recruitment and eggs <= recruits:
             cause = f"a recruit would lay only {eggs / recruits:.3g} eggs in its life"
@@ -74,7 +74,7 @@ def shortfalls(web: FoodWeb, detail: Any) -> list[str]:
                 f"The biomass {each.observed_biomass:.4g} of {each.name!r} cannot be reached: "
                 f"{cause}. Lower the target or its fishing, or raise its reproductive_efficiency."
             )
-        if each.observed_yield and not steering.is_matched[k]:
+        if each.observed_yield and not found.meets_yield[k]:
             reasons.append(
                 f"The yield {each.observed_yield:.4g} of {each.name!r} cannot be reached: no "
                 "catchability takes that much from the stock. Lower it, or raise the biomass."

@@ -54,7 +54,7 @@ class Point(Protocol):
     change: Array
 
     @property
-    def tally(self) -> Array:
+    def flows(self) -> Array:
         """Flows that are to be summed over time."""
 
     def resolvent(self, sigma: float, for_step: bool) -> Callable[[Array], Array]:
@@ -97,9 +97,9 @@ class Stepper:
         self.distance = 0.0
         """The length of the path so far, in root-mean-square relative changes of a part."""
         self.totals: Array | float = 0.0
-        """The integral of the points' ``tally`` so far."""
+        """The integral of the points' ``flows`` so far."""
         self._stages = np.zeros((4, y.size))
-        self._wish: float | None = None
+        self._proposed_step: float | None = None
         self._last_error = 1.0
 
     def step(self, stop: float, latest: float) -> Point:
@@ -116,18 +116,22 @@ class Stepper:
                 f"The rates overflow at t = {self.t:.6g}. Check the units of the densities and of "
                 "search_volume."
             )
-        if self._wish is None:
+        if self._proposed_step is None:
             speed = np.abs(point.change / envelope).mean()
-            self._wish = min(0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t)
+            self._proposed_step = min(
+                0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t
+            )
         growth = 5.0
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
-            pieces = float(np.ceil(np.divide(stop - self.t, min(self._wish, self.max_step)) - 0.05))
+            pieces = float(
+                np.ceil(np.divide(stop - self.t, min(self._proposed_step, self.max_step)) - 0.05)
+            )
             h = (stop - self.t) / max(1, pieces)
             end = stop if pieces <= 1 else self.t + h
             if end == self.t:
                 break
-            tallies = self._fill_stages(point, h, max(self.t, latest))
+            flows = self._fill_stages(point, h, max(self.t, latest))
             y = np.empty(self.y.size)
             measures = np.array([self._conclude(part, envelope, y) for part in self.problem.parts])
             error, undershoot, change = measures[:, :3].max(axis=0)
@@ -136,16 +140,18 @@ class Stepper:
                 self._accept(h, max(error, undershoot, 1e-9), growth)
                 self.t, self.y = end, y
                 self.distance += change
-                self.totals = self.totals + h * WEIGHTS @ tallies
+                self.totals = self.totals + h * WEIGHTS @ flows
                 self.statistics.record_clipping(int(measures[:, 3].sum()), undershoot * self.rtol)
                 return point
             self.statistics.rejected_steps += 1
             worst = max(error, undershoot)
-            self._wish = h * (max(0.1, 0.8 * worst ** (-1 / 3)) if math.isfinite(worst) else 0.1)
+            self._proposed_step = h * (
+                max(0.1, 0.8 * worst ** (-1 / 3)) if math.isfinite(worst) else 0.1
+            )
             growth = 1.0
         raise SolverError(
             f"No time step from t = {self.t:.6g} meets rtol = {self.rtol:g}, down to a length of "
-            f"{self._wish:.2g}. The solution may be blowing up: check the parameters and their "
+            f"{self._proposed_step:.2g}. The solution may be blowing up: check the parameters and their "
             "units, or try a larger rtol or another dx."
         )
 
@@ -164,16 +170,16 @@ class Stepper:
         return self.problem.at(y, t, self._floor)
 
     def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
-        """Returns the tally at each stage."""
+        """Solve for the four stages of a step of length h. Returns the flows at each."""
         solve, stages = point.resolvent(1 / (GAMMA * h), for_step=True), self._stages
-        stages[0], tallies = solve(point.change), [point.tally]
+        stages[0], flows = solve(point.change), [point.flows]
         for i in range(1, 4):
             self._combine(self.y, _ARGUMENT[i, :i])
             point = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i])
-            tallies.append(point.tally)
+            flows.append(point.flows)
             self._combine(point.change, _MEMORY[i, :i] / h)
             stages[i] = solve(stages[i])
-        return tallies
+        return flows
 
     def _combine(self, base: Array, factors: Array) -> None:
         """The next stage becomes base + Σ factors[j] · stages[j]."""
@@ -196,17 +202,17 @@ class Stepper:
 
     def _accept(self, h: float, error: float, growth: float) -> None:
         """Choose the next step from this error and its trend."""
-        assert self._wish is not None
+        assert self._proposed_step is not None
         factor = 0.9 * error ** (-1 / 3) * min(1.0, self._last_error / error) ** 0.1
         # A step that was cut short to land on a stop does not hold back the next one.
-        self._wish = min(h * factor, growth * max(h, self._wish))
+        self._proposed_step = min(h * factor, growth * max(h, self._proposed_step))
         self._last_error = max(error, 0.1)
         self.statistics.steps += 1
 
 
 @compiled
 def _combine(base: Array, stages: Array, factors: Array, start: int, stop: int) -> None:
-    """In runs that stay in the cache."""
+    """The loop of ``Stepper._combine``, in runs of cells that stay in the cache."""
     for first in range(start, stop, 1024):
         run, source = stages[factors.size, first : min(first + 1024, stop)], base[first:]
         for i in range(run.size):

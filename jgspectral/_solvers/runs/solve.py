@@ -5,29 +5,28 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..._operator.equations import Linearization
+from ..._operator.linearization import Linearization
 from ..._operator.system import AnySystem, check_system
 from ..._results.run import Run
-from ..._results.simulation import Simulation
 from ..._tools.errors import Interrupted, SolverError
 from ..._tools.types import Array
 from ..binning import Bins
 from .outflow import OutflowWatch
-from ..resuming import clock
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march
-from .start import named_start, starting_point
+from .start import Initial, starting_point
 
 
 class Integration:
-    """A run that has been checked and can begin. Iterating gives a one-snapshot Run a time."""
+    """A run that has been checked and can begin. Iterating gives a Run for each snapshot."""
 
     def __init__(
         self,
         system: AnySystem,
-        initial: Any,
-        times: Any,
+        initial: Initial,
+        times: ArrayLike,
         rtol: float = DEFAULT_RTOL,
         bin_width: float | None = None,
         max_step: float | None = None,
@@ -35,12 +34,12 @@ class Integration:
     ) -> None:
         self.system = check_system(system)
         self.bins = Bins(system, bin_width)
-        initial, self.origin = named_start(system, initial, clock(initial, times)[0])
-        start, u, self.times = starting_point(system, initial, times)
-        self._stepper = Stepper(system._equations, start, u[system.free], rtol, max_step)
-        self._progress, self._continued = progress, isinstance(initial, Run | Simulation)
+        start = starting_point(system, initial, times)
+        self.times, self.origin = start.times, start.description
+        self._stepper = Stepper(system._equations, start.t, start.u[system.free], rtol, max_step)
+        self._progress, self._continued = progress, start.is_continued
         self._settings = system.settings | self._stepper.settings | self.bins.settings
-        self._settings["start_time"] = start
+        self._settings["start_time"] = start.t
         if self.origin:
             self._settings["start"] = self.origin
         self._outflow = OutflowWatch(system.model, "the")
@@ -50,7 +49,9 @@ class Integration:
         selectivity = system._equations.selectivity
         if selectivity is not None:
             selectivity = bins.average(selectivity)
-        nothing = np.zeros(system._equations.tally_size)
+        nothing = 0 * system._equations.catch_rates(
+            np.zeros(system._equations.cell_count), stepper.t
+        )
         for index in march(
             system.model, stepper, self.times, self._progress, self._watch_outflow, self._continued
         ):
@@ -80,40 +81,59 @@ class Integration:
         )
 
     def _watch_outflow(self, point: Linearization, h: float) -> None:
-        self._outflow.add(point.leaving * h, self._stepper.t)
+        self._outflow.add(point.outflow * h, self._stepper.t)
 
 
 def solve(
     system: AnySystem,
-    initial: Any,
-    times: Any,
+    initial: Initial,
+    times: ArrayLike,
     *,
     rtol: float = DEFAULT_RTOL,
     bin_width: float | None = None,
     max_step: float | None = None,
     progress: bool | None = None,
 ) -> Run:
-    """Follow the spectrum through time, and return it at exactly the ``times``.
-
-    initial
-        The density at ``times[0]`` (at t = 0 if there is only one time): a function of x, an
-        array on ``system.x`` or a steady state. An earlier Run is continued from its last time.
-        The model's ``held`` overrides it below x_recruit. ``"steady"`` is the steady state under
-        the first efforts, and ``"unfished"`` that without fishing. For a food web, see
-        ``WebSystem.state``; None is ``"steady"``, and a result may be of any web with the same
-        species, on any grid.
-    rtol
-        The root-mean-square relative error allowed in one step.
-    bin_width
-        Average the output onto bins of about this width in x.
-    max_step
-        The longest time step. A function of time is sampled 32,768 times or more in a run, and
-        at least eight times in ``max_step``: set it if a lone pulse may be shorter than that.
-    progress
-        Show a progress bar; by default, on a terminal only.
+    """Follow the spectrum through time.
 
     A failed step raises SolverError, and Ctrl-C a KeyboardInterrupt. Both carry the snapshots
     reached as ``error.partial``.
+
+    Parameters
+    ----------
+    system : System or WebSystem
+        From ``discretize``.
+    initial : result, array_like, callable, dict, str or None
+        The density at ``times[0]``, or at t = 0 if there is only one time: anything that
+        ``system.state`` takes, or a steady state. An earlier Run is continued from its last time.
+        ``"steady"`` is the steady state under the first efforts, and ``"unfished"`` the one
+        without fishing. For a food web, None is ``"steady"``, and a result may be of any web with
+        the same species, on any grid.
+    times : array_like
+        The increasing times at which the spectrum is returned.
+    rtol : float, optional
+        The root-mean-square relative error allowed in one step.
+    bin_width : float, optional
+        Average the output onto bins of about this width in x.
+    max_step : float, optional
+        The longest time step. A function of time is sampled 32,768 times or more in a run, and
+        at least eight times in ``max_step``: set it if a lone pulse may be shorter than that.
+    progress : bool, optional
+        Show a progress bar; by default, on a terminal only.
+
+    Returns
+    -------
+    Run
+        The density at exactly the ``times``.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> system = jg.discretize(jg.read_scenario("shelf").model, dx=0.2)
+    >>> run = jg.solve(system, "unfished", times=[0, 1], rtol=1e-2)
+    >>> giants = run.indicators()["biomass"].sel(species="giant")
+    >>> round(float(giants[1] / giants[0]), 1)
+    0.8
     """
     integration = Integration(system, initial, times, rtol, bin_width, max_step, progress)
     times = integration.times

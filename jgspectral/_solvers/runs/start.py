@@ -1,31 +1,53 @@
 """Where a run starts."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
 
 from ..._model.forcing import value_at
 from ..._operator.system import AnySystem
+from ..._results.run import Run
+from ..._results.simulation import Simulation
 from ..._tools import checks
 from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
-from ..._tools.types import Array
+from ..._tools.types import Array, Density
 from ..resuming import Earlier, clock, last_state
 from ..steady.steady_state import steady_state
 
+Initial = Earlier | Density | Mapping[str, Density] | str | None
 _STARTS = {
     "steady": "the steady state under the first efforts",
     "unfished": "the unfished steady state",
 }
 
 
-def starting_point(system: AnySystem, initial: Any, times: Any) -> tuple[float, Array, Array]:
-    """The starting time, the starting spectrum and the checked times."""
-    start, times = clock(initial, times)
-    initial = named_start(system, initial, start)[0]
+class Start(NamedTuple):
+    """The time and the density at which a run starts, and its checked output times."""
+
+    t: float
+    u: Array
+    times: Array
+    initial: Initial  # as it was given, or the steady state for which a name stood
+    description: str | None  # in words, if it was given by name
+
+    @property
+    def is_continued(self) -> bool:
+        """Whether the run goes on from the end of an earlier one."""
+        return isinstance(self.initial, Run | Simulation)
+
+
+def starting_point(system: AnySystem, initial: Initial, times: ArrayLike) -> Start:
+    t, times = clock(initial, times)
+    initial, description = _named_start(system, initial, t)
     if isinstance(initial, Earlier):
-        return start, system._resumed(*last_state(initial, system.model)), times
-    return start, system.state(initial), times
+        u = system._resumed(*last_state(initial, system.model))
+    else:
+        u = system.state(initial)
+    return Start(t, u, times, initial, description)
 
 
-def named_start(system: AnySystem, initial: Any, t: float) -> tuple[Any, str | None]:
+def _named_start(system: AnySystem, initial: Initial, t: float) -> tuple[Initial, str | None]:
     """The state for which None or a name stands, and what it is in words; others pass through."""
     name = system._default_start if initial is None else initial
     if not isinstance(name, str):
@@ -35,7 +57,7 @@ def named_start(system: AnySystem, initial: Any, t: float) -> tuple[Any, str | N
         raise InputError(f"initial must be a density, a result or a name, got {name!r}. {hint}")
     model = system.model
     fixed = {
-        path: 0.0 if name == "unfished" and path.endswith("effort") else value_at(path, forcing, t)
+        path: 0.0 if name == "unfished" and path.endswith(".effort") else value_at(path, forcing, t)
         for path, forcing in model._forcings.items()
     }
     if fixed != model._forcings:

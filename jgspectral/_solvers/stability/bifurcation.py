@@ -2,47 +2,68 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Unpack
 
 import numpy as np
 from scipy.optimize import brentq
 
-from ..._discretize import discretize
-from ..._model.parameters import check_any_model
+from ..._model.model import Model
+from ..._model.parameters import AnyModel, check_any_model
+from ..._model.web import FoodWeb
+from ..._operator.settings import GridOptions, SchemeOptions, Settings
 from ..._results.bifurcation import Bifurcation
 from ..._results.stability import Stability
-from ..._results.steady import SteadyState
 from ..._tools import checks
-from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
+from ..._tools.errors import InputError, SolverError, warn
+from ..steady.branch import Branch
 from .leading_modes import with_growth_error
-from ..steady.steady_state import steady_state
 
 _PRECISION = 1e-5  # of the distance between two samples
 _BRINK = 2e-3  # of that distance: nearer a collapse, a rare species' state is slow to find
 
 
 def find_bifurcation(
-    model: Any, parameter: str, between: Any, *, samples: int = 5, **grid: Any
+    model: Model | FoodWeb,
+    parameter: str,
+    between: tuple[float, float],
+    *,
+    samples: int = 5,
+    dx: float = Settings.dx,
+    equation: str = Settings.equation,
+    **grid: Unpack[SchemeOptions],
 ) -> Bifurcation:
-    """The lowest value of ``parameter`` in the range ``between`` at which stability changes.
-
-    ``parameter`` is any number in the model, such as ``"kernel.width"``, ``"kernel.mass_ratio"``
-    or ``"fishing.effort"``. The range is scanned at ``samples`` values, evenly in the logarithm if
-    it spans more than a decade, and the first change of sign of the growth rate is then located.
-    Further keywords, such as ``dx`` and ``equation``, go to ``discretize``.
+    """Find the lowest value of a parameter at which the steady state changes its stability.
 
     Where a species of a food web dies out, a real eigenvalue rises to zero and falls again: the
     state without it takes over the stability of the state with it. If the web is stable at all
     samples, the first such value is returned, and ``species`` names who dies out.
+
+    Parameters
+    ----------
+    model : Model or FoodWeb
+        Its inputs must be constant in time.
+    parameter : str
+        The path of any number in the model, such as ``"kernel.width"`` or ``"fishing.effort"``.
+    between : (float, float)
+        The range in which to look.
+    samples : int, optional
+        The range is scanned at so many values, evenly in the logarithm if it spans more than a
+        decade. The first change of sign of the growth rate is then located.
+    dx, equation, **grid : optional
+        As for ``discretize``.
+
+    Returns
+    -------
+    Bifurcation
+        The critical value with its error, and the period of the waves that set in there.
     """
     lower, upper = checks.interval("between", between)
     for end in (lower, upper):
         check_any_model(model).replace({parameter: end})
     spacing = np.geomspace if 0 < 10 * lower < upper else np.linspace
     scan = spacing(lower, upper, checks.whole("samples", samples, 2)).tolist()
-    branch = _Branch(model, parameter, grid)
+    branch = _Branch(model, parameter, {"dx": dx, "equation": equation, **grid})
     if (bracket := branch.first_change_of_sign(scan)) is None:
         if (collapse := _collapse(branch, scan)) is not None:
             return collapse
@@ -58,36 +79,19 @@ def find_bifurcation(
     return _result(branch, value, bracket, (lower, upper))
 
 
-class _Branch:
-    """The steady states and their modes along one parameter. Each is computed once."""
+class _Branch(Branch):
+    """The steady states along the parameter with their leading modes, each computed once."""
 
-    def __init__(self, model: Any, parameter: str, grid: dict[str, Any]) -> None:
-        self._model, self.parameter, self._grid = model, parameter, grid
-        self._states: dict[float, SteadyState] = {}
+    def __init__(self, model: AnyModel, parameter: str, grid: GridOptions) -> None:
+        super().__init__(model, parameter, grid)
         self.tried: dict[float, Stability] = {}
-        self.errors: dict[float, float] = {}
-        self.state_doubts: dict[float, list[str]] = {}
-        self.mode_doubts: dict[float, list[str]] = {}
-
-    @contextmanager
-    def _at(self, value: float, doubts: dict[float, list[str]]) -> Iterator[None]:
-        try:
-            with collecting_warnings() as doubts[value]:
-                yield
-        except SolverError as error:
-            raise SolverError(f"At {self.parameter} = {value:g}: {error}") from None
-
-    def state(self, value: float) -> SteadyState:
-        if value not in self._states:
-            with self._at(value, self.state_doubts):
-                system = discretize(self._model.replace({self.parameter: value}), **self._grid)
-                self._states[value] = steady_state(system)
-        return self._states[value]
+        self.errors: dict[float, float] = {}  # of the growth rate
+        self.mode_warnings: dict[float, list[str]] = {}
 
     def growth_rate(self, value: float) -> float:
         if value not in self.tried:
             state = self.state(value)
-            with self._at(value, self.mode_doubts):
+            with self.working_at(value) as self.mode_warnings[value]:
                 self.tried[value], self.errors[value] = with_growth_error(state, 1, "auto")
         return self.tried[value].growth_rate
 
@@ -112,39 +116,18 @@ def _collapse(branch: _Branch, scan: list[float]) -> Bifurcation | None:
     changes = [(a, b) for a, b in itertools.pairwise(scan) if extinct[a] != extinct[b]]
     if not changes or branch.growth_rate(scan[0]) >= 0:
         return None
-    # Bisection, because R₀ is no guide: it is 1 wherever an unlimited species is present.
-    left, right = below, above = changes[0]
-    while above - below > _BRINK * (right - left):
-        middle = (below + above) / 2
-        if set(branch.state(middle).extinct) == extinct[left]:
-            below = middle
-        else:
-            above = middle
-    lost = [name for name in branch.state(above).extinct if name not in extinct[left]]
-    gained = [
-        name for name in branch.state(below).extinct if name not in branch.state(above).extinct
-    ]
+    left, right = changes[0]
+    precision, events = 2 * _PRECISION * (right - left), []
+    for name in sorted(extinct[left] ^ extinct[right]):
+        sides = (left, right) if name in extinct[right] else (right, left)
+        events.append((branch.extinction(name, *sides, precision), name))
     # On the side without it, the eigenvalue is its rate of invasion, which is smooth in dx.
-    name, side = (lost or gained)[0], (above, right, below) if lost else (below, left, above)
-    value = _brink(branch, name, *side)
-    ends = (value, scan[-1]) if lost else (scan[0], value)
-    branch.growth_rate(value)
-    if not branch.tried[value].stable and branch.tried[value].eigenvalues[0].imag:
+    value, name = min(events)
+    is_lost = name in extinct[right]
+    if branch.growth_rate(value) >= 0 and branch.tried[value].eigenvalues[0].imag:
         return None  # waves set in before it, between the samples
-    about = {"species": name, "present_below": bool(lost)}
-    return _result(branch, value, (left, right), ends, about)
-
-
-def _brink(branch: _Branch, name: str, absent: float, farthest: float, present: float) -> float:
-    """Just on the ``absent`` side of where R₀ is 1, by one secant step from that side."""
-    width = absent - present
-    beyond = absent + width if abs(width) < abs(farthest - absent) else farthest
-    first, second = (branch.state(value)._absent().get(name, 1.0) for value in (absent, beyond))
-    if not second < first:
-        return absent
-    root = absent + (1 - first) * (beyond - absent) / (second - first) + 0.01 * width
-    is_between = 0 < (root - present) / width < 1
-    return root if is_between and name in branch.state(root).extinct else absent
+    ends = (value, scan[-1]) if is_lost else (scan[0], value)
+    return _result(branch, value, (left, right), ends, {"species": name, "present_below": is_lost})
 
 
 def _result(
@@ -165,17 +148,17 @@ def _result(
             "stability."
         )
     critical = branch.tried[value]
-    # Doubts at other values do not bear on the answer, nor does the sign of an eigenvalue of zero.
-    for message in branch.state_doubts[value] + ([] if about else branch.mode_doubts[value]):
+    # Warnings at other values do not bear on the answer, nor does the sign of an eigenvalue of zero.
+    for message in branch.warnings[value] + ([] if about else branch.mode_warnings[value]):
         warn(message)
     if unsure := [at for at, modes in branch.tried.items() if at < left and not modes.decided]:
         warn(
             f"Stability is undecided at {parameter} = {min(unsure):g}, so it may change below "
             f"{value:g} too. Use a smaller dx."
         )
-    doubt = branch.errors[value] + abs(critical.growth_rate)
-    step = max(doubt / rise, 1e-3) * (right - left)
-    error = _shift_of_root(rate, value, doubt, step, ends)
+    uncertainty = branch.errors[value] + abs(critical.growth_rate)
+    step = max(uncertainty / rise, 1e-3) * (right - left)
+    error = _shift_of_root(rate, value, uncertainty, step, ends)
     values = np.array(sorted(branch.tried))
     return Bifurcation(
         value=value,
@@ -191,16 +174,16 @@ def _result(
 def _shift_of_root(
     rate: Callable[[float], float],
     root: float,
-    doubt: float,
+    uncertainty: float,
     step: float,
     ends: tuple[float, float],
 ) -> float:
-    """How far the root moves if the rate is wrong by ``doubt``, from its slope on either side.
+    """How far the root moves if the rate is wrong by ``uncertainty``, from its slope on either side.
 
     The slope across the scan will not do: the rate can level off, or pass to another mode.
     """
-    if math.isinf(doubt):
+    if math.isinf(uncertainty):
         return math.inf
     sides = {max(root - step, ends[0]), min(root + step, ends[1])} - {root}
     slope = min((abs((rate(side) - rate(root)) / (side - root)) for side in sides), default=0)
-    return doubt / slope if slope else math.inf
+    return uncertainty / slope if slope else math.inf

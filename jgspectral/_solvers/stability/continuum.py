@@ -9,49 +9,44 @@ import math
 
 import numpy as np
 
-from ..._operator.equations import Equations, Linearization
-from ..._tools.types import Array
+from ..._operator.interfaces import SteadyEquations
+from ..._operator.linearization import Linearization
 
-_NEAR = 0.025  # of |λ|
+_NEAR = 0.025  # of |λ|: about as far as feedback moves the eigenvalue of a crowded cell
+_SAME = 1e-4  # of |λ|: how well the eigenvalue of a cell that nobody reaches is refined
+_STILL = 1e-6  # the share of those in a cell who leave it alive, below which it counts as still
 
 
 class Continuum:
-    """It is false unless there are sizes at which nobody grows, however much food there is.
+    """It is empty unless there are sizes at which nobody grows, however much food there is.
 
     cells, values
         The entries of y that do not grow, and their eigenvalues, falling. The last wins a tie.
     edge
         The greatest of these.
 
-    ``speed`` is that of growth in x, and ``unit`` the least |λ| that tolerances are measured by.
+    ``unit`` is the least |λ| that tolerances are measured by.
     """
 
-    def __init__(
-        self, equations: Equations, linear: Linearization, speed: Array, unit: float
-    ) -> None:
+    def __init__(self, equations: SteadyEquations, linear: Linearization, unit: float) -> None:
         self._equations, self._loss, self._unit = equations, linear.loss, unit
-        rates = linear.evaluation.rates
-        weight = np.pad(rates.weight, (0, rates.loss.size - rates.weight.size))[equations.unknown]
-        self._is_consumer = (np.arange(rates.loss.size) < rates.weight.size)[equations.unknown]
-        is_still = speed <= 1e-6 * equations.settings.dx * self._loss
-        cells = np.flatnonzero(is_still & (not weight.all()))
+        self._is_consumer = linear.is_consumer
+        is_still = linear.speed <= _STILL * equations.settings.dx * self._loss
+        cells = np.flatnonzero(is_still & (not linear.can_grow.all()))
         self.cells = cells[np.lexsort((-cells, self._loss[cells]))]
         self.values = -self._loss[self.cells]
         self.edge = float(self.values[0]) if cells.size else -math.inf
 
-    def __bool__(self) -> bool:
-        return bool(self.cells.size)
-
     def __contains__(self, value: complex) -> bool:
-        return bool((np.abs(self.values - value) < 1e-4 * max(abs(value), self._unit)).any())
+        return bool((np.abs(self.values - value) < _SAME * max(abs(value), self._unit)).any())
 
     def is_near(self, value: complex) -> bool:
-        """Whether it may be one of the many there, which no other grid has in the same place."""
+        """Whether a value may be one of the many beside the edge, which differ on every grid."""
         beyond = math.hypot(max(value.real - self.edge, 0), value.imag / 4)
         return beyond < _NEAR * max(abs(value), self._unit)
 
     def edge_in_limit(self, coarser: "Continuum") -> tuple[float, float]:
-        """Where the edge goes as dx falls, and the doubt about that."""
+        """Where the edge goes as dx falls, and the uncertainty of that."""
         cell, equations = self.cells[0], self._equations
         k, part = next((k, part) for k, part in enumerate(equations.parts) if cell < part.stop)
         step = np.ptp(self.values[:2])  # it ends anywhere within a cell

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from .eigenproblem import SEED_ERROR, Eigenproblem, Mode, how_many
 from .refinement import TOLERANCE, corrected, is_new
-from .eigenproblem import RIVAL_MARGIN, Eigenproblem, Mode, how_many
 
 _OFFSET = 1e-5  # of |λ|: keeps the inverse finite
-_ACCURACY = 1e-4
+_ACCURACY = 1e-4  # of |λ|: the residual of a cell's mode that needs no correction
 _WIDEST_GAP = 0.05  # of |λ|: how far the list goes on past a mode that was not found
 
 
 def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list[Mode]:
-    """Those that lead the continuum, and as many of its own as make up ``count`` eigenvalues."""
+    """The modes, with as many of the continuum's own as make up ``count`` eigenvalues."""
     continuum = problem.continuum
     ahead = [mode for mode in modes if mode.value.real > continuum.edge]
-    if not continuum or how_many(ahead, count) <= len(ahead):
+    if how_many(ahead, count) <= len(ahead):
         return modes
     missing = count - sum(2 if mode.value.imag else 1 for mode in ahead)
     own: list[Mode] = []
@@ -28,7 +28,7 @@ def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list
             continue
         # Feedback moves the eigenvalue of a crowded cell, by an amount that vanishes with dx.
         moved = corrected(problem, mode, mode.vector, TOLERANCE)
-        if moved is not None and abs(moved.value - rate) < RIVAL_MARGIN * size:
+        if moved is not None and abs(moved.value - rate) < SEED_ERROR * size:
             own += [moved] * is_new(moved, modes + own, problem, TOLERANCE)
         elif own or ahead:
             floor = max(floor, rate - _WIDEST_GAP * size)
@@ -48,5 +48,5 @@ def _mode_of_cell(problem: Eigenproblem, cell: int, rate: float) -> Mode:
 def _residual(problem: Eigenproblem, mode: Mode) -> float:
     """J v − λ v, less what the fast cells would soon forget."""
     excess = problem.times(mode.vector) - mode.value.real * mode.vector
-    slow = problem.pace * problem.resolvent(problem.pace)(excess)
+    slow = problem.reference_rate * problem.resolvent(problem.reference_rate)(excess)
     return float(np.linalg.norm(slow) / np.linalg.norm(mode.vector))

@@ -18,23 +18,23 @@ from .eigenproblem import Eigenproblem, Mode
 
 NEGLIGIBLE = 1e-7
 """This share of an eigenvalue is below anything that the solvers resolve."""
-_NOISE_MARGIN = 10.0
+_NOISE_MARGIN = 10.0  # two samples of the round-off can understate it by about this factor
 _QUICK_CELLS = 750  # on larger grids a wasted first try costs more than care does
 
 
 class DenseModes(NamedTuple):
-    """The modes by falling real part. ``shaken`` is where round-off might put the leading one."""
+    """The modes by falling real part. ``perturbed`` is where round-off might put the leading one."""
 
     modes: list[Mode]
-    shaken: complex
+    perturbed: complex
 
     @property
     def round_off(self) -> float:
-        return abs(self.shaken - self.modes[0].value)
+        return abs(self.perturbed - self.modes[0].value)
 
 
-def dense_modes(problem: Eigenproblem, shake: bool = True) -> DenseModes:
-    """Without ``shake``, time is saved and ``shaken`` may be NaN."""
+def dense_modes(problem: Eigenproblem, perturb: bool = True) -> DenseModes:
+    """Without ``perturb``, time is saved and ``perturbed`` may be NaN."""
     matrix = problem.matrix()
     if problem.size <= _QUICK_CELLS:
         values, left, right = scipy.linalg.eig(matrix, left=True)
@@ -56,12 +56,12 @@ def dense_modes(problem: Eigenproblem, shake: bool = True) -> DenseModes:
             break
         weights = better
         modes = _block_modes(matrix, weights)
-    if not shake:
+    if not perturb:
         return DenseModes(modes, complex(np.nan))
     matrix += noise * np.random.default_rng(0).uniform(-1, 1, noise.shape)
     values = scipy.linalg.eigvals(matrix * weights / weights[:, None], overwrite_a=True)
-    shaken = values[values.real.argmax()]
-    return DenseModes(modes, complex(shaken.real, abs(shaken.imag)))
+    perturbed = values[values.real.argmax()]
+    return DenseModes(modes, complex(perturbed.real, abs(perturbed.imag)))
 
 
 def _first_order_bound(

@@ -1,4 +1,4 @@
-"""The Jacobian on one grid. With its continuum, it is all that knows what a cell is."""
+"""The Jacobian on one grid, and the other grids on which its modes are compared."""
 
 import functools
 import math
@@ -9,16 +9,19 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..._operator.envelope import FLOOR, NOISE, cap_death_rates
-from ..._operator.equations import Equations
+from ..._operator.interfaces import ModeEquations
 from ..._tools import checks
 from ..._tools.types import Array
-from .continuum import Continuum
 from ..steady.search import converge_nearby
 from ..steady.steady_state import on_other_grid
+from .continuum import Continuum
 
-RIVAL_MARGIN = 0.025
-"""The share of |λ| by which a seed grid may understate a growth rate."""
-_SEED_CELLS = 100, 700  # of one spectrum
+SEED_ERROR = 0.025
+"""The share of |λ| by which a seed grid, with ten cells to a kernel, may understate a growth rate."""
+# The cells of a seed grid: at least so many in a lone spectrum, or in the shortest of several, and
+# at most so many for each spectrum, which a dense matrix takes a third of a second for.
+_FEWEST_ALONE, _FEWEST_OF_SEVERAL, _MOST_SEED_CELLS = 100, 30, 700
+_WIDEST_SEED, _CELLS_A_KERNEL = 0.1, 10
 _STEADY = 1e-3  # the largest residual of a state on another grid
 
 
@@ -45,7 +48,7 @@ class Eigenproblem:
     ``residual`` says how nearly steady u is.
     """
 
-    def __init__(self, equations: Equations, y: Array, residual: float) -> None:
+    def __init__(self, equations: ModeEquations, y: Array, residual: float) -> None:
         self._equations, self._y, self._residual = equations, y, residual
         self._scale = equations.scale(y)
         # Where y is mere noise of the steady-state solver, it must not switch the limiter.
@@ -70,7 +73,7 @@ class Eigenproblem:
         return gmres(matrix, frozen(vector), rtol=accuracy, restart=100, maxiter=2)[0]
 
     @functools.cached_property
-    def pace(self) -> float:
+    def reference_rate(self) -> float:
         """A slow death rate: the lower quartile of the spectra's medians over their biomass.
 
         Those that are absent can only lower it, for they may be so because they die fast.
@@ -82,24 +85,20 @@ class Eigenproblem:
         ]
         groups = [rate for rate, _ in rates], [rate for rate, is_present in rates if is_present]
         slow = min(np.quantile(group, 0.25, method="lower") for group in groups if group)
-        return float(slow) or 1e-3 * self.fastest
+        return float(slow) or 1e-3 * self.highest_frequency
 
-    @property
-    def fastest(self) -> float:
+    @functools.cached_property
+    def highest_frequency(self) -> float:
         """The frequency of a wave as short as a kernel, among those who grow fastest."""
-        return float(self._speed.max() / max(self._equations.kernel_width, 10 * self.dx))
+        return float(self._linear.speed.max() / max(self._equations.kernel_width, 10 * self.dx))
 
     def magnitude(self, value: complex) -> float:
         """|λ|, as a unit for tolerances that does not vanish where λ does."""
-        return max(abs(value), 0.1 * self.pace)
-
-    @functools.cached_property
-    def _speed(self) -> Array:
-        return self._linear.speed
+        return max(abs(value), 0.1 * self.reference_rate)
 
     @functools.cached_property
     def continuum(self) -> Continuum:
-        return Continuum(self._equations, self._linear, self._speed, self.magnitude(0))
+        return Continuum(self._equations, self._linear, self.magnitude(0))
 
     def matrix(self, probe: float = 1.0) -> Array:
         """The dense Jacobian. Another ``probe`` changes nothing but its round-off."""
@@ -133,7 +132,7 @@ class Eigenproblem:
 
     @property
     def resolving_spacing(self) -> float:
-        """Coarser grids only approximate recruitment, in a way that they cannot reveal."""
+        """The widest cells that resolve the renewal range. Wider ones all misjudge it alike."""
         return self._equations.renewal_width / 2 or math.inf
 
     @property
@@ -146,10 +145,10 @@ class Eigenproblem:
     @functools.cached_property
     def seed_spacing(self) -> float:
         """Growing modes are no shorter than the kernel is wide, so this grid has them all."""
-        wanted = min(0.1, self._equations.kernel_width / 10)
+        wanted = min(_WIDEST_SEED, self._equations.kernel_width / _CELLS_A_KERNEL)
         sizes = [part.stop - part.start for part in self._equations.parts]
-        coarsest = self.dx * min(sizes) / (_SEED_CELLS[0] if len(sizes) == 1 else 30)
-        return max(min(wanted, coarsest), self.spacing(_SEED_CELLS[1] * len(sizes)))
+        coarsest = self.dx * min(sizes) / (_FEWEST_ALONE if len(sizes) == 1 else _FEWEST_OF_SEVERAL)
+        return max(min(wanted, coarsest), self.spacing(_MOST_SEED_CELLS * len(sizes)))
 
     @functools.cached_property
     def _default_mesh(self) -> float:
@@ -157,9 +156,9 @@ class Eigenproblem:
         equations = self._equations
         if self.settings.scheme != "panel" or self.settings.rate_spacing is not None:
             equations = equations.regridded(scheme="panel", rate_spacing=None)
-        return equations.operator.mesh.stride * self.dx
+        return equations.mesh_spacing
 
-    def _with_best_settings(self, dx: float) -> Equations:
+    def _with_best_settings(self, dx: float) -> ModeEquations:
         """Settings whose error is nearly all that of dx: finer panels, and a finer rate mesh.
 
         The default mesh errs no more than the cells do, and half of it an eighth of that at most.
@@ -171,7 +170,7 @@ class Eigenproblem:
     def is_best(self) -> bool:
         """Whether the best settings for this dx would change nothing."""
         best = self._with_best_settings(self.dx)
-        same = best.shape == self._equations.shape and best.parts == self._equations.parts
+        same = best.parts == self._equations.parts
         same = same and np.array_equal(best.at(self._y).change, self._equations.at(self._y).change)
         return same and self._residual <= _steady_tolerance(self.dx)
 
@@ -185,14 +184,14 @@ class Eigenproblem:
         """The same equations and scheme with another dx."""
         return self._on(on_other_grid(self._equations, dx))
 
-    def _on(self, equations: Equations) -> "Eigenproblem":
+    def _on(self, equations: ModeEquations) -> "Eigenproblem":
         """The problem of other equations, at their own steady state."""
-        guess = equations.carried(self._y, self._equations)
+        guess = equations.interpolated(self._y, self._equations)
         y, residual = converge_nearby(equations, guess, _steady_tolerance(equations.settings.dx))
         # Where a coarse grid has no steady state of its own, the fine one is the best stand-in.
         return Eigenproblem(equations, y if residual < _STEADY else guess, residual)
 
-    def carried(self, vector: Array, source: "Eigenproblem") -> Array:
+    def interpolated(self, vector: Array, source: "Eigenproblem") -> Array:
         """A vector of another grid on this one. As a share of u it is smooth, even in a pile."""
         values, old, new = vector / source._shape, source._equations, self._equations
         parts = [
@@ -205,11 +204,11 @@ class Eigenproblem:
     def _shape(self) -> Array:
         return self._y / self._scale + FLOOR
 
-    def on_all_cells(self, vector: Array) -> Array:
-        """A vector as a density, which is zero on held cells."""
-        return self._equations.spread_out((vector * self._scale).astype(complex))
+    def unscaled(self, vector: Array) -> Array:
+        """A vector in the units of y."""
+        return (vector * self._scale).astype(complex)
 
 
 def _steady_tolerance(dx: float) -> float:
-    """Well below the error of the grid."""
+    """A residual that is well below the error of a grid with this dx."""
     return float(np.clip(0.01 * dx**2, 1e-8, 1e-4))

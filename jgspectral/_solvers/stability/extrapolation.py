@@ -6,17 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .eigenproblem import Mode
+from .eigenproblem import Eigenproblem, Mode
 
 UNSETTLED = 0.01
 """An eigenvalue that round-off moves by this share, or that drifts by it, has no known limit."""
+_RECEDING = 1.3  # a rate of leaving one cell doubles as dx is halved, and a true mode's does not
+_KEPT_AWAY = 3 / 4  # a growth rate that falls below this share on a finer grid may tend to zero
+_SHORT_WAVE = 0.3  # radians a cell: a wave of 20 cells, whose frequency is 3% off
 
 
 class Estimate(NamedTuple):
-    """The limit of one eigenvalue, which lies within about ``doubt`` of ``value``."""
+    """The limit of one eigenvalue, which lies within about ``error`` of ``value``."""
 
     value: complex
-    doubt: float
+    error: float
 
 
 class Limit(NamedTuple):
@@ -29,28 +32,45 @@ class Limit(NamedTuple):
     sign: int
 
     def error(self, value: complex) -> float:
-        return max((abs(value - e.value) + e.doubt for e in self.leaders), default=math.inf)
+        return max((abs(value - e.value) + e.error for e in self.leaders), default=math.inf)
 
     def growth_error(self, rate: float) -> float:
-        return max((abs(rate - e.value.real) + e.doubt for e in self.leaders), default=math.inf)
+        return max((abs(rate - e.value.real) + e.error for e in self.leaders), default=math.inf)
+
+
+UNKNOWN = Limit([], 0)
+
+
+class Series(NamedTuple):
+    """The ``limit`` of the leading eigenvalue, and the ``modes`` of the ``finest`` grid used.
+
+    Where the limit is unknown, ``trouble`` says why. The ``seed`` is the coarsest grid with its
+    modes, if the others were refined from those.
+    """
+
+    finest: Eigenproblem
+    modes: list[Mode]
+    limit: Limit
+    trouble: str = ""
+    seed: tuple[Eigenproblem, list[Mode]] | None = None
 
 
 def limit_of(estimates: list[Estimate]) -> Limit:
-    least = max(estimate.value.real - estimate.doubt for estimate in estimates)
-    leaders = [e for e in estimates if e.value.real + e.doubt >= least]
-    most = max(leader.value.real + leader.doubt for leader in leaders)
+    least = max(estimate.value.real - estimate.error for estimate in estimates)
+    leaders = [e for e in estimates if e.value.real + e.error >= least]
+    most = max(leader.value.real + leader.error for leader in leaders)
     return Limit(leaders, int(least > 0) - int(most < 0))
 
 
 def verdict_alone(coarse: Sequence[complex], fine: Sequence[complex]) -> Limit:
-    """From all that the leading eigenvalue might be on two grids, where it has no known limit.
+    """The sign of a growth rate without a known limit, from all that it might be on two grids.
 
     The growth rates must share a sign, and must not be heading for zero.
     """
     signs = {int(np.sign(value.real)) for value in (*coarse, *fine)}
     before, after = (np.abs(np.real(grid)) for grid in (coarse, fine))
     # Round-off may set the slowest on one grid only, so the values as computed are compared too.
-    keeps_away = 4 * after.min() > 3 * before.min() or 4 * after[0] > 3 * before[0]
+    keeps_away = after.min() > _KEPT_AWAY * before.min() or after[0] > _KEPT_AWAY * before[0]
     return Limit([], signs.pop() if len(signs) == 1 and keeps_away else 0)
 
 
@@ -67,7 +87,7 @@ def recedes(values: Sequence[complex]) -> bool:
     disturbance leaves one cell, so no true mode is as slow.
     """
     first, second, third = (value.real for value in values[-3:])
-    return third < 1.3 * second < 1.3**2 * first < 0
+    return third < _RECEDING * second < _RECEDING**2 * first < 0
 
 
 def extrapolated(spacings: Sequence[float], values: Sequence[complex]) -> Estimate:
@@ -84,8 +104,8 @@ def extrapolated(spacings: Sequence[float], values: Sequence[complex]) -> Estima
     value, checks = fitted([0, 1, 2], h.size), [fitted([0, 2], h.size)]
     if h.size > 3:
         checks.append(fitted([0, 1, 2], h.size - 1))
-    doubt = min(abs(value - check) for check in checks)
-    return Estimate(complex(value.real, abs(value.imag)), doubt)
+    error = min(abs(value - check) for check in checks)
+    return Estimate(complex(value.real, abs(value.imag)), error)
 
 
 def scatter(spacings: Sequence[float], values: Sequence[complex]) -> float:
@@ -103,4 +123,4 @@ def phase_error(mode: Mode) -> float:
     turns = 2 * np.abs(np.diff(mode.vector)) / np.maximum(size, 1e-300)  # radians a cell
     # The median, because any wave is squeezed to nothing where growth comes to a halt.
     turn = np.quantile(turns, 0.5, weights=size, method="inverted_cdf")
-    return float(mode.value.imag * turn**2 / 3) if turn > 0.3 else 0.0
+    return float(mode.value.imag * turn**2 / 3) if turn > _SHORT_WAVE else 0.0

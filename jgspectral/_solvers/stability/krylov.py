@@ -12,9 +12,9 @@ import scipy.linalg
 
 from ..._tools.errors import SolverError
 from ..._tools.types import Array
-from .eigenproblem import RIVAL_MARGIN, Eigenproblem, Mode
+from .eigenproblem import SEED_ERROR, Eigenproblem, Mode
 
-_POLES = 5
+_POLES = 5  # about one for each decade of the rates in a sea
 _CHECKS = 60, 75, 90, 110, 135, 165, 200, 250, 320, 400, 500, 640  # steps after which to look
 _PATIENCE = 110  # steps, if fewer than are wanted have come out ahead of the continuum
 _SETTLED = 0.02  # the residual, as a share of |λ|, of a mode that can be followed
@@ -35,21 +35,21 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-7) -> l
         values, weights = values[order], images @ vectors[:, order]
         residuals = np.linalg.norm(products @ vectors[:, order] - weights * values, axis=0)
         residuals /= np.linalg.norm(weights, axis=0)
-        sizes = np.maximum(np.abs(values), problem.pace)
+        sizes = np.maximum(np.abs(values), problem.reference_rate)
         settled = residuals < _SETTLED * sizes
         leader = max([problem.continuum.edge, *values.real[settled]])
-        could_lead = values.real + RIVAL_MARGIN * sizes >= leader
-        looms = values.real + np.minimum(residuals, _SECTOR * sizes) >= leader
-        blurred = np.array([problem.continuum.is_near(value) for value in values], dtype=bool)
-        if not settled.any() or ((could_lead | looms) & ~settled & ~blurred).any():
+        could_lead = values.real + SEED_ERROR * sizes >= leader
+        may_come_to_lead = values.real + np.minimum(residuals, _SECTOR * sizes) >= leader
+        at_edge = np.array([problem.continuum.is_near(value) for value in values], dtype=bool)
+        if not settled.any() or ((could_lead | may_come_to_lead) & ~settled & ~at_edge).any():
             continue
         # A list with a gap would mislead, so it ends at the first that has not settled.
-        listed = np.logical_and.accumulate(settled | blurred) & (values.real > floor)
+        listed = np.logical_and.accumulate(settled | at_edge) & (values.real > floor)
         is_ahead = values.real > problem.continuum.edge
-        kept = (settled | (blurred & is_ahead)) & (could_lead | listed)
+        kept = (settled | (at_edge & is_ahead)) & (could_lead | listed)
         modes = [Mode(complex(values[k]), weights[:, k] @ basis) for k in np.flatnonzero(kept)]
         # A real mode just ahead of the continuum is slow to come out of it, so that takes patience.
-        clear = int((1 + (values.imag > 0)) @ (listed & is_ahead & ~blurred))
+        clear = int((1 + (values.imag > 0)) @ (listed & is_ahead & ~at_edge))
         if clear >= count or len(basis) > min(_PATIENCE + 4 * (count - 1), problem.size - 1):
             return modes
     raise SolverError(
@@ -61,7 +61,9 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-7) -> l
 
 def _subspaces(problem: Eigenproblem, accuracy: float) -> Iterator[tuple[Array, Array, Array]]:
     """Ever more orthonormal rows V, with H and K for which J Vᵀ H = Vᵀ K."""
-    poles = np.geomspace(problem.pace, max(problem.fastest, 10 * problem.pace), _POLES)
+    poles = np.geomspace(
+        problem.reference_rate, max(problem.highest_frequency, 10 * problem.reference_rate), _POLES
+    )
     start = problem.resolvent(poles[0])(np.random.default_rng(0).normal(size=problem.size))
     basis, images = start[None] / np.linalg.norm(start), np.zeros((1, 0))
     for done, steps in itertools.pairwise((0, *_CHECKS)):

@@ -1,86 +1,79 @@
-"""Modes of one grid, followed to another by matrix-free Newton steps."""
+"""Modes of one grid, refined on another by matrix-free Newton steps."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..._tools.errors import SolverError
 from ..._tools.types import Array
-from .krylov import krylov_modes
-from .eigenproblem import RIVAL_MARGIN, Eigenproblem, Mode, how_many
+from .eigenproblem import SEED_ERROR, Eigenproblem, Mode, how_many
 
 TOLERANCE = 1e-6
-"""The relative accuracy to which a mode is followed."""
-_MOST_RIVALS = 12
-_FARTHEST = 0.15  # of |λ|
+"""The relative accuracy to which a mode is refined: below the error of any grid in a series."""
+ROUGH_TOLERANCE = 1e-4
+"""The accuracy on a grid that only provides the guess for a finer one."""
+_MOST_CORRECTIONS = 10  # from a coarser grid's mode, Newton's method needs two or three
+_MOST_KRYLOV_VALUES = 50_000_000  # that GMRES keeps: 0.8 GB of complex numbers
 
 
-def followed(
-    modes: list[Mode], source: Eigenproblem, target: Eigenproblem, count: int, tolerance: float
+class LostMode(SolverError):
+    """A mode that could lead was not found again on the problem's grid."""
+
+    def __init__(self, problem: Eigenproblem) -> None:
+        super().__init__(
+            f"The leading modes could not be followed to dx = {problem.dx:.2g}, or are too many. "
+            "They may lie in a continuous spectrum, as where growth comes to a halt, or be lost in "
+            f"round-off. Use method='dense' with a dx of about {problem.spacing(2000):.1g}."
+        )
+
+
+class Rules(NamedTuple):
+    """When refinement gives up."""
+
+    most_candidates: float = math.inf  # modes that are not asked for, but could overtake the leader
+    longest_correction: float = math.inf  # as a share of |λ|
+    tolerates_gaps: bool = True  # whether the list may end early, at a lost mode that cannot lead
+
+
+def refined(
+    modes: list[Mode],
+    source: Eigenproblem,
+    target: Eigenproblem,
+    count: int,
+    tolerance: float,
+    rules: Rules,
 ) -> list[Mode] | None:
-    """The first ``count`` eigenvalues, and any that could overtake the leading one.
-
-    Where a continuum bounds the search, they are sought anew if one is lost; its own modes are left
-    out. Otherwise the list ends at a lost one, and is None if that could lead.
-    """
-    found = _each_followed(modes, source, target, count, tolerance)
-    if not target.continuum:
-        return found or None
-    if found is None:
-        fresh = krylov_modes(target, count, 1e-11)
-        found = _each_followed(fresh, target, target, count, tolerance)
-        if found is None:
-            raise SolverError(
-                f"The leading mode is too ill-conditioned to be found at dx = {target.dx:.2g}. "
-                "Use method='dense' with a larger dx, or follow a small disturbance with solve."
-            )
-        found = [mode._replace(earlier=_past(mode, modes, source)) for mode in found]
-    return found
-
-
-def _past(mode: Mode, modes: list[Mode], source: Eigenproblem) -> tuple[complex, ...]:
-    """The values of the nearest of the modes, on the source's grid and before."""
-    pasts = [(*other.earlier, other.value) for other in modes] + [(complex(source.continuum.edge),)]
-    return min(pasts, key=lambda past: abs(past[-1] - mode.value))
-
-
-def _each_followed(
-    modes: list[Mode], source: Eigenproblem, target: Eigenproblem, count: int, tolerance: float
-) -> list[Mode] | None:
-    wanted = how_many(modes, count)
-    margin = RIVAL_MARGIN * min(1, source.dx / source.seed_spacing) ** 2
-    refined: list[Mode] = []
-    rivals, cutoff = 0, -math.inf
+    """The first ``count`` eigenvalues, and any that could overtake the leading one, or else None."""
+    wanted, found = how_many(modes, count), list[Mode]()
+    margin = SEED_ERROR * min(1, source.dx / source.seed_spacing) ** 2
+    candidates, cutoff = 0, -math.inf
     for rank, mode in enumerate(modes):
-        leader = max([target.continuum.edge, *(other.value.real for other in refined)])
+        leader = max([target.continuum.edge, *(other.value.real for other in found)])
+        size = max(abs(mode.value), target.reference_rate)
         moved = abs(mode.value - mode.earlier[-1]) if mode.earlier else 0
-        reach = max(margin * max(abs(mode.value), target.pace), moved)
-        could_lead = mode.value.real + reach >= leader
-        if rank >= wanted:
-            if not could_lead:
-                continue
-            if (rivals := rivals + 1) > _MOST_RIVALS and not target.continuum:
-                return None
-        better = corrected(target, mode, target.carried(mode.vector, source), tolerance)
-        if better is not None and target.continuum:
-            # Its modes crowd, so a long step has more likely led to another than moved this one.
-            is_same = abs(better.value - mode.value) < _FARTHEST * max(abs(mode.value), target.pace)
-            better = better if is_same else None
-        if better is not None and is_new(better, refined, target, tolerance):
-            if better.value not in target.continuum:
-                refined.append(better)
-        elif source.continuum.is_near(mode.value):
+        could_lead = mode.value.real + max(margin * size, moved) >= leader
+        if rank >= wanted and not could_lead:
             continue
-        elif could_lead or (target.continuum and source is not target):
+        if (candidates := candidates + (rank >= wanted)) > rules.most_candidates:
             return None
-        else:
+        better = corrected(target, mode, target.interpolated(mode.vector, source), tolerance)
+        if (
+            better is not None
+            and abs(better.value - mode.value) < rules.longest_correction * size
+            and is_new(better, found, target, tolerance)
+        ):
+            found += [better] * (better.value not in target.continuum)
+        elif not source.continuum.is_near(mode.value):  # no other grid has those in the same place
+            if could_lead or not (rules.tolerates_gaps or source is target):
+                return None
             cutoff = max(cutoff, mode.value.real)  # a list with a gap would mislead
-    kept = [mode for mode in refined if mode.value.real > cutoff]
-    return sorted(kept, key=lambda mode: -mode.value.real)
+    return sorted((m for m in found if m.value.real > cutoff), key=lambda mode: -mode.value.real)
 
 
 def is_new(mode: Mode, known: list[Mode], problem: Eigenproblem, tolerance: float) -> bool:
+    """Whether it differs from the known modes by far more than each may be wrong."""
     least = 30 * tolerance * problem.magnitude(mode.value)
     return all(abs(mode.value - other.value) > least for other in known)
 
@@ -92,7 +85,7 @@ def corrected(problem: Eigenproblem, mode: Mode, vector: Array, tolerance: float
         value, vector = value.real, vector.real
     # One sweep at frozen rates mends what interpolation got wrong from cell to cell.
     vector = vector + problem.resolvent(value)(problem.times(vector) - value * vector)
-    for _ in range(10):
+    for _ in range(_MOST_CORRECTIONS):
         vector = vector / np.linalg.norm(vector)
         correction = _correction(problem, value, vector, tolerance)
         if not np.isfinite(correction).all():
@@ -124,7 +117,7 @@ def _correction(problem: Eigenproblem, value: complex, vector: Array, tolerance:
 
     matrix = LinearOperator((vector.size + 1,) * 2, product, dtype=vector.dtype)
     right = np.append(-shifted(vector), 0)
-    restart = int(np.clip(5e7 // vector.size, 25, 120))
+    restart = int(np.clip(_MOST_KRYLOV_VALUES // vector.size, 25, 120))
     step, failed = gmres(matrix, right, rtol=_forcing(tolerance), restart=restart, maxiter=2)
     step[-1] /= length
     return step * np.nan if failed else step

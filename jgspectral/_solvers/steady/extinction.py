@@ -4,30 +4,38 @@ It is the right one only where R₀, a recruit's lifetime output of eggs, is bel
 never reaches zero in the logarithm and never leaves it, so both steps are taken here.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from ..._operator.interfaces import INVADES, Equations, Linearization
+from ..._operator.interfaces import INVADES, Breeding, Invasion, SteadyEquations
+from ..._operator.linearization import Linearization
 from ..._tools.types import Array
 
-_BOOST = 3.0
+_BOOST = 3.0  # the factor by which a growing population is helped on
 _MARGINAL = 1.002  # R₀ below which an invader that fails to settle is reported, and not tried again
 _RARE = 1e-2  # of the level at which an invader is let in
 
 
-class Populations:
-    """The ``breeding`` parts of the equations at the state y. With none, nothing here acts."""
+def breeding_parts(equations: SteadyEquations) -> Sequence[int]:
+    """The parts that can die out. A ``Model`` has none."""
+    return equations.breeding if isinstance(equations, Breeding) else ()
 
-    def __init__(self, equations: Equations, linear: Linearization, y: Array) -> None:
+
+class Populations:
+    """The parts that can die out, at the state y. If there are none, nothing here acts."""
+
+    def __init__(self, equations: SteadyEquations, linear: Linearization, y: Array) -> None:
         self._equations, self._linear, self._y = equations, linear, y
-        parts = {k: equations.parts[k] for k in equations.breeding}
+        parts = {k: equations.parts[k] for k in breeding_parts(equations)}
         self._present = {k: part for k, part in parts.items() if y[part].any()}
         self._absent = {k: part for k, part in parts.items() if k not in self._present}
 
     @cached_property
-    def _offspring(self) -> tuple[Array, Array]:
-        return self._equations.offspring(self._linear.evaluation)
+    def _invasion(self) -> Invasion:
+        assert isinstance(self._equations, Breeding)
+        return self._equations.invasion(self._linear)
 
     def _at_birth(self, values: Array, part: slice) -> float:
         """The mean of relative values over a population's youngest."""
@@ -50,37 +58,37 @@ class Populations:
         faster if it were more, is helped on toward the numbers at which crowding sets in.
         """
         falling = {k: p for k, p in self._present.items() if self._at_birth(step, p) < -1}
-        if doomed := [part for k, part in falling.items() if self._offspring[0][k] < 1]:
+        if doomed := [part for k, part in falling.items() if self._invasion.r0[k] < 1]:
             return _with(self._y, doomed, np.zeros(step.size))
         growing = [part for part in falling.values() if self._at_birth(change, part) > 0]
         return _with(self._y, growing, _BOOST * self._y) if growing else None
 
     def logarithmic(self, step: Array) -> Array:
-        """Crowding is linear in abundance, so a long step up is a factor, not its logarithm."""
+        """The step in the logarithm. Crowding is linear in abundance, so a rise is a factor."""
         for part in self._present.values():
             if (rise := self._at_birth(step, part)) > 0:
                 step[part] *= np.log1p(rise) / rise
         return step
 
     def can_be_invaded(self) -> bool:
-        """By a population that is worth searching on for."""
-        return any(self._offspring[0][k] > _MARGINAL for k in self._absent)
+        """Whether an absent population would grow fast enough to make further search worthwhile."""
+        return any(self._invasion.r0[k] > _MARGINAL for k in self._absent)
 
     def with_invaders(self) -> Array | None:
         """The state with a few of each absent population that can invade; None if none can."""
-        invaders = [part for k, part in self._absent.items() if self._offspring[0][k] > INVADES]
-        return _with(self._y, invaders, self._offspring[1]) if invaders else None
+        invaders = [part for k, part in self._absent.items() if self._invasion.r0[k] > INVADES]
+        return _with(self._y, invaders, self._invasion.seeds) if invaders else None
 
     def turned_over(self, y: Array) -> Array:
-        """A state near this one, less those that are rare and failing, and with the invaders."""
-        if not self._equations.breeding:
+        """The state y without the populations that are rare and failing, and with the invaders."""
+        if not (self._present or self._absent):
             return y
-        numbers, seeds = self._offspring
+        r0, seeds = self._invasion
         scale = self._equations.scale(0 * y)
         changing = [
             part
             for k, part in (self._present | self._absent).items()
-            if (y[part] <= (_RARE * seeds[part] if numbers[k] > INVADES else scale[part])).all()
+            if (y[part] <= (_RARE * seeds[part] if r0[k] > INVADES else scale[part])).all()
         ]
         return _with(y, changing, seeds)
 

@@ -4,91 +4,108 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..._operator.envelope import FLOOR
-from ..._operator.equations import Equations
+from ..._operator.interfaces import SteadyEquations
 from ..._tools.types import Array
-from .extinction import Populations
+from .extinction import Populations, breeding_parts
 from .pile_steps import near_piles, with_piles_moved
 
+_LONGEST_STEP = 2.0  # in the logarithm of a density
+_MOST_STALLS = 4  # steps in a row that fail to lower the residual by a fifth
 _MOST_KRYLOV_VALUES = 250_000_000  # 2 GB
 
 
 class Residual:
-    """How far a state is from steady: the relative change that would balance its own rates.
+    """How far a state is from steady: the relative ``change`` that would balance its own rates.
 
-    This is du/dt preconditioned by the frozen operator, which makes it independent of dx. All
-    updates are made in log(u + floor), so that densities stay positive.
+    This is du/dt preconditioned by the operator at frozen rates, which makes it independent of
+    dx. Steps are taken in log(u + floor), so that densities stay positive.
     """
 
-    def __init__(self, equations: Equations, y: Array) -> None:
-        self.linear = equations.at(y)
-        self.floor = FLOOR * equations.scale(y)
-        self.scale = y + self.floor
-        self._equations, self._y = equations, y
-        self.precondition = self.linear.resolvent(self.linear.least_rate)
-        self.change = self.precondition(self.linear.change) / self.scale
+    def __init__(self, equations: SteadyEquations, y: Array) -> None:
+        self._equations, self._y, self._linear = equations, y, equations.at(y)
+        self._floor = FLOOR * equations.scale(y)
+        self._scale = y + self._floor
+        self._resolvent = self._linear.resolvent(self._linear.negligible_rate)
+        self.change = self.preconditioned(self._linear.change)
         self.size = float(np.abs(self.change).max())
-        self.populations = Populations(equations, self.linear, y)
-        self._restart = min(36 + 4 * len(equations.parts), max(40, _MOST_KRYLOV_VALUES // y.size))
+        self.populations = Populations(equations, self._linear, y)
 
-    def stepped(self, log_step: Array) -> Array:
-        return np.maximum(self.scale * np.exp(log_step) - self.floor, 0)
+    def preconditioned(self, rate_of_change: Array) -> Array:
+        """The relative change of the state that would cancel this dy/dt at frozen rates."""
+        return self._resolvent(rate_of_change) / self._scale
 
     def relaxed(self, damping: float) -> Array:
-        """Part of the way to the spectrum that the present rates would sustain."""
-        return self.stepped(damping * np.log(np.maximum(1 + self.change, self.floor / self.scale)))
+        """The state part of the way to the spectrum that the present rates would sustain."""
+        sustained = np.maximum(1 + self.change, self._floor / self._scale)
+        return self._stepped(damping * np.log(sustained))
 
-    def solved(self, change: Array, accuracy: float, ratio: Array | float = 1.0) -> Array:
-        """The relative step that undoes an imbalance of ``change``, to first order.
+    def solved(self, change: Array, accuracy: float, renewal: Array | float = 1.0) -> Array:
+        """The relative step that cancels a preconditioned ``change``, to first order.
 
-        With the ``ratio`` of sustained to present recruitment, it is a step for the imbalance per
-        individual, which unlike du/dt does not vanish as a population does.
+        ``renewal`` is the ratio of sustained to present recruitment. With it, the step is one for
+        the residual per individual, which unlike du/dt does not vanish as a population does.
         """
 
         def product(z: Array) -> Array:
-            undone = -self.precondition(self.linear.times(z * self.scale)) / self.scale
-            return z + (undone - z) / ratio
+            cancelled = -self.preconditioned(self._linear.times(z * self._scale))
+            return z + (cancelled - z) / renewal
 
+        # Each spectrum adds a few eigenvalues that the preconditioner leaves out.
+        restart = min(36 + 4 * len(self._equations.parts), _MOST_KRYLOV_VALUES // change.size)
         matrix = LinearOperator((change.size,) * 2, product, dtype=float)
-        right = change / np.sqrt(ratio)
-        return gmres(matrix, right, rtol=accuracy, restart=self._restart, maxiter=1)[0]
+        right = change / np.sqrt(renewal)
+        return gmres(matrix, right, rtol=accuracy, restart=max(40, restart), maxiter=1)[0]
+
+    def advanced(self, step: Array) -> Array:
+        """The state after a relative step, which is shortened if it is too long to trust."""
+        near, change = near_piles(self._equations, self._linear), step * self._scale
+        step = self.populations.logarithmic(step)
+        share = _LONGEST_STEP / max(_LONGEST_STEP, np.abs(step[~near]).max())
+        y = self._stepped(np.minimum(share * step, _LONGEST_STEP))
+        if near.any():
+            return with_piles_moved(self._equations, self._y, y, share * change, near)
+        return y
 
     def newton_step(self, tolerance: float) -> tuple[Array, bool]:
-        """The next state, and whether it comes from a change of the populations instead."""
+        """The next state, and whether a population was removed or boosted instead of a step."""
         accuracy = min(0.02, max(self.size, 0.1 * tolerance / self.size))
         step = self.solved(self.change, accuracy, self.populations.renewal(self.change))
         if (other := self.populations.instead_of(step, self.change)) is not None:
             return other, True
-        near, change = near_piles(self._equations, self.linear), step * self.scale
-        step = self.populations.logarithmic(step)
-        share = min(1.0, 2 / np.abs(step[~near]).max())
-        y = self.stepped(np.minimum(step * share, 2))
-        if near.any():
-            y = with_piles_moved(self._equations, self._y, y, share * change, near)
-        return y, False
+        return self.advanced(step), False
+
+    def _stepped(self, log_step: Array) -> Array:
+        return np.maximum(self._scale * np.exp(log_step) - self._floor, 0)
 
 
-def newton(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float]:
+def newton(equations: SteadyEquations, y: Array, tolerance: float) -> tuple[Array, float]:
     """The best state that Newton's method reaches before it stalls, and its residual."""
     best, lowest, stalls = y, np.inf, 0
-    for _ in range(40 + len(equations.breeding)):
-        imbalance = Residual(equations, y)
-        stalls = 0 if imbalance.size < 0.8 * lowest else stalls + 1
-        if imbalance.size < lowest:
-            best, lowest = y, imbalance.size
-        if lowest <= tolerance or stalls > 4 or not np.isfinite(imbalance.size):
+    for _ in range(40 + len(breeding_parts(equations))):
+        residual = Residual(equations, y)
+        stalls = 0 if residual.size < 0.8 * lowest else stalls + 1
+        if residual.size < lowest:
+            best, lowest = y, residual.size
+        if lowest <= tolerance or stalls > _MOST_STALLS or not np.isfinite(residual.size):
             break
-        y, has_changed = imbalance.newton_step(tolerance)
-        if has_changed:
+        y, has_other_populations = residual.newton_step(tolerance)
+        if has_other_populations:
             best, lowest = y, np.inf
     return best, lowest
 
 
-def uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array, float, bool]:
-    """As ``newton``, but absent populations that could invade are let in; and whether none can."""
+def newton_with_invaders(
+    equations: SteadyEquations, y: Array, tolerance: float
+) -> tuple[Array, float, bool]:
+    """As ``newton``, but absent populations that could invade are let in.
+
+    The last value says whether the state is steady and nobody else could invade it.
+    """
     y, residual = newton(equations, y, tolerance)
-    for _ in range(len(equations.breeding) + 1):
-        if residual > tolerance or not equations.breeding:
-            return y, residual, residual <= tolerance
+    count = len(breeding_parts(equations))
+    if residual > tolerance or not count:
+        return y, residual, residual <= tolerance
+    for _ in range(count + 1):
         invaded = Populations(equations, equations.at(y), y).with_invaders()
         if invaded is None:
             return y, residual, True
@@ -97,3 +114,15 @@ def uninvaded(equations: Equations, y: Array, tolerance: float) -> tuple[Array, 
             break
         y, residual = candidate, found
     return y, residual, not Populations(equations, equations.at(y), y).can_be_invaded()
+
+
+def relax(equations: SteadyEquations, y: Array, rounds: int, damping: float) -> tuple[Array, Array]:
+    """Damped fixed-point iteration. Returns the last state, and the mean of those on the way."""
+    total = 0 * y
+    for count in range(rounds):
+        total += y
+        residual = Residual(equations, y)
+        y = residual.relaxed(damping)
+        if count % 6 == 5:
+            y = residual.populations.turned_over(y)
+    return y, total / rounds

@@ -7,19 +7,20 @@ right rates. The cells near the pile are then solved for again at those rates.
 
 import numpy as np
 
-from ..._operator.equations import Equations, Linearization
+from ..._operator.interfaces import SteadyEquations
+from ..._operator.linearization import Linearization
 from ..._tools.types import Array
 
 _MARGIN = 0.5  # in log mass: further than one step moves a pile
 
 
-def near_piles(equations: Equations, linear: Linearization) -> Array:
+def near_piles(equations: SteadyEquations, linear: Linearization) -> Array:
     """Marks each spectrum from a little below the first size at which individuals pile up.
 
     They do so where growth slows down faster than they die.
     """
     near, dx = np.zeros(linear.change.size, dtype=bool), equations.settings.dx
-    if linear.evaluation.rates.weight.all():
+    if linear.can_grow.all():
         return near
     speed, loss = linear.speed, linear.loss
     for part in equations.parts:
@@ -31,7 +32,7 @@ def near_piles(equations: Equations, linear: Linearization) -> Array:
 
 
 def with_piles_moved(
-    equations: Equations, old: Array, new: Array, change: Array, near: Array
+    equations: SteadyEquations, old: Array, new: Array, change: Array, near: Array
 ) -> Array:
     """The state ``new``, but ``near`` piles the outcome of a linear ``change`` of ``old``."""
     y = new.copy()

@@ -1,25 +1,31 @@
 """A steady state on one grid: the places from which Newton's method is tried."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..._operator.equations import Equations
+from ..._operator.interfaces import Breeding, SteadyEquations
 from ..._tools.types import Array
-from .newton import Residual, newton, uninvaded
+from .continuation import Point, Steps, continued
+from .extinction import breeding_parts
+from .newton import Residual, newton, newton_with_invaders, relax
 
 # Rounds of relaxation before each try, and the damping in them. Where relaxation cycles, the many
 # later tries start from all around the cycle, and from its middle.
 _FIRST_TRIES, _LATER_TRIES = ((12, 0.25), (60, 0.1)), ((100, 0.03), (100, 0.01)) * 6
 _RELAXATION_BUDGET = 3e8  # cells × rounds
 _MOST_CAPPED_CELLS = 100_000
-_FIRST_CAPS, _LAST_CAP = (2.0, -2.0), 45.0  # as ``Equations.capped`` takes them
-_ROUGHLY = 1e-4
+_FIRST_CAPS, _LAST_CAP = (2.0, -2.0), 45.0  # as ``Breeding.capped`` takes them
+_CAP_STEPS = Steps(first=1.0, shortest=0.05, longest=3.0, leaps=(0.5, 1.5, 4.0))
+_CAPPED_TOLERANCE = 1e-4
 
 
-def converge_nearby(equations: Equations, guess: Array, tolerance: float) -> tuple[Array, float]:
-    """As ``converge``, but if there is a state near the guess, nobody is let into it."""
-    if equations.breeding:
+def converge_nearby(
+    equations: SteadyEquations, guess: Array, tolerance: float
+) -> tuple[Array, float]:
+    """As ``converge``, but if there is a state near the guess, no invader is let into it."""
+    if breeding_parts(equations):
         with np.errstate(all="ignore"):
             y, residual = newton(equations, guess, tolerance)
         if residual <= tolerance:
@@ -27,15 +33,17 @@ def converge_nearby(equations: Equations, guess: Array, tolerance: float) -> tup
     return converge(equations, guess, tolerance)
 
 
-def converge(equations: Equations, guess: Array | None, tolerance: float) -> tuple[Array, float]:
+def converge(
+    equations: SteadyEquations, guess: Array | None, tolerance: float
+) -> tuple[Array, float]:
     """The best state found on this grid alone, and its residual.
 
-    One that an absent population could invade is returned only if no other is found.
+    A state that an absent population could invade is returned only if no other is found.
     """
     best, lowest = equations.first_guess() if guess is None else guess, np.inf
     with np.errstate(all="ignore"):  # a wild iterate shows in its residual
         for start in _starts(equations, best, is_close=guess is not None):
-            candidate, residual, is_final = uninvaded(equations, start, tolerance)
+            candidate, residual, is_final = newton_with_invaders(equations, start, tolerance)
             if (is_final or residual < lowest) and equations.is_sound(candidate):
                 best, lowest = candidate, residual
                 if is_final:
@@ -43,49 +51,31 @@ def converge(equations: Equations, guess: Array | None, tolerance: float) -> tup
     return best, lowest
 
 
-def _starts(equations: Equations, y: Array, is_close: bool) -> Iterator[Array]:
+def _starts(equations: SteadyEquations, y: Array, is_close: bool) -> Iterator[Array]:
     if is_close:
         yield y
     spent = 0
     for rounds, damping in (*_FIRST_TRIES, *_LATER_TRIES):
         if (spent := spent + rounds * y.size) > _RELAXATION_BUDGET:
             break
-        y, mean = _relaxed(equations, y, rounds, damping)
+        y, mean = relax(equations, y, rounds, damping)
         yield from (y, mean) if (rounds, damping) in _LATER_TRIES else (y,)
-    for level in _FIRST_CAPS if equations.breeding and y.size <= _MOST_CAPPED_CELLS else ():
-        yield from _as_caps_are_lifted(equations, level)
+    if isinstance(equations, Breeding) and equations.breeding and y.size <= _MOST_CAPPED_CELLS:
+        for level in _FIRST_CAPS:
+            yield from _as_caps_are_lifted(equations, level)
 
 
-def _relaxed(equations: Equations, y: Array, rounds: int, damping: float) -> tuple[Array, Array]:
-    """The last state, and the mean of those on the way."""
-    total = 0 * y
-    for count in range(rounds):
-        total += y
-        imbalance = Residual(equations, y)
-        y = imbalance.relaxed(damping)
-        if count % 6 == 5:
-            y = imbalance.populations.turned_over(y)
-    return y, total / rounds
+def _as_caps_are_lifted(equations: Breeding, level: float) -> Iterator[Array]:
+    """Unlimited recruitment makes relaxation cycle. So it is capped, and the caps are raised.
 
-
-def _as_caps_are_lifted(equations: Equations, level: float) -> Iterator[Array]:
-    """Populations without a limit make relaxation cycle. Give them one, and raise it in steps.
-
-    A state is yielded wherever the limits have ceased to matter.
+    A state is yielded wherever the caps have ceased to matter.
     """
-    y, step = _settled(equations.capped(level), equations.first_guess(), 60), 1.0
-    while y is not None and level < _LAST_CAP:
-        if Residual(equations, y).size < 0.01:
-            yield y
-        while (found := _settled(equations.capped(level + step), y, 0)) is None and step > 0.1:
-            step /= 2
-        for leap in (0.5, 1.5, 4.0):  # where the states fold back, relaxation may find the next
-            if found is None:
-                found, step = _settled(equations.capped(level + leap), y, 60), leap
-        y, level, step = found, level + step, min(2 * step, 3.0)
-
-
-def _settled(equations: Equations, y: Array, rounds: int) -> Array | None:
-    start = _relaxed(equations, y, rounds, 0.1)[0] if rounds else y
-    found, _, is_final = uninvaded(equations, start, _ROUGHLY)
-    return found if is_final else None
+    capped = equations.capped(level)
+    relaxed = relax(capped, equations.first_guess(), *_FIRST_TRIES[-1])[0]
+    y, _, is_final = newton_with_invaders(capped, relaxed, _CAPPED_TOLERANCE)
+    if is_final:
+        start = Point(level, capped, y)
+        later = continued(equations.capped, start, _LAST_CAP, _CAP_STEPS, _CAPPED_TOLERANCE)
+        for point in itertools.chain([start], later):
+            if Residual(equations, point.y).size < 0.01:
+                yield point.y

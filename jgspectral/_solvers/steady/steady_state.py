@@ -1,22 +1,24 @@
 """Steady states, stable or not, by Newton–Krylov iteration on a sequence of grids."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
 
-from ..._operator.equations import Equations
+from ..._model.parameters import AnyModel
+from ..._operator.interfaces import Breeding
 from ..._operator.system import AnySystem, check_system
 from ..._results.steady import SteadyState
 from ..._tools import checks
 from ..._tools.errors import InputError, SolverError, warn
 from ..._tools.threads import one_thread
-from ..._tools.types import Array
+from ..._tools.types import Array, Density
 from ..resuming import Earlier, last_state
+from .continuation import Family
 from .search import converge
 
-_COARSEST = 0.1
+TOLERANCE = 1e-8
+_COARSEST = 0.1  # the widest cells on which a search begins
 
 
-def on_other_grid(equations: Equations, dx: float) -> Equations:
+def on_other_grid(equations: Family, dx: float) -> Family:
     """The same equations with another dx. The bracket scheme means nothing on a coarser grid."""
     settings = equations.settings
     is_lost = settings.scheme == "bracket" and dx > 4 * settings.dx
@@ -24,7 +26,7 @@ def on_other_grid(equations: Equations, dx: float) -> Equations:
 
 
 def from_coarser_grids(
-    equations: Equations, tolerance: float, start: Callable[[Equations], Array] | None = None
+    equations: Family, tolerance: float, start: Callable[[Family], Array] | None = None
 ) -> tuple[Array, float]:
     """The best state found and its residual. ``start`` can give a guess on the coarsest grid."""
     dx, guess = equations.settings.dx, None
@@ -33,11 +35,11 @@ def from_coarser_grids(
         coarser = on_other_grid(equations, min(coarsest, 30 * dx))
         y, residual = from_coarser_grids(coarser, max(tolerance, coarser.settings.dx**2), start)
         if residual < 0.1:
-            guess = equations.carried(y, coarser)
+            guess = equations.interpolated(y, coarser)
     return converge(equations, start(equations) if start and guess is None else guess, tolerance)
 
 
-def check_constant(model: Any) -> None:
+def check_constant(model: AnyModel) -> None:
     for path, forcing in model._forcings.items():
         if callable(forcing):
             raise InputError(
@@ -47,15 +49,37 @@ def check_constant(model: Any) -> None:
 
 
 @one_thread()
-def steady_state(system: AnySystem, *, guess: Any = None, tolerance: float = 1e-8) -> SteadyState:
-    """The spectrum that does not change, whether or not it is an attractor.
-
-    No ``guess`` is needed. One, as a density or an earlier result, saves time or picks among
-    several states. The result has a residual of at most ``tolerance``; otherwise
-    SolverError is raised.
+def steady_state(
+    system: AnySystem,
+    *,
+    guess: Earlier | Density | Mapping[str, Density] | None = None,
+    tolerance: float = TOLERANCE,
+) -> SteadyState:
+    """Find the spectrum that does not change, whether or not it is stable.
 
     In a food web, species that cannot persist are absent and named in ``extinct``. A state that an
     absent species could invade is returned only if no other is found, and with a warning.
+
+    Parameters
+    ----------
+    system : System or WebSystem
+        From ``discretize``.
+    guess : result, array_like, callable or dict, optional
+        An earlier result or a density, which saves time or picks among several states.
+    tolerance : float, optional
+        The largest residual allowed. If it cannot be met, SolverError is raised.
+
+    Returns
+    -------
+    SteadyState
+        The density, with its indicators.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> system = jg.discretize(jg.read_scenario("stability").model, dx=0.02)
+    >>> round(jg.steady_state(system).slope(2.1, 7), 2)
+    -1.46
     """
     model, equations = check_system(system).model, system._equations
     tolerance = checks.positive("tolerance", tolerance)
@@ -64,8 +88,10 @@ def steady_state(system: AnySystem, *, guess: Any = None, tolerance: float = 1e-
     if guess is None:
         y, residual = from_coarser_grids(equations, tolerance)
     else:
-        is_result = isinstance(guess, Earlier)
-        u = system._guessed(*last_state(guess, model)) if is_result else system.state(guess)
+        if isinstance(guess, Earlier):
+            u = system._guessed(*last_state(guess, model))
+        else:
+            u = system.state(guess)
         y, residual = converge(equations, u[system.free], tolerance)
     if not residual <= tolerance:
         raise SolverError(
@@ -77,7 +103,6 @@ def steady_state(system: AnySystem, *, guess: Any = None, tolerance: float = 1e-
     u = equations.density(y)
     system._warn_of_steady_state(u)
     selectivity = equations.selectivity
-    offspring = equations.offspring(equations.at(y).evaluation)[0]
     steady = SteadyState(
         x=system.x.copy(),
         u=u,
@@ -85,7 +110,7 @@ def steady_state(system: AnySystem, *, guess: Any = None, tolerance: float = 1e-
         model=model,
         settings=system.settings,
         selectivity=None if selectivity is None else selectivity.copy(),
-        R0=offspring if offspring.size else None,
+        R0=equations.invasion(equations.at(y)).r0 if isinstance(equations, Breeding) else None,
         _system=system,
     )
     if steady.invaders:
