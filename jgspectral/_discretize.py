@@ -7,7 +7,6 @@ from ._model.model import Model
 from ._model.parameters import AnyModel, check_any_model
 from ._model.web import FoodWeb
 from ._operator.settings import SchemeOptions, Settings
-from ._operator.system import AnySystem
 from ._web.system import WebSystem
 
 
@@ -22,7 +21,7 @@ def discretize(
 @overload
 def discretize(
     model: AnyModel, dx: float = ..., *, equation: str = ..., **options: Unpack[SchemeOptions]
-) -> AnySystem: ...
+) -> System | WebSystem: ...
 def discretize(  # type: ignore[misc]
     model: Model | FoodWeb,
     dx: float = 0.01,

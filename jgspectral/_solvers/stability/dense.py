@@ -23,7 +23,7 @@ _QUICK_CELLS = 750  # on larger grids a wasted first try costs more than care do
 
 
 class DenseModes(NamedTuple):
-    """The modes by falling real part. ``perturbed`` is where round-off might put the leading one."""
+    """The modes by falling real part, and where round-off might have ``perturbed`` the first to."""
 
     modes: list[Mode]
     perturbed: complex

@@ -17,7 +17,7 @@ from ..steady.steady_state import on_other_grid
 from .continuum import Continuum
 
 SEED_ERROR = 0.025
-"""The share of |λ| by which a seed grid, with ten cells to a kernel, may understate a growth rate."""
+"""The share of |λ| by which a grid of ten cells to a kernel may understate a growth rate."""
 # The cells of a seed grid: at least so many in a lone spectrum, or in the shortest of several, and
 # at most so many for each spectrum, which a dense matrix takes a third of a second for.
 _FEWEST_ALONE, _FEWEST_OF_SEVERAL, _MOST_SEED_CELLS = 100, 30, 700

@@ -83,7 +83,7 @@ def _spacings(problem: Eigenproblem) -> list[float]:
 
 
 def _is_uneven(grids: list[Eigenproblem], mode: Mode, strategy: Strategy) -> bool:
-    """Whether the limit is less certain than the last grid's error, so that one more grid is due."""
+    """Whether the limit is less certain than the last grid's error, so that one more is due."""
     if len(mode.earlier) < 2 or mode.value.real < grids[-1].continuum.edge:
         return False
     spacings = [grid.dx for grid in grids][-len(mode.earlier) - 1 :]

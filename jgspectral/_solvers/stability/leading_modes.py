@@ -85,7 +85,8 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
 
 def _modes_and_series(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Series]:
     """The modes on the problem's grid, and the series that gives the limit of the leading one."""
-    strategy, series = choose_strategy(problem), None
+    strategy = choose_strategy(problem)
+    series: Series | None = None
     is_worthwhile = strategy.is_matrix_free or problem.seed_spacing >= 2 * problem.dx
     iterate = method == "iterative" or (
         method == "auto" and is_worthwhile and count <= _MOST_REFINED
@@ -101,8 +102,10 @@ def _modes_and_series(problem: Eigenproblem, count: int, method: str) -> tuple[l
     except SolverError:
         if method == "iterative" or (too_large and strategy.is_matrix_free):
             raise
-    if series is None and (series := strategy.unrefined_series(problem)).finest is problem:
-        return series.modes, series
+    if series is None:
+        series = strategy.unrefined_series(problem)
+        if series.finest is problem:
+            return series.modes, series
     if not too_large:
         return dense_modes(problem, perturb=False).modes, series
     warn(

@@ -45,7 +45,7 @@ def refined(
     tolerance: float,
     rules: Rules,
 ) -> list[Mode] | None:
-    """The first ``count`` eigenvalues, and any that could overtake the leading one, or else None."""
+    """The first ``count`` eigenvalues, and any that could overtake the leader, or else None."""
     wanted, found = how_many(modes, count), list[Mode]()
     margin = SEED_ERROR * min(1, source.dx / source.seed_spacing) ** 2
     candidates, cutoff = 0, -math.inf

@@ -59,7 +59,7 @@ class Branch:
                 return (system if other == value else self.system(other))._equations
 
         known, distance = self.states[origin], abs(value - origin)
-        start = Point(origin, known.system._equations, known.u[known.system.free])
+        start: Point[Equations] = Point(origin, known.system._equations, known.u[known.system.free])
         for point in continued(
             equations_at, start, value, Steps(distance, distance / 4), TOLERANCE
         ):
