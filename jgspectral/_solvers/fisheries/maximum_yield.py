@@ -168,7 +168,7 @@ class _States(Branch):
         return np.atleast_1d(self._indicators[effort][name].values)
 
     def natural_effort(self) -> float:
-        """The effort at which the gear kills as fast as all other causes do, at the sizes it takes."""
+        """The effort at which the gear kills as fast as other causes, at the sizes it takes."""
         unfished = self.states[0.0]
         y, equations = unfished.u[unfished.system.free], unfished.system._equations
         with collecting_warnings():
@@ -191,8 +191,9 @@ class _States(Branch):
             warn(message)
         if missing := self.failed:
             warn(
-                f"No steady state was found at {len(missing)} of the efforts, from {self.parameter} = "
-                f"{min(missing):.4g} on. The curve has gaps there, which may hide its maximum."
+                f"No steady state was found at {len(missing)} of the efforts, from "
+                f"{self.parameter} = {min(missing):.4g} on. The curve has gaps there, which may "
+                "hide its maximum."
             )
 
 

@@ -151,8 +151,8 @@ class Stepper:
             growth = 1.0
         raise SolverError(
             f"No time step from t = {self.t:.6g} meets rtol = {self.rtol:g}, down to a length of "
-            f"{self._proposed_step:.2g}. The solution may be blowing up: check the parameters and their "
-            "units, or try a larger rtol or another dx."
+            f"{self._proposed_step:.2g}. The solution may be blowing up: check the parameters "
+            "and their units, or try a larger rtol or another dx."
         )
 
     def _tolerance(self, change: float) -> float:

@@ -148,7 +148,7 @@ def _result(
             "stability."
         )
     critical = branch.tried[value]
-    # Warnings at other values do not bear on the answer, nor does the sign of an eigenvalue of zero.
+    # Warnings at other values do not bear on the answer, nor does the sign of a zero eigenvalue.
     for message in branch.warnings[value] + ([] if about else branch.mode_warnings[value]):
         warn(message)
     if unsure := [at for at, modes in branch.tried.items() if at < left and not modes.decided]:
@@ -178,7 +178,7 @@ def _shift_of_root(
     step: float,
     ends: tuple[float, float],
 ) -> float:
-    """How far the root moves if the rate is wrong by ``uncertainty``, from its slope on either side.
+    """How far the root moves if the rate is so uncertain, from its slope on either side.
 
     The slope across the scan will not do: the rate can level off, or pass to another mode.
     """
