@@ -104,7 +104,7 @@ def _least_death_rate(steady: SteadyState) -> float:
     """Among those who have stopped growing."""
     system, equations = steady.system, steady.system._equations
     death = equations.spread_out(equations.at(steady.u[system.free]).loss)
-    return float(death[:-1][(system.growth(steady.u) == 0) & system.free[:-1]].min())
+    return float(death[:-1][(system.growth(steady.u) == 0) & equations.free[:-1]].min())
 
 
 def true_web_limit(web: jg.FoodWeb, equation: str, dx: float) -> tuple[complex, float]:

@@ -15,22 +15,18 @@ REAL_SHARE = 1e-3
 class Budget:
     """Flows per volume and time, by name. Gains are positive and losses negative.
 
-    ``number`` adds up to d/dt Σ u dx and ``biomass`` to d/dt Σ u e^x dx, over the free cells.
+    Attributes
+    ----------
+    number, biomass : dict of str to float
+        The flows that add up to d/dt Σ u dx and to d/dt Σ u e^x dx over the free cells:
 
-    recruitment
-        Net growth out of the held cells into the free ones.
-    predation (number)
-        Free individuals eaten.
-    held_food (biomass)
-        Held prey eaten by free predators.
-    respired (biomass)
-        The share 1 − K of everything that free predators eat, held or free.
-    deaths, yield
-        Intrinsic mortality and fishing.
-    outflow
-        Growth beyond x_max.
-    rounding (biomass)
-        Growth that the bracket scheme drops; zero for the others.
+        - recruitment: net growth out of the held cells into the free ones.
+        - predation (number only): free individuals eaten.
+        - held_food (biomass only): held prey eaten by free predators.
+        - respired (biomass only): the share 1 − K of everything that free predators eat.
+        - deaths, yield: intrinsic mortality and fishing.
+        - outflow: growth beyond x_max.
+        - rounding (biomass only): growth that the bracket scheme drops; zero for the others.
     """
 
     number: dict[str, float]

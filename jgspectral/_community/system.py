@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._model.component import Component
 from .._model.measured import check_coverage
@@ -12,14 +13,14 @@ from .._operator.linearization import Linearization
 from .._operator.settings import Settings
 from .._operator.system import AnySystem, FoodTable, check_system
 from .._tools.errors import InputError, warn
-from .._tools.types import Array
+from .._tools.types import Array, Density
 from .budget import REAL_SHARE, Budget, budget
 from .equations import CommunityEquations
 
 _PREY_RANGES = 100
 
 
-class System(AnySystem):
+class System(AnySystem[Model, slice]):
     """A ``Model`` on the cells ``x``, as the equations du/dt = rhs(u). Made by ``discretize``.
 
     Every array that goes in or comes out has one value for each cell, held ones included, unless
@@ -32,30 +33,94 @@ class System(AnySystem):
         self._equations = CommunityEquations(model, settings)
         self._warned = False
 
-    def state(self, initial: Any) -> Array:
-        """A function of x or an array as a new, checked density, with the held cells filled in."""
+    def state(self, initial: Density) -> Array:
+        """A new, checked density, with the held cells filled in.
+
+        Parameters
+        ----------
+        initial : array_like or callable
+            Values on ``x``, or a function of x.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         check_coverage("initial", initial, self.model.x_min, self.model.x_max)
         u = sample("initial", initial, self.x, self.dx, self.free)
         return self._equations.density(u[self.free])
 
-    def growth(self, u: Any) -> Array:
-        """G = ∫ K w′ k φ dw′, mass per unit time. Divide by e^x for the speed along x."""
+    def growth(self, u: ArrayLike) -> Array:
+        """The mean growth of one individual, G = ∫ K w′ k φ dw′.
+
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+
+        Returns
+        -------
+        numpy.ndarray
+            In mass per unit time. Divide by e^x for the speed along x.
+        """
         return np.exp(self.x) * self._equations.feeding.moment(self._checked(u), 1)
 
-    def diffusion(self, u: Any) -> Array:
-        """½ ∫ (K w′)² k φ dw′, mass² per unit time: the coefficient of the diffusion term in w."""
+    def diffusion(self, u: ArrayLike) -> Array:
+        """The coefficient of the diffusion term in w, ½ ∫ (K w′)² k φ dw′.
+
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+
+        Returns
+        -------
+        numpy.ndarray
+            In mass² per unit time.
+        """
         return 0.5 * np.exp(2 * self.x) * self._equations.feeding.moment(self._checked(u), 2)
 
-    def feeding_rate(self, u: Any) -> Array:
-        """∫ k φ dw′, the meals of one individual in unit time."""
+    def feeding_rate(self, u: ArrayLike) -> Array:
+        """The number of meals of one individual in unit time, ∫ k φ dw′.
+
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return self._equations.feeding.moment(self._checked(u), 0)
 
-    def predation_mortality(self, u: Any) -> Array:
-        """D = ∫ k(w′, w) φ(w′) dw′, the per-capita rate of being eaten."""
+    def predation_mortality(self, u: ArrayLike) -> Array:
+        """The rate at which one individual is eaten, D = ∫ k(w′, w) φ(w′) dw′.
+
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return self._equations.feeding.predation(self._checked(u))
 
-    def budget(self, u: Any, t: float = 0.0) -> Budget:
-        """The flows of number and biomass into and out of the free cells."""
+    def budget(self, u: ArrayLike, t: float = 0.0) -> Budget:
+        """The flows of number and biomass into and out of the free cells.
+
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+        t : float, optional
+            The time, for inputs that change.
+
+        Returns
+        -------
+        Budget
+        """
         flows = budget(self._equations, self._checked(u), t)
         if flows.outflow_share > REAL_SHARE and not self._warned:
             self._warned = True
@@ -82,7 +147,7 @@ class System(AnySystem):
             np.zeros((1, self.x.size)),
         )
 
-    def _resumed(self, x: Array, u: Array, model: Any) -> Array:
+    def _resumed(self, x: Array, u: Array, model: Model) -> Array:
         if not self._has_cells(x):
             raise InputError(
                 f"initial is a result on another grid ({x.size:,} cells) than the system's "
@@ -91,7 +156,7 @@ class System(AnySystem):
             )
         return self.state(u)
 
-    def _guessed(self, x: Array, u: Array, model: Any) -> Array:
+    def _guessed(self, x: Array, u: Array, model: Model) -> Array:
         return self.state(np.interp(self.x, x, u))
 
     def _bin_origin(self) -> int:

@@ -1,7 +1,7 @@
 """Inputs that change in time, such as fishing effort: a number, a table or a function of t."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,17 +24,30 @@ _FEWEST_SAMPLES, _MOST_SAMPLES = 2**10, 2**21  # between two output times
 
 @dataclass(frozen=True)
 class EffortTable(Component):
-    """An effort, or a bloom, that takes ``values`` at ``times``, and the nearest outside them.
+    """A fishing effort, or a plankton bloom, given as a table in time.
 
-    With ``interpolation="step"`` a value holds until the next time; with ``"linear"`` the values
-    are joined by straight lines. Solvers stop at every tabulated time, so no pulse is missed.
-    A time that differs from one in the table by round-off counts as that time.
+    Solvers stop at every tabulated time, so no pulse is missed. A time that differs from one in the
+    table by round-off counts as that time.
+
+    Parameters
+    ----------
+    times, values : array_like
+        Increasing times, and the value at each. Outside the table the nearest value holds.
+    interpolation : {"step", "linear"}, optional
+        Whether a value holds until the next time, or values are joined by straight lines.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> season = jg.EffortTable(times=[0, 0.4, 0.5], values=[0, 3, 0])
+    >>> season(0.45), season(2)
+    (3.0, 0.0)
     """
 
     type_name = "table"
     roles = ("effort", "bloom")
-    times: tuple[float, ...]
-    values: tuple[float, ...]
+    times: Sequence[float] | Array
+    values: Sequence[float] | Array
     interpolation: str = "step"
 
     def __post_init__(self) -> None:

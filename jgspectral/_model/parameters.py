@@ -15,8 +15,20 @@ WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass overf
 class AnyModel(Component):
     """What ``Model`` and ``FoodWeb`` share."""
 
-    def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
-        """A copy with other values: ``model.replace({"kernel.width": 0.4}, efficiency=0.2)``."""
+    def replace(self, changes: Mapping[str, object] | None = None, /, **more: object) -> Self:
+        """A copy with other values of some parameters.
+
+        Parameters
+        ----------
+        changes : dict, optional
+            New values by their dotted paths, such as ``{"species.cod.kernel.width": 0.4}``.
+        **more
+            New values of the model's own fields, such as ``efficiency=0.2``.
+
+        Returns
+        -------
+        Model or FoodWeb
+        """
         changes = {**(changes or {}), **more}
         for path in changes:
             parameter(self, path)

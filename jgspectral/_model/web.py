@@ -1,11 +1,12 @@
 """A food web: species, plankton, who meets whom, and fishing."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -60,14 +61,29 @@ class FoodWeb(AnyModel):
     type_name = "food_web"
     roles = ("model",)
     by_name = (("species", "species"), ("gears", "gears"), ("interaction", ""))
-    species: Mapping[str, Species] | Any
+    species: Mapping[str, Species]
     plankton: Plankton
-    interaction: Any = 1.0
-    gears: Mapping[str, Gear] | Any = ()
+    interaction: Mapping[str, Mapping[str, float]] = 1.0  # type: ignore[assignment]
+    gears: Mapping[str, Gear] = ()  # type: ignore[assignment]
     mass_unit: str = "g"
     time_unit: str = "year"
     volume_unit: str | None = None
     description: str | None = None
+
+    if TYPE_CHECKING:  # the constructor accepts more forms than the fields keep
+
+        def __init__(
+            self,
+            *,
+            species: Species | Iterable[Species] | Mapping[str, Species],
+            plankton: Plankton,
+            interaction: ArrayLike | Mapping[str, Mapping[str, float]] = ...,
+            gears: Gear | Iterable[Gear] | Mapping[str, Gear] = ...,
+            mass_unit: str = ...,
+            time_unit: str = ...,
+            volume_unit: str | None = ...,
+            description: str | None = ...,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         self._clean("species", named_parts, Species)

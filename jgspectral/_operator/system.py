@@ -2,18 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import cloudpickle
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
+from .._model.parameters import AnyModel
 from .._tools import checks
 from .._tools.errors import InputError, collecting_warnings
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .equations import Equations
 from .linearization import Linearization
 from .settings import Settings
+
+ModelType = TypeVar("ModelType", bound=AnyModel)
+Index = TypeVar("Index", slice, Array)
 
 
 class FoodTable(NamedTuple):
@@ -29,7 +34,7 @@ class FoodTable(NamedTuple):
     feeding_level: Array
 
 
-class AnySystem(ABC):
+class AnySystem(ABC, Generic[ModelType, Index]):
     """The equations du/dt = rhs(u) for the densities on the cells ``x``. Made by ``discretize``."""
 
     _equations: Equations
@@ -37,7 +42,7 @@ class AnySystem(ABC):
     _changes_grid = False  # whether it can go on from a result on other cells
 
     @abstractmethod
-    def __init__(self, model: Any, settings: Settings) -> None: ...
+    def __init__(self, model: ModelType, settings: Settings) -> None: ...
 
     def __reduce__(self) -> tuple:
         # FFT plans do not pickle, so the system is built again; cloudpickle carries lambdas.
@@ -50,7 +55,8 @@ class AnySystem(ABC):
         )
 
     @property
-    def model(self) -> Any:
+    def model(self) -> ModelType:
+        """The model or the food web that was discretized."""
         return self._equations.model
 
     @property
@@ -60,23 +66,26 @@ class AnySystem(ABC):
 
     @property
     def dx(self) -> float:
+        """The width of the cells in log mass."""
         return self._equations.settings.dx
 
     @property
-    def free(self) -> Any:
-        """Selects the densities that are solved for: ``u[system.free]``."""
+    def free(self) -> Index:
+        """Selects the densities that are solved for: a slice, or for a food web a boolean mask."""
         return self._equations.free
 
     @property
     def equation(self) -> str:
+        """Which equation is solved: "jump", "mvf" or "diffusion"."""
         return self._equations.settings.equation
 
     @property
     def scheme(self) -> str:
+        """How jumps are placed between cells: "panel", "pivot" or "bracket"."""
         return self._equations.settings.scheme
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> SettingsTable:
         """The keywords with which ``discretize`` builds this system."""
         return self._equations.settings.recorded()
 
@@ -84,14 +93,37 @@ class AnySystem(ABC):
     def state(self, initial: Any) -> Array:
         """A new, checked density, with the held cells filled in."""
 
-    def rhs(self, u: Any, t: float = 0.0) -> Array:
-        """du/dt, zero on held cells. ``t`` matters only where an input such as effort varies."""
+    def rhs(self, u: ArrayLike, t: float = 0.0) -> Array:
+        """The right-hand side of the equations.
+
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+        t : float, optional
+            The time, for inputs that change.
+
+        Returns
+        -------
+        numpy.ndarray
+            du/dt, which is zero on held cells.
+        """
         return self._equations.spread_out(self._at(self._checked(u), t).change)
 
-    def jacobian_operator(self, u: Any, t: float = 0.0) -> LinearOperator:
+    def jacobian_operator(self, u: ArrayLike, t: float = 0.0) -> LinearOperator:
         """The exact Jacobian of ``rhs`` on the free cells, as products with vectors.
 
-        At an empty cell it is the derivative toward positive density.
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+        t : float, optional
+            The time, for inputs that change.
+
+        Returns
+        -------
+        scipy.sparse.linalg.LinearOperator
+            At an empty cell it is the derivative toward positive density.
         """
         u = self._checked(u)
         linear, y = self._at(u, t), u[self.free]
@@ -99,8 +131,21 @@ class AnySystem(ABC):
             linear = linear.toward(self._equations.scale(y) * (y == 0))
         return LinearOperator((y.size, y.size), lambda v: linear.times(v.ravel()), dtype=float)
 
-    def jacobian(self, u: Any, t: float = 0.0) -> Array:
-        """The exact Jacobian of ``rhs`` on the free cells, as a dense matrix."""
+    def jacobian(self, u: ArrayLike, t: float = 0.0) -> Array:
+        """The exact Jacobian of ``rhs`` on the free cells, as a dense matrix.
+
+        Parameters
+        ----------
+        u : array_like
+            A density on ``x``.
+        t : float, optional
+            The time, for inputs that change.
+
+        Returns
+        -------
+        numpy.ndarray
+            Its rows and columns are in the order of ``u[system.free]``.
+        """
         u = self._checked(u)
         y = u[self.free]
         checks.fits_in_memory(
@@ -113,7 +158,7 @@ class AnySystem(ABC):
         ]
         return np.transpose(columns)
 
-    def _checked(self, u: Any) -> Array:
+    def _checked(self, u: ArrayLike) -> Array:
         """Integrators and Newton's method pass through negative values, so these are allowed."""
         values = checks.real_array("u", u)
         if values.ndim == 0:
@@ -125,17 +170,17 @@ class AnySystem(ABC):
         return np.require(values, requirements=["C", "W"])  # the one layout that is compiled
 
     @abstractmethod
-    def budget(self, u: Any, t: float = 0.0) -> Any:
+    def budget(self, u: ArrayLike, t: float = 0.0) -> Any:
         """The flows of number and biomass."""
 
     @abstractmethod
     def _food_table(self, u: Array, t: float) -> FoodTable: ...
 
     @abstractmethod
-    def _resumed(self, x: Array, u: Array, model: Any) -> Array:
+    def _resumed(self, x: Array, u: Array, model: ModelType) -> Array:
         """The state in which a result of that model, on the cells x, is taken further."""
 
-    def _guessed(self, x: Array, u: Array, model: Any) -> Array:
+    def _guessed(self, x: Array, u: Array, model: ModelType) -> Array:
         """Likewise, where only a rough likeness is needed."""
         with collecting_warnings():
             return self._resumed(x, u, model)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .._tools.types import Array
+from .._tools.types import Array, SettingsTable
 from .base import ArrayResult
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from .._model.model import Model
+    from .._model.web import FoodWeb
     from .._plots.canvas import Canvas
 
 
@@ -19,8 +21,20 @@ if TYPE_CHECKING:
 class YieldCurve(ArrayResult):
     """The steady yield against the effort of one gear, and its maximum.
 
-    ``effort`` and ``maximum`` are NaN if the yield has none in the range that was tried. The arrays
-    by species have a single column for a ``Model``, and NaN where no steady state was found.
+    Attributes
+    ----------
+    effort, maximum : float
+        The effort that gives the greatest yield, and that yield. Both are NaN if the yield has no
+        maximum in the range that was tried.
+    efforts, curve : ndarray
+        The efforts that were tried, and at each the yield that is maximised.
+    yields, biomass : ndarray
+        The yield from all gears and the biomass, [effort, species], or NaN where no steady state
+        was found. A ``Model`` has a single column.
+    collapse_efforts : ndarray
+        The least effort at which each species dies out, or NaN if it does not.
+    model : Model or FoodWeb
+    settings : dict
     """
 
     kind = "yield_curve"
@@ -41,11 +55,12 @@ class YieldCurve(ArrayResult):
     yields: Array
     biomass: Array
     collapse_efforts: Array
-    model: Any
-    settings: dict[str, Any]
+    model: Model | FoodWeb
+    settings: SettingsTable
 
     @property
     def has_maximum(self) -> bool:
+        """Whether the yield has a maximum in the range of efforts that was tried."""
         return not math.isnan(self.effort)
 
     @property

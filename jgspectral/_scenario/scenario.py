@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
+from .._model.model import Model
+from .._model.web import FoodWeb
 from .._operator.settings import GRID_KEYS
+from .._solvers.runs.start import Initial
 from .._tools.errors import InputError
-from .._tools.types import Array, PathLike
+from .._tools.types import Array, PathLike, SettingsTable
 
 STEP_KEYS = ("rtol", "max_step", "bin_width")
 RANDOM_KEYS = (
@@ -21,9 +24,14 @@ RANDOM_KEYS = (
 OPTION_KEYS = tuple(dict.fromkeys([*STEP_KEYS, "cohort", "indicators", *RANDOM_KEYS]))
 SETTING_KEYS = (*GRID_KEYS, *OPTION_KEYS, "initial", "times")
 
+# Only the file decides these types, so a union would make every caller test them. A caller who
+# knows the file can declare them, as in Scenario[Model, PowerLaw].
+ModelType = TypeVar("ModelType", bound=Model | FoodWeb)
+InitialType = TypeVar("InitialType", bound=Initial)
+
 
 @dataclass(frozen=True)
-class Scenario:
+class Scenario(Generic[ModelType, InitialType]):
     """A model with the settings of a computation, as ``read_scenario`` returns it.
 
     Attributes
@@ -42,11 +50,11 @@ class Scenario:
     """
 
     name: str
-    model: Any  # the file decides its class, so a union would make every caller check it
-    initial: Any
+    model: ModelType
+    initial: InitialType
     times: Array | None
-    grid: dict[str, Any]
-    options: dict[str, Any]
+    grid: SettingsTable
+    options: SettingsTable
     _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)
 
     def _protect(self, what: str, output: PathLike | None) -> None:

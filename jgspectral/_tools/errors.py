@@ -24,7 +24,7 @@ class SolverError(RuntimeError):
         The result so far, where there is one.
     """
 
-    partial: Any = None
+    partial: object = None
 
 
 class Interrupted(KeyboardInterrupt):

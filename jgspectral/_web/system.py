@@ -21,7 +21,7 @@ from .equations import WebEquations
 from .transfer import transferred
 
 
-class WebSystem(AnySystem):
+class WebSystem(AnySystem[FoodWeb, Array]):
     """A ``FoodWeb`` on the cells ``x``, as the equations du/dt = rhs(u). Made by ``discretize``.
 
     A density u[spectrum, cell] is per unit of log mass. It has a row for each species, in the

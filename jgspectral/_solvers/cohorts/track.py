@@ -44,8 +44,12 @@ def track_cohort(
 
     Parameters
     ----------
-    system, initial, times
-        As for ``solve``.
+    system : System or WebSystem
+        From ``discretize``.
+    initial : array_like, callable, dict, result, str or None
+        The spectrum at the start, as for ``solve``.
+    times : array_like
+        The output times.
     cohort : (float, float), array_like or callable, optional
         A range of sizes in which every individual of ``initial`` is tagged, or the density of the
         tagged ones. Sizes are x for a Model, and masses for a food web. By default one newborn is
@@ -53,7 +57,9 @@ def track_cohort(
         changing one at the start.
     species : str, optional
         The species of a food web to which the cohort belongs.
-    rtol, bin_width, max_step, progress : optional
+    rtol, bin_width, max_step : float, optional
+        As for ``solve``.
+    progress : bool, optional
         As for ``solve``.
 
     Returns
