@@ -1,1 +1,1 @@
-"""A `Model` on a grid: one community with a held lower end."""
+"""A `Model` on a grid: one community whose smallest sizes are held at a given density."""

@@ -7,8 +7,8 @@ import numpy as np
 from .._tools.types import Array
 from .equations import CommunityEquations
 
-REAL_SHARE = 1e-3
-"""The share of biomass leaving through x_max from which users are warned."""
+OUTFLOW_LIMIT = 1e-3
+"""The share of biomass leaving through x_max above which users are warned."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Budget:
 
 
 def budget(equations: CommunityEquations, u: Array, t: float) -> Budget:
-    """Each flow from its own definition. None is a remainder, so their sum is a real check."""
+    """Compute each flow from its own definition, so that their sum is a check on the operator."""
     grid, feeding, start = equations.grid, equations.feeding, equations.start
     operator, rounds_down = equations.operator, equations.settings.scheme == "bracket"
     efficiency = grid.model.efficiency
@@ -63,7 +63,7 @@ def budget(equations: CommunityEquations, u: Array, t: float) -> Budget:
         return np.concatenate([np.zeros(start), net])
 
     def totals(flow: Array, cells: slice) -> Array:
-        """Number and biomass."""
+        """The number and the biomass of a flow, summed over the cells."""
         return grid.dx * np.array([flow[cells].sum(), flow[cells] @ mass[cells]])
 
     from_held, from_free = moved_from(held), moved_from(free)

@@ -14,18 +14,17 @@ from .._operator.equations import Equations
 from .._operator.interfaces import SizeRange
 from .._operator.mesh import Mesh, mesh_stride
 from .._operator.operator import Operator, Rates
-from .._operator.settings import Settings
+from .._operator.settings import Settings, check_size
 from .._operator.shifts import row_count
-from .._operator.size import check_size
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .feeding import Feeding, FeedingTilts
 from .grid import Grid, cell_counts
-from .renewal import renewal_demand
+from .renewal import renewal_resolution
 
 
 class CommunityEquations(Equations):
-    """The operator's cells are the active ones of ``Feeding``."""
+    """The operator acts on the cells from ``start`` up, which ``Feeding`` calls active."""
 
     model: Model
 
@@ -34,8 +33,10 @@ class CommunityEquations(Equations):
         span, dx = model.x_max - model.x_min, settings.dx
         check_size(span / dx, 0, settings)
         cell_counts(model, dx)
-        ladder, widest = renewal_demand(model, settings)
-        if model.held is None:  # all may be of like size, and feed at the kernel's edge alone
+        ladder, widest = renewal_resolution(model, settings)
+        if (
+            model.held is None
+        ):  # all may be of one size and feed at the kernel's edge: use a fine mesh
             widest = 0.0
         mesh = Mesh(mesh_stride([model.kernel], span, settings, widest), settings.threads)
         has_one_jump = model.kernel.support[0] == model.kernel.support[1]
@@ -110,7 +111,7 @@ class CommunityEquations(Equations):
         return slice(0, self.operator.size), self.x[self.start :]
 
     def is_sound(self, y: Array) -> bool:
-        """Whether the last held cell grows as fast as its held food alone makes it.
+        """Whether the last held cell grows at least half as fast as on held food alone.
 
         An iterate can pile up so high that all other rates drown in its round-off, and then looks
         steady because nothing moves.
@@ -122,9 +123,10 @@ class CommunityEquations(Equations):
         return bool(found >= 0.5 * least)
 
     def hidden_error(self, y: Array) -> float:
-        """Diffusion carries recruits down the slope of u, which has a kink where it becomes free.
+        """The relative error in recruitment under the diffusion equation.
 
-        Cells wider than the diffusion length all misjudge that flux by the same amount.
+        Diffusion carries recruits down the slope of u, which has a kink at x_recruit. Cells wider
+        than the diffusion length all misjudge that flux by the same amount.
         """
         u, first, dx = self.density(y), self.held.size, self.settings.dx
         cells = u.take([first - 2, first - 1, first + 1, first + 2], mode="clip")

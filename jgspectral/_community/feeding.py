@@ -15,14 +15,14 @@ from .._tools.errors import InputError
 from .._tools.types import Array
 from .grid import Grid
 
-FeedingTilts = tuple[Tilts, Tilts]  # of the convolutions for jumps and for deaths
+FeedingTilts = tuple[Tilts, Tilts]  # the tilts of the convolutions for jumps and for deaths
 
 
 class Feeding:
     """The convolutions of one model on one grid.
 
     Masses are measured from the first cell. The *active* cells, from ``start`` up, include all that
-    grow. Those below are only prey, and enter as their biomass on the nodes.
+    grow. The cells below are plankton, and enter only as prey biomass on the nodes of the mesh.
 
     Prey enter as biomass, u e^x, and predators as search effort, A e^{αx} u. Both are nearly flat
     in a real sea, and their pairing makes the biomass eaten the same from either side.
@@ -54,16 +54,16 @@ class Feeding:
         self._predator_weight = grid.hunting_share()[self.start :] * search
         self.weight = model.efficiency * self.growing[self.start :] * search / mass[self.start :]
 
-        self._meals, self._spacing = meals, mesh.stride * grid.dx
+        self._spacing = mesh.stride * grid.dx
         self._jumps = self._over_prey(meals.jump_kernels(self.map.weights[0]))
         self._deaths = self._over_predators(self._first)
         self._moments: dict[int, Convolution] = {}
 
     def _renewal_share(self, grid: Grid, stencil: int) -> float:
-        """The flux out of the renewal range, over that out of a range of ``stencil`` cells.
+        """The flux out of the renewal range, divided by the flux if it were ``stencil`` cells wide.
 
-        A jump recruits from as far back as it is long, or the range is wide. Jumps are weighted
-        as on a spectrum of equal biomass at all sizes.
+        A jump brings recruits from a stretch as wide as its length or the range, whichever is less.
+        Jumps are weighted as on a spectrum of equal biomass at all sizes.
         """
         jumps, renewal = np.log1p(self.gain), grid.model.free_from - grid.model.feeds_from
         narrow, wide = (
@@ -73,13 +73,13 @@ class Feeding:
         return min(1.0, float(narrow / wide))
 
     def _over_prey(self, kernels: Array) -> Convolution:
-        hunters = slice(0, self._nodes - self._first)
-        job = Job(kernels, self.preference, slice(0, self._nodes), hunters, self._first)
+        predators = slice(0, self._nodes - self._first)
+        job = Job(kernels, self.preference, slice(0, self._nodes), predators, self._first)
         return Convolution([job], self._spacing)
 
     def _over_predators(self, lowest: int) -> Convolution:
-        hunters, prey = slice(0, self._nodes - self._first), slice(0, self._nodes - lowest)
-        job = Job(self.preference[None], self.preference, hunters, prey, self._first - lowest)
+        predators, prey = slice(0, self._nodes - self._first), slice(0, self._nodes - lowest)
+        job = Job(self.preference[None], self.preference, predators, prey, self._first - lowest)
         return Convolution([job], self._spacing, downward=True)
 
     def plankton(self, u: Array) -> Array:
@@ -88,6 +88,7 @@ class Feeding:
         return np.append(nodes, np.zeros(self._nodes - nodes.size))
 
     def _operands(self, active: Array, plankton: Array | None) -> tuple[Array, Array]:
+        """The prey biomass and the predators' search effort, on the nodes."""
         prey = np.zeros(self._nodes) if plankton is None else plankton.copy()
         prey[self._first :] += self._mesh.restrict(active, self._prey_weight[self.start :])
         return prey, self._mesh.restrict(active, self._predator_weight)
@@ -99,7 +100,7 @@ class Feeding:
         deaths: Array | None = None,
         like: FeedingTilts = (None, None),
     ) -> Rates[FeedingTilts]:
-        """They are linear in the spectrum. The loss is predation, plus any other ``deaths``.
+        """The rates, which are linear in the spectrum. The loss is predation plus ``deaths``.
 
         For a perturbation, ``like`` is the ``detail`` of the rates that it perturbs.
         """
@@ -114,7 +115,7 @@ class Feeding:
         return Rates(moves, self.weight, loss, tilts)
 
     def predation(self, u: Array) -> Array:
-        """D on every cell, plankton included."""
+        """The predation mortality D on every cell, plankton included."""
         prey, predators = self._operands(u[self.start :], self.plankton(u))
         self._all_deaths(predators, prey, nodes := np.empty((1, self._nodes)))
         return self._mesh.expand(nodes[0], u.size)

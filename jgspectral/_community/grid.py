@@ -9,7 +9,7 @@ from .._model.profiles import share_above
 from .._tools.errors import InputError
 from .._tools.types import Array
 
-_SLACK = 1e-7  # of a cell: an edge this close to a face is on it
+_SLACK = 1e-7  # an edge within this share of a cell from a face counts as on it
 
 
 def cell_counts(model: Model, dx: float) -> tuple[int, int]:
@@ -57,7 +57,7 @@ class Grid:
 
         A cut top cell grows in full, or individuals would pile up in it. The flux into the free
         range is read from the last ``stencil`` held cells. Where the renewal range is narrower
-        than they are, they all grow by ``renewal_share``, which makes that flux right.
+        than those cells, each gets the share ``renewal_share``, which makes that flux right.
         """
         share = share_above(self.model.feeds_from, self.x, self.dx)
         last = share[max(0, self.free.start - stencil) : self.free.start]

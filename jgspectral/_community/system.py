@@ -1,4 +1,4 @@
-"""A model on a grid."""
+"""A ``Model`` on a grid, as users see it."""
 
 from typing import Any
 
@@ -14,10 +14,10 @@ from .._operator.settings import Settings
 from .._operator.system import AnySystem, FoodTable, check_system
 from .._tools.errors import InputError, warn
 from .._tools.types import Array, Density
-from .budget import REAL_SHARE, Budget, budget
+from .budget import OUTFLOW_LIMIT, Budget, budget
 from .equations import CommunityEquations
 
-_PREY_RANGES = 100
+_PREY_RANGES = 100  # the number of size ranges into which a diet is divided
 
 
 class System(AnySystem[Model, slice]):
@@ -122,7 +122,7 @@ class System(AnySystem[Model, slice]):
         Budget
         """
         flows = budget(self._equations, self._checked(u), t)
-        if flows.outflow_share > REAL_SHARE and not self._warned:
+        if flows.outflow_share > OUTFLOW_LIMIT and not self._warned:
             self._warned = True
             warn_of_outflow(f"{flows.outflow_share:.1%} of all biomass lost", self.model)
         return flows
@@ -164,8 +164,15 @@ class System(AnySystem[Model, slice]):
 
     def _warn_of_settings(self) -> None:
         warn_of_idle_parts(self.model)
-        if (caught := self._equations.selectivity) is not None and not caught.any():
-            _warn_of_idle_gear(self.model)
+        model, caught = self.model, self._equations.selectivity
+        # warn_of_idle_parts has dealt with the built-in selectivities.
+        is_custom = model.fishing and not isinstance(model.fishing.selectivity, Component)
+        if is_custom and caught is not None and not caught.any():
+            warn(
+                f"fishing.selectivity is zero from x = {model.free_from:g} to x_max = "
+                f"{model.x_max:g}, so the gear catches nothing. Its argument is the natural "
+                "logarithm of mass."
+            )
         if self.scheme == "bracket":
             _warn_if_jumps_are_lost(self)
         renewal, share = self._equations.renewal_width, self._equations.feeding.renewal_share
@@ -177,7 +184,7 @@ class System(AnySystem[Model, slice]):
 
 
 def community_of(system: Any, purpose: str) -> CommunityEquations:
-    """The equations of a system that must be a ``Model``'s."""
+    """The equations of a ``Model``'s system. For a food web, refuse ``purpose``."""
     if not isinstance(check_system(system), System):
         raise InputError(
             f"{purpose} is for a Model, with its single community. A food web can only be solved "
@@ -193,16 +200,8 @@ def warn_of_outflow(amount: str, model: Model) -> None:
     )
 
 
-def _warn_of_idle_gear(model: Any) -> None:
-    if not isinstance(model.fishing.selectivity, Component):  # those have said why
-        warn(
-            f"fishing.selectivity is zero from x = {model.free_from:g} to x_max = {model.x_max:g}, "
-            "so the gear catches nothing. Its argument is the natural logarithm of mass."
-        )
-
-
 def _warn_if_jumps_are_lost(system: System) -> None:
-    """Judged on a spectrum with equal biomass at all sizes."""
+    """Warn if the bracket scheme loses much growth on a spectrum of equal biomass at all sizes."""
     feeding = system._equations.feeding
     kept = np.expm1(feeding.map.shifts * system.dx) @ feeding.map.weights[0] / feeding.gain
     lost = 1 - np.average(kept, weights=feeding.preference)

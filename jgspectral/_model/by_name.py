@@ -46,7 +46,7 @@ def check_known(where: str, what: str, names: Iterable[Any], known: Mapping[str,
 
 
 def named_parts(field: str, parts: Any, kind: type) -> ByName[Any]:
-    """Parts that have a ``name``, given alone, in a list or in a mapping."""
+    """Index parts by their ``name``. They may be given alone, in a list or in a mapping."""
     if isinstance(parts, Mapping):
         parts = parts.values()
     named = {}

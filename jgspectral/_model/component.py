@@ -18,7 +18,7 @@ from .by_name import ByName
 from .mizer_names import mizer_name_hint
 
 _TYPES: dict[str, type["Component"]] = {}
-_NAMED = {"species": "Species", "gears": "Gear"}
+_NAMED = {"species": "Species", "gears": "Gear"}  # the roles whose parts have a name of their own
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Component:
             _TYPES[cls.type_name] = cls
 
     def __new__(cls, *_: Any, **keywords: Any) -> Self:
+        # A keyword that is mizer's name for a field gets a hint, instead of a bare TypeError.
         known = [field.name for field in dataclasses.fields(cls)]
         check_keys(cls.__name__, [key for key in keywords if mizer_name_hint(key, known)], known)
         return super().__new__(cls)
@@ -50,7 +51,7 @@ class Component:
 
 @dataclass(frozen=True)
 class UnsavedFunction(Component):
-    """Stands, in a loaded model, where the original had a Python function."""
+    """A placeholder in a loaded model for a Python function, which files cannot hold."""
 
     type_name = "function"
     name: str
@@ -72,7 +73,7 @@ def to_table(value: Any) -> Any:
     if isinstance(value, ByName):
         tables = {name: to_table(part) for name, part in value.items()}
         for name, part in value.items():
-            if isinstance(part, Component) and hasattr(part, "_label"):  # the key says both
+            if isinstance(part, Component) and hasattr(part, "_label"):  # its key gives both
                 del tables[name]["type"], tables[name]["name"]
         return tables
     if callable(value):
@@ -129,7 +130,7 @@ def _from_named_table(role: str, name: str, table: Any) -> Any:
 
 @contextmanager
 def naming(label: str) -> Iterator[None]:
-    """Say, in any InputError from the block, which part it is about."""
+    """Put ``label`` before the message of any InputError from the block."""
     try:
         yield
     except InputError as error:
@@ -141,6 +142,7 @@ def naming(label: str) -> Iterator[None]:
 def check_keys(
     where: str, given: Collection[str], known: Collection[str], required: Collection[str] = ()
 ) -> None:
+    """Refuse unknown keys, with a suggestion, and missing ones."""
     for key in given:
         if key not in known:
             hint = mizer_name_hint(key, known) or checks.suggestion(key, known)

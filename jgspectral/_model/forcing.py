@@ -17,8 +17,8 @@ from .component import Component
 
 Forcing = float | Callable[[float], float]
 
-_ROUND_OFF, _SINGLE_ROUND_OFF = 1e-12, 3e-7  # of a table's largest time
-_SAMPLES_A_RUN = 2**15  # of a function of time
+_ROUND_OFF, _SINGLE_ROUND_OFF = 1e-12, 3e-7  # in double and single precision, relative
+_SAMPLES_PER_RUN = 2**15  # how often a function of time is sampled
 _FEWEST_SAMPLES, _MOST_SAMPLES = 2**10, 2**21  # between two output times
 
 
@@ -68,8 +68,12 @@ class EffortTable(Component):
         return np.array(self.times), np.array(self.values)
 
     @cached_property
-    def _slacks(self) -> tuple[float, float]:
-        """For a time in double precision, and for one that may have been in single."""
+    def _tolerances(self) -> tuple[float, float]:
+        """How far a time may be from a tabulated one and still count as it.
+
+        The first is for a time in double precision, and the second for one that may have been
+        rounded to single precision. If the table's own times were, both are the wider one.
+        """
         times = self._arrays[0]
         most = 1e-3 * np.diff(times).min(initial=math.inf)
         double, single = (
@@ -83,7 +87,8 @@ class EffortTable(Component):
         times, values = self._arrays
         if self.interpolation == "linear":
             return float(np.interp(t, times, values))
-        slack = self._slacks[math.frexp(t)[0] * 2**24 % 1 == 0]
+        fits_single = math.frexp(t)[0] * 2**24 % 1 == 0
+        slack = self._tolerances[fits_single]
         return self.values[max(0, int(times.searchsorted(t + slack, side="right")) - 1)]
 
 
@@ -112,8 +117,8 @@ def warn_of_missed_tables(
 ) -> None:
     """Warn if a run lies wholly before or after a table, as when only one is in calendar years.
 
-    Two such runs are surely meant: one that is ``continued`` from an earlier run beyond the table's
-    end, and one without any effort that comes within its own length of the table, as of a pulse.
+    Two cases are taken to be deliberate: a run that is ``continued`` beyond the table's end, and a
+    run at zero effort that is no further from the table than its own duration, as before a pulse.
     """
     missed = {}
     for path, table in forcings.items():
@@ -136,8 +141,8 @@ def warn_of_missed_tables(
 class Timetable:
     """The times at which a run must stop, so that it misses nothing that its forcings do.
 
-    A table's are its own. A function is sampled densely, at least eight times in ``max_step``, and
-    cut into pieces that are parabolas to within ``tolerance`` of its mean.
+    A table gives its own times. A function is sampled densely, at least eight times in
+    ``max_step``, and cut into pieces that are parabolas to within ``tolerance`` times its mean.
     """
 
     def __init__(
@@ -148,12 +153,12 @@ class Timetable:
         max_step: float = math.inf,
     ) -> None:
         self._forcings, self._tolerance = forcings, tolerance
-        self._spacing = min(duration / _SAMPLES_A_RUN, max_step / 8)
+        self._spacing = min(duration / _SAMPLES_PER_RUN, max_step / 8)
         tables = [each for each in forcings.values() if isinstance(each, EffortTable)]
-        self._slack = max((table._slacks[0] for table in tables), default=0.0)
+        self._slack = max((table._tolerances[0] for table in tables), default=0.0)
 
     def stops(self, start: float, stop: float) -> list[float]:
-        """Those after ``start``, ending with ``stop``."""
+        """The stopping times after ``start``, ending with ``stop``."""
         found = [np.zeros(0)]
         for name, forcing in self._forcings.items():
             if isinstance(forcing, EffortTable):
@@ -167,7 +172,7 @@ class Timetable:
         return [*knots[np.diff(knots, prepend=start) > self._slack].tolist(), stop]
 
     def just_before(self, stop: float) -> float:
-        """The last time at which no forcing has made a jump that it makes at ``stop``."""
+        """The latest time at which a forcing that steps at ``stop`` still has its old value."""
         return math.nextafter(stop - 3 * self._slack, -math.inf)
 
 
@@ -181,7 +186,7 @@ def _cuts(t: Array, values: Array, tolerance: float) -> Array:
         inner = slice(first + 1, last)
         share = (t[inner] - t[first]) / (t[last] - t[first])
         misfit = values[inner] - values[first] - share * (values[last] - values[first])
-        if share.size > 4:  # through fewer, a parabola would fit a spike too
+        if share.size > 4:  # with fewer points, a parabola would fit a spike too
             bow = share * (1 - share)
             misfit -= bow * (misfit @ bow) / (bow @ bow)
         worst = int(np.abs(misfit).argmax())
@@ -194,7 +199,10 @@ def _cuts(t: Array, values: Array, tolerance: float) -> Array:
 def _resolved_samples(
     name: str, function: Callable[..., Any], start: float, stop: float, samples: float
 ) -> tuple[Array, Array]:
-    """A spike that only a sample or two have hit shows that others like it were missed."""
+    """Times and values of a function, sampled more densely until no spike is left unresolved.
+
+    A spike that only a sample or two have hit shows that others like it may have been missed.
+    """
     count = int(min(samples, _MOST_SAMPLES))
     while True:
         # Uneven spacing keeps the samples from locking onto one phase of a season.
@@ -215,7 +223,7 @@ def _resolved_samples(
 
 
 def _values(name: str, function: Callable[..., Any], t: Array) -> Array:
-    """The function on all times at once if it takes arrays, and else one by one."""
+    """Evaluate the function on all times at once if it takes arrays, and else one by one."""
     try:
         with np.errstate(all="ignore"):
             values = np.asarray(function(t.copy()), dtype=float)
@@ -224,6 +232,6 @@ def _values(name: str, function: Callable[..., Any], t: Array) -> Array:
         is_sound = values.shape == t.shape and ((values >= 0) & (values < math.inf)).all()
         if is_sound and np.allclose(values[probes], single, rtol=1e-9, atol=0):
             return values
-    except Exception:  # a fault that is not about arrays comes again below
+    except Exception:  # an error that is not about arrays is raised again below
         pass
     return np.array([value_at(name, function, time) for time in t.tolist()])

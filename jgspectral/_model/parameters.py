@@ -9,7 +9,7 @@ from .by_name import ByName
 from .component import Component, check_keys, naming
 from .forcing import Forcing
 
-WIDEST_SPAN = 100.0  # 43 decades; beyond that, products of powers of mass overflow
+WIDEST_SPAN = 100.0  # in log mass, or 43 decades; beyond that, products of powers of mass overflow
 
 
 class AnyModel(Component):
@@ -41,7 +41,7 @@ class AnyModel(Component):
 
     @property
     def _unit_names(self) -> tuple[str | None, str | None, str | None]:
-        """Of mass, time and volume. None is for no name, and "" for the volume of a whole sea."""
+        """The units of mass, time and volume. None is an unnamed unit, and "" a whole sea."""
         raise NotImplementedError
 
     @property
@@ -49,11 +49,11 @@ class AnyModel(Component):
         raise NotImplementedError
 
     def _effort_path(self, gear: str | None) -> str:
-        """That of the gear with this name, or of the only one."""
+        """The path of the effort of the gear with this name, or of the only gear."""
         raise NotImplementedError
 
     def _effort_at(self, t: float) -> Any:
-        """As results keep it; None without fishing."""
+        """The effort at t: a number, an array over a web's gears, or None without fishing."""
         raise NotImplementedError
 
 
@@ -64,7 +64,7 @@ def check_any_model(model: Any) -> Any:
 
 
 def split_path(path: str, names: Collection[str]) -> tuple[str, str]:
-    """Its first name and the rest. A name such as N.pout can have dots of its own."""
+    """The first name in a path, and the rest. A name such as N.pout can have dots of its own."""
     fitting = [name for name in names if path == name or path.startswith(f"{name}.")]
     first = max(fitting, key=len, default=path.partition(".")[0])
     return first, path[len(first) + 1 :]

@@ -1,1 +1,1 @@
-"""The model on a grid: rates, right-hand side, budget and Jacobian."""
+"""The jump-growth operator on a grid, which a `Model` and a `FoodWeb` share."""

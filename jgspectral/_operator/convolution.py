@@ -1,4 +1,4 @@
-"""Convolutions with many kernels: by sums where they are short, and else by FFT."""
+"""Convolutions with many kernels: by direct sums where that is cheaper, and else by FFT."""
 
 import math
 from collections.abc import Sequence
@@ -9,15 +9,16 @@ import numpy as np
 from .._tools.compile import compiled
 from .._tools.types import Array
 
-# What a transform costs for each N log₂ N, and its set-up, in terms of a sum.
+# The cost of an FFT per N log₂ N, and of setting it up, counted in terms of a direct sum.
 _TRANSFORM_COST, _SET_UP_COST = 8.0, 5e5
-_LAGS = 8  # are summed in one pass, which keeps the sums in registers
+_LAGS = 8  # so many lags are summed in one pass, which keeps the sums in registers
 _RUN = 16  # targets are summed in whole runs of so many, which leaves no slow remainder
+# A band is the run of lags at which one kernel is not zero.
 _BAND = np.dtype(
     [
-        *((name, np.int64) for name in ("source", "sources")),  # where its operand is, how long
-        *((name, np.int64) for name in ("row", "target", "targets")),  # likewise its results
-        *((name, np.int64) for name in ("weight", "weights")),  # and its weights
+        *((name, np.int64) for name in ("source", "sources")),  # start and length of operand
+        *((name, np.int64) for name in ("row", "target", "targets")),  # the same for results
+        *((name, np.int64) for name in ("weight", "weights")),  # the same for weights
         ("offset", np.int64),  # target i takes weight j times source i + offset − j
     ]
 )
@@ -35,7 +36,7 @@ class Job(NamedTuple):
     """
 
     kernels: Array
-    shape: Array  # a kernel typical of them all
+    typical: Array  # one kernel that stands for all in the choice of the tilt
     source: slice  # in the array of operands
     target: slice  # in the columns of the results
     first: int
@@ -61,15 +62,16 @@ class Convolution:
             from .transforms import TiltedTransforms
 
             for job in jobs:
-                first, shape = 0 if downward else job.first, job.shape[: job.size]
+                first, typical = 0 if downward else job.first, job.typical[: job.size]
                 self._transforms.append(
-                    TiltedTransforms(job.kernels, shape, job.size, first, spacing)
+                    TiltedTransforms(job.kernels, typical, job.size, first, spacing)
                 )
 
     def __call__(self, operands: Array, receivers: Array, out: Array, like: Tilts = None) -> Tilts:
-        """Fill the targets of ``out``, whose columns are going to multiply the ``receivers``.
+        """Fill the targets of ``out``, and return the tilts that were used.
 
-        For a perturbation of earlier operands, pass as ``like`` what that call returned.
+        ``receivers`` are the densities that the results will multiply, which guide the tilts. For a
+        perturbation of earlier operands, pass the tilts of the earlier call as ``like``.
         """
         if not self._transforms:
             return _sum_bands(self._bands, self._weights, operands, out)
@@ -86,7 +88,7 @@ class Convolution:
 
 
 def _bands(jobs: Sequence[Job], downward: bool) -> tuple[Array, Array]:
-    """A row of the shift map is zero outside a short band of lags, which is all that is summed."""
+    """The ``_BAND`` of every kernel, and all their weights end to end."""
     bands, weights, count = [], [np.zeros(0)], 0
     for job in jobs:
         kernels = job.kernels[:, ::-1] if downward else job.kernels

@@ -5,8 +5,8 @@ import numpy as np
 from .._tools.compile import compiled
 from .._tools.types import Array
 
-_BLOCKS = 128
-_STEEPEST = 4.0
+_BLOCKS = 128  # the envelope is constant on each of so many runs of cells
+_STEEPEST = 4.0  # the greatest slope of its logarithm against x
 FLOOR = 1e-3
 """Errors are relative to the density itself, down to this share of the envelope."""
 NOISE = 1e-9
@@ -60,12 +60,12 @@ def envelope(u: Array, dx: float) -> Array:
 
 
 def cap_death_rates(jacobian: Array, u: Array, scale: Array) -> None:
-    """Limit, in place, the diagonal in cells where u is far below its envelope ``scale``.
+    """Cap, in place, the Jacobian's diagonal where u is far below its envelope ``scale``.
 
     Senescence can reach 1e20 there, and in dense linear algebra its round-off would swamp the slow
-    modes. A cell absorbs just as well at a rate merely far above those where anyone lives.
+    modes. A rate far above those of all occupied cells empties a cell just as well.
     """
     diagonal = np.diag(jacobian)
-    lived_in = np.abs(diagonal[u > FLOOR * scale])
-    if lived_in.any():
-        np.fill_diagonal(jacobian, np.maximum(diagonal, -1e5 * lived_in.max()))
+    occupied = np.abs(diagonal[u > FLOOR * scale])
+    if occupied.any():
+        np.fill_diagonal(jacobian, np.maximum(diagonal, -1e5 * occupied.max()))

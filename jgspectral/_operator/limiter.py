@@ -1,4 +1,7 @@
-"""The limiter, which keeps the negative weight at a panel's end from draining an emptier cell."""
+"""The limiter, which keeps the negative weight at a panel's end from draining an emptier cell.
+
+A *place* is a pair of a source cell and a panel at which the limiter acts.
+"""
 
 from typing import Any
 
@@ -15,11 +18,11 @@ PLACE = np.dtype(
         ("target", np.int64),  # the cell that it would drain
         ("panel", np.int64),
         ("at_upper", np.int64),  # whether the target is at the panel's upper end
-        ("rate", float),  # of the panel's second difference that cancels the negative rate
+        ("rate", float),  # the multiple of the panel's second difference that cancels the flow
         ("excess", float),  # the part of the source's density for which it is cancelled
     ]
 )
-"""Where the limiter acts. The flow that it gives back is rate · excess."""
+"""The record of one place. The flow that the limiter gives back there is rate · excess."""
 
 
 @compiled

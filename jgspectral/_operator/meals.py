@@ -1,4 +1,4 @@
-"""A kernel on the mesh."""
+"""A feeding kernel on the rate mesh."""
 
 from typing import NamedTuple
 
@@ -10,13 +10,13 @@ from .mesh import Mesh
 
 
 class Meals(NamedTuple):
-    """What one kind of predator eats, lag by lag."""
+    """What one kind of predator eats at each lag, or log mass ratio on the rate mesh."""
 
     preference: Array  # the kernel's weight
-    gain: Array  # r
+    gain: Array  # r, the share of its own mass that the predator gains from one meal
 
     def jump_kernels(self, weights: Array) -> Array:
-        """Over prey biomass they give the rate of each shift, times w / (K A w^α)."""
+        """Kernels whose convolution with prey biomass is each shift's rate times w / (K A w^α)."""
         return weights * (self.preference / self.gain)
 
 

@@ -11,36 +11,34 @@ from .._tools.pieces import in_pieces
 from .._tools.types import Array
 from .settings import Settings
 
-_FINE = 1e-3
-_FINEST_CELLS = 5e-4  # finer ones err less than the panels do, and need no finer mesh
+_FINE_SPACING = 1e-3  # for the cases in which a coarse mesh would cost accuracy
+_FINEST_DX = 5e-4  # finer cells err less than the panels do, and need no finer mesh
 _FEWEST_NODES = 300  # a coarser mesh would save little time
-_FEW_CELLS = 16  # a node, below which the processor cannot take several of them at once
-_NOTHING = np.zeros(0)
-_THREE_NODES = np.arange(3)[:, None]
+_FEW_CELLS = 16  # with fewer cells per node, loops are vectorised over nodes instead of cells
 _SMOOTHING = 1 / 4 + 1 / 4 + 1 / 6  # variances in nodes²: of restriction, expansion and a hat
 
 
 def mesh_stride(
     kernels: Iterable[Kernel], span: float, settings: Settings, widest: float = math.inf
 ) -> int:
-    """Cells per node, for sizes that cover ``span``. ``widest`` limits the default spacing."""
+    """Cells per node, on a range of x of width ``span``. ``widest`` caps the default spacing."""
     dx = settings.dx
     if settings.rate_spacing is not None:
         return max(1, int(settings.rate_spacing / dx + 1e-9))
     spacing = min(_spacing(kernel, span, settings, widest) for kernel in kernels)
     stride = max(1, int(spacing / dx + 1e-9))
-    register = 32 if stride >= 32 else 8 if stride >= 8 else 1
-    return min(1024, stride - stride % register)
+    multiple = 32 if stride >= 32 else 8 if stride >= 8 else 1  # fills whole vector registers
+    return min(1024, stride - stride % multiple)
 
 
 def _spacing(kernel: Kernel, span: float, settings: Settings, widest: float) -> float:
-    """The widest at which the mesh errs less than the cells do, by about dx² / 12.
+    """The widest spacing at which the mesh's error is below that of the cells, about dx² / 12.
 
-    Its error is of fourth order in the spacing, and of third at a jump in the kernel. Where such
-    a jump meets an end of the spectrum the rates have a kink, which the splines round off.
+    The mesh's error is of fourth order in the spacing, and of third at a step in the kernel. Where
+    such a step meets an end of the spectrum the rates have a kink, which the splines round off.
     """
-    dx, spread = max(settings.dx, _FINEST_CELLS), kernel.spread(span)
-    fine = min(_FINE, spread / 100)
+    dx, spread = max(settings.dx, _FINEST_DX), kernel.spread(span)
+    fine = min(_FINE_SPACING, spread / 100)
     # Pivot and bracket tell every length of jump apart, and diffusion differences the rates twice.
     if settings.scheme != "panel" or settings.equation == "diffusion" or spread == 0:
         return fine
@@ -66,7 +64,7 @@ class Mesh:
         return cells if self.stride == 1 else math.ceil(cells / self.stride) + 2
 
     def restrict(self, values: Array, weight: Array) -> Array:
-        """weight · values on the nodes."""
+        """Average weight · values from the cells onto the nodes."""
         if (stride := self.stride) == 1:
             return values * weight[: values.size]
         nodes = np.zeros(self.node_count(values.size))
@@ -78,10 +76,10 @@ class Mesh:
         return nodes
 
     def expand(self, nodes: Array, cells: int, base: Array | None = None) -> Array:
-        """The values on the cells, as a new array, with ``base`` added."""
+        """Interpolate from the nodes to so many cells, and add ``base``. The array is new."""
         if (stride := self.stride) == 1:
             return nodes[:cells] + (0.0 if base is None else base)
-        values, added = np.empty(cells), _NOTHING if base is None else base
+        values, added = np.empty(cells), np.zeros(0) if base is None else base
 
         def piece(a: int, b: int) -> None:
             _expand(nodes[a // stride :], self.basis, added[a:b], values[a:b])
@@ -94,13 +92,13 @@ class Mesh:
         if self.stride == 1:
             return nodes[cells]
         node, phase = np.divmod(cells, self.stride)
-        return np.einsum("ij,ij->j", nodes[node + _THREE_NODES], self.basis[:, phase])
+        return np.einsum("ij,ij->j", nodes[node + np.arange(3)[:, None]], self.basis[:, phase])
 
     def kernel_weights(self, kernel: Kernel, dx: float, count: int, tilt: float = 0.0) -> Array:
-        """s(z) e^{tilt·z} as weights on the first ``count`` lags, less trailing zeros.
+        """s(z) e^{tilt·z} as weights on the first ``count`` lags, without trailing zeros.
 
-        They are sharpened by as much as the splines are going to smooth, as far as that leaves
-        them positive.
+        The weights are sharpened to offset the smoothing by the splines, as far as they stay
+        positive.
         """
         if self.stride == 1:
             return kernel.node_weights(dx, count, tilt)

@@ -27,12 +27,12 @@ _NOWHERE = np.empty(0, dtype=limiter.PLACE)
 
 
 class Rates(NamedTuple, Generic[Detail]):
-    """What a spectrum implies for each individual, or the change in that for a perturbation."""
+    """The per-capita rates that a spectrum implies, or their changes under a perturbation."""
 
     moves: Array  # the rates of jumping before their weights, [row of the shift map, node]
-    weight: Array  # on the growing cells; in a perturbation its relative change, or else empty
+    weight: Array  # each growing cell's factor; in a perturbation its relative change, or empty
     loss: Array  # the death rate from all causes
-    detail: Detail  # what the maker of these rates needs in order to differentiate them
+    detail: Detail  # intermediate results that the model needs in order to differentiate them
     inflow: Array | None = None
     piles: Piles = NO_PILES  # in a perturbation, with the change in their ratios
 
@@ -41,7 +41,7 @@ class Evaluation(NamedTuple):
     """One application of the operator, with what is needed to linearise or invert it."""
 
     u: Array
-    growing: Array  # u without those who are at rest in a pile
+    growing: Array  # u without the individuals that have stopped growing in a pile
     filling: Array  # for each pile, whether anyone in its lower cell grows
     rates: Rates
     places: Array  # where the limiter acts: see ``limiter.PLACE``
@@ -50,7 +50,7 @@ class Evaluation(NamedTuple):
 
 
 class Operator:
-    """On ``size`` growing cells, of which those in ``lowest`` each begin a spectrum.
+    """The operator on ``size`` growing cells. ``lowest`` has the first cell of each spectrum.
 
     ``exits`` are cells above the top of a spectrum, in which whoever arrives is lost.
     """
@@ -68,7 +68,7 @@ class Operator:
         self.exits = exits
         self.reach = int(shifts.shifts.max(initial=1))
         self.diffuses = bool((shifts.shifts < 0).any())
-        self._most_places = 256  # in one piece so far, which spares a second search
+        self._most_places = 256  # room for the limiter's places, raised when it runs out
         self._transport = transport_loop(mesh.stride)
 
     def section(self, cells: slice) -> "Operator":
@@ -79,7 +79,7 @@ class Operator:
         return Operator(self.map, self.mesh, self.dx, cells.stop - cells.start, lowest, exits)
 
     def section_rates(self, rates: Rates, cells: slice) -> Rates:
-        """The rates in such a section, for individuals to whom nobody is added."""
+        """The rates on the ``cells`` of a ``section``, without any inflow of recruits."""
         first = cells.start // self.mesh.stride
         count = self.mesh.node_count(cells.stop - cells.start)
         moves = np.ascontiguousarray(rates.moves[:, first : first + count])
@@ -87,10 +87,10 @@ class Operator:
         return Rates(moves, rates.weight[cells], rates.loss[cells], None, piles=piles)
 
     def limiter(self, rates: Rates, u: Array, source: Array, floor: Array = NO_FLOOR) -> Array:
-        """The places where it acts. ``source`` stands for u in the cells that flows come from."""
+        """The places where the limiter acts. ``source`` replaces u where flows come from."""
         if not self.map.panels.size:
             return _NOWHERE
-        if self.exits.size:  # they cannot be drained
+        if self.exits.size:  # an exit cannot be drained
             u = u.copy()
             u[self.exits] = np.inf
         given = rates.moves, self.mesh.basis, self.map.panels, rates.weight, source, u
@@ -140,9 +140,10 @@ class Operator:
     def evaluate(
         self, rates: Rates, u: Array, limited: bool = True, floor: Array = NO_FLOOR
     ) -> Evaluation:
-        """Without the limiter, the operator is linear in u, but can drain an empty cell.
+        """Apply the operator to u.
 
-        With a ``floor``, only cells above that are kept from doing so.
+        Without the limiter it is linear in u, but can drain an empty cell. With a ``floor``, the
+        limiter acts only on flows out of cells whose density is above it.
         """
         piles = rates.piles
         filling = piles.is_filling(u) | (not limited)

@@ -1,4 +1,4 @@
-"""Which shifts stand for the jumps of which lengths."""
+"""Dividing the range of jump lengths into panels, each represented by three shifts."""
 
 import math
 from collections.abc import Sequence
@@ -9,18 +9,18 @@ import numpy as np
 from .._tools.types import Array
 from .._tools.uneven import golden_fraction
 
-_SHARE_A_WIDTH = 7.0  # the default panel_width, 0.02, allows a panel 14% of all growth
-_FINEST = 0.4  # of that share, for the narrowest kernels
-_RUNGS_A_JUMP = 25  # from here on, two shifts give a jump's second moment to 3e-4
+_SHARE_PER_WIDTH = 7.0  # the default panel_width, 0.02, allows a panel 14% of all growth
+_FINEST = 0.4  # the factor by which that share is reduced for the narrowest kernels
+_LINEAR_FROM = 25  # for a jump of so many panel widths, two shifts give its second moment to 3e-4
 
 
 class Ladder(NamedTuple):
-    """A demand for close shifts: ``rungs[k]`` of them up to the jump ``lengths[k]``, in x."""
+    """Closely spaced shifts, or rungs: ``rungs[k]`` of them up to the jump ``lengths[k]`` in x."""
 
     lengths: Array
     rungs: Array
 
-    def room(self, length: float) -> float:
+    def gap(self, length: float) -> float:
         """The distance from ``length`` to the next rung."""
         rung = np.interp(length, self.lengths, self.rungs) + 1
         return float(np.interp(rung, self.rungs, self.lengths, right=math.inf)) - length
@@ -31,22 +31,22 @@ def panel_shifts(
 ) -> Array:
     """The lower, middle and upper shift of every jump's panel, as three rows.
 
-    ``jumps`` has, for each predator, their lengths in cells and the growth that they carry.
+    ``jumps`` has, for each predator, the jump lengths in cells and the growth from each.
     Panels double from [0, 2], but none is wider than ``panel_width`` or has more than a share of
     any predator's growth. Their widths are uneven on purpose: if all common shifts had a common
     divisor, a ripple of that wavelength, set off by any edge in the spectrum, would never be
-    smoothed out. Between close rungs of a ladder there is no middle, and the lower is repeated.
+    smoothed out. A panel between close rungs of a ladder repeats its lower shift as its middle.
     """
     lengths = np.concatenate([each for each, _ in jumps])
-    shares = [_GrowthShares(*each, _SHARE_A_WIDTH * panel_width) for each in jumps]
+    shares = [_GrowthShares(*each, _SHARE_PER_WIDTH * panel_width) for each in jumps]
     panels, lower, half, longest = list[tuple[int, int, int]](), 0, 0, lengths.max()
     while lower <= longest:
         uneven = 1 - 0.4 * golden_fraction(len(panels) + 1)
         width = min(lower, panel_width / dx * uneven + 1)
         if width >= 4:
-            width = min(width, *(each.room(lower, uneven) for each in shares))
-        rung = max(1.0, uneven * ladder.room(lower * dx) / dx) if ladder else math.inf
-        if rung < max(2, width / 2) and _RUNGS_A_JUMP * int(rung) <= lower:
+            width = min(width, *(each.widest_panel(lower, uneven) for each in shares))
+        rung = max(1.0, uneven * ladder.gap(lower * dx) / dx) if ladder else math.inf
+        if rung < max(2, width / 2) and _LINEAR_FROM * int(rung) <= lower:
             panels.append((lower, lower, lower + int(rung)))
         else:
             wanted = int(min(width, rung) / 2)
@@ -58,12 +58,14 @@ def panel_shifts(
 
 
 def most_panels(longest: float, dx: float, panel_width: float, ladder: Ladder | None) -> float:
-    """A rough bound on their number, for jumps of up to ``longest`` cells."""
-    by_width = (1.3 * longest * dx + 1.3 / (_SHARE_A_WIDTH * _FINEST)) / panel_width
+    """A rough bound on the number of panels, for jumps of up to ``longest`` cells."""
+    by_width = (1.3 * longest * dx + 1.3 / (_SHARE_PER_WIDTH * _FINEST)) / panel_width
     return math.log2(longest + 2) + by_width + (ladder.rungs[-1] / 2 if ladder else 0)
 
 
 class _GrowthShares:
+    """The cumulative distribution of one predator's growth over the lengths of its jumps."""
+
     def __init__(self, lengths: Array, growth: Array, share: float) -> None:
         order = np.argsort(lengths)
         self._lengths = lengths[order]
@@ -73,7 +75,7 @@ class _GrowthShares:
         spread = math.sqrt(np.average(logs**2, weights=growth))
         self._share = share * min(max(spread / 2, _FINEST), 1)
 
-    def room(self, lower: int, uneven: float) -> float:
+    def widest_panel(self, lower: int, uneven: float) -> float:
         """The width of a panel from ``lower`` that has its full share of the growth."""
         full = self._below[self._lengths.searchsorted(lower)] + self._share * uneven
         last = self._below.searchsorted(full) - 1

@@ -9,7 +9,9 @@ from .._tools import checks
 from .._tools.errors import InputError
 
 SCHEMES = ("panel", "pivot", "bracket")
-_FINE_PANEL = 0.003  # narrower ones gain nothing, and take much memory
+_FINE_PANEL = 0.003  # narrower panels gain nothing, and take much memory
+_BYTES_PER_CELL = 300  # the grid's own arrays and a time step's work arrays
+_BYTES_PER_RATE = 90  # for each shift and node: weights, kernel spectra and rates
 
 
 class SchemeOptions(TypedDict, total=False):
@@ -56,6 +58,7 @@ class Settings:
 
     @classmethod
     def among(cls, keywords: Mapping[str, Any]) -> "Settings":
+        """The settings in ``keywords``, whose other entries are ignored."""
         return cls(**{key: keywords[key] for key in GRID_KEYS if key in keywords})
 
     def recorded(self) -> dict[str, Any]:
@@ -63,10 +66,19 @@ class Settings:
         return {key: getattr(self, key) for key in GRID_KEYS if key != "threads"}
 
     def finer(self, dx: float) -> "Settings":
-        """Settings for another dx, whose error is nearly all that of the cells."""
+        """Settings for another dx, with panels so fine that nearly all error comes from dx."""
         width = min(self.panel_width, Settings.panel_width)
         width = max(width / 2.5, min(width, _FINE_PANEL))
         return Settings(dx, self.equation, panel_width=width, threads=self.threads)
 
 
 GRID_KEYS = tuple(field.name for field in fields(Settings))
+
+
+def check_size(cells: float, rates: float, settings: Settings) -> None:
+    """Refuse a grid with more cells and rates than fit in memory."""
+    checks.fits_in_memory(
+        f"The grid of {cells:.3g} cells at dx = {settings.dx:g}",
+        _BYTES_PER_CELL * cells + _BYTES_PER_RATE * rates,
+        "Use a larger dx" + ("." if settings.scheme == "panel" else " or the panel scheme."),
+    )

@@ -1,4 +1,4 @@
-"""Solving (σ − L) y = b, where L is the operator at frozen rates, by one pass up the cells."""
+"""Solving (σ − L) y = b, where L is the operator at frozen rates, by forward substitution."""
 
 from typing import NamedTuple
 
@@ -7,19 +7,19 @@ import numpy as np
 from .._tools.compile import compiled
 from .._tools.types import Array
 
-_CHUNK, _BLOCK = 256, 32
+_CHUNK, _BLOCK = 256, 32  # cells whose rates are expanded together, and that are solved together
 _TINY = 1e-290  # decaying tails stop here, before denormal numbers slow the processor down
 
 
 class Frozen(NamedTuple):
-    """The rates of moving, less the cells' weights, with the limiter fixed as at one density."""
+    """The jump rates before the cells' weights, with the limiter linearised at one density."""
 
-    moves: Array
-    basis: Array
-    panels: Array
-    places: Array
-    returned: Array  # what the limiter gives back at each place, in the unit of moves
-    arriving: Array  # what stands for that at the panel's upper end
+    moves: Array  # as in ``Rates``
+    basis: Array  # the splines of the rate mesh
+    panels: Array  # see ``shifts.PANEL``
+    places: Array  # see ``limiter.PLACE``
+    returned: Array  # the rate that the limiter gives back at each place, in the unit of moves
+    arriving: Array  # the value to use for ``returned`` at the panel's upper end
 
 
 @compiled

@@ -22,12 +22,12 @@ Index = TypeVar("Index", slice, Array)
 
 
 class FoodTable(NamedTuple):
-    """Rates [species, cell] of one individual, for each of the ``prey`` and of the ``causes``.
+    """One individual's intake of each prey and mortality from each cause, as [species, cell].
 
-    They are made one at a time, since all together may not fit in memory.
+    The arrays are made one at a time, since all together may not fit in memory.
     """
 
-    prey: Any
+    prey: list[str] | Array  # names in a food web, and log masses for a Model
     intake: Iterator[Array]
     causes: list[str]
     mortality: Iterator[Array]
@@ -38,8 +38,8 @@ class AnySystem(ABC, Generic[ModelType, Index]):
     """The equations du/dt = rhs(u) for the densities on the cells ``x``. Made by ``discretize``."""
 
     _equations: Equations
-    _default_start: str | None = None
-    _changes_grid = False  # whether it can go on from a result on other cells
+    _default_start: str | None = None  # the name of the state that initial=None stands for
+    _changes_grid = False  # whether a run can continue from a result on another grid
 
     @abstractmethod
     def __init__(self, model: ModelType, settings: Settings) -> None: ...
@@ -159,7 +159,7 @@ class AnySystem(ABC, Generic[ModelType, Index]):
         return np.transpose(columns)
 
     def _checked(self, u: ArrayLike) -> Array:
-        """Integrators and Newton's method pass through negative values, so these are allowed."""
+        """u as a valid array. It may be negative, as iterates of users' own solvers can be."""
         values = checks.real_array("u", u)
         if values.ndim == 0:
             raise InputError(
@@ -178,10 +178,10 @@ class AnySystem(ABC, Generic[ModelType, Index]):
 
     @abstractmethod
     def _resumed(self, x: Array, u: Array, model: ModelType) -> Array:
-        """The state in which a result of that model, on the cells x, is taken further."""
+        """The state from which to continue a result of ``model`` with density u on cells x."""
 
     def _guessed(self, x: Array, u: Array, model: ModelType) -> Array:
-        """Likewise, where only a rough likeness is needed."""
+        """Like ``_resumed``, but as a first guess, which may come from any grid."""
         with collecting_warnings():
             return self._resumed(x, u, model)
 
@@ -197,12 +197,12 @@ class AnySystem(ABC, Generic[ModelType, Index]):
         self.budget(u)  # warns if biomass leaves through the top
 
     def _bin_origin(self) -> int:
-        """A cell at which a bin should begin."""
+        """The index of a cell at whose lower face an output bin should begin."""
         return 0
 
     @abstractmethod
     def _at(self, u: Array, t: float) -> Linearization:
-        """The equations at a checked density."""
+        """The equations, evaluated and linearised at a checked density."""
 
 
 def check_system(system: Any) -> AnySystem:

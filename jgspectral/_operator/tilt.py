@@ -11,7 +11,7 @@ from .._tools.compile import compiled
 from .._tools.types import Array
 
 _NOTHING = -1e9  # the logarithm of zero
-# Logarithms of the factor by which a tilt may amplify round-off: harmless, and hopeless.
+# Logs of the factors by which round-off can grow without harm, and before all digits are lost.
 _HARMLESS, _HOPELESS = 5.0, 23.0
 
 

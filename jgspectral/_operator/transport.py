@@ -1,10 +1,10 @@
 """The flows of growth, as compiled loops.
 
 ``moves`` has a row for each shift, on the nodes of the mesh from ``node`` on, and ``basis`` holds
-the splines that carry three nodes to the cells between them. Rates are expanded as they are used,
-so no array of shifts × cells ever exists. ``out`` has one extra cell in front, for shift −1, and
-room for the longest shift at its end. The loops differ only in the direction along which the
-processor can work on several values at once.
+the splines that carry three nodes to the cells between them. A cell's *phase* is its position among
+the ``stride`` cells of its node. Rates are expanded as they are used, so no array of shifts × cells
+ever exists. ``out`` has one extra cell in front, for shift −1, and room for the longest shift at
+its end. The three loops give the same result, and differ in the axis that is vectorised.
 """
 
 from collections.abc import Callable
@@ -14,11 +14,11 @@ import numpy as np
 from .._tools.compile import compiled
 from .._tools.types import Array
 
-_NODES = 256  # at a time, to stay in the cache
+_NODES = 256  # nodes handled at a time, so that their rates stay in the cache
 
 
 def transport_loop(stride: int) -> Callable[..., None]:
-    """The fastest for this mesh. Each adds the flows at the rates weight · moves to ``out``."""
+    """The fastest loop for this mesh. It adds the flows at the rates weight · moves to ``out``."""
     return _by_cell if stride == 1 else _by_phase if stride < 96 else _by_node
 
 

@@ -12,7 +12,7 @@ from .._model.web import FoodWeb
 from .._tools import checks
 from .._tools.errors import InputError, warn
 from .._tools.types import Array
-from .indicators import overlap
+from .indicators import Sizes, overlap
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,13 +26,13 @@ class WebPresentation:
     def __init__(self, web: FoodWeb) -> None:
         self._web = web
         self.free_from = math.log(min(each.egg_mass for each in web.species.values()))
-        # [target, species]: whose each pair of a gear and a species is.
+        # A target is a pair of a gear and a species. This marks its species, [target, species].
         owners = [[name == each for each in web.species] for _, name in web._targets]
         self._owners = np.reshape(owners, (-1, len(web.species)))
         self._gears = [list(web.gears).index(gear) for gear, _ in web._targets]
 
     def dataset(self, x: Array, t: Array | None, **arrays: Any) -> xr.Dataset:
-        """It also has the main indicators, for those who read it without this package."""
+        """Label the arrays, and add the main indicators for readers without this package."""
         import xarray as xr
 
         web, time, u = self._web, () if t is None else ("t",), arrays["u"]
@@ -68,7 +68,7 @@ class WebPresentation:
         plankton = dataset["plankton"].values[..., None, :]
         return arrays | {"u": np.concatenate([dataset["u"].values, plankton], axis=-2)}
 
-    def indicators(self, dataset: xr.Dataset, sizes: Any) -> xr.Dataset:
+    def indicators(self, dataset: xr.Dataset, sizes: Sizes) -> xr.Dataset:
         import xarray as xr
 
         web, units = self._web, self._web._units
@@ -93,7 +93,7 @@ class WebPresentation:
                 "mean_mass": (biomass / abundance, "biomass over abundance", web.mass_unit),
             }
             if sizes[2] is not None:
-                large = overlap(x, width, max(lower, self._log("large", sizes[2])), upper)
+                large = overlap(x, width, max(lower, self._log_mass("large", sizes[2])), upper)
                 share = u @ (large * mass) / biomass
                 values["large_fish_share"] = share, "share of the biomass in large fish", "1"
         dims, is_whole = dataset["u"].dims[:-1], sizes[0] is None and sizes[1] is None
@@ -111,15 +111,15 @@ class WebPresentation:
             attrs={k: v for k, v in zip(("lower", "upper", "large"), sizes, strict=True) if v},
         )
 
-    def _log(self, name: str, mass: float) -> float:
+    def _log_mass(self, name: str, mass: float) -> float:
         x = math.log(checks.positive(name, mass, "For a food web, sizes are masses."))
         if x > self._web.x_max and name != "upper":
             warn(f"{name} = {mass:g} {self._web.mass_unit} is more than any species weighs.")
         return x
 
     def _bounds(self, lower: float | None, upper: float | None) -> tuple[float, float]:
-        low = -math.inf if lower is None else self._log("lower", lower)
-        high = math.inf if upper is None else self._log("upper", upper)
+        low = -math.inf if lower is None else self._log_mass("lower", lower)
+        high = math.inf if upper is None else self._log_mass("upper", upper)
         if high <= low:
             raise InputError(f"upper = {upper:g} must exceed lower = {lower:g}. Swap them.")
         return low, high
@@ -128,7 +128,7 @@ class WebPresentation:
         return u[..., :-1, :].sum(axis=-2)
 
     def log_range(self, lower: float | None, upper: float | None) -> tuple[float, float]:
-        """By default from the largest egg to the greatest mature mass."""
+        """A range of x, by default from just above the largest egg to the greatest mature mass."""
         low, high = self._bounds(lower, upper)
         species = self._web.species.values()
         return (

@@ -1,4 +1,4 @@
-"""A scenario, and the keys that it has beside those of its model."""
+"""A scenario, and the keys of its settings."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +11,8 @@ from .._solvers.runs.start import Initial
 from .._tools.errors import InputError
 from .._tools.types import Array, PathLike, SettingsTable
 
-STEP_KEYS = ("rtol", "max_step", "bin_width")
+STEP_KEYS = ("rtol", "max_step", "bin_width")  # options of deterministic runs
+# The options of stochastic runs.
 RANDOM_KEYS = (
     "volume",
     "plankton_count",
@@ -58,7 +59,7 @@ class Scenario(Generic[ModelType, InitialType]):
     _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)
 
     def _protect(self, what: str, output: PathLike | None) -> None:
-        """Refuse an output that is one of the files that the scenario names."""
+        """Refuse to write ``output`` over one of the scenario's input files."""
         if output is not None and Path(output).exists():
             for given in self._inputs:
                 if given.exists() and given.samefile(output):

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import Any
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
@@ -21,7 +20,7 @@ class SolverError(RuntimeError):
     Attributes
     ----------
     partial : result or None
-        The result so far, where there is one.
+        The result so far, such as the ``Run`` up to the failure, where there is one.
     """
 
     partial: object = None
@@ -32,7 +31,7 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, message: str, partial: object = None) -> None:
         super().__init__(message)
-        self.partial: Any = partial
+        self.partial = partial
 
 
 class AccuracyWarning(UserWarning):
@@ -46,7 +45,7 @@ def tell(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    """Give an AccuracyWarning that points at the user's own line."""
+    """Issue an AccuracyWarning that points at the user's own line."""
     if (collected := _collected.get()) is not None:
         collected.append(message)
         return
@@ -58,7 +57,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collecting_warnings() -> Iterator[list[str]]:
-    """Gather this thread's AccuracyWarnings in a list instead of giving them."""
+    """Gather this thread's AccuracyWarnings in a list instead of issuing them."""
     messages: list[str] = []
     token = _collected.set(messages)
     try:

@@ -11,9 +11,8 @@ from .._operator.linearization import Dynamics
 from .._operator.meals import meals_on_mesh
 from .._operator.mesh import Mesh, mesh_stride
 from .._operator.operator import Operator, Rates
-from .._operator.settings import Settings
+from .._operator.settings import Settings, check_size
 from .._operator.shifts import row_count, shift_map
-from .._operator.size import check_size
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .encounters import Encounter, Encounters

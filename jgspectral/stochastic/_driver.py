@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._community.budget import REAL_SHARE
+from .._community.budget import OUTFLOW_LIMIT
 from .._community.system import warn_of_outflow
 from .._model.fishing import Fishing
 from .._model.forcing import EffortTable, Timetable, warn_of_missed_tables
@@ -130,9 +130,11 @@ def run_process(
                     snapshots.append(process.snapshot())
                     end_state = process.end_state()
                 for biomass, share in process.outflow_shares().items():
-                    if share > REAL_SHARE and biomass not in warned:
+                    if share > OUTFLOW_LIMIT and biomass not in warned:
                         warned.add(biomass)
-                        warn_of_outflow(f"More than {REAL_SHARE:.1%} of {biomass}", process.model)
+                        warn_of_outflow(
+                            f"More than {OUTFLOW_LIMIT:.1%} of {biomass}", process.model
+                        )
     except KeyboardInterrupt:
         message = f"The {len(snapshots)} snapshots reached are in this error's .partial."
         raise Interrupted(message, result() if snapshots else None) from None
