@@ -100,7 +100,7 @@ class Stepper:
         """The integral of the points' ``flows`` so far."""
         self._stages = np.zeros((4, y.size))
         self._proposed_step: float | None = None
-        self._last_error = 1.0
+        self._last_error, self._disturbance = 1.0, 0.0
 
     def step(self, stop: float, latest: float) -> Point:
         """Take one accepted step toward ``stop``. Returns the equations at its start.
@@ -121,6 +121,7 @@ class Stepper:
             self._proposed_step = min(
                 0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t
             )
+            self._disturbance = self._distance_from_balance(point, envelope, stop - self.t)
         growth = 5.0
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
@@ -158,12 +159,21 @@ class Stepper:
     def _tolerance(self, change: float) -> float:
         """The error allowed in a step that makes this relative change.
 
-        Until the state has come far from its start, errors are measured against the path so far.
+        A run that starts near a steady state measures errors against its path so far.
         Otherwise a small disturbance of an unstable state would grow at the wrong rate, and the
         waves that come of it would be out of phase.
         """
-        path = min(1.0, max(self.distance + change, _LEAST_PATH))
+        path = min(1.0, max(self._disturbance, self.distance + change, _LEAST_PATH))
         return max(self.rtol * path, min(self.rtol, _LEAST_TOLERANCE))
+
+    def _distance_from_balance(self, point: Point, envelope: Array, duration: float) -> float:
+        """The relative change that the present rates would bring about in a very long time."""
+        change = point.resolvent(1e-3 / duration, for_step=True)(point.change)
+        squares = (change / (np.abs(self.y) + FLOOR * envelope)) ** 2
+        return (
+            float(np.nan_to_num(max(squares[part].mean() for part in self.problem.parts), nan=1))
+            ** 0.5
+        )
 
     def _evaluate(self, t: float, y: Array) -> Point:
         self.statistics.evaluations += 1
