@@ -13,6 +13,7 @@ from .resolvent import frozen_resolvent
 
 _INFINITESIMAL = 1e-40
 _BALANCING_PASSES = 4  # two let a pile change its cells, and the limiter needs two more
+_BALANCED = 0.1  # a relative change that Newton's method can finish
 
 
 class Dynamics(Protocol):
@@ -90,15 +91,20 @@ class Linearization:
         purpose: Any = "step" if for_step else None
         return frozen_resolvent(self._operator, self.evaluation, sigma, self._unknown, purpose)
 
-    def balanced(self, marked: Array) -> Array:
-        """The state in which the ``marked`` entries of y are steady at the present rates."""
+    def balanced(self, marked: Array, floor: Array) -> Array:
+        """The state in which the ``marked`` entries of y are steady at the present rates.
+
+        Changes are measured against y plus the ``floor``.
+        """
         operator, unknown, at = self._operator, self._unknown, self.evaluation
         for _ in range(_BALANCING_PASSES):
             solve = frozen_resolvent(operator, at, self.negligible_rate, unknown, "balance")
-            u = at.u.copy()
-            u[unknown] = np.maximum(u[unknown] + solve(marked * at.change[unknown]), 0)
+            u, change = at.u.copy(), solve(marked * at.change[unknown])
+            u[unknown] = y = np.maximum(u[unknown] + change, 0)
+            if (np.abs(change) < _BALANCED * (y + floor)).all():
+                break
             at = operator.evaluate(self.rates, u)
-        return u[unknown]
+        return y
 
     def times(self, v: Array) -> Array:
         """J v, exactly."""

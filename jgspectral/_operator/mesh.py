@@ -87,13 +87,6 @@ class Mesh:
         in_pieces(piece, cells, self.threads, stride)
         return values
 
-    def on_cells(self, nodes: Array, cells: Array) -> Array:
-        """As ``expand``, for a few cells that are given by their indices."""
-        if self.stride == 1:
-            return nodes[cells]
-        node, phase = np.divmod(cells, self.stride)
-        return np.einsum("ij,ij->j", nodes[node + np.arange(3)[:, None]], self.basis[:, phase])
-
     def kernel_weights(self, kernel: Kernel, dx: float, count: int, tilt: float = 0.0) -> Array:
         """s(z) e^{tilt·z} as weights on the first ``count`` lags, without trailing zeros.
 

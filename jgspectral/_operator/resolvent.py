@@ -78,8 +78,12 @@ def frozen_resolvent(
             substitute(frozen, shifts, weight, inverse, y)
 
     length = diagonal.size + operator.reach
-    if at.filling.any():
-        piles = rates.piles.selected(at.filling)
+    is_coupled = at.filling
+    if purpose == "step":  # a pile that settles more slowly than the step needs no implicit care
+        settling = leaving[rates.piles.cells] * (1 + rates.piles.ratio)
+        is_coupled = is_coupled & (settling > _SELDOM * abs(sigma))
+    if is_coupled.any():
+        piles = rates.piles.selected(is_coupled)
         in_place = piles.coupled(in_place, sigma + rates.loss[piles.cells], length, operator.lowest)
 
     def solve(b: Array) -> Array:

@@ -113,7 +113,7 @@ class WebDynamics(Dynamics):
 
     def catch_rates(self, cells: Array, t: float) -> Array:
         """The yield of each pair of a gear and a species that it catches."""
-        return self.layout.dx * self.fishery.catch(cells * self.layout.mass, t)
+        return self.fishery.yields(cells, t)
 
 
 def _check_size(web: FoodWeb, settings: Settings, stride: int) -> None:

@@ -12,6 +12,7 @@ from .._operator.meals import Meals
 from .._operator.mesh import Mesh
 from .._operator.settings import Settings
 from .._operator.shifts import ShiftMap
+from .._tools.compile import compiled
 from .._tools.types import Array
 from .layout import Layout
 
@@ -24,7 +25,7 @@ class Encounter(NamedTuple):
     biomass: Array  # [spectrum, node]
     prey: Array  # [species, node]: the biomass that each meets
     tilts: Tilts
-    overshoot: Callable[[Array], Array]  # see ``Encounters._overshoot``
+    overshoot: Callable[[Array], Array]  # on given cells, as ``_overshoot`` gives it
 
 
 class Encounters:
@@ -93,15 +94,14 @@ class Encounters:
         tilts = self._jumps(prey.ravel(), own, moves, like)
         # All shifts together add the mass of the food, since every scheme here conserves it.
         food = mesh.expand(self._gains @ moves[: self._gains.size], layout.consumers)
-        return Encounter(moves, food, biomass, prey, tilts, partial(self._overshoot, moves))
-
-    def _overshoot(self, moves: Array, cells: Array) -> Array:
-        """The food on these cells, times the mean excess in cells of a last jump over its goal.
-
-        That excess is half the mean square of the jumps over their mean. Only those of up to two
-        cells count, since the grid shows the others.
-        """
-        return self._mesh.on_cells(self._short_squares @ moves[: self._short_squares.size], cells)
+        return Encounter(
+            moves,
+            food,
+            biomass,
+            prey,
+            tilts,
+            partial(_overshoot, moves, self._short_squares, mesh.basis),
+        )
 
     def integrals(self, prey: Array, power: int) -> Array:
         """∫ s r^power w′ p dz on the species' cells, for the biomass ``prey`` [species, node]."""
@@ -128,3 +128,20 @@ class Encounters:
         nodes = np.zeros(self._mesh.node_count(self.edible.size))
         nodes[: self._layout.slots.size] = table.ravel()[self._layout.slots]
         return self._mesh.expand(nodes, self.edible.size)
+
+
+@compiled
+def _overshoot(moves: Array, squares: Array, basis: Array, cells: Array) -> Array:
+    """The food on these cells, times the mean number of cells by which a last jump overshoots.
+
+    That is half the mean square of the jumps over their mean. Only the shortest shifts count,
+    which have these ``squares``, since the grid shows the overshoot of the others.
+    """
+    values, stride = np.zeros(cells.size), basis.shape[1]
+    for k in range(cells.size):
+        node, phase = divmod(cells[k], stride)
+        for row in range(squares.size):
+            for j in range(3 if stride > 1 else 1):
+                share = basis[j, phase] if stride > 1 else 1.0
+                values[k] += squares[row] * share * moves[row, node + j]
+    return values

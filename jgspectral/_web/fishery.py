@@ -37,6 +37,7 @@ class Fishery:
             (entries, np.concatenate([np.zeros(0, int), *columns]), starts),
             shape=(len(columns), layout.mass.size),
         )
+        self._exposed_mass = layout.dx * entries * layout.mass[self._exposure.indices]
         given = [(f"gears.{name}.effort", gear.effort) for name, gear in web.gears.items()]
         self._constant = np.array([0.0 if callable(effort) else effort for _, effort in given])
         self._varying = [(k, *pair) for k, pair in enumerate(given) if callable(pair[1])]
@@ -51,14 +52,14 @@ class Fishery:
                 )
 
     def efforts(self, t: float) -> Array:
-        """By gear."""
+        """The effort of each gear."""
         efforts = self._constant.copy()
         for index, path, forcing in self._varying:
             efforts[index] = value_at(path, forcing, t)
         return efforts
 
     def death_rate(self, t: float) -> Array:
-        """On the row. It is kept for the next call, and must not be changed."""
+        """The death rate on the row. It is kept for the next call, and must not be changed."""
         efforts, last = self.efforts(t), self._last
         if last is None or (self._varying and (last[0] != efforts).any()):
             last = self._last = efforts, self.death_rate_at(efforts)
@@ -67,9 +68,10 @@ class Fishery:
     def death_rate_at(self, efforts: Array) -> Array:
         return efforts[self.gear] @ self._exposure
 
-    def catch(self, amounts: Array, t: float) -> Array:
-        """By target: how much is caught in unit time of the ``amounts`` in the cells of the row."""
-        return self.efforts(t)[self.gear] * (self._exposure @ amounts)
+    def yields(self, cells: Array, t: float) -> Array:
+        """The biomass that is caught in unit time, for each target."""
+        exposed = self._exposed_mass * cells[self._exposure.indices]
+        return self.efforts(t)[self.gear] * np.add.reduceat(exposed, self._exposure.indptr[:-1])
 
     def selectivity(self) -> Array:
         """Catchability times selectivity, [target, cell of x]."""

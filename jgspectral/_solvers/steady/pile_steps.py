@@ -7,6 +7,7 @@ right rates. The cells near the pile are then solved for again at those rates.
 
 import numpy as np
 
+from ..._operator.envelope import FLOOR
 from ..._operator.interfaces import SteadyEquations
 from ..._operator.linearization import Linearization
 from ..._tools.types import Array
@@ -43,4 +44,4 @@ def with_piles_moved(
             reshaped = old[cells] * (1 - change[below] / old[below]) + change[cells]
             y[cells] = reshaped * new[below] / old[below]
     moved = equations.at(y)
-    return moved.balanced(near | near_piles(equations, moved))
+    return moved.balanced(near | near_piles(equations, moved), FLOOR * equations.scale(new))
