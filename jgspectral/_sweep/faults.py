@@ -1,6 +1,6 @@
 """Failures caused by the machine, such as a full disk, which are tried again on resuming.
 
-The file keeps only a point's message, so that is where they are marked.
+A sweep's file keeps only the message of a failed point, so the message marks such a failure.
 """
 
 import builtins

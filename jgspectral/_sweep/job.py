@@ -92,7 +92,7 @@ def _is_users_module(name: str) -> bool:
 
 
 def _digest(module: str, name: str) -> str | None:
-    """Of a module's variable, if it is data that two processes would pickle alike."""
+    """A hash of a module's variable, or None unless it is data that all processes pickle alike."""
     value = vars(sys.modules[module]).get(name, _digest)
     if not (callable(value) or isinstance(value, set | frozenset)):
         with suppress(Exception):  # whatever cannot be pickled is not data

@@ -130,7 +130,7 @@ class Results:
         return (variable.transpose(*dims) if set(dims) == set(variable.dims) else variable).values
 
     def _misfit(self, values: xr.Dataset) -> str:
-        """Why a point's values cannot join the others; nothing if they can."""
+        """Why a point's values do not fit into the dataset, or "" if they do."""
         for name in (*values.variables, *values.dims):
             if name in (*BOOKKEEPING, *self._dims):
                 return f"The task returned {name!r}, a name that the sweep uses itself. Rename it."

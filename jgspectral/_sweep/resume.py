@@ -1,8 +1,8 @@
 """Whether a sweep may go on from a file.
 
 The model, the parameters, the task and the options must be those in the file. A file holds no
-code, so if there is any, the first and last finished points are computed again and must give the
-stored numbers, and so must all the others if a file that the code read has changed.
+code, so if the user supplied any, the first and last finished points are computed again and must
+give the stored numbers. If a data file that the code read has changed, all finished points must.
 """
 
 from __future__ import annotations
@@ -35,9 +35,9 @@ Recompute = Callable[[list[Index], bool], list[tuple[Index, Outcome]]]
 """Computes points without recording them; with new random generators if the flag is set."""
 
 _ROUND_OFF = 1e-7  # relative to each value; it allows for another processor or library
-_OTHER_RELEASE = 0.05  # of a variable's largest value; a better scheme moves a coarse grid so far
-_ERROR_ESTIMATES = {"residual", "eigenvalue_error"}  # they can consist of round-off
-_REPEATS = (1, 8)  # one shows most randomness, but a whole number may come up again by chance
+_OTHER_RELEASE = 0.05  # another release may differ by this share of a variable's largest value
+_ERROR_ESTIMATES = {"residual", "eigenvalue_error"}  # not compared, as they may be all round-off
+_REPEATS = (1, 8)  # reruns to detect a random task; in one, a count may recur by chance
 
 
 def as_stored(value: Any) -> Any:
@@ -50,7 +50,7 @@ def as_stored(value: Any) -> Any:
 
 
 def has_code(model: AnyModel, task: Any, options: Mapping[str, Any]) -> bool:
-    """Whether a file cannot hold all that the sweep's numbers depend on."""
+    """Whether the sweep depends on the user's functions or objects, which a file cannot store."""
     return not _is_plain([model, task, options])
 
 
@@ -112,10 +112,10 @@ def check_inputs(
 
 
 def checked_points(results: Results, recompute: Recompute) -> list[Index]:
-    """The points left to compute, once finished points have given their stored numbers again.
+    """Check finished points by computing them again, and return the points left to compute.
 
-    The code may have been mended, so failed points are among them if a file that it read has
-    changed, or if no other point is left.
+    These include the failed points if a file that the code read has changed, or if no other point
+    is left, since the user may have fixed the cause.
     """
     done, changed_files = results.with_status("done"), results.changed_files()
     ends = sorted({*done[:1], *done[-1:]})

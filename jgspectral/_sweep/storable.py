@@ -56,7 +56,7 @@ def _plain(value: Any) -> Any:
 
 
 def why_unstorable(dataset: xr.Dataset) -> str:
-    """What NetCDF says against the dataset; nothing if it can hold it."""
+    """The error that writing the dataset as NetCDF gives, or "" if there is none."""
     try:
         round_trip(dataset)
     except Exception as error:  # xarray, netCDF4 and the C library each have their own kinds

@@ -128,7 +128,7 @@ def sweep(
             if points and executor is not None:
                 on_executor(executor, pickled(job, reseed), points, arguments, report)
             elif points:
-                # Repeats share a process, or a generator seeded on import would repeat itself too.
+                # Repeats share a process. Otherwise a generator seeded on import would look fixed.
                 count = min(processes, len(set(points)))
                 on_processes(count, pickled(job, reseed), points, arguments, report)
 
@@ -230,7 +230,7 @@ def _checked_task(
         chosen = own_task(task, [*options, *own_names])
     else:
         chosen = TASKS[checks.one_of("task", task, TASKS)]
-    # A grid means nothing to some tasks, but it is no mistake to have one.
+    # Grid options such as dx are dropped without an error if the task does not take them.
     options = {k: v for k, v in options.items() if k in chosen.keys or k not in GRID_KEYS}
     check_keys("the options of this task", options, chosen.keys, chosen.required)
     check_keys("the parameters", own_names, [*vars(model), *chosen.keys])
@@ -240,7 +240,7 @@ def _checked_task(
         Settings.among(options)
         options.pop("threads", None)  # workers keep to one
     if task == "yield" and model._effort_at(0.0) is None:
-        model._effort_path(None)  # says what is missing
+        model._effort_path(None)  # raises InputError, since nothing is fished
     if task == "simulate":
         check_model(model)
     return chosen._replace(keys=tuple(set(chosen.keys) - vars(model).keys())), options

@@ -69,7 +69,7 @@ TASKS = {
 
 
 def own_task(function: Callable[..., Any], offered: list[str]) -> Task:
-    """A user's function takes the keywords that it names, or all with ``**``."""
+    """The task for a user's function. It takes the keywords it names, or all if it has ``**``."""
     parameters = list(inspect.signature(function).parameters.values())
     if not parameters or parameters[0].kind in (Parameter.KEYWORD_ONLY, Parameter.VAR_KEYWORD):
         raise InputError(

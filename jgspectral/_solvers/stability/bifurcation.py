@@ -19,8 +19,8 @@ from ..._tools.errors import InputError, SolverError, warn
 from ..steady.branch import Branch
 from .leading_modes import with_growth_error
 
-_PRECISION = 1e-5  # of the distance between two samples
-_BRINK = 2e-3  # of that distance: nearer a collapse, a rare species' state is slow to find
+_PRECISION = 1e-5  # the root's tolerance, as a share of the distance between two samples
+_BRINK = 2e-3  # the share at which bisection stops, since states near an extinction are slow
 
 
 def find_bifurcation(
@@ -102,7 +102,7 @@ class _Branch(Branch):
         return None
 
     def without_collapse(self, left: float, right: float) -> tuple[float, float]:
-        """A narrower change of sign. A rate that only touches zero would lure the root finder."""
+        """Narrow the bracket to exclude extinctions, where the growth rate only touches zero."""
         least = _BRINK * (right - left)
         while self.state(left).extinct != self.state(right).extinct and right - left > least:
             middle = (left + right) / 2
@@ -137,7 +137,7 @@ def _result(
     ends: tuple[float, float],
     about: dict[str, Any] | None = None,
 ) -> Bifurcation:
-    """For a root in the ``bracket``. Its error is judged from the slope within the ``ends``."""
+    """The result for the root ``value``. Its error comes from the slope within the ``ends``."""
     (left, right), parameter, rate = bracket, branch.parameter, branch.growth_rate
     rise = abs(rate(right)) + abs(rate(left))
     if abs(rate(value)) > 0.01 * rise + branch.errors[value]:
@@ -178,7 +178,7 @@ def _shift_of_root(
     step: float,
     ends: tuple[float, float],
 ) -> float:
-    """How far the root moves if the rate is so uncertain, from its slope on either side.
+    """The error of the root: the rate's ``uncertainty`` over the lesser of its one-sided slopes.
 
     The slope across the scan will not do: the rate can level off, or pass to another mode.
     """

@@ -1,6 +1,6 @@
-"""The eigenvalues of those who do not grow.
+"""The continuous spectrum of eigenvalues that comes from individuals who do not grow.
 
-A surplus of them at one size just dies away, so minus each of their death rates is an eigenvalue.
+An excess of them at one size just dies away, so minus each of their death rates is an eigenvalue.
 In the limit these form a continuum. On a grid they are too close together to be followed one by
 one, but they can be read off the rates.
 """
@@ -12,20 +12,17 @@ import numpy as np
 from ..._operator.interfaces import SteadyEquations
 from ..._operator.linearization import Linearization
 
-_NEAR = 0.025  # of |λ|: about as far as feedback moves the eigenvalue of a crowded cell
-_SAME = 1e-4  # of |λ|: how well the eigenvalue of a cell that nobody reaches is refined
-_STILL = 1e-6  # the share of those in a cell who leave it alive, below which it counts as still
+_NEAR = 0.025  # feedback moves the eigenvalue of a crowded cell by about this share of |λ|
+_SAME = 1e-4  # an eigenvalue within this share of |λ| of a cell's is taken to be that cell's
+_STILL = 1e-6  # a cell counts as not growing if less than this share leaves it alive
 
 
 class Continuum:
-    """It is empty unless there are sizes at which nobody grows, however much food there is.
+    """The continuum on one grid. It is empty if every cell can grow, given food.
 
-    cells, values
-        The entries of y that do not grow, and their eigenvalues, falling. The last wins a tie.
-    edge
-        The greatest of these.
-
-    ``unit`` is the least |λ| that tolerances are measured by.
+    ``cells`` are the entries of y that do not grow and ``values`` their eigenvalues, in descending
+    order, with the later cell first in a tie. ``edge`` is the greatest eigenvalue. Tolerances are
+    relative to |λ|, or to ``unit`` if that is larger.
     """
 
     def __init__(self, equations: SteadyEquations, linear: Linearization, unit: float) -> None:
@@ -49,9 +46,9 @@ class Continuum:
         """Where the edge goes as dx falls, and the uncertainty of that."""
         cell, equations = self.cells[0], self._equations
         k, part = next((k, part) for k, part in enumerate(equations.parts) if cell < part.stop)
-        step = np.ptp(self.values[:2])  # it ends anywhere within a cell
+        step = np.ptp(self.values[:2])  # the true edge may lie anywhere within a cell
         if cell == part.stop - 1 and self._is_consumer[cell]:
-            cell -= 2  # a species has about so many cells above its greatest possible size
+            cell -= 2  # about two of a species' cells lie above its greatest possible size
         part, x = coarser._equations.parts[k], coarser._equations.positions
         before = np.interp(equations.positions[cell], x[part], coarser._loss[part])
         return float(-self._loss[cell]), float(step + abs(self._loss[cell] - before))

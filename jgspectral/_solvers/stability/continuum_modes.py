@@ -5,9 +5,10 @@ import numpy as np
 from .eigenproblem import SEED_ERROR, Eigenproblem, Mode, how_many
 from .refinement import TOLERANCE, corrected, is_new
 
-_OFFSET = 1e-5  # of |λ|: keeps the inverse finite
-_ACCURACY = 1e-4  # of |λ|: the residual of a cell's mode that needs no correction
-_WIDEST_GAP = 0.05  # of |λ|: how far the list goes on past a mode that was not found
+# These are shares of |λ|.
+_OFFSET = 1e-5  # how far the shift of inverse iteration is from λ, so that the inverse is finite
+_ACCURACY = 1e-4  # the residual below which a cell's mode needs no correction
+_WIDEST_GAP = 0.05  # how far the list goes on past a mode that was not found
 
 
 def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list[Mode]:
@@ -38,7 +39,7 @@ def with_continuum(modes: list[Mode], problem: Eigenproblem, count: int) -> list
 
 
 def _mode_of_cell(problem: Eigenproblem, cell: int, rate: float) -> Mode:
-    """By one step of inverse iteration, which is exact for a cell that nobody reaches."""
+    """A cell's mode by one step of inverse iteration, which is exact if nobody reaches the cell."""
     sigma, source = float(rate + _OFFSET * problem.magnitude(rate)), np.zeros(problem.size)
     source[cell] = 1
     vector = problem.inverse(sigma, source, 1e-9)
@@ -46,7 +47,7 @@ def _mode_of_cell(problem: Eigenproblem, cell: int, rate: float) -> Mode:
 
 
 def _residual(problem: Eigenproblem, mode: Mode) -> float:
-    """J v − λ v, less what the fast cells would soon forget."""
+    """The relative norm of J v − λ v, after the resolvent has damped its fast components."""
     excess = problem.times(mode.vector) - mode.value.real * mode.vector
     slow = problem.reference_rate * problem.resolvent(problem.reference_rate)(excess)
     return float(np.linalg.norm(slow) / np.linalg.norm(mode.vector))

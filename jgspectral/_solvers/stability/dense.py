@@ -1,6 +1,6 @@
 """All modes of a dense Jacobian, and what round-off does to the leading one.
 
-Growth carries a disturbance up the spectrum, and only feeding brings word of it back. Where that
+Growth carries a disturbance up the spectrum, and only feeding carries it back down. Where that
 feedback is weak the Jacobian is nearly triangular and far from normal, and the noise of the FFT
 acts as a false feedback that sets the computed eigenvalues.
 """
@@ -19,11 +19,11 @@ from .eigenproblem import Eigenproblem, Mode
 NEGLIGIBLE = 1e-7
 """This share of an eigenvalue is below anything that the solvers resolve."""
 _NOISE_MARGIN = 10.0  # two samples of the round-off can understate it by about this factor
-_QUICK_CELLS = 750  # on larger grids a wasted first try costs more than care does
+_QUICK_CELLS = 750  # up to this size, a plain eigendecomposition is tried first
 
 
 class DenseModes(NamedTuple):
-    """The modes by falling real part, and where round-off might have ``perturbed`` the first to."""
+    """The modes by descending real part, and the leading eigenvalue ``perturbed`` by round-off."""
 
     modes: list[Mode]
     perturbed: complex
@@ -34,7 +34,7 @@ class DenseModes(NamedTuple):
 
 
 def dense_modes(problem: Eigenproblem, perturb: bool = True) -> DenseModes:
-    """Without ``perturb``, time is saved and ``perturbed`` may be NaN."""
+    """All modes. Without ``perturb``, ``perturbed`` is NaN unless the plain first try succeeds."""
     matrix = problem.matrix()
     if problem.size <= _QUICK_CELLS:
         values, left, right = scipy.linalg.eig(matrix, left=True)
@@ -67,9 +67,9 @@ def dense_modes(problem: Eigenproblem, perturb: bool = True) -> DenseModes:
 def _first_order_bound(
     problem: Eigenproblem, matrix: Array, value: complex, left: Array, right: Array
 ) -> float:
-    """How far the residual of a fresh product, with round-off of its own, can move the value."""
+    """A first-order bound on the eigenvalue's error, from the residual of a new product J v."""
     residual = np.abs(problem.times(right) - value * right)
-    capped = np.diag(matrix) == np.diag(matrix).min()  # these rows differ on purpose
+    capped = np.diag(matrix) == np.diag(matrix).min()  # rows changed by cap_death_rates
     residual[capped] = np.abs(matrix[capped] @ right - value * right[capped])
     return float(np.abs(left) @ residual / max(abs(np.vdot(left, right)), 1e-300))
 
@@ -81,7 +81,7 @@ def _noise(problem: Eigenproblem, matrix: Array) -> Array:
 
 
 def _flattening(problem: Eigenproblem, rate: float) -> Array:
-    """Units in which a mode that decays at this rate is level.
+    """A diagonal scaling that makes the mode with this growth rate level along the spectrum.
 
     Such a mode grows along the spectrum as the response to a level source does.
     """
@@ -90,7 +90,7 @@ def _flattening(problem: Eigenproblem, rate: float) -> Array:
 
 
 def _block_modes(matrix: Array, weights: Array) -> list[Mode]:
-    """In block upper triangular order, round-off in the QR algorithm cannot join the blocks."""
+    """The modes, found in block triangular order so that QR's round-off cannot couple blocks."""
     labels = connected_components(csr_array(matrix != 0), connection="strong")[1]
     order = np.argsort(-labels, kind="stable")  # SciPy numbers a block after those it depends on
     ordered = (matrix * weights / weights[:, None])[np.ix_(order, order)]

@@ -18,11 +18,11 @@ from .continuum import Continuum
 
 SEED_ERROR = 0.025
 """The share of |λ| by which a grid of ten cells to a kernel may understate a growth rate."""
-# The cells of a seed grid: at least so many in a lone spectrum, or in the shortest of several, and
-# at most so many for each spectrum, which a dense matrix takes a third of a second for.
+# The seed grid is the coarsest, on which modes are first found. These are its fewest cells in a
+# lone spectrum and in the shortest of several, and its most per spectrum (0.3 s as a dense matrix).
 _FEWEST_ALONE, _FEWEST_OF_SEVERAL, _MOST_SEED_CELLS = 100, 30, 700
 _WIDEST_SEED, _CELLS_A_KERNEL = 0.1, 10
-_STEADY = 1e-3  # the largest residual of a state on another grid
+_STEADY = 1e-3  # the residual below which a state counts as steady
 
 
 class Mode(NamedTuple):
@@ -43,9 +43,9 @@ def how_many(modes: list[Mode], count: int) -> int:
 
 
 class Eigenproblem:
-    """The Jacobian at u, for vectors on the free cells in units of the envelope of u.
+    """The Jacobian at the state y, acting on vectors in units of the envelope of y.
 
-    ``residual`` says how nearly steady u is.
+    ``residual`` says how nearly steady y is.
     """
 
     def __init__(self, equations: ModeEquations, y: Array, residual: float) -> None:
@@ -74,9 +74,9 @@ class Eigenproblem:
 
     @functools.cached_property
     def reference_rate(self) -> float:
-        """A slow death rate: the lower quartile of the spectra's medians over their biomass.
+        """A slow death rate: the lower quartile of each spectrum's biomass-weighted median.
 
-        Those that are absent can only lower it, for they may be so because they die fast.
+        Absent species count only if they lower it, since they may be absent because they die fast.
         """
         biomass, loss = self._scale * np.exp(self._equations.positions), self._linear.loss
         rates = [
@@ -101,7 +101,7 @@ class Eigenproblem:
         return Continuum(self._equations, self._linear, self.magnitude(0))
 
     def matrix(self, probe: float = 1.0) -> Array:
-        """The dense Jacobian. Another ``probe`` changes nothing but its round-off."""
+        """The dense Jacobian, from unit vectors times ``probe``, which affects only round-off."""
         checks.fits_in_memory(
             f"The dense eigenproblem of {self.size:,} cells",
             100.0 * self.size**2,
@@ -116,7 +116,7 @@ class Eigenproblem:
         return matrix
 
     def spacing(self, cells: int) -> float:
-        """The dx that gives so many free cells."""
+        """The dx that gives this number of free cells."""
         return self.dx * self.size / cells
 
     def aligned(self, dx: float) -> float:
@@ -161,7 +161,7 @@ class Eigenproblem:
     def _with_best_settings(self, dx: float) -> ModeEquations:
         """Settings whose error is nearly all that of dx: finer panels, and a finer rate mesh.
 
-        The default mesh errs no more than the cells do, and half of it an eighth of that at most.
+        The default mesh errs no more than the cells do, and halving it divides that by 8 or more.
         """
         mesh = self._default_mesh / 2 * min(1, dx / self.dx)
         return self._equations.regridded(**vars(self.settings.finer(dx)) | {"rate_spacing": mesh})
@@ -192,7 +192,7 @@ class Eigenproblem:
         return Eigenproblem(equations, y if residual < _STEADY else guess, residual)
 
     def interpolated(self, vector: Array, source: "Eigenproblem") -> Array:
-        """A vector of another grid on this one. As a share of u it is smooth, even in a pile."""
+        """Interpolate a vector from another grid as a share of y, which is smooth even in piles."""
         values, old, new = vector / source._shape, source._equations, self._equations
         parts = [
             np.interp(new.positions[to], old.positions[of], values[of])

@@ -1,4 +1,4 @@
-"""Where the leading eigenvalue goes as the grid is refined, and so how wrong a given one is."""
+"""The limit of the leading eigenvalue as dx → 0, which gives its error on any one grid."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from .eigenproblem import Eigenproblem, Mode
 
 UNSETTLED = 0.01
 """An eigenvalue that round-off moves by this share, or that drifts by it, has no known limit."""
-_RECEDING = 1.3  # a rate of leaving one cell doubles as dx is halved, and a true mode's does not
+_RECEDING = 1.3  # halving dx doubles the rate of leaving a cell, but not a true mode's decay rate
 _KEPT_AWAY = 3 / 4  # a growth rate that falls below this share on a finer grid may tend to zero
-_SHORT_WAVE = 0.3  # radians a cell: a wave of 20 cells, whose frequency is 3% off
+_SHORT_WAVE = 0.3  # radians per cell: a wave of 20 cells, whose frequency is 3% off
 
 
 class Estimate(NamedTuple):
@@ -63,13 +63,14 @@ def limit_of(estimates: list[Estimate]) -> Limit:
 
 
 def verdict_alone(coarse: Sequence[complex], fine: Sequence[complex]) -> Limit:
-    """The sign of a growth rate without a known limit, from all that it might be on two grids.
+    """The sign of a growth rate whose limit is unknown, from two grids.
 
-    The growth rates must share a sign, and must not be heading for zero.
+    Each gives its leading eigenvalue as computed and as perturbed by round-off. All the real parts
+    must share a sign, and must not be heading for zero.
     """
     signs = {int(np.sign(value.real)) for value in (*coarse, *fine)}
     before, after = (np.abs(np.real(grid)) for grid in (coarse, fine))
-    # Round-off may set the slowest on one grid only, so the values as computed are compared too.
+    # The perturbed value may be nearer zero on one grid only, so the computed ones count too.
     keeps_away = after.min() > _KEPT_AWAY * before.min() or after[0] > _KEPT_AWAY * before[0]
     return Limit([], signs.pop() if len(signs) == 1 and keeps_away else 0)
 
@@ -109,7 +110,7 @@ def extrapolated(spacings: Sequence[float], values: Sequence[complex]) -> Estima
 
 
 def scatter(spacings: Sequence[float], values: Sequence[complex]) -> float:
-    """Half the last grid's error at second order, by the pair of grids that makes it largest."""
+    """Half the last grid's error b dx², with the largest b that two successive grids give."""
     slopes = np.abs(np.diff(np.array(values)) / np.diff(np.square(spacings)))
     return float(slopes.max() * spacings[-1] ** 2 / 2)
 
@@ -117,10 +118,10 @@ def scatter(spacings: Sequence[float], values: Sequence[complex]) -> float:
 def phase_error(mode: Mode) -> float:
     """The error in the frequency of a wave only a few cells long.
 
-    Such a mode is the grid's own, and some unrelated mode of another grid always lies near it.
+    Such a mode is an artefact of the grid, and can seem to converge on another grid's by chance.
     """
     size = np.abs(mode.vector[1:]) + np.abs(mode.vector[:-1])
-    turns = 2 * np.abs(np.diff(mode.vector)) / np.maximum(size, 1e-300)  # radians a cell
+    turns = 2 * np.abs(np.diff(mode.vector)) / np.maximum(size, 1e-300)  # radians per cell
     # The median, because any wave is squeezed to nothing where growth comes to a halt.
     turn = np.quantile(turns, 0.5, weights=size, method="inverted_cdf")
     return float(mode.value.imag * turn**2 / 3) if turn > _SHORT_WAVE else 0.0

@@ -18,11 +18,11 @@ from .strategies import NO_STATE, Strategy
 # order is below the accuracy to which modes are refined.
 _SHALLOWEST, _DEEPEST = 3, 64
 _WIDEST_RATIO = 3  # of the spacings of successive grids, over which a mode is still recognised
-_STEPS_TO_OWN_GRID = 4, 16, 128  # likewise, from the seed's spacing, where no limit is needed
+_STEPS_TO_OWN_GRID = 4, 16, 128  # divisors of the seed's spacing, on the way to the user's grid
 
 
 def refined_series(problem: Eigenproblem, strategy: Strategy, count: int) -> Series:
-    """Only modes that could lead are refined, but the seed has ``count`` eigenvalues."""
+    """Find ``count`` eigenvalues on the seed grid. Refine and extrapolate those that could lead."""
     spacings = _spacings(problem)
     grids = [problem.at_best(spacings[0])]
     modes = seed = strategy.find(grids[0], count)
@@ -44,7 +44,7 @@ def refined_series(problem: Eigenproblem, strategy: Strategy, count: int) -> Ser
 def modes_on_own_grid(
     problem: Eigenproblem, strategy: Strategy, series: Series, count: int
 ) -> list[Mode]:
-    """From the series' finest grid if it has all that are wanted, and otherwise from a seed."""
+    """The modes on the user's grid, refined from the finest grid or, for more, from a seed."""
     assert series.seed is not None
     source, seed = series.seed
     if strategy.is_matrix_free and problem.dx >= source.dx:
@@ -72,7 +72,7 @@ def _from_seed(
 
 
 def _spacings(problem: Eigenproblem) -> list[float]:
-    """Three or more, from the seed's to about the problem's own, evenly in the logarithm."""
+    """Three or more values of dx, in geometric steps from the seed's to about the problem's."""
     seed, wanted = problem.aligned(problem.seed_spacing), problem.dx
     if seed / _DEEPEST / 2 < wanted < seed / _SHALLOWEST and not problem.is_best:
         wanted *= 2  # with finer panels, a second grid as fine as its own would cost far more
@@ -83,7 +83,7 @@ def _spacings(problem: Eigenproblem) -> list[float]:
 
 
 def _is_uneven(grids: list[Eigenproblem], mode: Mode, strategy: Strategy) -> bool:
-    """Whether the limit is less certain than the last grid's error, so that one more is due."""
+    """Whether the limit's uncertainty exceeds the last grid's error, so another grid is needed."""
     if len(mode.earlier) < 2 or mode.value.real < grids[-1].continuum.edge:
         return False
     spacings = [grid.dx for grid in grids][-len(mode.earlier) - 1 :]

@@ -15,14 +15,14 @@ from ..._tools.types import Array
 from .eigenproblem import SEED_ERROR, Eigenproblem, Mode
 
 _POLES = 5  # about one for each decade of the rates in a sea
-_CHECKS = 60, 75, 90, 110, 135, 165, 200, 250, 320, 400, 500, 640  # steps after which to look
-_PATIENCE = 110  # steps, if fewer than are wanted have come out ahead of the continuum
+_CHECKS = 60, 75, 90, 110, 135, 165, 200, 250, 320, 400, 500, 640  # when to test Ritz values
+_PATIENCE = 110  # the least number of steps, if too few modes lie to the right of the continuum
 _SETTLED = 0.02  # the residual, as a share of |λ|, of a mode that can be followed
-_SECTOR = 0.1  # of |λ|: how far to the left a leading mode may first show itself
+_SECTOR = 0.1  # an early Ritz value may lie this share of |λ| to the left of its eigenvalue
 
 
 def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-7) -> list[Mode]:
-    """By falling real part: all that could lead, and up to ``count`` eigenvalues in all.
+    """The modes that could lead, and more up to ``count`` eigenvalues, by descending real part.
 
     Those of the continuum are left out, so there may be none. ``accuracy`` is that of the
     linear solves. The modes are only good enough to be followed.
@@ -48,7 +48,7 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-7) -> l
         is_ahead = values.real > problem.continuum.edge
         kept = (settled | (at_edge & is_ahead)) & (could_lead | listed)
         modes = [Mode(complex(values[k]), weights[:, k] @ basis) for k in np.flatnonzero(kept)]
-        # A real mode just ahead of the continuum is slow to come out of it, so that takes patience.
+        # A real eigenvalue just to the right of the continuum takes many steps to separate from it.
         clear = int((1 + (values.imag > 0)) @ (listed & is_ahead & ~at_edge))
         if clear >= count or len(basis) > min(_PATIENCE + 4 * (count - 1), problem.size - 1):
             return modes
@@ -60,7 +60,7 @@ def krylov_modes(problem: Eigenproblem, count: int, accuracy: float = 1e-7) -> l
 
 
 def _subspaces(problem: Eigenproblem, accuracy: float) -> Iterator[tuple[Array, Array, Array]]:
-    """Ever more orthonormal rows V, with H and K for which J Vᵀ H = Vᵀ K."""
+    """Growing rational Arnoldi decompositions J Vᵀ H = Vᵀ K, as (V, H, K). V is orthonormal."""
     poles = np.geomspace(
         problem.reference_rate, max(problem.highest_frequency, 10 * problem.reference_rate), _POLES
     )

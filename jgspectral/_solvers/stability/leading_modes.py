@@ -18,7 +18,7 @@ from .grid_series import modes_on_own_grid, refined_series
 from .refinement import LostMode
 from .strategies import choose_strategy
 
-_MOST_DENSE_CELLS = 2500  # unless the user asks for more: their eigenvalues take ten seconds
+_MOST_DENSE_CELLS = 2500  # the limit for method="auto"; such a matrix takes ten seconds
 _MOST_REFINED = 50  # eigenvalues; refining more costs more than the dense matrix does
 _CONVERGED = 0.01  # the error that counts as small, as a share of the slowest rate
 

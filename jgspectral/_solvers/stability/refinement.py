@@ -15,7 +15,7 @@ TOLERANCE = 1e-6
 ROUGH_TOLERANCE = 1e-4
 """The accuracy on a grid that only provides the guess for a finer one."""
 _MOST_CORRECTIONS = 10  # from a coarser grid's mode, Newton's method needs two or three
-_MOST_KRYLOV_VALUES = 50_000_000  # that GMRES keeps: 0.8 GB of complex numbers
+_MOST_KRYLOV_VALUES = 50_000_000  # the complex numbers in GMRES's basis, which then takes 0.8 GB
 
 
 class LostMode(SolverError):
@@ -45,7 +45,7 @@ def refined(
     tolerance: float,
     rules: Rules,
 ) -> list[Mode] | None:
-    """The first ``count`` eigenvalues, and any that could overtake the leader, or else None."""
+    """Refine the first ``count`` eigenvalues and any that could lead. None if the rules give up."""
     wanted, found = how_many(modes, count), list[Mode]()
     margin = SEED_ERROR * min(1, source.dx / source.seed_spacing) ** 2
     candidates, cutoff = 0, -math.inf
@@ -65,7 +65,7 @@ def refined(
             and is_new(better, found, target, tolerance)
         ):
             found += [better] * (better.value not in target.continuum)
-        elif not source.continuum.is_near(mode.value):  # no other grid has those in the same place
+        elif not source.continuum.is_near(mode.value):  # values near the edge vary with the grid
             if could_lead or not (rules.tolerates_gaps or source is target):
                 return None
             cutoff = max(cutoff, mode.value.real)  # a list with a gap would mislead
@@ -124,5 +124,5 @@ def _correction(problem: Eigenproblem, value: complex, vector: Array, tolerance:
 
 
 def _forcing(tolerance: float) -> float:
-    """The relative accuracy of each linear solve."""
+    """The forcing term of inexact Newton: the relative accuracy of each linear solve."""
     return min(1e-2, tolerance**0.5)

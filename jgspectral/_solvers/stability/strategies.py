@@ -18,8 +18,8 @@ from .extrapolation import UNKNOWN, Estimate, Series
 from .krylov import krylov_modes
 from .refinement import TOLERANCE, LostMode, Rules, refined
 
-# Without refinement, the finest of three dense grids has between so many cells. Three matrices of
-# 700 cells take about a second, and fewer than 400 resolve too little.
+# The fewest and most cells in the finest of three dense grids. Three matrices of 700 cells take
+# about a second, and fewer than 400 resolve too little.
 _DENSE_CELLS = 400, 700
 _ROUND_OFF = (
     "It is ill-conditioned: round-off alone moves it, as happens where consumers hardly feed on "
@@ -40,7 +40,7 @@ class Strategy(ABC):
     harmless_error: float
     """The share of |λ| below which an uncertain limit is not worth one more grid."""
     is_matrix_free: bool
-    """Whether ``find`` is quick on any grid. If so, there is no cheap substitute where it fails."""
+    """Whether ``find`` needs no matrix. If so, it works on any grid, but has no cheap fallback."""
 
     @abstractmethod
     def find(self, problem: Eigenproblem, count: int) -> list[Mode]:
@@ -78,12 +78,12 @@ def choose_strategy(problem: Eigenproblem) -> Strategy:
 
 class _Dense(Strategy):
     harmless_error, is_matrix_free = 10 * TOLERANCE, False
-    # More than a dozen modes abreast of the leader are a continuous spectrum in the making.
+    # More than a dozen modes that could lead are a sign of a continuous spectrum.
     _rules = Rules(most_candidates=12)
 
     def find(self, problem: Eigenproblem, count: int) -> list[Mode]:
         found = dense_modes(problem, perturb=False)
-        if not found.round_off <= NEGLIGIBLE * problem.magnitude(found.modes[0].value):
+        if not found.round_off <= NEGLIGIBLE * problem.magnitude(found.modes[0].value):  # or NaN
             raise LostMode(problem)
         return found.modes
 
@@ -148,7 +148,7 @@ class _Krylov(Strategy):
         count: int,
         tolerance: float = TOLERANCE,
     ) -> list[Mode]:
-        """The continuum's own modes are left out, so there may be none."""
+        """Refine the modes, or search again if one is lost. The continuum's own are left out."""
         if (found := refined(modes, source, target, count, tolerance, self._rules)) is not None:
             return found
         fresh = krylov_modes(target, count, accuracy=1e-11)
@@ -190,7 +190,7 @@ class _Krylov(Strategy):
 def _limit(
     grids: list[Eigenproblem], mode: Mode, least_error: float, scatters: bool = False
 ) -> Estimate:
-    """The limit of a refined mode. Where its error ``scatters`` about dx², that is allowed for."""
+    """The limit of a refined mode. ``scatters`` says that its error is not smooth in dx."""
     values, finest = [*mode.earlier, mode.value], grids[-1]
     noise = (TOLERANCE + finest.hidden_error()) * finest.magnitude(mode.value)
     if len(values) < 3:  # it has only just left the continuum

@@ -14,11 +14,12 @@ from ..._tools.errors import SolverError, collecting_warnings
 from .continuation import Point, Steps, continued
 from .steady_state import TOLERANCE, steady_state
 
-_ABRUPT_PRECISION = 1e-3  # of a bracket: near an abrupt collapse, states are slow to find
+# Bisection stops at this share of its bracket, since states are slow to find near a collapse.
+_ABRUPT_PRECISION = 1e-3
 
 
 class Branch:
-    """Each state is computed once, by continuation from one that is known.
+    """The steady states along one parameter, each found once by continuation from a known one.
 
     ``states`` has those found so far, and ``warnings`` what each would have told the user.
     """
@@ -41,7 +42,7 @@ class Branch:
             raise SolverError(f"At {self.parameter} = {value:g}: {error}") from None
 
     def state(self, value: float, origin: float | None = None) -> SteadyState:
-        """It is followed from the known state at ``origin``, by default from the nearest one."""
+        """The steady state at ``value``, continued from ``origin`` or the nearest known value."""
         if value not in self.states:
             if origin is None:
                 origin = min(self.states, key=lambda known: abs(known - value), default=None)
@@ -50,7 +51,7 @@ class Branch:
         return self.states[value]
 
     def _solved(self, system: AnySystem, value: float, origin: float | None) -> SteadyState:
-        """Where continuation stops, the full search is made from the origin, and then afresh."""
+        """Try continuation, then a search from the origin's state, then one without a guess."""
         if origin is None:
             return steady_state(system)
 
@@ -70,11 +71,11 @@ class Branch:
         return steady_state(system)
 
     def extinction(self, species: str, present: float, absent: float, precision: float) -> float:
-        """The value between the two at which a species dies out, just on the side without it.
+        """The value at which a species dies out, between one with it and one without it.
 
-        On that side its R₀ rises smoothly to 1, so secant steps close in from there. On the other
-        side R₀ is no guide, and a rare species' state is slow to find. Bisection takes over where
-        the species collapses abruptly.
+        Where it is absent, its R₀ rises smoothly to 1, so secant steps close in from that side and
+        end on it. Where it is present, R₀ is no guide, and states with a rare species are slow to
+        find. Bisection takes over if the species collapses abruptly.
         """
         coarse = max(precision, _ABRUPT_PRECISION * abs(absent - present))
         farther = None

@@ -11,7 +11,7 @@ from ..._tools.types import Array
 from .newton import Residual, newton_with_invaders, relax
 
 Family = TypeVar("Family", bound=SteadyEquations)
-_TANGENT_ACCURACY = 0.02  # the predictor errs by more than this in any case
+_TANGENT_ACCURACY = 0.02  # GMRES's tolerance for the predictor, whose own error is larger
 _LEAP_ROUNDS, _LEAP_DAMPING = 60, 0.1
 
 
@@ -31,7 +31,7 @@ class Steps(NamedTuple):
     longest: float = math.inf
     growth: float = 2.0  # after a step that succeeds
     leaps: tuple[float, ...] = ()
-    """Where the branch folds back, relaxation looks for another branch this far ahead."""
+    """The distances beyond a fold at which relaxation looks for another branch."""
 
 
 def continued(
@@ -44,8 +44,8 @@ def continued(
 ) -> Iterator[Point[Family]]:
     """The steady states after ``point`` on the way to ``stop``, as far as they can be followed.
 
-    Each is predicted along the tangent and corrected by Newton's method. Populations die out and
-    invade on the way, so that no absent one could invade any of these states.
+    Each is predicted along the tangent and corrected by Newton's method. Species may die out or
+    invade on the way, and a state that an absent species could invade counts as a failed step.
     """
 
     def attempt(length: float, is_leap: bool = False) -> Point[Family] | None:
@@ -76,7 +76,7 @@ def continued(
 
 
 def _predicted(point: Point[Family], equations: Family) -> Array:
-    """The steady state of the ``equations``, to first order in their difference from the point's.
+    """The tangent predictor: a first-order estimate of the steady state of the new ``equations``.
 
     A parameter such as the greatest mass moves the cells. The state is then only interpolated.
     """

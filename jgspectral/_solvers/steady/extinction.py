@@ -1,7 +1,7 @@
 """Populations that renew themselves, for which zero is always a steady state.
 
 It is the right one only where R₀, a recruit's lifetime output of eggs, is below 1. Newton's method
-never reaches zero in the logarithm and never leaves it, so both steps are taken here.
+works in log density and can neither reach zero nor leave it, so species are removed and added here.
 """
 
 from collections.abc import Sequence
@@ -13,18 +13,18 @@ from ..._operator.interfaces import INVADES, Breeding, Invasion, SteadyEquations
 from ..._operator.linearization import Linearization
 from ..._tools.types import Array
 
-_BOOST = 3.0  # the factor by which a growing population is helped on
+_BOOST = 3.0  # multiplies a growing population that a Newton step would empty
 _MARGINAL = 1.002  # R₀ below which an invader that fails to settle is reported, and not tried again
-_RARE = 1e-2  # of the level at which an invader is let in
+_RARE = 1e-2  # an invader below this share of its starting density is introduced again
 
 
 def breeding_parts(equations: SteadyEquations) -> Sequence[int]:
-    """The parts that can die out. A ``Model`` has none."""
+    """The indices of the spectra that can die out. A ``Model`` has none."""
     return equations.breeding if isinstance(equations, Breeding) else ()
 
 
 class Populations:
-    """The parts that can die out, at the state y. If there are none, nothing here acts."""
+    """The species that can die out, at the state y. Without any, the methods change nothing."""
 
     def __init__(self, equations: SteadyEquations, linear: Linearization, y: Array) -> None:
         self._equations, self._linear, self._y = equations, linear, y
@@ -38,7 +38,7 @@ class Populations:
         return self._equations.invasion(self._linear)
 
     def _at_birth(self, values: Array, part: slice) -> float:
-        """The mean of relative values over a population's youngest."""
+        """The density-weighted mean of ``values`` over the two cells that receive the eggs."""
         youngest = self._y[part][:2]
         return float(values[part][:2] @ youngest / youngest.sum()) if youngest.any() else 0.0
 
@@ -54,8 +54,8 @@ class Populations:
     def instead_of(self, step: Array, change: Array) -> Array | None:
         """The state to go to if this step would empty a population; else None.
 
-        One that cannot replace itself dies out. One that is growing, and that would only grow
-        faster if it were more, is helped on toward the numbers at which crowding sets in.
+        If its R₀ is below 1, it is removed. If it is growing, the step points to zero because
+        growth rises with abundance, so it is multiplied up toward where density dependence acts.
         """
         falling = {k: p for k, p in self._present.items() if self._at_birth(step, p) < -1}
         if doomed := [part for k, part in falling.items() if self._invasion.r0[k] < 1]:
@@ -64,7 +64,7 @@ class Populations:
         return _with(self._y, growing, _BOOST * self._y) if growing else None
 
     def logarithmic(self, step: Array) -> Array:
-        """The step in the logarithm. Crowding is linear in abundance, so a rise is a factor."""
+        """Turn a relative rise r into log(1 + r), in place, since density dependence is linear."""
         for part in self._present.values():
             if (rise := self._at_birth(step, part)) > 0:
                 step[part] *= np.log1p(rise) / rise
@@ -80,7 +80,7 @@ class Populations:
         return _with(self._y, invaders, self._invasion.seeds) if invaders else None
 
     def turned_over(self, y: Array) -> Array:
-        """The state y without the populations that are rare and failing, and with the invaders."""
+        """The state y with each very rare species removed, or introduced again if it can invade."""
         if not (self._present or self._absent):
             return y
         r0, seeds = self._invasion

@@ -11,7 +11,7 @@ from .pile_steps import near_piles, with_piles_moved
 
 _LONGEST_STEP = 2.0  # in the logarithm of a density
 _MOST_STALLS = 4  # steps in a row that fail to lower the residual by a fifth
-_MOST_KRYLOV_VALUES = 250_000_000  # 2 GB
+_MOST_KRYLOV_VALUES = 250_000_000  # the numbers in GMRES's basis, which then takes 2 GB
 
 
 class Residual:
@@ -35,15 +35,15 @@ class Residual:
         return self._resolvent(rate_of_change) / self._scale
 
     def relaxed(self, damping: float) -> Array:
-        """The state part of the way to the spectrum that the present rates would sustain."""
+        """One damped fixed-point step toward the spectrum that the present rates would sustain."""
         sustained = np.maximum(1 + self.change, self._floor / self._scale)
         return self._stepped(damping * np.log(sustained))
 
     def solved(self, change: Array, accuracy: float, renewal: Array | float = 1.0) -> Array:
         """The relative step that cancels a preconditioned ``change``, to first order.
 
-        ``renewal`` is the ratio of sustained to present recruitment. With it, the step is one for
-        the residual per individual, which unlike du/dt does not vanish as a population does.
+        ``renewal`` is the ratio of sustained to present recruitment. It makes this a Newton step
+        on the per-capita residual, which unlike du/dt does not vanish as a population does.
         """
 
         def product(z: Array) -> Array:
@@ -88,8 +88,8 @@ def newton(equations: SteadyEquations, y: Array, tolerance: float) -> tuple[Arra
             best, lowest = y, residual.size
         if lowest <= tolerance or stalls > _MOST_STALLS or not np.isfinite(residual.size):
             break
-        y, has_other_populations = residual.newton_step(tolerance)
-        if has_other_populations:
+        y, populations_changed = residual.newton_step(tolerance)
+        if populations_changed:
             best, lowest = y, np.inf
     return best, lowest
 

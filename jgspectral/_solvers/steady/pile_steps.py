@@ -16,9 +16,9 @@ _MARGIN = 0.5  # in log mass: further than one step moves a pile
 
 
 def near_piles(equations: SteadyEquations, linear: Linearization) -> Array:
-    """Marks each spectrum from a little below the first size at which individuals pile up.
+    """A mask of each spectrum's cells, from a little below its first pile upward.
 
-    They do so where growth slows down faster than they die.
+    Individuals pile up where their growth slows down faster than they die.
     """
     near, dx = np.zeros(linear.change.size, dtype=bool), equations.settings.dx
     if linear.can_grow.all():
@@ -35,11 +35,11 @@ def near_piles(equations: SteadyEquations, linear: Linearization) -> Array:
 def with_piles_moved(
     equations: SteadyEquations, old: Array, new: Array, change: Array, near: Array
 ) -> Array:
-    """The state ``new``, but ``near`` piles the outcome of a linear ``change`` of ``old``."""
+    """The state ``new``, with the cells ``near`` piles stepped linearly and solved for again."""
     y = new.copy()
     for part in equations.parts:
         if near[part].any() and old[below := part.start + near[part].argmax() - 1] > 0:
-            # The rise that is common to the whole spectrum is applied as in the cell below.
+            # Only the shape changes linearly. The level follows the cell below these.
             cells = slice(below + 1, part.stop)
             reshaped = old[cells] * (1 - change[below] / old[below]) + change[cells]
             y[cells] = reshaped * new[below] / old[below]

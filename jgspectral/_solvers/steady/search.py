@@ -1,4 +1,4 @@
-"""A steady state on one grid: the places from which Newton's method is tried."""
+"""The search for a steady state on one grid, by Newton's method from a series of guesses."""
 
 import itertools
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from .newton import Residual, newton, newton_with_invaders, relax
 _FIRST_TRIES, _LATER_TRIES = ((12, 0.25), (60, 0.1)), ((100, 0.03), (100, 0.01)) * 6
 _RELAXATION_BUDGET = 3e8  # cells × rounds
 _MOST_CAPPED_CELLS = 100_000
-_FIRST_CAPS, _LAST_CAP = (2.0, -2.0), 45.0  # as ``Breeding.capped`` takes them
+_FIRST_CAPS, _LAST_CAP = (2.0, -2.0), 45.0  # log of the cap over a typical recruitment
 _CAP_STEPS = Steps(first=1.0, shortest=0.05, longest=3.0, leaps=(0.5, 1.5, 4.0))
 _CAPPED_TOLERANCE = 1e-4
 
@@ -24,7 +24,7 @@ _CAPPED_TOLERANCE = 1e-4
 def converge_nearby(
     equations: SteadyEquations, guess: Array, tolerance: float
 ) -> tuple[Array, float]:
-    """As ``converge``, but if there is a state near the guess, no invader is let into it."""
+    """As ``converge``, but a steady state near the guess is kept even if it could be invaded."""
     if breeding_parts(equations):
         with np.errstate(all="ignore"):
             y, residual = newton(equations, guess, tolerance)
@@ -52,6 +52,7 @@ def converge(
 
 
 def _starts(equations: SteadyEquations, y: Array, is_close: bool) -> Iterator[Array]:
+    """Guesses for Newton's method, from the cheapest to the most costly."""
     if is_close:
         yield y
     spent = 0

@@ -21,14 +21,14 @@ _COARSEST = 0.1  # the widest cells on which a search begins
 def on_other_grid(equations: Family, dx: float) -> Family:
     """The same equations with another dx. The bracket scheme means nothing on a coarser grid."""
     settings = equations.settings
-    is_lost = settings.scheme == "bracket" and dx > 4 * settings.dx
-    return equations.regridded(dx=dx, scheme="panel" if is_lost else settings.scheme)
+    too_coarse = settings.scheme == "bracket" and dx > 4 * settings.dx
+    return equations.regridded(dx=dx, scheme="panel" if too_coarse else settings.scheme)
 
 
 def from_coarser_grids(
     equations: Family, tolerance: float, start: Callable[[Family], Array] | None = None
 ) -> tuple[Array, float]:
-    """The best state found and its residual. ``start`` can give a guess on the coarsest grid."""
+    """The best state found by grid sequencing, and its residual. ``start`` gives a first guess."""
     dx, guess = equations.settings.dx, None
     coarsest = min(_COARSEST, dx * max(part.stop - part.start for part in equations.parts) / 100)
     if dx < coarsest / 3:
@@ -83,7 +83,7 @@ def steady_state(
     """
     model, equations = check_system(system).model, system._equations
     tolerance = checks.positive("tolerance", tolerance)
-    equations.first_guess()
+    equations.first_guess()  # raises InputError if the model can have no steady state
     check_constant(model)
     if guess is None:
         y, residual = from_coarser_grids(equations, tolerance)
