@@ -1,4 +1,4 @@
-"""What each kind of solver needs to know of a model. ``rosenbrock.Problem`` is that for runs.
+"""What each kind of solver needs to know of a model. For runs, see ``rosenbrock.Problem``.
 
 All speak of a vector y, which has the densities that are solved for, spectrum after spectrum.
 """
@@ -32,7 +32,7 @@ class SteadyEquations(Protocol):
         """Where the search for a steady state begins. InputError says why there can be none."""
 
     def is_sound(self, y: Array) -> bool:
-        """Whether a state that looks steady really is."""
+        """Whether a state with a small residual is a true steady state, and no artefact."""
 
     def regridded(self, **changes: Any) -> Self:
         """The same equations with other settings."""
@@ -74,7 +74,7 @@ class ModeEquations(SteadyEquations, Protocol):
         """The spacing of the mesh on which rates are convolved."""
 
     def hidden_error(self, y: Array) -> float:
-        """The relative error of a steady state that is alike on all grids of about this dx."""
+        """The part of a steady state's relative error that grids of about this dx all share."""
 
 
 class SizeRange(NamedTuple):

@@ -12,8 +12,8 @@ from .operator import Cells, Operator, Rates
 from .resolvent import frozen_resolvent
 
 _INFINITESIMAL = 1e-40
-_BALANCING_PASSES = 4  # two let a pile change its cells, and the limiter needs two more
-_BALANCED = 0.1  # a relative change that Newton's method can finish
+_BALANCING_PASSES = 4  # two for a pile to move to other cells, and two for the limiter to settle
+_BALANCED = 0.1  # after a smaller relative change, the rest is left to Newton's method
 
 
 class Dynamics(Protocol):
@@ -87,7 +87,7 @@ class Linearization:
         return self._operator.outflow_share(self.evaluation)
 
     def resolvent(self, sigma: complex, for_step: bool = False) -> Callable[[Array], Array]:
-        """An approximation to (σ − J)⁻¹: exact for frozen rates, or else fit for a time step."""
+        """An approximation to (σ − J)⁻¹: exact for frozen rates, or cheaper ``for_step``."""
         purpose: Any = "step" if for_step else None
         return frozen_resolvent(self._operator, self.evaluation, sigma, self._unknown, purpose)
 
@@ -118,7 +118,7 @@ class Linearization:
         rate_change = rates.weight[source] * limiter.rates_at(
             changes.moves, operator.mesh.basis, operator.map.panels, places
         )
-        moved = growing_change  # at the unchanged rates, which a change of weight amounts to
+        moved = growing_change  # a relative change of weight acts like one of the density
         if (size := changes.weight.size) > 0:
             moved = growing_change.copy()
             moved[:size] += changes.weight * growing[:size]

@@ -19,10 +19,10 @@ class Piles(NamedTuple):
     """The sizes at which growth stops."""
 
     cells: Array  # for each pile, the last cell that grows
-    ratio: Array  # the pile's members in that cell for each one in the next
+    ratio: Array  # (1 − θ) / θ, for a pile that lies the share θ of the way to the next cell
 
     def is_filling(self, u: Array) -> Array:
-        """For each pile, whether its lower cell has anyone to spare."""
+        """For each pile, whether its lower cell also has individuals who still grow."""
         return u[self.cells] >= self.ratio * u[self.cells + 1]
 
     def resting(self, u: Array) -> Array:
@@ -59,6 +59,7 @@ class Piles(NamedTuple):
         response[self.cells] -= 1
         factor = self.ratio / (1 + self.ratio * response[upper])
         near = np.flatnonzero(response)
+        # Each cell takes its correction from the nearest pile of its own spectrum.
         first = lowest[lowest.searchsorted(upper[1:]) - 1]
         borders = np.where(first > upper[:-1], first, (upper[:-1] + upper[1:]) // 2)
         nearest_pile = borders.searchsorted(near, side="right")

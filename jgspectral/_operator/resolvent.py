@@ -17,8 +17,8 @@ from .substitution import Frozen, on_cells, substitute
 
 Solve = Callable[[Array], Array]
 _MOST_KEPT_RATES = 200_000  # shifts × cells, up to which they are expanded once for all solves
-_SELDOM = 0.5  # of σ: jumps that come less often in all are stable in an explicit step
-_DYING = 0.3  # deaths over departures from a cell, above which a steep fall stays in its place
+_SELDOM = 0.5  # jumps whose summed rate is below this share of σ are stable in an explicit step
+_DYING = 0.3  # where deaths exceed this share of growth out of a cell, a steep fall is not a front
 _ON_CELLS = np.ones((3, 1))
 
 
@@ -29,11 +29,10 @@ def frozen_resolvent(
     cells: Cells,
     purpose: Literal["step", "balance"] | None = None,
 ) -> Solve:
-    """With a ``purpose``, L gives way to a matrix that serves it better.
+    """The solver for L, or for a variant of L that suits the ``purpose``.
 
-    For a time ``"step"`` of about 1/σ, it may lack the longest jumps, and it knows that the limiter
-    eases as a cell in a dying tail fills. To ``"balance"`` a pile, it knows that of all cells that
-    are slow to leave.
+    For a time ``"step"`` of about 1/σ, it may lack the longest jumps, and has the limiter's true
+    derivative in dying tails. To ``"balance"`` a pile, it also has that derivative in slow cells.
     """
     rates, places, size = at.rates, at.places, operator.size
     mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
@@ -44,7 +43,7 @@ def frozen_resolvent(
     source = places["source"]
     returned = places["rate"] * places["excess"] / at.growing[source] / rates.weight[source]
     leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
-    stays = panels["lower"][places["panel"]] == 0  # a part of what is given back
+    stays = panels["lower"][places["panel"]] == 0  # the limiter returns some to their own cell
     leaving[source[stays]] -= returned[stays] * panels["balance"][:1]
     weight = rates.weight
     if not at.filling.all():
@@ -54,8 +53,8 @@ def frozen_resolvent(
     diagonal, arriving = sigma + rates.loss, returned
     diagonal[:size] += leaving
     if purpose:
-        # The true derivatives of what the target gets, without which steps are half as long. They
-        # do not conserve number, which would misplace a moving front, so they are for dying tails.
+        # The limiter's true derivatives double the length of a step. They do not conserve number,
+        # which would misplace a moving front, so they are used only in dying tails.
         target = places["target"]
         is_tail = rates.loss[target] > _DYING * leaving[source]
         if purpose == "balance":
@@ -96,7 +95,7 @@ def frozen_resolvent(
 
 
 def _stiff_shifts(operator: Operator, rates: Rates, sigma: float) -> Array:
-    """All but the longest, up to the end of a panel."""
+    """The shifts that a step must treat implicitly: all but the long, rare ones, by panels."""
     shifts, ends = operator.map.shifts, operator.map.panels["upper"]
     nodes = np.arange(rates.moves.shape[1]) * operator.mesh.stride
     sizes = np.abs(rates.moves[: shifts.size]) * rates.weight.take(nodes, mode="clip")
@@ -108,6 +107,7 @@ def _stiff_shifts(operator: Operator, rates: Rates, sigma: float) -> Array:
 def _banded(
     operator: Operator, frozen: Frozen, weight: Array, diagonal: Array, first: int
 ) -> Callable[[Array], None]:
+    """The solver for the diffusion equation, whose shifts are −1, 1 and 2, by LU factors."""
     size, lowest, share = operator.size, operator.lowest, np.exp(-operator.dx)
     on_cells(frozen, 0, size, 0, moves := np.empty((3, size)))
     moves *= weight

@@ -40,6 +40,8 @@ class AnySystem(ABC, Generic[ModelType, Index]):
     _equations: Equations
     _default_start: str | None = None  # the name of the state that initial=None stands for
     _changes_grid = False  # whether a run can continue from a result on another grid
+    _checking_grids = (1 / 3, 3.0, 6.0)
+    """For ``grid_error``: the finest dx over this one, and two others over the finest."""
 
     @abstractmethod
     def __init__(self, model: ModelType, settings: Settings) -> None: ...

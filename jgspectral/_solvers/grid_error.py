@@ -54,12 +54,12 @@ def grid_error(
     own = Settings.among(result.settings)
     with collecting_warnings():  # the result has given its own
         system = discretize(result.model, **vars(own))
-        fine = own.dx * max(1 / 3.1, system._equations.positions.size / _MOST_CELLS)
+        finest, *coarser = system._checking_grids
+        fine = own.dx * max(finest, system._equations.positions.size / _MOST_CELLS)
         repeat = _repeater(result, system, initial)
         reference, middle, coarse = (
             repeat(discretize(result.model, **vars(own.finer(dx)))).indicators(lower, upper, large)
-            # Grids that share cell centres would misplace an edge alike, and agree by chance.
-            for dx in (fine, 2.9 * fine, 6.1 * fine)
+            for dx in (fine, *(ratio * fine for ratio in coarser))
         )
         found = result.indicators(lower, upper, large)
     # The first term is most of it. The second is the reference's own error if that is of first

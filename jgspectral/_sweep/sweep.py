@@ -208,12 +208,15 @@ def _axes(parameters: Mapping[str, Any]) -> dict[str, Array]:
             f"parameters must give values by name, as {{'kernel.width': [0.3, 0.4]}}, "
             f"got {parameters!r:.80}."
         )
-    axes = {name: np.array(values, ndmin=1) for name, values in parameters.items()}
-    for name, values in axes.items():
+    axes = {}
+    for name, given in parameters.items():
+        items = np.array(given, dtype=object, ndmin=1)
+        kinds = {"nested" if np.ndim(each) else isinstance(each, str) for each in items.tolist()}
+        values = axes[name] = np.array(given, ndmin=1) if kinds in ({True}, {False}) else items
         is_plain = values.ndim == 1 and values.size and values.dtype.kind in "iufU"
         if not is_plain or np.unique(values).size < values.size:
             raise InputError(
-                f"The values of {name} must be a list of different numbers or strings, got "
+                f"The values of {name} must be a list of different numbers, or of strings, got "
                 f"{parameters[name]!r:.80}."
             )
     points = math.prod(values.size for values in axes.values())
@@ -232,7 +235,8 @@ def _checked_task(
         chosen = TASKS[checks.one_of("task", task, TASKS)]
     # Grid options such as dx are dropped without an error if the task does not take them.
     options = {k: v for k, v in options.items() if k in chosen.keys or k not in GRID_KEYS}
-    check_keys("the options of this task", options, chosen.keys, chosen.required)
+    required = [name for name in chosen.required if name not in own_names]
+    check_keys("the options of this task", options, chosen.keys, required)
     check_keys("the parameters", own_names, [*vars(model), *chosen.keys])
     for name in axes.keys() - own_names:
         parameter(model, name)

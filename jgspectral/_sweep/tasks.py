@@ -78,7 +78,11 @@ def own_task(function: Callable[..., Any], offered: list[str]) -> Task:
         )
     parameters = parameters[1:]
     takes_all = any(each.kind is each.VAR_KEYWORD for each in parameters)
-    names = [
-        each.name for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+    named = [
+        each for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
     ]
-    return Task(function, (*names, *(offered if takes_all else ())))
+    return Task(
+        function,
+        (*(each.name for each in named), *(offered if takes_all else ())),
+        tuple(each.name for each in named if each.default is each.empty),
+    )

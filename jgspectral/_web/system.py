@@ -33,6 +33,8 @@ class WebSystem(AnySystem[FoodWeb, Array]):
     _equations: WebEquations
     _default_start = "steady"
     _changes_grid = True
+    # Grids that share cell centres would misplace a pile alike, and agree by chance.
+    _checking_grids = (1 / 3.1, 2.9, 6.1)
 
     def __init__(self, web: FoodWeb, settings: Settings) -> None:
         self._equations = WebEquations(web, settings)

@@ -56,7 +56,8 @@ def test_stored_files_open_whole(path):
     assert path.stem.endswith(stored.attrs["kind"])
     assert path.parent.name == f"format-{stored.attrs['format_version']}"
     dataset = loaded if stored.attrs["kind"] == "sweep" else loaded.to_xarray()
-    xr.testing.assert_equal(dataset[list(stored.data_vars)], stored)
+    # Masses and totals are computed again, and processors differ in the last digit of exp.
+    xr.testing.assert_allclose(dataset[list(stored.data_vars)], stored, rtol=1e-14, atol=0)
     for name in {"model", "settings", "statistics"} & stored.attrs.keys():
         assert json.loads(dataset.attrs[name]).items() >= json.loads(stored.attrs[name]).items()
 

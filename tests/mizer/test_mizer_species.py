@@ -32,7 +32,7 @@ def test_the_shelf_from_its_tables_has_the_reference_state(tmp_path):
 
 def test_every_default():
     web = read()
-    assert vars(web.species["cod"]) == {
+    assert {k: v for k, v in vars(web.species["cod"]).items() if v is not None} == {
         "name": "cod",
         "egg_mass": 0.001,
         "mature_mass": 2000,
@@ -49,17 +49,11 @@ def test_every_default():
         "maturity_steepness": 10,
         "reproduction_exponent": 1,
         "reproductive_efficiency": 1,
-        "max_recruitment": None,
-        "constant_recruitment": None,
         "mortality": pytest.approx(0.03),
         "size_mortality": 0,
         "size_mortality_exponent": pytest.approx(-1 / 3),
         "plankton_interaction": 1,
         "length_weight": (0.01, 3),
-        "observed_biomass": None,
-        "observed_above": None,
-        "observed_yield": None,
-        "max_mass": None,
     }
     assert list(vars(web.plankton).values()) == pytest.approx(
         [1e-12, 10, 1e11, -1.05, 10, -1 / 3, 1]

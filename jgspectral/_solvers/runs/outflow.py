@@ -6,7 +6,10 @@ from ..._model.model import Model
 
 
 class OutflowWatch:
-    """Adds up the biomass that leaves, each step's as a share of the biomass then. Warns once."""
+    """Adds up the share of the biomass that leaves in each step, and warns once if it is large.
+
+    ``whose`` stands before "biomass" in the warning.
+    """
 
     def __init__(self, model: Model, whose: str) -> None:
         self._model, self._whose, self._share = model, whose, 0.0

@@ -20,7 +20,8 @@ from ..._tools.pieces import in_pieces
 from ..._tools.types import Array
 
 DEFAULT_RTOL = 1e-4
-_LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10  # below these, a change is a steady state's residual
+# The tolerance is not tightened for smaller changes, which may be a steady state's residual.
+_LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10
 
 GAMMA = 0.435866521508459
 ALPHA = np.array(
@@ -42,7 +43,8 @@ COUPLING = np.array(
 WEIGHTS = ALPHA[3] + COUPLING[3]
 EMBEDDED = np.array([0.37810903145819369, -0.096042292212423178, 0.5, 0.2179332607542295])
 
-# In the variables COUPLING · k the stages need no products with the Jacobian.
+# In the variables COUPLING · k the stages need no products with the Jacobian. _ARGUMENT and
+# _MEMORY are then the usual a_ij and c_ij.
 _INVERSE = np.linalg.inv(COUPLING)
 _ARGUMENT, _MEMORY, _TIMES = ALPHA @ _INVERSE, -_INVERSE, ALPHA.sum(axis=1)
 _SOLUTION, _ERROR = WEIGHTS @ _INVERSE, (WEIGHTS - EMBEDDED) @ _INVERSE
@@ -74,7 +76,7 @@ class Problem(Protocol):
     def at(self, y: Array, t: float, floor: Array) -> Point: ...
 
     def floor(self, scale: Array) -> Array:
-        """What ``at`` needs in order to take less care of densities far below this scale."""
+        """For ``at``: the densities, far below this scale, under which the limiter is skipped."""
 
     def scale(self, y: Array) -> Array: ...
 
@@ -237,6 +239,7 @@ def _combine(base: Array, stages: Array, factors: Array, start: int, stop: int) 
 def _conclude(
     old: Array, stages: Array, envelope: Array, signed: bool, new: Array, start: int, stop: int
 ) -> tuple[float, float, float, float]:
+    """The loop of ``Stepper._conclude``, which gives sums of squares in place of their roots."""
     errors = changes = deepest = clipped = 0.0
     for i in range(np.uint64(start), np.uint64(stop)):
         change = error = 0.0

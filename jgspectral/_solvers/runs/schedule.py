@@ -25,8 +25,8 @@ def march(
     """Advance the stepper exactly to each time and yield its index.
 
     Steps also end wherever an input such as fishing effort changes its course. ``watch`` is called
-    after each step with the equations at its start and its length. ``continued`` says that the
-    run goes on from an earlier one.
+    after each step, with the equations before the step and the step's length. ``continued`` says
+    that the run goes on from an earlier one.
     """
     warn_of_missed_tables(model._forcings, stepper.t, times[-1], continued)
     duration, tolerance = times[-1] - stepper.t, min(1e-2, 10 * stepper.rtol)

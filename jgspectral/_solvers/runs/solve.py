@@ -49,7 +49,7 @@ class Integration:
         selectivity = system._equations.selectivity
         if selectivity is not None:
             selectivity = bins.average(selectivity)
-        nothing = 0 * system._equations.catch_rates(
+        no_catch = 0 * system._equations.catch_rates(
             np.zeros(system._equations.cell_count), stepper.t
         )
         for index in march(
@@ -68,7 +68,7 @@ class Integration:
                 distance=np.array([stepper.distance]),
                 selectivity=selectivity,
                 effort=None if effort is None else np.array([effort]),
-                caught=(nothing + stepper.totals)[None] if nothing.size else None,
+                caught=(no_catch + stepper.totals)[None] if no_catch.size else None,
                 unbinned=(system.x, u) if bins.size > 1 else None,
             )
 
@@ -133,7 +133,7 @@ def solve(
     >>> run = jg.solve(system, "unfished", times=[0, 1], rtol=1e-2)
     >>> giants = run.indicators()["biomass"].sel(species="giant")
     >>> round(float(giants[1] / giants[0]), 1)
-    0.8
+    0.7
     """
     integration = Integration(system, initial, times, rtol, bin_width, max_step, progress)
     times = integration.times

@@ -124,6 +124,9 @@ def _collapse(branch: _Branch, scan: list[float]) -> Bifurcation | None:
     # On the side without it, the eigenvalue is its rate of invasion, which is smooth in dx.
     value, name = min(events)
     is_lost = name in extinct[right]
+    if value not in branch.states:  # none was found at the brink, so take the nearest without it
+        without = [at for at, state in branch.states.items() if name in state.extinct]
+        value = min(without, key=lambda at: abs(at - value))
     if branch.growth_rate(value) >= 0 and branch.tried[value].eigenvalues[0].imag:
         return None  # waves set in before it, between the samples
     ends = (value, scan[-1]) if is_lost else (scan[0], value)

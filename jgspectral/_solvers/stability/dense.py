@@ -19,7 +19,7 @@ from .eigenproblem import Eigenproblem, Mode
 NEGLIGIBLE = 1e-7
 """This share of an eigenvalue is below anything that the solvers resolve."""
 _NOISE_MARGIN = 10.0  # two samples of the round-off can understate it by about this factor
-_QUICK_CELLS = 750  # up to this size, a plain eigendecomposition is tried first
+_QUICK_CELLS = 1050  # a plain eigendecomposition is tried first up to the largest seed grid
 
 
 class DenseModes(NamedTuple):
