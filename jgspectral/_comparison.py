@@ -157,7 +157,7 @@ def _common_units(labels: list[str], datasets: list[xr.Dataset]) -> Units:
 
 def _variables(entries: list[Entry], datasets: list[xr.Dataset], wanted: str | None) -> list[str]:
     """The names of the charts to draw, which all results must have. The main one is first."""
-    from ._plots.spectra import COMMUNITY, PLANKTON
+    from ._plots.spectra import COMMUNITY
 
     first = entries[0]
     main, chart = next(iter(first.charts.items()))
@@ -171,7 +171,7 @@ def _variables(entries: list[Entry], datasets: list[xr.Dataset], wanted: str | N
                 f"{each.label} a {kinds[1]}, with {name} against {other.across}, so they cannot "
                 "be compared. Give results of one kind; runs and steady states count as one."
             )
-        if not (chart.rows.keys() & other.rows.keys()) - {PLANKTON}:
+        if not (chart.rows.keys() & other.rows.keys()) - set(first.resources):
             raise InputError(
                 f"{first.label} and {each.label} have no species in common, so they cannot be "
                 "compared. Species are matched by name."

@@ -12,11 +12,16 @@ from ._model.fishing import Fishing, KnifeEdge, Sigmoid
 from ._model.forcing import EffortTable
 from ._model.gear import Gear, Selectivity
 from ._model.kernels import BoxKernel, CustomKernel, DeltaKernel, GaussianKernel
+from ._model.mass_table import MassTable
 from ._model.measured import MeasuredSpectrum
 from ._model.model import Model
-from ._model.plankton import Plankton
+from ._model.plankton import Plankton, Resource
 from ._model.profiles import PowerLaw, Senescence
+from ._model.recruitment import Recruitment, Ricker, Shepherd
+from ._model.shaped_kernels import MixtureKernel, PowerLawKernel
 from ._model.species import Species
+from ._model.starvation import Starvation
+from ._model.temperature import Q10, Arrhenius, TemperatureTable, ThermalNiche
 from ._model.web import FoodWeb
 from ._results.bifurcation import Bifurcation
 from ._results.cohort import Cohort
@@ -52,7 +57,9 @@ from .stochastic import simulate
 from .theory import power_law_exponent
 
 __all__ = [
+    "Q10",
     "AccuracyWarning",
+    "Arrhenius",
     "Bifurcation",
     "BoxKernel",
     "Budget",
@@ -71,22 +78,32 @@ __all__ = [
     "GroupFits",
     "InputError",
     "KnifeEdge",
+    "MassTable",
     "MeasuredSpectrum",
+    "MixtureKernel",
     "Model",
     "Plankton",
     "PowerLaw",
+    "PowerLawKernel",
+    "Recruitment",
+    "Resource",
+    "Ricker",
     "Run",
     "Scenario",
     "Selectivity",
     "Senescence",
+    "Shepherd",
     "Sigmoid",
     "Simulation",
     "SolverError",
     "Species",
     "Stability",
+    "Starvation",
     "StationaryFluctuations",
     "SteadyState",
     "System",
+    "TemperatureTable",
+    "ThermalNiche",
     "Waves",
     "WebBudget",
     "WebSystem",

@@ -1,6 +1,7 @@
 """The arguments and the output that commands share."""
 
 import argparse
+import dataclasses
 import re
 import shlex
 import tomllib
@@ -16,6 +17,7 @@ from .._model.measured import MeasuredSpectrum
 from .._results.base import Result
 from .._scenario import BUILT_IN, Scenario, read_scenario
 from .._scenario.changes import without_quotes
+from .._solvers.steady.steady_state import constant
 from .._tools.errors import InputError, Interrupted, SolverError
 from .._tools.interrupts import is_interrupt
 from . import tables
@@ -37,7 +39,7 @@ _FLAGS: dict[str, tuple[str, Any, str]] = {
 GRID_FLAGS = ("--dx", "--equation", "--scheme", "--threads")
 TIME_FLAGS = ("--until", "--every", "--bin-width")
 RANDOM_FLAGS = ("--volume", "--replicates", "--seed")
-_PATHS_WITH_NAMES = ("species.", "gears.", "interaction.", "effort.")
+_PATHS_WITH_NAMES = ("species.", "gears.", "interaction.", "effort.", "resources.", "temperature.")
 
 
 def add_scenario(
@@ -45,11 +47,24 @@ def add_scenario(
     *flags: str,
     out: str = "NetCDF file to write; a PNG goes beside it",
 ) -> None:
-    parser.add_argument("scenario", help=f"a TOML file, or one of: {', '.join(BUILT_IN)}")
+    parser.add_argument(
+        "scenario", help=f"a TOML file, a saved mizer model, or one of: {', '.join(BUILT_IN)}"
+    )
     parser.add_argument("--out", type=Path, help=out)
     for flag in flags:
         key, kind, text = _FLAGS[flag]
         parser.add_argument(flag, dest=key, type=kind, help=text, metavar=flag[2:].upper())
+    parser.add_argument(
+        "--at",
+        metavar="TIME[:UNTIL]",
+        help="hold inputs such as effort as they are at this time, or at their means until then",
+    )
+    parser.add_argument(
+        "--ignore",
+        action="append",
+        metavar="NAME",
+        help="go on without this part of a saved mizer model",
+    )
     parser.add_argument(
         "--set",
         action="append",
@@ -98,13 +113,27 @@ def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
     for key, _, _ in _FLAGS.values():
         if (given := getattr(arguments, key, None)) is not None:
             changes[key] = given
+    if arguments.ignore:
+        changes["ignore"] = arguments.ignore
     if "volume" in changes:
         changes = {"plankton_count": None, "consumer_count": None} | changes
     return changes
 
 
-def scenario_of(arguments: argparse.Namespace, more: dict[str, Any] | None = None) -> Scenario:
+def time_of(arguments: argparse.Namespace) -> Any:
+    """The time, or the two times, of --at."""
+    if arguments.at is None:
+        return None
+    times = [literal(text) for text in arguments.at.split(":")]
+    return times if len(times) > 1 else times[0]
+
+
+def scenario_of(
+    arguments: argparse.Namespace, more: dict[str, Any] | None = None, keep_history: bool = False
+) -> Scenario:
     scenario = read_scenario(arguments.scenario, _changes(arguments) | (more or {}))
+    if arguments.at is not None and not keep_history:
+        scenario = dataclasses.replace(scenario, model=constant(scenario.model, time_of(arguments)))
     for role, density in (
         ("held", getattr(scenario.model, "held", None)),
         ("initial", scenario.initial),
@@ -133,13 +162,14 @@ def start_of(scenario: Scenario, system: Any = None) -> tuple[Any, Any]:
 
 def check_constant(scenario: Scenario, varied: str = "") -> None:
     """A steady state needs constant efforts. Say how to get them on the command line."""
-    forcings = scenario.model._forcings
-    if paths := [path for path, each in forcings.items() if callable(each) and path != varied]:
-        at_once = ", or for all of mizer's gears, --set effort=1" * (len(paths) > 1)
-        raise InputError(
-            f"{paths[0]} varies in time, so there is no steady state. Fix it: --set "
-            f"{shlex.quote(paths[0] + '=0.5')}{at_once}."
-        )
+    for path, forcing in scenario.model._varying.items():
+        if path != varied:
+            first, last = getattr(forcing, "times", (0,))[0], getattr(forcing, "times", (1,))[-1]
+            raise InputError(
+                f"{path} varies in time, so there is no steady state. Take one time with --at "
+                f"{last:g}, or a mean with --at {first:g}:{max(last, first + 1):g}, or fix it with "
+                f"--set {shlex.quote(path + '=VALUE')}."
+            )
 
 
 def required(scenario: Scenario, key: str) -> Any:

@@ -7,6 +7,7 @@ COMMANDS = {
     "steady": "Find a scenario's steady state, and whether it is an attractor.",
     "bifurcation": "Find the value of a parameter at which stability is lost.",
     "cohort": "Follow a cohort as it grows, spreads and dies: size and survival at age.",
+    "mizer": "Compare a saved mizer model with mizer's scheme, its limit, and the jump equation.",
     "calibrate": "Match a food web to observed biomasses, and write it as a scenario.",
     "yield": "Find the effort that gives the greatest steady yield, and where species collapse.",
     "diet": "Show who eats whom, and what each dies of, in the steady state.",

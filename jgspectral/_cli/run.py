@@ -120,7 +120,7 @@ def _stream(snapshots: Iterable[Run], path: Path) -> Run:
 
 
 def _spectrum_count(system: Any) -> int:
-    """The number of spectra: one, or a food web's species and its plankton."""
+    """The number of spectra: one, or a food web's species and its resources."""
     return math.prod(system._equations.shape[:-1])
 
 

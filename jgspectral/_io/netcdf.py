@@ -27,7 +27,7 @@ from .journal import recovered
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SWEEP_KIND = "sweep"
 
 LOCK = held_across_forks(threading.RLock())

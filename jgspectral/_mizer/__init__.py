@@ -1,4 +1,4 @@
-"""Food webs from the tables of the R package mizer."""
+"""Food webs from the saved models and the tables of the R package mizer."""
 
 from .reader import read_mizer
 

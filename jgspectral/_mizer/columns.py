@@ -11,22 +11,15 @@ from .._tools.errors import warn
 SIZES = ("inf", "repro_max", "max")  # in the order in which they stand for the asymptotic mass
 _ALL_SIZES = [f"{measure}_{size}" for measure in "wl" for size in (*SIZES, "min", "mat", "mat25")]
 
+SAVE_THE_OBJECT = "In R, save the model with saveParams(), and read that file instead."
 _OTHER_RECRUITMENT = (
-    "mizer uses it with another kind of recruitment (RDD) than Beverton–Holt, which we lack. "
-    "Delete the column, and give R_max."
-)
-_CONSTANT_RECRUITMENT = (
-    "mizer uses it only with constant recruitment (RDD), and the table does not say whether that "
-    "is on. Delete the column; if it is on, set species.NAME.constant_recruitment afterwards."
+    "mizer uses it only with another kind of recruitment (RDD), and a table does not say whether "
+    f"that is on. {SAVE_THE_OBJECT}"
 )
 UNSUPPORTED = {
-    "E_ext": "We have no food from outside the web. Delete the column to do without it.",
-    "D_ext": "We have no diffusion but that of the jumps. Delete the column to do without it.",
-    "ricker_b": _OTHER_RECRUITMENT,
-    "sheperd_b": _OTHER_RECRUITMENT,
-    "sheperd_c": _OTHER_RECRUITMENT,
-    "constant_reproduction": _CONSTANT_RECRUITMENT,
-    "constant_recruitment": _CONSTANT_RECRUITMENT,
+    "D_ext": "A web has no spread in size but that of the jumps, so this model cannot be run here.",
+    **dict.fromkeys(("ricker_b", "sheperd_b", "sheperd_c"), _OTHER_RECRUITMENT),
+    **dict.fromkeys(("constant_reproduction", "constant_recruitment"), _OTHER_RECRUITMENT),
 }
 """Columns that are an error unless they hold 0, and the remedy for each."""
 
@@ -35,7 +28,8 @@ SPECIES_NUMBERS = (
     *_ALL_SIZES,
     *("a", "b", "beta", "sigma", "ppmr_min", "ppmr_max", "alpha", "q", "n", "p", "m", "h"),
     *("age_mat", "k_vb", "t0", "ks", "k", "gamma", "f0", "fc", "z0", "z_ext", "d", "erepro"),
-    *("R_max", "r_max", "interaction_resource"),
+    *("R_max", "r_max", "interaction_resource", "E_ext"),
+    *("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
     *("biomass_observed", "biomass_cutoff", "yield_observed"),
     *UNSUPPORTED,
 )
@@ -51,7 +45,6 @@ OF_GEARS = (*GEAR_TEXT, *GEAR_NUMBERS)
 _IGNORED = (
     *("w_min_idx", "is_background", "linecolour", "linetype", "legend_name"),
     *("number_observed", "number_cutoff", "catch_observed"),
-    *("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
     *("kernel_p", "kernel_mean", "kernel_sd"),
 )
 _KNOWN = {*SPECIES_TEXT, *SPECIES_NUMBERS, *OF_GEARS, *_IGNORED}
@@ -116,5 +109,5 @@ def warn_of_ignored(table: Table, columns: Collection[int], wanted: Collection[s
     for process, names in extended.items():
         warn(
             f"{table.source}: extensions of mizer use {', '.join(names)} for {process}. That is "
-            "left out here, so results will differ. Delete such columns to do without it."
+            f"left out here, so results will differ. {SAVE_THE_OBJECT}"
         )

@@ -1,4 +1,4 @@
-"""Showing which values were mizer's defaults."""
+"""Showing where the values of a web came from."""
 
 import textwrap
 from collections.abc import Iterable, Mapping
@@ -6,15 +6,16 @@ from typing import Any
 
 
 def report(
-    defaults: Iterable[tuple[str, Mapping[str, Any]]], species: list[str], unused: Iterable[str]
+    heading: str, entries: Iterable[tuple[str, Mapping[str, Any]]], species: list[str]
 ) -> str:
-    """A line for each column, from pairs of a species or gear and the defaults that it took."""
+    """A line for each column, from pairs of a species or gear and its values by column."""
     columns: dict[str, dict[str, list[str]]] = {}
-    for owner, values in defaults:
+    for owner, values in entries:
         for column, value in values.items():
             text = value if isinstance(value, str) else f"{value:.6g}"
-            columns.setdefault(column, {}).setdefault(text, []).append(owner)
-    lines = ["mizer's defaults were used for:"]
+            owners = columns.setdefault(column, {}).setdefault(text, [])
+            owners += [owner] * (owner not in owners)
+    lines = [heading]
     for column, groups in columns.items():
         text = "; ".join(
             f"{value} for {'all' if names == species else ', '.join(names)}"
@@ -23,6 +24,4 @@ def report(
         lines += textwrap.wrap(
             text, 100, initial_indent=f"  {column:<22}", subsequent_indent=" " * 24
         )
-    if unused := list(dict.fromkeys(unused)):
-        lines.append(f"Columns that were not read: {', '.join(unused)}")
     return "\n".join(lines)

@@ -93,7 +93,7 @@ def _efforts_in_table(table: Table, gears: Names) -> dict[str, Any]:
     names = gears.match_each_once(where, [table.header[k] for k in columns])
     if time is None and len(table.rows) > 1:
         raise InputError(f"{table.source} has no times. Add a first column 'time'.")
-    if lacking := [name for name in gears.all if name not in names]:
+    if lacking := {name: 0.0 for name in gears.all if name not in names}:
         warn(f"{table.source} has no column for {', '.join(lacking)}, whose effort is therefore 0.")
     has_times = time is not None and len(table.rows) > 1
     dates = dates_as_years(table, time or 0) if has_times else None
@@ -108,7 +108,9 @@ def _efforts_in_table(table: Table, gears: Names) -> dict[str, Any]:
             )
             efforts[empty] = 0
     if not has_times:
-        return {name: float(efforts[0]) for name, efforts in zip(names, values, strict=True)}
+        return lacking | {
+            name: float(efforts[0]) for name, efforts in zip(names, values, strict=True)
+        }
     times = values.pop() if dates is None else dates
     table.refuse(time or 0, np.isnan(times), "the time is missing. Fill it in or delete the row.")
     if times[0] > 10_000:
@@ -118,7 +120,7 @@ def _efforts_in_table(table: Table, gears: Names) -> dict[str, Any]:
         )
     problem = "the time {value} is not later than that above. Sort the rows and drop repeats."
     table.refuse(time or 0, np.diff(times, prepend=-np.inf) <= 0, problem)
-    return {
+    return lacking | {
         name: EffortTable(tuple(times), tuple(efforts))
         for name, efforts in zip(names, values, strict=True)
     }

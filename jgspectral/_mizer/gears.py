@@ -11,11 +11,11 @@ from .._model.gear import Selectivity
 from .._model.species import Species
 from .._tools import checks
 from .._tools.errors import InputError, warn
-from .columns import CURVE_NUMBERS, GEAR_NUMBERS
+from .columns import CURVE_NUMBERS, GEAR_NUMBERS, SAVE_THE_OBJECT
 from .rows import Row
 
 _SHARED_GEAR = "knife_edge_gear"  # mizer's name for it
-_OUT_OF_REACH = 1e300  # grams: stands for an infinite knife edge, which catches nothing
+OUT_OF_REACH = 1e300  # grams: stands for an infinite knife edge, which catches nothing
 _LENGTHS = {
     "sigmoid_length": ("l25", "l50"),
     "double_sigmoid_length": ("l25", "l50", "l50_right", "l25_right"),
@@ -47,9 +47,9 @@ def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dic
         gear = gears.setdefault(name, {"name": name, "selectivity": {}, "catchability": {}})
         if target in gear["selectivity"]:
             row.refuse(f"the gear {name!r} has a row for this species already. Delete one.")
-        curve = gear["selectivity"][target] = _selectivity(row, species[target])
+        curve = gear["selectivity"][target] = selectivity_from(row, species[target])
         catchability = row.get("catchability", 1.0, checks.non_negative)
-        gear["catchability"][target] = 0.0 if curve.size == _OUT_OF_REACH else catchability
+        gear["catchability"][target] = 0.0 if curve.size == OUT_OF_REACH else catchability
     spellings: dict[str, str] = {}
     for name in gears:
         if (twin := spellings.setdefault(re.sub(r"\W", "", normalized(name)), name)) != name:
@@ -57,11 +57,11 @@ def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dic
     return gears
 
 
-def _selectivity(row: Row, species: Species) -> Selectivity:
+def selectivity_from(row: Row, species: Species) -> Selectivity:
     kind = row.get("sel_func", "knife_edge", _kind)
     reason = f"the sel_func {kind!r}"
     if row.cells.get("knife_edge_size" if kind == "knife_edge" else kind) == math.inf:
-        return Selectivity(_OUT_OF_REACH)
+        return Selectivity(OUT_OF_REACH)
     if kind == "knife_edge":
         if "sel_func" not in row and (others := [k for k in CURVE_NUMBERS[1:] if k in row]):
             warn(f"{row.where}: without a sel_func, {others[0]} is ignored, as in mizer. Give one.")
@@ -83,7 +83,9 @@ def _selectivity(row: Row, species: Species) -> Selectivity:
 def _kind(name: str, value: str) -> str:
     if value not in _FUNCTIONS:
         hint = checks.suggestion(value, _FUNCTIONS)
-        raise InputError(f"{name} {value!r} is not supported. {hint}")
+        raise InputError(
+            f"{name} {value!r} is not known. {hint} If it is your own: {SAVE_THE_OBJECT}"
+        )
     return value
 
 

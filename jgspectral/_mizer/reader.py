@@ -1,10 +1,11 @@
-"""``read_mizer``, which assembles a food web from mizer's four tables."""
+"""``read_mizer``, which reads a saved model, or assembles a food web from mizer's four tables."""
 
 from __future__ import annotations
 
+import inspect
 import re
-from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -24,6 +25,8 @@ from .headers import mizer_spelling, with_mizer_spelling
 from .interaction import interaction_from
 from .names import Names
 from .rows import Row, rows_of
+from .saved.objects import is_saved_model
+from .saved.web import imported
 from .sources import TableReader
 from .species import species_from
 
@@ -57,8 +60,12 @@ def read_mizer(
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    ignore: str | Iterable[str] = (),
 ) -> FoodWeb:
-    """Build a food web from the tables of the R package mizer, with mizer's defaults.
+    """Read a model of the R package mizer: its saved object, or its tables with its defaults.
+
+    A tuned model is only described by its object. Everything in that is carried over or refused by
+    name, and of the arguments only ``effort``, ``ignore`` and ``show_defaults`` then apply.
 
     A table is a DataFrame, or the path of delimited text or of a workbook. Units are grams, years
     and centimetres. Parameters that were tuned on mizer's grid have absorbed its error, and give
@@ -67,7 +74,9 @@ def read_mizer(
     Parameters
     ----------
     species : path or DataFrame
-        A row for each species. Only the columns ``species`` and ``w_inf`` are required.
+        An .rds, .rda or .RData file with a MizerParams or a MizerSim. If it has several, add the
+        name of one, as in ``"models.rda:baltic"``. Or a table with a row for each species, of which
+        only the columns ``species`` and ``w_inf`` are required.
     interaction : path, DataFrame, DataArray, array_like or dict, optional
         The matrix, with a row for each predator. It is matched by name, or by position if it has
         no names. By default all entries are 1.
@@ -76,7 +85,7 @@ def read_mizer(
         the table of species.
     effort : float, dict, path, DataFrame or DataArray, optional
         One effort for all gears, one for each by name, or a table of time by gear, in which a row
-        holds until the next. The default is 0.
+        holds until the next. The default is the stored effort or history, or for tables 0.
     kappa, lambda_, min_w_pp, w_pp_cutoff : float
         The plankton's capacity per unit mass is kappa · w^−lambda, between the two masses.
     n : float
@@ -84,11 +93,14 @@ def read_mizer(
     resource_rate, r_pp : float, optional
         The factor in that rate, by mizer's present or former name. The default is 10.
     show_defaults : bool
-        Print every value that was filled in, and the columns that were not read.
+        Print every value that was filled in, and the columns that were not read. For an object,
+        print which rates were taken from formulas and which from arrays.
     sheet : str or dict, optional
         The sheet of the species in a workbook, or a sheet by table, as ``{"effort": "high"}``.
     decimal, delimiter, encoding : str, optional
         For all the files, where they leave these in doubt.
+    ignore : str or list of str, optional
+        Names of refused parts of an object. The web is built without them, with a warning.
 
     Returns
     -------
@@ -101,6 +113,10 @@ def read_mizer(
     >>> jg.read_mizer(table, effort=0.5)
     FoodWeb(sprat, cod; gears net)
     """
+    if is_saved_model(species):
+        return _from_object(locals())
+    if ignore:
+        raise InputError("ignore applies to a saved object. From a table, delete the columns.")
     kappa, lambda_ = checks.positive("kappa", kappa), checks.finite("lambda_", lambda_)
     n = checks.finite("n", n)
     if r_pp is not None:
@@ -142,8 +158,29 @@ def read_mizer(
             used += [(_pair(row), row.defaults) for row in pairs]
         used += [(name, {"effort": 0}) for name in fleet if name not in efforts]
         used += [("all", {"interaction": 1})] * (interaction is None)
-        print(report(used, names.all, filter(None, unused)))
+        print(report("mizer's defaults were used for:", used, names.all))
+        if unused := list(dict.fromkeys(filter(None, unused))):
+            print(f"Columns that were not read: {', '.join(unused)}")
     return web
+
+
+def _from_object(arguments: dict[str, Any]) -> FoodWeb:
+    """The web of a saved model, from the ``arguments`` of ``read_mizer``."""
+    options = {name: arguments[name] for name in ("sheet", "decimal", "delimiter", "encoding")}
+    for name, parameter in inspect.signature(read_mizer).parameters.items():
+        applies = name in ("species", "effort", "ignore", "show_defaults", *options)
+        if not applies and repr(arguments[name]) != repr(parameter.default):
+            raise InputError(
+                f"{name} is for tables, and a saved model has its own. Change the web afterwards, "
+                "with replace or --set."
+            )
+    _, web, account, _ = imported(arguments["species"], arguments["ignore"] or ())
+    if arguments["show_defaults"]:
+        print(account.report(list(web.species)))
+    if arguments["effort"] is not None and not web.gears:
+        raise InputError(f"effort is given, but {arguments['species']} has no gears.")
+    efforts = efforts_from(arguments["effort"], Names("gear", web.gears), TableReader(**options))
+    return web.replace({f"gears.{name}.effort": effort for name, effort in efforts.items()})
 
 
 def _plankton(

@@ -3,18 +3,12 @@
 import math
 from typing import Any
 
-from scipy.special import exprel, ndtr
-
-from .._model.kernels import BoxKernel, GaussianKernel, Kernel, TruncatedGaussianKernel
 from .._model.species import Species
-from .._tools import checks
 from .._tools.checks import non_negative, positive
 from .._tools.errors import InputError, warn
 from .columns import SIZES, UNSUPPORTED
+from .kernels import kernel_from, tilted_area
 from .rows import Check, Row
-
-_KERNELS = ("lognormal", "truncated_lognormal", "box")
-_RATIO = "It is predator mass over prey mass: for prey of 1% of the predator, write 100."
 
 
 def species_from(row: Row, kappa: float, lambda_: float, n: float) -> Species:
@@ -38,10 +32,18 @@ def species_from(row: Row, kappa: float, lambda_: float, n: float) -> Species:
         size_mortality=row.get("z_ext", 0.0, non_negative),
         size_mortality_exponent=row.get("d", fields["intake_exponent"] - 1),
         plankton_interaction=row.get("interaction_resource", 1.0, non_negative),
-        observed_biomass=row.get("biomass_observed", None, non_negative) or None,
-        observed_above=row.get("biomass_cutoff", None, non_negative),
-        observed_yield=row.get("yield_observed", None, non_negative),
+        external_food=row.get("E_ext", None, non_negative) or None,
+        **observations(row),
     )
+
+
+def observations(row: Row) -> dict[str, Any]:
+    """The targets for calibration."""
+    return {
+        "observed_biomass": row.get("biomass_observed", None, non_negative) or None,
+        "observed_above": row.get("biomass_cutoff", None, non_negative),
+        "observed_yield": row.get("yield_observed", None, non_negative),
+    }
 
 
 def _limit(name: str, value: float) -> float:
@@ -155,47 +157,18 @@ def _intake_from_age(
 
 
 def _feeding(row: Row, fields: dict[str, Any], kappa: float, lambda_: float) -> dict[str, Any]:
-    kernel, area, mean_prey = _kernel(row, lambda_ - 2)
+    kernel, area = kernel_from(row)
 
     def gamma() -> float:
         if fields["max_intake"] == math.inf:
             row.refuse("gamma is missing, and has no default where h is Inf. Give it.")
         f0 = row.get("f0", 0.6, _share)
-        return fields["max_intake"] * f0 / ((1 - f0) * kappa * area * mean_prey)
+        return (
+            fields["max_intake"] * f0 / ((1 - f0) * kappa * area * tilted_area(kernel, lambda_ - 2))
+        )
 
     return {
         "kernel": kernel,
         "search_volume": row.get("gamma", gamma, positive) * area,
         "search_exponent": row.get("q", lambda_ - 2 + fields["intake_exponent"]),
     }
-
-
-def _kernel(row: Row, tilt: float) -> tuple[Kernel, float, float]:
-    """The kernel s, the factor from s to mizer's kernel of height 1, and ∫ s e^{tilt·z} dz."""
-    kind = row.get("pred_kernel_type", "lognormal", _kind)
-    if kind == "box":
-        low = max(1.0, row.need("ppmr_min", "a box kernel", non_negative))  # prey are smaller
-        if (high := row.need("ppmr_max", "a box kernel")) <= 1:
-            row.refuse(f"ppmr_max = {high:g} leaves it no prey. {_RATIO}")
-        row.check_order(("ppmr_min", low), ("ppmr_max", high))
-        area = math.log(high / low)
-        return BoxKernel(low, high), area, low**tilt * float(exprel(tilt * area))
-    if "ppmr_min" in row and "pred_kernel_type" not in row:
-        warn(f"{row.where}: ppmr_min is ignored, as in mizer, unless pred_kernel_type is 'box'.")
-    beta, sigma = row.get("beta", 30.0, positive), row.get("sigma", 2.0, positive)
-    if beta <= math.exp(-3 * sigma):
-        row.refuse(f"beta = {beta:g} with sigma = {sigma:g} leaves it almost no prey. {_RATIO}")
-    if beta < 0.1:
-        warn(f"{row.where}: beta = {beta:g} means prey far larger than their predator. {_RATIO}")
-    shift = tilt * sigma
-    inside = float(ndtr(math.log(beta) / sigma + shift))
-    kernel: Kernel = GaussianKernel(beta, sigma)
-    if kind == "truncated_lognormal":
-        kernel, inside = TruncatedGaussianKernel(beta, sigma), inside - float(ndtr(shift - 3))
-    return kernel, sigma * math.sqrt(2 * math.pi), beta**tilt * math.exp(shift**2 / 2) * inside
-
-
-def _kind(name: str, value: str) -> str:
-    if value not in _KERNELS:
-        raise InputError(f"{name} {value!r} is not supported. {checks.suggestion(value, _KERNELS)}")
-    return value

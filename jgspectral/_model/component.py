@@ -18,7 +18,9 @@ from .by_name import ByName
 from .mizer_names import mizer_name_hint
 
 _TYPES: dict[str, type["Component"]] = {}
-_NAMED = {"species": "Species", "gears": "Gear"}  # the roles whose parts have a name of their own
+# The roles whose parts have a name of their own, and those in which a user's class is code.
+_NAMED = {"species": "Species", "gears": "Gear", "resources": "Resource"}
+_BEHAVIOURS = {"recruitment", "process"}
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,16 @@ class UnsavedFunction(Component):
 
 def to_table(value: Any) -> Any:
     """``value`` as plain data. Of a Python function only the name is kept."""
-    if isinstance(value, Component) and hasattr(value, "type_name"):
-        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-        table = {name: to_table(item) for name, item in fields.items() if item is not None}
-        return {"type": value.type_name, **table}
+    if isinstance(value, Component):
+        if _BEHAVIOURS & set(value.roles) and "type_name" not in vars(type(value)):
+            return to_table(UnsavedFunction(type(value).__name__))
+        if hasattr(value, "type_name"):
+            return {"type": value.type_name} | {
+                field.name: to_table(item)
+                for field in dataclasses.fields(value)
+                if (item := getattr(value, field.name)) is not None
+                and not (item is False and field.default is False)
+            }
     if isinstance(value, ByName):
         tables = {name: to_table(part) for name, part in value.items()}
         for name, part in value.items():
@@ -104,7 +112,7 @@ def from_table(role: str, table: Any) -> Any:
     check_keys(role, entries, [field.name for field in dataclasses.fields(cls)], _required(cls))
     named, fields = dict(cls.by_name), {}
     for key, value in entries.items():
-        if key not in named:
+        if key not in named or (named[key] and _is_one_part(value)):
             fields[key] = from_table(key, value)
         elif named[key] and isinstance(value, Mapping):
             fields[key] = {k: _from_named_table(named[key], k, item) for k, item in value.items()}
@@ -115,8 +123,15 @@ def from_table(role: str, table: Any) -> Any:
     return cls(**fields)
 
 
+def _is_one_part(table: Any) -> bool:
+    """Whether a table is a single part, where parts by name could stand too."""
+    return isinstance(table, Mapping) and (
+        isinstance(table.get("type"), str) or isinstance(table.get("times"), list)
+    )
+
+
 def _from_named_table(role: str, name: str, table: Any) -> Any:
-    """A species or a gear takes its name from its key."""
+    """A species, a gear or a resource takes its name from its key."""
     if role in _NAMED and isinstance(table, Mapping):
         if table.get("name", name) != name:
             raise InputError(

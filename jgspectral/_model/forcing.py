@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -14,6 +14,7 @@ from .._tools.errors import InputError, warn
 from .._tools.types import Array
 from .._tools.uneven import golden_fraction
 from .component import Component
+from .profiles import check_not_of_mass
 
 Forcing = float | Callable[[float], float]
 
@@ -45,22 +46,24 @@ class EffortTable(Component):
     """
 
     type_name = "table"
-    roles = ("effort", "bloom")
+    roles: ClassVar[tuple[str, ...]] = ("effort", "bloom")
     times: Sequence[float] | Array
     values: Sequence[float] | Array
     interpolation: str = "step"
+    _quantity = "effort"
+    _check_value: ClassVar[Callable[[str, Any], float]] = staticmethod(checks.non_negative)
 
     def __post_init__(self) -> None:
-        times = checks.increasing("effort times", self.times)
-        values = checks.real_array("effort values", self.values).ravel()
+        times = checks.increasing(f"{self._quantity} times", self.times)
+        values = checks.real_array(f"{self._quantity} values", self.values).ravel()
         if values.size != times.size:
             raise InputError(
-                f"The effort table has {times.size} times and {values.size} values. "
+                f"The {self._quantity} table has {times.size} times and {values.size} values. "
                 "Give one value for each time."
             )
-        efforts = (checks.non_negative("effort", value) for value in values)
+        checked = (type(self)._check_value(self._quantity, value) for value in values)
         object.__setattr__(self, "times", tuple(times.tolist()))
-        object.__setattr__(self, "values", tuple(efforts))
+        object.__setattr__(self, "values", tuple(checked))
         self._clean("interpolation", checks.one_of, ("step", "linear"))
 
     @cached_property
@@ -93,6 +96,7 @@ class EffortTable(Component):
 
 
 def check_forcing(name: str, forcing: Any) -> Forcing:
+    check_not_of_mass(name, forcing, "time")
     if callable(forcing):
         return checks.function_of(name, forcing, "t")
     if isinstance(forcing, list | tuple | dict) or np.ndim(forcing) > 0:
@@ -174,6 +178,17 @@ class Timetable:
     def just_before(self, stop: float) -> float:
         """The latest time at which a forcing that steps at ``stop`` still has its old value."""
         return math.nextafter(stop - 3 * self._slack, -math.inf)
+
+
+def mean_weights(name: str, forcing: Forcing, start: float, stop: float) -> tuple[Array, Array]:
+    """Times and weights that give a forcing's mean from start to stop, or its value at start."""
+    if start == stop:
+        return np.array([start]), np.ones(1)
+    edges = np.array([start, *Timetable({name: forcing}, stop - start, 1e-5).stops(start, stop)])
+    nodes, weights = np.polynomial.legendre.leggauss(1 if isinstance(forcing, EffortTable) else 5)
+    lengths = np.diff(edges)[:, None] / 2
+    times = edges[:-1, None] + lengths * (1 + nodes)
+    return times.ravel(), (lengths * weights).ravel() / (stop - start)
 
 
 def _cuts(t: Array, values: Array, tolerance: float) -> Array:

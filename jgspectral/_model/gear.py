@@ -18,6 +18,7 @@ from .by_name import ByName, check_known, check_name
 from .component import Component, naming
 from .fishing import KnifeEdge, Sigmoid
 from .forcing import Forcing, check_forcing
+from .mass_table import at_mass, check_of_mass
 from .profiles import share_above
 
 
@@ -89,7 +90,7 @@ class Gear(Component):
     effort : float, EffortTable or callable
         A callable is a function of t.
     selectivity : mapping
-        A ``Selectivity`` or a function of mass for each species that is caught, by name.
+        A ``Selectivity``, a ``MassTable`` or a function of mass for each species that is caught.
     catchability : float or mapping
         One number for all those species, or a number for each by name, with 1 for the rest.
 
@@ -141,6 +142,18 @@ class Gear(Component):
         object.__setattr__(self, "catchability", ByName(factors))
 
 
+def selected(name: str, curve: Any, x: Array, dx: float, length_weight: Any) -> Array:
+    """A gear's curve for one species on the cells of width dx around the log masses x."""
+    if isinstance(curve, Selectivity):
+        return curve._on_cells(x, dx, length_weight)
+    return at_mass(name, curve, np.exp(x))
+
+
+def selected_at(name: str, curve: Any, mass: Array, length_weight: Any) -> Array:
+    """The same at points. A knife edge catches those of just its size."""
+    return selected(name, curve, np.log(mass) + 1e-12, 1e-13, length_weight)
+
+
 def _check_curve(species: str, curve: Any) -> None:
     if isinstance(curve, KnifeEdge | Sigmoid) or not (
         isinstance(curve, Selectivity) or callable(curve)
@@ -150,4 +163,4 @@ def _check_curve(species: str, curve: Any) -> None:
             f"{curve!r:.60}. For a knife edge at a mass of 500, write Selectivity(500)."
         )
     if callable(curve):
-        checks.function_of(f"The selectivity of {species!r}", curve, "w")
+        check_of_mass(f"The selectivity of {species!r}", curve)

@@ -112,7 +112,7 @@ class Kernel(Component):
 def check_kernel(kernel: Any) -> Kernel:
     if not isinstance(kernel, Kernel):
         raise InputError(
-            "kernel must be a GaussianKernel, BoxKernel, DeltaKernel or CustomKernel, got "
+            "kernel must be a GaussianKernel or another of the kernel classes, got "
             f"{kernel!r:.80}. Wrap a function of z in CustomKernel(function)."
         )
     return kernel

@@ -21,6 +21,7 @@ OF_SPECIES = {
     "z0": "mortality",
     "z_ext": "size_mortality",
     "d": "size_mortality_exponent",
+    "E_ext": "external_food",
     "interaction_resource": "plankton_interaction",
     "biomass_observed": "observed_biomass",
     "biomass_cutoff": "observed_above",

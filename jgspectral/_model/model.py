@@ -17,7 +17,7 @@ from .fishing import Fishing
 from .forcing import Forcing
 from .kernels import Kernel, check_kernel
 from .parameters import WIDEST_SPAN, AnyModel
-from .profiles import Senescence, evaluate
+from .profiles import Senescence, check_not_of_mass, evaluate
 
 EQUATIONS = ("jump", "mvf", "diffusion")
 
@@ -85,6 +85,8 @@ class Model(AnyModel):
         self._clean("search_volume", checks.positive)
         self._clean("search_exponent", checks.finite)
         self._check_ranges()
+        for name in ("held", "mortality"):
+            check_not_of_mass(name, getattr(self, name))
         self._check_held()
         if callable(self.mortality):
             self._clean("mortality", checks.function_of, "x")

@@ -4,10 +4,14 @@ import dataclasses
 from collections.abc import Collection, Mapping
 from typing import Any, Self
 
+import numpy as np
+
+from .._tools import checks
 from .._tools.errors import InputError
 from .by_name import ByName
 from .component import Component, check_keys, naming
-from .forcing import Forcing
+from .forcing import Forcing, mean_weights
+from .mass_table import MassTable
 
 WIDEST_SPAN = 100.0  # in log mass, or 43 decades; beyond that, products of powers of mass overflow
 
@@ -33,6 +37,41 @@ class AnyModel(Component):
         for path in changes:
             parameter(self, path)
         return _replaced(self, changes)
+
+    def at(self, time: float, until: float | None = None) -> Self:
+        """A copy in which every input that varies in time, such as fishing effort, is constant.
+
+        Parameters
+        ----------
+        time : float
+            The time whose values are taken.
+        until : float, optional
+            Take each input's mean from ``time`` to this later time instead. For the ten years
+            1985 to 1994, that is ``at(1985, 1995)``.
+
+        Returns
+        -------
+        Model or FoodWeb
+        """
+        start = checks.finite("time", time)
+        stop = start if until is None else checks.interval("time and until", [start, until])[1]
+        changes: dict[str, Any] = {}
+        for path, forcing in self._varying.items():
+            given, (times, weights) = (
+                parameter(self, path),
+                mean_weights(path, forcing, start, stop),
+            )
+            if isinstance(given, MassTable):
+                changes[path] = given._mean(times, weights)
+            else:
+                values = [checks.finite(f"{path} at t = {t:g}", given(t)) for t in times.tolist()]
+                changes[path] = float(weights @ values) if np.ptp(values) else values[0]
+        return self.replace(changes) if changes else self
+
+    @property
+    def _varying(self) -> dict[str, Forcing]:
+        """Those of the ``_forcings`` that are not constant."""
+        return {path: forcing for path, forcing in self._forcings.items() if callable(forcing)}
 
     @property
     def _forcings(self) -> dict[str, Forcing]:

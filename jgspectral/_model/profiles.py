@@ -39,10 +39,19 @@ def evaluate(name: str, function: Profile, x: Array) -> Array:
     return np.broadcast_to(values, x.shape).copy()
 
 
+def check_not_of_mass(name: str, given: object, variable: str = "log mass") -> None:
+    """Refuse a MassTable, which would be called with another variable than it expects."""
+    if getattr(given, "type_name", "") == "mass_table":
+        raise InputError(
+            f"{name} must be a function of {variable}, and a MassTable is one of mass."
+        )
+
+
 def sample(
     name: str, profile: Profile | ArrayLike, x: Array, dx: float, cells: slice = slice(None)
 ) -> Array:
     """Evaluate a profile, or check an array, on ``cells``. The other cells get zero."""
+    check_not_of_mass(name, profile)
     values = np.zeros(x.shape)
     if hasattr(profile, "on_cells"):
         values[cells] = profile.on_cells(x[cells], dx)

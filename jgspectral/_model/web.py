@@ -1,5 +1,6 @@
-"""A food web: species, plankton, who meets whom, and fishing."""
+"""A food web: species, resources, who meets whom, and fishing."""
 
+import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,9 +17,10 @@ from .component import UnsavedFunction
 from .forcing import Forcing, value_at
 from .gear import Gear
 from .parameters import WIDEST_SPAN, AnyModel
-from .plankton import Plankton
-from .process import Process
+from .plankton import Plankton, Resource
+from .process import Environment, Process
 from .species import Species
+from .temperature import TemperatureResponse, as_forcing, check_celsius, checked_temperature
 
 MOST_SPECIES = 500
 """The interaction matrix, and the memory that Newton's method needs, grow as the square of this."""
@@ -34,7 +36,7 @@ class FoodWeb(AnyModel):
     species : list of Species
         At most 500. They are kept by name: ``web.species["cod"]``.
     plankton : Plankton
-        The food of the smallest.
+        The food of the smallest. It can be left out if there are ``resources``.
     interaction : float, array_like, DataFrame, DataArray or dict of dicts, optional
         θ[predator][prey], the share of a prey species that a predator meets. A matrix without
         labels is in the order of the species, and one number holds for all pairs.
@@ -45,6 +47,11 @@ class FoodWeb(AnyModel):
         ``volume_unit``, amounts are those of the whole sea.
     description : str, optional
         Any text. It is kept in files.
+    resources : list of Resource, optional
+        Further prey that does not grow, such as the benthos. They are kept by name too.
+    temperature : float, TemperatureTable, callable or dict, optional
+        The temperature in °C, for species with a process that responds to it, such as ``Q10``. A
+        callable is a function of t, and a dict has a temperature for each realm by name.
 
     Examples
     --------
@@ -60,15 +67,20 @@ class FoodWeb(AnyModel):
 
     type_name = "food_web"
     roles = ("model",)
-    by_name = (("species", "species"), ("gears", "gears"), ("interaction", ""))
+    by_name = (
+        *((name, name) for name in ("species", "gears", "resources", "temperature")),
+        ("interaction", ""),
+    )
     species: Mapping[str, Species]
-    plankton: Plankton
+    plankton: Plankton | None = None
     interaction: Mapping[str, Mapping[str, float]] = 1.0  # type: ignore[assignment]
     gears: Mapping[str, Gear] = ()  # type: ignore[assignment]
     mass_unit: str = "g"
     time_unit: str = "year"
     volume_unit: str | None = None
     description: str | None = None
+    resources: Mapping[str, Resource] | None = None
+    temperature: Forcing | Mapping[str, Forcing] | None = None
 
     if TYPE_CHECKING:  # the constructor accepts more forms than the fields keep
 
@@ -76,13 +88,15 @@ class FoodWeb(AnyModel):
             self,
             *,
             species: Species | Iterable[Species] | Mapping[str, Species],
-            plankton: Plankton,
+            plankton: Plankton | None = ...,
             interaction: ArrayLike | Mapping[str, Mapping[str, float]] = ...,
             gears: Gear | Iterable[Gear] | Mapping[str, Gear] = ...,
             mass_unit: str = ...,
             time_unit: str = ...,
             volume_unit: str | None = ...,
             description: str | None = ...,
+            resources: Resource | Iterable[Resource] | Mapping[str, Resource] | None = ...,
+            temperature: Forcing | Mapping[str, Forcing] | None = ...,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -91,10 +105,8 @@ class FoodWeb(AnyModel):
         if not self.species:
             raise InputError("A food web needs species. Give a list of jgspectral.Species.")
         check_species_count(len(self.species))
-        if "plankton" in self.species:
-            raise InputError("The name 'plankton' is taken by the plankton. Rename that species.")
-        if not isinstance(self.plankton, Plankton):
-            raise InputError(f"plankton must be a jgspectral.Plankton, got {self.plankton!r:.80}.")
+        self._check_resources()
+        self._check_temperature()
         self._clean("interaction", _checked_interaction, self.species)
         for name in ("mass_unit", "time_unit", "volume_unit", "description"):
             if getattr(self, name) is not None or name in ("mass_unit", "time_unit"):
@@ -109,6 +121,38 @@ class FoodWeb(AnyModel):
         for species in self.species.values():
             self._check_first_food(species)
 
+    def _check_resources(self) -> None:
+        given = named_parts("resources", self.resources or (), Resource)
+        is_plankton = isinstance(self.plankton, Plankton) and not hasattr(self.plankton, "name")
+        if not (is_plankton or (given and self.plankton is None)):
+            raise InputError(f"plankton must be a jgspectral.Plankton, got {self.plankton!r:.80}.")
+        if "plankton" in self.species or "plankton" in given:
+            kind = "species" if "plankton" in self.species else "resource"
+            raise InputError(f"The name 'plankton' is taken by the plankton. Rename that {kind}.")
+        complete = {}
+        for name, resource in given.items():
+            if name in self.species:
+                raise InputError(f"A species and a resource both have the name {name!r}.")
+            if isinstance(resource.interaction, Mapping):
+                check_known(resource._label, "species", resource.interaction, self.species)
+            shares = {each: resource._share_for(each) for each in self.species}
+            complete[name] = dataclasses.replace(resource, interaction=shares)
+        object.__setattr__(self, "resources", ByName(complete) or None)
+
+    def _check_temperature(self) -> None:
+        if self.temperature is not None:
+            self._clean("temperature", checked_temperature)
+        known = self._temperatures
+        for species in self.species.values():
+            for name, response in species._processes(TemperatureResponse).items():
+                where = f"{species._label}: the process {name!r}"
+                if not known:
+                    raise InputError(f"{where} needs a temperature. Give the web one.")
+                if response.realms is None and "" not in known:
+                    raise InputError(f"{where} must say in which realms it is: {', '.join(known)}.")
+                realms = {realm: each for realm, each in known.items() if realm}
+                check_known(where, "realm", response.realms or (), realms)
+
     def _check_gear(self, gear: Gear) -> None:
         check_known(gear._label, "species", gear.selectivity, self.species)
         for name, curve in gear.selectivity.items():
@@ -120,6 +164,10 @@ class FoodWeb(AnyModel):
 
     def _check_first_food(self, species: Species) -> None:
         if isinstance(getattr(species.kernel, "function", None), UnsavedFunction):
+            return
+        if isinstance(species.external_food, UnsavedFunction):
+            return
+        if species._external_food_at(np.array([species.egg_mass])).any():
             return
         egg, meets = species.egg_mass, self._prey_shares(species)
         ranges = [(s.egg_mass, s.asymptotic_mass) for s in self.species.values()]
@@ -160,19 +208,41 @@ class FoodWeb(AnyModel):
     @property
     def _forcings(self) -> dict[str, Forcing]:
         efforts = {f"gears.{name}.effort": gear.effort for name, gear in self.gears.items()}
-        blooms = {f"{name}.bloom": each.bloom for name, each in self._resources.items()}
+        supplies = {
+            f"{'resources.' * (name != 'plankton')}{name}.{field}": forcing
+            for name, resource in self._resources.items()
+            for field, forcing in resource._forcings.items()
+        }
+        temperatures = {
+            f"temperature.{realm}" if realm else "temperature": as_forcing(each)
+            for realm, each in self._temperatures.items()
+        }
         others = {
             f"species.{species.name}.processes.{name}.{field}": getattr(process, field)
             for species in self.species.values()
             for name, process in species._processes(Process).items()
             for field in process.forcings
         }
-        return efforts | blooms | others
+        return efforts | supplies | temperatures | others
+
+    @property
+    def _temperatures(self) -> Mapping[str, Forcing]:
+        """The temperatures by realm. A lone one has the realm ""."""
+        if isinstance(self.temperature, Mapping):
+            return self.temperature
+        return {} if self.temperature is None else {"": self.temperature}
+
+    def _environment(self, t: float) -> Environment:
+        now = {
+            realm: check_celsius("temperature", each(t)) if callable(each) else each
+            for realm, each in self._temperatures.items()
+        }
+        return Environment(t, now)
 
     @property
     def _resources(self) -> dict[str, Plankton]:
         """The prey that does not grow, by name."""
-        return {"plankton": self.plankton}
+        return ({"plankton": self.plankton} if self.plankton else {}) | dict(self.resources or {})
 
     @property
     def _spectrum_names(self) -> list[str]:
@@ -181,7 +251,11 @@ class FoodWeb(AnyModel):
 
     def _prey_shares(self, predator: Species) -> list[float]:
         """θ, the share of each spectrum that this species meets."""
-        return [*self.interaction[predator.name].values(), predator.plankton_interaction]
+        return [
+            *self.interaction[predator.name].values(),
+            *[predator.plankton_interaction] * (self.plankton is not None),
+            *(each._share_for(predator.name) for each in (self.resources or {}).values()),
+        ]
 
     @property
     def _species_names(self) -> list[str]:

@@ -31,6 +31,10 @@ class SteadyEquations(Protocol):
     def first_guess(self) -> Array:
         """Where the search for a steady state begins. InputError says why there can be none."""
 
+    def for_newton(self) -> Self:
+        """Equations with the same steady states, less any that would only trap the iteration."""
+        return self
+
     def is_sound(self, y: Array) -> bool:
         """Whether a state with a small residual is a true steady state, and no artefact."""
 

@@ -42,6 +42,10 @@ class Entry:
     spectra: Spectra | None = None
     notes: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def resources(self) -> list[str]:
+        return self.spectra.resources if self.spectra else []
+
 
 def entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) -> Entry:
     """Reduce a result to its charts. The dataset may be on disk. A sweep needs a ``variable``."""

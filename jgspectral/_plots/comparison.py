@@ -15,7 +15,6 @@ from .charts import SPECTRUM, Chart, Entry, change_between
 from .species import (
     DASHES,
     FEW_SPECIES,
-    PLANKTON,
     figure_options,
     legend_entry,
     line_styles,
@@ -41,12 +40,13 @@ class Comparison:
         self._canvas, self._entries, self._units, self._change = canvas, entries, units, change
         self._variables = variables
         rows = (name for each in entries for name in each.charts[variables[0]].rows)
-        species = [name for name in dict.fromkeys(rows) if name not in (PLANKTON, COMMUNITY)]
+        self._resources = list(dict.fromkeys(name for each in entries for name in each.resources))
+        species = [k for k in dict.fromkeys(rows) if k not in (*self._resources, COMMUNITY)]
         self._names = canvas.selected(species) or [COMMUNITY]
         self._shown = entries[change:]
         self._has_dashes = len(self._shown) > 1 and len(self._names) <= FEW_SPECIES
         recoloured = self._has_dashes and len(species) > FEW_SPECIES  # or two might share a colour
-        self._styles = line_styles(self._names if recoloured else species)
+        self._styles = line_styles(self._names if recoloured else species, self._resources)
         self._is_fished = False
         self._notes = {name: note for name in self._names if (note := self._note(name))}
         self._charts = {variable: self._charts_to_draw(variable) for variable in variables}
@@ -109,13 +109,13 @@ class Comparison:
     def _draw_together(self, variables: list[str]) -> tuple[Axes, list[Any]]:
         names, count = self._names, len(self._shown)
         panels = self._canvas.panels(len(variables), **figure_options(names, len(variables)))
-        has_plankton = PLANKTON in self._charts[variables[0]][0].rows
+        resources = self._resources if variables[0] == SPECTRUM else []
         has_dots = any(map(self._is_single_value, variables))
         for panel, variable in zip(panels, variables, strict=True):
             if self._is_single_value(variable):
                 self._draw_dots(panel, variable)
             else:
-                rows = names + [PLANKTON] * (variable == SPECTRUM and has_plankton)
+                rows = names + resources * (variable == SPECTRUM)
                 self._draw_lines(panel, variable, rows, len(names) == 1)
                 self._set_x_axis(panel, variable)
                 panel.set_ylabel(self._label(variable), parse_math=False)
@@ -135,7 +135,7 @@ class Comparison:
             options |= self._marker(number) if has_dots else {}
             handles.append(legend_entry(each.label, **options))
         is_named = len(names) == 1 or all(map(self._is_single_value, variables))  # on the panels
-        for name in names * (not is_named) + [PLANKTON] * has_plankton:
+        for name in names * (not is_named) + resources:
             handles.append(legend_entry(with_note(name, self._notes), **self._styles[name]))
         return panels[0], handles
 
@@ -156,7 +156,7 @@ class Comparison:
 
     def _line_style(self, name: str, number: int, by_result: bool) -> dict[str, Any]:
         count, dashes = len(self._shown), DASHES[number % len(DASHES)]
-        if by_result and name != PLANKTON:
+        if by_result and name not in self._resources:
             colours: Any = style.COLOURS if count <= 7 else style.ordered_colours(count)
             return {"color": colours[number], "linestyle": dashes if count <= 7 else "-"}
         if self._has_dashes:

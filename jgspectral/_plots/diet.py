@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from .._io.netcdf import stored_model, stored_settings
 from . import style
 from .canvas import Canvas
-from .species import PLANKTON, area_styles, legend_entry
+from .species import area_styles, legend_entry
 from .units import Units
 
 _GEAR_HATCHES = ("////", "\\\\\\\\", "xxxx", "....")
@@ -27,9 +27,12 @@ def draw_diet(canvas: Canvas, dataset: xr.Dataset) -> None:
 def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
     """For each species, its diet above its causes of death."""
     everyone = dataset["species"].values.tolist()
-    names, styles = canvas.selected(everyone), area_styles(everyone)
-    other, *gears = dataset["cause"].values.tolist()[len(everyone) :]
-    styles[other] = {"facecolor": "0.75", "linewidth": 0}
+    resources, causes = (dataset[k].values.tolist()[len(everyone) :] for k in ("prey", "cause"))
+    names, styles = canvas.selected(everyone), area_styles(everyone, resources)
+    count = len(causes) - len(stored_model(dataset).gears)
+    others, gears = causes[:count], causes[count:]
+    for other, shade in zip(others, np.linspace(0.75, 0.3, len(others)), strict=True):
+        styles[other] = {"facecolor": str(shade), "linewidth": 0}
     if len(gears) > len(_GEAR_HATCHES):
         fishing = dataset["mortality"].sel(cause=gears).sum("cause").expand_dims(cause=["fishing"])
         deaths = xr.concat([dataset["mortality"].drop_sel(cause=gears), fishing], "cause")
@@ -60,7 +63,7 @@ def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
         if canvas.owns_figure:
             diet_panel.set_xlabel("")
         diet_panel.set_ylabel("share of the diet" if k % columns == 0 else "")
-    labels = [*everyone, PLANKTON, other, *gears]
+    labels = [*everyone, *resources, *others, *gears]
     handles: list[Any] = [Patch(label=label, **styles[label]) for label in labels]
     canvas.legend(panels[0], [*handles, legend_entry("feeding level", color="k")], beside=True)
 

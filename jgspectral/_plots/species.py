@@ -13,35 +13,44 @@ from . import style
 SPECIES_COLOURS = (*style.COLOURS, "#882255")
 DASHES = ("-", (0, (4, 1.4)), (0, (1, 1.1)), (0, (5, 1.2, 1, 1.2)), (0, (5, 1, 1, 1, 1, 1)))
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
-PLANKTON = "plankton"
 FEW_SPECIES = len(SPECIES_COLOURS)
 """The number of species that colour alone can tell apart."""
-_GREY = "0.62"
+# For the lines and the areas of resources, which are paler than those of the species.
+_MUTED_LINES = ("0.62", "#B8A27A", "#8FB0A9", "#B7A0C0")
+_MUTED_AREAS = ("#DDE8D5", "#E8DCC0", "#CFE3EA", "#E6D8EA")
 
 
-def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Keywords of ``plot`` for each species and the plankton. Forty species differ in them.
+def line_styles(names: Iterable[str], resources: Iterable[str] = ()) -> dict[str, dict[str, Any]]:
+    """Keywords of ``plot`` for each species and resource. Forty species differ in them.
 
     Give all the web's species, so that each looks the same in every picture.
     """
-    styles: dict[str, dict[str, Any]] = {PLANKTON: {"color": _GREY, "linestyle": "-"}}
-    for index, name in enumerate(name for name in names if name != PLANKTON):
-        turn, place = divmod(index, len(SPECIES_COLOURS))
-        styles[name] = {"color": SPECIES_COLOURS[place], "linestyle": DASHES[turn % len(DASHES)]}
-    return styles
+    return {
+        name: {"color": colour, "linestyle": DASHES[turn]}
+        for name, colour, turn in (
+            *_turns(names, SPECIES_COLOURS),
+            *_turns(resources, _MUTED_LINES),
+        )
+    }
 
 
-def area_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+def area_styles(names: Iterable[str], resources: Iterable[str] = ()) -> dict[str, dict[str, Any]]:
     """Keywords of ``fill_between`` in the same colours, with hatching in place of dashes."""
     return {
-        name: {
-            "facecolor": "#DDE8D5" if name == PLANKTON else options["color"],  # paler, for its size
-            "hatch": _HATCHES[DASHES.index(options["linestyle"])],
-            "edgecolor": "white",
-            "linewidth": 0,
-        }
-        for name, options in line_styles(names).items()
+        name: {"facecolor": colour, "hatch": _HATCHES[turn], "edgecolor": "white", "linewidth": 0}
+        for name, colour, turn in (
+            *_turns(names, SPECIES_COLOURS),
+            *_turns(resources, _MUTED_AREAS),
+        )
     }
+
+
+def _turns(names: Iterable[str], colours: Sequence[str]) -> list[tuple[str, str, int]]:
+    """Each name with its colour, and the number of times that this colour has been used before."""
+    return [
+        (name, colours[k % len(colours)], k // len(colours) % len(DASHES))
+        for k, name in enumerate(names)
+    ]
 
 
 def figure_options(names: Sequence[str], panels: int) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from .._operator.interfaces import INVADES
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .species import FEW_SPECIES, PLANKTON, legend_entry, line_styles, with_note
+from .species import FEW_SPECIES, legend_entry, line_styles, with_note
 from .units import Units
 
 COMMUNITY = "community"
@@ -68,13 +68,18 @@ class Spectra:
         for target, (gear, name) in enumerate(model._targets):
             if last["effort"].values[list(model.gears).index(gear)] > 0:
                 caught[name] |= _selected(last["selectivity"][target].values[cells])
-        rows = dict(zip(names, u, strict=True)) | {PLANKTON: last["plankton"].values[cells]}
+        prey = [last[k].values[..., cells] for k in ("plankton", "resources") if k in last]
+        rows = dict(zip(model._spectrum_names, np.vstack([u, *prey]), strict=True))
         span = math.log(min(each.egg_mass for each in model.species.values())), model.x_max + 0.3
         return cls(model, x, rows, caught, extinction_notes(dataset), names, span)
 
     def with_density(self, u: Array) -> "Spectra":
         """A copy of a Model's spectrum with another density."""
         return replace(self, u={COMMUNITY: u})
+
+    @property
+    def resources(self) -> list[str]:
+        return list(self.u)[len(self.species) :] if self.species else []
 
     @property
     def mass(self) -> Array:
@@ -100,7 +105,7 @@ class Spectra:
             if name == COMMUNITY:
                 grown = self.occupied(name, 1e-4, only_tail=True) & self.occupied(name)
                 parts.append(values[grown])
-            elif name == PLANKTON:
+            elif name in self.resources:
                 parts.append(values[self.occupied(name, 0.1)])
             else:
                 grown = self.occupied(name, 1e-2, only_tail=True) & self.occupied(name, depth)
@@ -183,16 +188,16 @@ def shade_sizes(panel: Axes, shown: Spectra) -> list[Artist]:
 
 
 def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) -> None:
-    """The spectra of these species and the plankton, with the legend for all panels."""
-    spectrum, styles = canvas.spectrum or "biomass", line_styles(shown.species)
+    """The spectra of these species and the resources, with the legend for all panels."""
+    spectrum, styles = canvas.spectrum or "biomass", line_styles(shown.species, shown.resources)
     earlier, handles, is_fished = existing_limits(panel), [], False
-    for name in [*names, PLANKTON]:
+    for name in [*names, *shown.resources]:
         values, label = shown.values(name, spectrum), with_note(name, shown.notes)
         if len(names) > FEW_SPECIES:  # the steep tails of some would hide the adults of others
             values = np.where(shown.occupied(name, 1e-3, only_tail=True), values, np.nan)
         handles += panel.plot(shown.mass, values, label=label, **styles[name])
         is_fished |= shown.mark_fished(panel, name, shown.mass, values, styles[name]["color"])
-    in_view = shown.values_in_view([*names, PLANKTON], spectrum)
+    in_view = shown.values_in_view([*names, *shown.resources], spectrum)
     spectrum_axes(panel, shown, spectrum, in_view, earlier)
     canvas.legend(panel, handles + [fished_entry()] * is_fished, beside=True)
 

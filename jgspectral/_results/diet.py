@@ -24,8 +24,9 @@ class Diet(Result):
     Attributes
     ----------
     intake : xarray.DataArray [species, prey, x]
-        The mass that one individual eats in unit time. The prey of a web are its species and the
-        plankton. Those of a Model are ranges of size, labelled by their central x.
+        The mass that one individual eats in unit time. The prey of a web are its species and
+        resources, and any ``"external"`` food. Those of a Model are ranges of size, labelled by
+        their central x.
     eaten : xarray.DataArray [species, prey]
         The same for all individuals together. Its sum is the food in the budget.
     feeding_level : xarray.DataArray [species, x]

@@ -24,7 +24,7 @@ class WebPresentation:
     widest_bin = 0.05  # a gear often takes only the steep end of a species
 
     def __init__(self, web: FoodWeb) -> None:
-        self._web = web
+        self._web, self._count = web, len(web.species)
         self.free_from = math.log(min(each.egg_mass for each in web.species.values()))
         # A target is a pair of a gear and a species. This marks its species, [target, species].
         owners = [[name == each for each in web.species] for _, name in web._targets]
@@ -39,12 +39,13 @@ class WebPresentation:
         layout = (
             ("u", (*time, "species", "x"), "individuals per unit of log mass"),
             ("plankton", (*time, "x"), "plankton per unit of log mass"),
+            ("resources", (*time, "resource", "x"), "resource per unit of log mass"),
             ("width", ("x",), "width in x of the cell or bin"),
             ("selectivity", ("target", "x"), "catchability times selectivity"),
             ("effort", (*time, "gear"), "fishing effort"),
             ("caught", (*time, "target"), "biomass caught since the start"),
             ("R0", ("species",), "eggs that one recruit lays in its life"),
-            ("final_u", ("spectrum", "cell"), "the last snapshot: the species, then the plankton"),
+            ("final_u", ("spectrum", "cell"), "the last snapshot: the species, then the resources"),
         )
         coordinates = netcdf.coordinates(t, x) | {
             "mass": ("x", np.exp(x), {"long_name": "body mass", "units": web.mass_unit}),
@@ -54,7 +55,12 @@ class WebPresentation:
             gears, species = map(list, zip(*web._targets, strict=True))
             coordinates["gear"] = list(web.gears)
             coordinates |= {"target_gear": ("target", gears), "target_species": ("target", species)}
-        parts = arrays | {"u": u[..., :-1, :], "plankton": u[..., -1, :]}
+        parts = arrays | {"u": u[..., : self._count, :]}
+        if web.plankton:
+            parts["plankton"] = u[..., self._count, :]
+        if web.resources:
+            parts["resources"] = u[..., -len(web.resources) :, :]
+            coordinates["resource"] = list(web.resources)
         dataset = xr.Dataset(netcdf.variables(layout, parts), coordinates)
         if t is not None:
             dataset["t"].attrs = {"long_name": f"time, in units of {web.time_unit}"}
@@ -65,8 +71,10 @@ class WebPresentation:
         arrays = netcdf.stored_arrays(
             dataset, "width", "selectivity", "effort", "caught", "R0", "final_u"
         )
-        plankton = dataset["plankton"].values[..., None, :]
-        return arrays | {"u": np.concatenate([dataset["u"].values, plankton], axis=-2)}
+        rows = [dataset["u"].values]
+        rows += [dataset["plankton"].values[..., None, :]] if self._web.plankton else []
+        rows += [dataset["resources"].values] if self._web.resources else []
+        return arrays | {"u": np.concatenate(rows, axis=-2)}
 
     def indicators(self, dataset: xr.Dataset, sizes: Sizes) -> xr.Dataset:
         import xarray as xr
@@ -125,7 +133,7 @@ class WebPresentation:
         return low, high
 
     def consumers(self, u: Array) -> Array:
-        return u[..., :-1, :].sum(axis=-2)
+        return u[..., : self._count, :].sum(axis=-2)
 
     def log_range(self, lower: float | None, upper: float | None) -> tuple[float, float]:
         """A range of x, by default from just above the largest egg to the greatest mature mass."""
@@ -137,4 +145,4 @@ class WebPresentation:
         )
 
     def is_empty(self, x: Array, u: Array) -> bool:
-        return not u[:-1].any()
+        return not u[: self._count].any()

@@ -30,7 +30,7 @@ class Presentation(Protocol):
     def indicators(self, dataset: xr.Dataset, sizes: Sizes) -> xr.Dataset: ...
 
     def consumers(self, u: Array) -> Array:
-        """The summed density of everything but the plankton of a web."""
+        """The summed density of everything but the resources of a web."""
 
     def log_range(self, lower: float | None, upper: float | None) -> tuple[float, float]:
         """A checked range of x. By default it leaves out both ends of the consumers' spectrum."""

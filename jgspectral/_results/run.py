@@ -37,7 +37,7 @@ class Run(Result):
     x, width : ndarray
         The centre and the width, in log mass, of each cell or bin.
     u : ndarray
-        u[time, cell], or for a food web u[time, spectrum, cell]: the species, then the plankton.
+        u[time, cell], or for a food web u[time, spectrum, cell]: the species, then the resources.
     model : Model or FoodWeb
     settings : dict
     statistics : Statistics

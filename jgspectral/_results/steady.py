@@ -34,7 +34,7 @@ class SteadyState(Result):
     Attributes
     ----------
     x, u : ndarray
-        The cell centres and the density. A food web has a row for each species, then the plankton.
+        The cell centres and the density. A food web has a row for each species and each resource.
     residual : float
         The largest relative change in u that would balance the equations at the present rates.
         Unlike du/dt itself, it depends on neither the units nor dx.

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .._io import netcdf
+from .._mizer.saved.objects import is_saved_model
+from .._mizer.saved.state import stored_run
 from .._model.component import check_keys
 from .._results.run import Run
 from .._results.stability import Stability
@@ -26,17 +28,24 @@ def measured(role: str, table: dict[str, Any], folder: Path) -> Any:
 
 
 def result_named(initial: Any) -> str | None:
-    """The file, if ``initial`` names a saved result: as ``"a.nc"`` or ``{file = "a.nc"}``."""
+    """The file, if ``initial`` names a result or mizer's object: as text or ``{file = …}``."""
     name = initial.get("file") if isinstance(initial, dict) else initial
-    if not (isinstance(name, str) and name.lower().endswith((".nc", ".nc4"))):
+    if not (
+        is_saved_model(name) or (isinstance(name, str) and name.lower().endswith((".nc", ".nc4")))
+    ):
         return None
     if isinstance(initial, dict):
         check_keys("initial", initial, ["file"])
     return name
 
 
-def saved_state(what: str, path: Path) -> Any:
-    """A steady state, or the last snapshot of a run, which need not fit in memory whole."""
+def saved_state(what: str, path: Path, snapshot: int = -1) -> Any:
+    """A steady state, or the last snapshot of a run, which need not fit in memory whole.
+
+    Of a simulation that mizer saved, the given ``snapshot`` is taken.
+    """
+    if is_saved_model(path):
+        return stored_run(path, snapshot)
     kinds: dict[str, Any] = {cls.kind: cls for cls in (Run, SteadyState, Stability)}
     with netcdf.opened(path) as dataset:
         if (kind := dataset.attrs.get("kind")) not in kinds:
@@ -48,7 +57,7 @@ def saved_state(what: str, path: Path) -> Any:
 
 def saved_start(path: Path, times: Array | None) -> Any:
     """The state in that file, at the scenario's first time: only --restart keeps a run's clock."""
-    state = saved_state("initial", path)
+    state = saved_state("initial", path, 0)
     if isinstance(state, Run) and times is not None:
         state.final  # noqa: B018  # refuses a killed run while the message can give its true time
         state = dataclasses.replace(state, t=times[:1] if times.size > 1 else times.clip(max=0))

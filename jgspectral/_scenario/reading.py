@@ -6,8 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from .._io.built_in import BUILT_IN, built_in_text
 from .._io.toml import parse_toml, read_toml_text
+from .._mizer.saved.objects import is_saved_model
 from .._model.component import check_keys, from_table
 from .._model.model import Model
 from .._operator.settings import GRID_KEYS, Settings
@@ -21,6 +24,7 @@ from .scenario import OPTION_KEYS, SETTING_KEYS, Scenario
 from .times import times_from
 
 _SIZE_LIMIT = 10_000_000
+_MIZER_DX = 0.04  # for a saved mizer model, whose own grid is about five times as coarse
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
 
 
@@ -30,7 +34,8 @@ def read_scenario(source: PathLike, changes: Mapping[str, object] | None = None)
     Parameters
     ----------
     source : str or path
-        A file, or a built-in scenario: ocean, waves, cohort, stability or shelf.
+        A file, or a built-in scenario: ocean, waves, cohort, stability or shelf. A saved mizer
+        model, as for ``read_mizer``, is a scenario that starts from its stored state.
     changes : dict, optional
         Values that override the file's, by dotted key. None removes a key.
 
@@ -48,6 +53,8 @@ def read_scenario(source: PathLike, changes: Mapping[str, object] | None = None)
     path = Path(source)
     if isinstance(source, str) and source in BUILT_IN:
         text = built_in_text(source)
+    elif is_saved_model(source):
+        text = tomli_w.dumps({"species": path.name, "initial": path.name, "dx": _MIZER_DX})
     elif path.exists() or path.suffix:
         text = read_toml_text(path, _SIZE_LIMIT)
     else:
@@ -91,7 +98,9 @@ def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scen
     files = [getattr(table.get(role), "_file", "") for role in ("held", "initial")]
     files += webs.tables_named(table, path.parent).values()
     return Scenario(
-        name=path.stem,
+        name=path.name.rpartition(":")[2]
+        if is_saved_model(path) and ":" in path.name
+        else path.stem,
         model=model,
         initial=from_table("initial", table.get("initial")),
         times=times,
@@ -137,6 +146,8 @@ def _web_and_times(
     changes_efforts = changes or any(table.get(k) != written.get(k) for k in ("effort", "gears"))
     if has_calendar and not calendar and changes_efforts:
         calendar = _calendar_as_written(written, folder, table.get("times", {}))
+    if is_saved_model(table.get("species")):
+        calendar = webs.saved_calendar(folder / table["species"], calendar)
     if "times" not in table and not calendar:
         return web, None
     return web, times_from(table.get("times", {}), calendar)

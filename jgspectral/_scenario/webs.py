@@ -1,4 +1,4 @@
-"""The food web of a scenario, which describes it in full or names mizer's tables."""
+"""The food web of a scenario, which describes it in full or names mizer's object or tables."""
 
 import dataclasses
 import inspect
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._mizer import read_mizer
+from .._mizer.saved.objects import SavedModel
 from .._model.component import from_table, to_table
 from .._model.forcing import EffortTable
 from .._model.web import FoodWeb, check_species_count
@@ -16,7 +17,7 @@ from .._tools.errors import InputError
 from .changes import override
 from .times import span_of
 
-_PARTS = ("species", "plankton", "interaction", "gears")
+_PARTS = ("species", "plankton", "interaction", "gears", "resources")
 _TABLES = ("species", "interaction", "gears", "effort")
 _FIELDS = [field.name for field in dataclasses.fields(FoodWeb)]
 _MIZER_KEYS = list(inspect.signature(read_mizer).parameters)
@@ -50,9 +51,10 @@ def web_keys(table: Mapping[str, Any]) -> list[str]:
 def needs_whole_web(table: Mapping[str, Any], path: str) -> bool:
     """Whether a change must wait until the web is built, since the file does not spell it out."""
     part, _, rest = path.partition(".")
-    if part not in _PARTS or not rest or not is_web(table):
+    if part not in (*_PARTS, "temperature") or not rest or not is_web(table):
         return False
-    return not isinstance(table.get(part), dict) or ".catchability." in path
+    is_filled_in = ".catchability." in path or (part == "resources" and ".interaction." in path)
+    return not isinstance(table.get(part), dict) or is_filled_in
 
 
 def tables_named(table: Mapping[str, Any], folder: Path) -> dict[str, Path]:
@@ -65,10 +67,13 @@ def web_from(table: dict[str, Any], changes: Mapping[str, Any], folder: Path) ->
     fields = {key: table[key] for key in _FIELDS if key in table}
     if uses_mizer_tables(table):
         whole = to_table(_from_tables(table, folder))
-        if not isinstance(plankton := fields.get("plankton", {}), dict):
-            raise InputError(f"plankton must be a table, as {{ bloom = 2 }}, got {plankton!r}.")
-        labels = {key: value for key, value in fields.items() if key not in _PARTS}
-        fields = whole | labels | {"plankton": whole["plankton"] | plankton}
+        for part in {"plankton", "resources"} & fields.keys():
+            if not isinstance(fields[part], dict):
+                raise InputError(
+                    f"{part} must be a table, as {{ bloom = 2 }}, got {fields[part]!r}."
+                )
+            whole[part] = _merged(whole.get(part, {}), fields[part], 1 + (part == "resources"))
+        fields = whole | {key: value for key, value in fields.items() if key not in _PARTS}
     if isinstance(fields.get("species"), dict | list):
         check_species_count(len(fields["species"]))  # before each is built
     for part in ("species", "gears"):
@@ -80,6 +85,13 @@ def web_from(table: dict[str, Any], changes: Mapping[str, Any], folder: Path) ->
     for path, value in changes.items():
         override(fields, path, value)
     return from_table("model", fields)
+
+
+def _merged(old: Any, new: Any, depth: int) -> Any:
+    """The old table with the new one's entries, down to this depth."""
+    if not (depth and isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    return old | {key: _merged(old.get(key), value, depth - 1) for key, value in new.items()}
 
 
 def _from_tables(table: dict[str, Any], folder: Path) -> FoodWeb:
@@ -127,7 +139,15 @@ def _refuse_split_names(part: str, tables: Any, fields: tuple[str, ...] = ()) ->
 
 
 def calendar(web: FoodWeb) -> dict[str, float]:
-    """The start, the stop and the usual step of the web's effort tables; empty without any."""
-    tables = [gear.effort for gear in web.gears.values() if isinstance(gear.effort, EffortTable)]
+    """The start, the stop and the usual step of the web's tables but blooms; empty without any."""
+    varying = (each for path, each in web._varying.items() if not path.endswith(".bloom"))
+    tables = [each for each in varying if isinstance(each, EffortTable)]
     times = np.unique([t for table in tables for t in table.times])
     return span_of(times) if times.size > 1 else {}
+
+
+def saved_calendar(path: Path, tables: dict[str, float]) -> dict[str, float]:
+    """The times of a saved simulation, or else those of the ``tables``, or else mizer's default."""
+    saved = SavedModel(path)
+    times = saved.times(saved.simulation.slot("n"), "n") if saved.simulation else np.zeros(0)
+    return span_of(times) if times.size > 1 else tables or {"start": 0, "stop": 100, "step": 1}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +83,9 @@ def _repeater(result: SteadyState | Run, system: Any, initial: Initial) -> Calla
     times, state = sorted({result.settings.get("start_time", result.t[0]), *result.t}), None
     if isinstance(initial, Earlier):
         state = last_state(initial, result.model)
-    elif not (initial is None or callable(initial) or isinstance(initial, str | dict)):
+    elif not (
+        initial is None or callable(initial) or isinstance(initial, str | os.PathLike | dict)
+    ):
         state = system.x, system.state(initial), result.model
     options = {
         "rtol": max(result.settings["rtol"] / 10, 1e-12),

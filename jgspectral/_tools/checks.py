@@ -45,6 +45,12 @@ def whole(name: str, value: Any, minimum: int = 1) -> int:
     return int(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, got {value!r:.60}.")
+    return bool(value)
+
+
 def efficiency(value: Any) -> float:
     number = finite("efficiency", value)
     if not 0 < number <= 1:

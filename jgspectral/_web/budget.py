@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,6 +34,10 @@ class WebBudget:
         The yield in biomass, split by gear.
     plankton : dict of float
         Its ``regrowth`` and ``predation`` in biomass. Held plankton regrows whatever is eaten.
+    resources : dict of dict
+        The same for each further resource, by name.
+    external_food : numpy.ndarray
+        The part of the ``food`` that comes from outside the web.
     """
 
     species: tuple[str, ...]
@@ -41,6 +45,8 @@ class WebBudget:
     biomass: dict[str, Array]
     yield_by_gear: dict[str, Array]
     plankton: dict[str, float]
+    resources: dict[str, dict[str, float]] = field(default_factory=dict)
+    external_food: Array = field(default_factory=lambda: np.zeros(0))
 
     def to_xarray(self) -> xr.Dataset:
         """The flows of biomass, with labels.
@@ -88,18 +94,31 @@ def web_budget(equations: WebEquations, cells: Array, t: float) -> WebBudget:
     by_gear = np.zeros((len(web.gears), len(web.species)))
     by_gear[fishery.gear, fishery.species] -= equations.catch_rates(cells, t)
 
-    predation, regrown, grazed = equations.encounters.predation(feeding.kills), 0.0, 0.0
-    for resource in equations.resources:
-        weights = layout.dx * (equations.encounters.edible * layout.mass)[resource.cells]
-        regrown += float(weights @ resource.regrown(cells, predation, t))
-        grazed += float(weights @ (predation * cells)[resource.cells])
+    resources, external = _resources(equations, rates, cells), equations.encounters.external
     return WebBudget(
         species=tuple(web.species),
         number=number,
         biomass=biomass,
         yield_by_gear=dict(zip(web.gears, by_gear, strict=True)),
-        plankton={"regrowth": regrown, "predation": -grazed},
+        plankton=resources.pop("plankton", {"regrowth": 0.0, "predation": 0.0}),
+        resources=resources,
+        external_food=total(u * feeding.intake.clearance * (0 if external is None else external)),
     )
+
+
+def _resources(equations: WebEquations, rates: Rates, cells: Array) -> dict[str, dict[str, float]]:
+    """The flows of each resource. A held one regrows whatever is eaten."""
+    layout, encounters, flows = equations.layout, equations.encounters, {}
+    predation = encounters.predation(rates.detail.feeding.kills)
+    grazed, regrown = predation * cells, rates.inflow - (rates.loss - predation) * cells
+    for resource in equations.resources:
+        own = resource.cells
+        weights = layout.dx * (encounters.edible * layout.mass)[own]
+        flows[resource.name] = {
+            "regrowth": float(weights @ (grazed if resource.is_held else regrown)[own]),
+            "predation": -float(weights @ grazed[own]),
+        }
+    return flows
 
 
 def _outgrown(equations: WebEquations, rates: Rates, cells: Array) -> tuple[Array, Array]:

@@ -5,8 +5,10 @@ state and the parameters of a calibration together.
 """
 
 import copy
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -37,13 +39,15 @@ class ConstrainedEquations(WebEquations):
     """The targets are the species' ``observed_biomass`` and ``observed_yield``.
 
     Recruits are the deaths times observed over present biomass. In a steady state recruits equal
-    deaths, so the biomass is then the observed one.
+    deaths, so the biomass is then the observed one. The species in ``crowding`` are to have that
+    many eggs over their max_recruitment, and get whatever reproductive efficiency this takes.
     """
 
     recruits_need_eggs = False
 
-    def __init__(self, web: FoodWeb, settings: Settings) -> None:
+    def __init__(self, web: FoodWeb, settings: Settings, crowding: Mapping[str, float]) -> None:
         super().__init__(web, settings)
+        self.crowding = crowding
         layout, species, size = self.layout, web.species.values(), self.layout.consumers
         self._biomass = np.array([each.observed_biomass or 0.0 for each in species])
         self._yield = np.array([each.observed_yield or 0.0 for each in species])
@@ -53,12 +57,16 @@ class ConstrainedEquations(WebEquations):
         self._fishing = self.fishery.death_rate(0)[:size]
         self._caught = self._fishing * self._mass
         self._may_run_out = self.recruiting.breeds & self.recruits_need_eggs
+        self._may_run_out &= [name not in crowding for name in web.species]
         self.breeding = [k for k in self.breeding if self._may_run_out[k] or not self._biomass[k]]
         guess = self.cells(super().first_guess(), 0)
         other = layout.by_species(super().rates(guess, 0).loss[:size] * guess[:size] * self._mass)
         with np.errstate(divide="ignore"):
             fished = layout.by_species(guess[:size] * self._caught)
             self._greatest_factor = _HARDEST_FISHING * other / fished
+
+    def regridded(self, **changes: Any) -> Self:
+        return type(self)(self.model, dataclasses.replace(self.settings, **changes), self.crowding)
 
     def constraints(self, y: Array) -> Constraints:
         return self.rates(self.cells(y, 0), 0).detail
@@ -108,7 +116,7 @@ class ConstrainedEquations(WebEquations):
     def rate_changes(self, rates: Rates[WebDetail], cells: Array, v: Array) -> Rates[None]:
         at, own, total = rates.detail, v[: self._mass.size], self.layout.by_species
         assert isinstance(at, Constraints)
-        changes, eggs = self._changes_and_eggs(at, cells, v)
+        changes, eggs = self._changes_and_eggs(rates, cells, v)
         caught = _ratio(total(own * self._caught), self._yield, 0)
         factor = -at.meets_yield.astype(float) * at.factor**2 * caught
         changes.loss[: own.size] += self.layout.on_row(factor) * self._fishing

@@ -1,7 +1,7 @@
 """The rates of a food web, put together from its parts."""
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -16,12 +16,13 @@ from .._operator.shifts import row_count, shift_map
 from .._tools.errors import InputError
 from .._tools.types import Array
 from .encounters import Encounter, Encounters
+from .external_food import CRUMBS, has_external_food, widest_mesh
 from .fishery import Fishery
 from .layout import Layout
 from .metabolism import Intake, Metabolism
 from .mortality import Feeding, FeedingChange, causes_of_death
 from .recruitment import Recruiting
-from .resources import Resource
+from .resources import resource_on_cells
 from .standstill import Standstill
 
 _AT_ONCE = 1e30  # the death rate of a tagged individual that has outgrown max_mass
@@ -45,13 +46,16 @@ class WebDynamics(Dynamics):
 
     def __init__(self, web: FoodWeb, settings: Settings) -> None:
         species, dx, span = list(web.species.values()), settings.dx, web.x_max - web.x_min
-        mesh = Mesh(mesh_stride([s.kernel for s in species], span, settings), settings.threads)
+        for each in species:
+            each._check_is_whole()
+        stride = mesh_stride([s.kernel for s in species], span, settings, widest_mesh(web))
+        mesh = Mesh(stride, settings.threads)
         _check_size(web, settings, mesh.stride)
         lags = mesh.node_count(int(span / dx) + 4)
         meals = [meals_on_mesh(s.kernel, s.efficiency, mesh, dx, lags) for s in species]
-        shifts = shift_map(meals, settings)
+        shifts = shift_map(meals + [CRUMBS] * has_external_food(web), settings)
         used = [weights[: shifts.shifts.size].any(axis=1) for weights in shifts.weights]
-        reaches = [int(shifts.shifts[rows].max(initial=0)) for rows in used]
+        reaches = [int(shifts.shifts[rows].max(initial=0)) for rows in used[: len(meals)]]
 
         layout = self.layout = Layout(web, dx, mesh, reaches)
         self.encounters = Encounters(web, layout, mesh, meals, shifts, settings)
@@ -59,7 +63,7 @@ class WebDynamics(Dynamics):
         self.recruiting = Recruiting(web, layout)
         self.causes = causes_of_death(web, layout, self.encounters, self.fishery)
         self.resources = [
-            Resource(name, resource, layout, k)
+            resource_on_cells(name, resource, layout, k)
             for k, (name, resource) in enumerate(web._resources.items(), len(species))
         ]
         lowest = self.recruiting.cells[0]
@@ -70,46 +74,49 @@ class WebDynamics(Dynamics):
         self._turnover[layout.exits] = _AT_ONCE
         for resource in self.resources:
             is_unknown[resource.cells] = not resource.is_held
-            self._turnover[resource.cells] = resource.regrowth
         self.unknown = np.flatnonzero(is_unknown)
 
     def rates(self, cells: Array, t: float) -> Rates[WebDetail]:
         encounter = self.encounters.of(cells)
         intake = Intake(self.metabolism.traits(t), encounter.food)
         kills, tilts = self.encounters.kills(cells, intake.clearance, encounter.prey)
-        feeding, loss = Feeding(t, intake, kills), self._turnover.copy()
+        standstill = Standstill(intake, encounter, self.metabolism.asymptote_share)
+        feeding = Feeding(t, intake, partial(standstill.surplus, cells), kills)
+        loss = self._turnover.copy()
         for cause in self.causes:
             loss += cause.rate(feeding)
-        standstill = Standstill(intake, encounter, self.metabolism.asymptote_share)
         eggs = self.recruiting.eggs(standstill.spawned(cells))
         inflow = self.recruiting.inflow(self.recruiting.recruits(eggs))
-        for resource in self.resources:
-            inflow[resource.cells] = resource.supply(t)
         detail = WebDetail(encounter, feeding, tilts, standstill, eggs)
-        return Rates(encounter.moves, intake.weight, loss, detail, inflow, standstill.piles)
+        rates = Rates(encounter.moves, intake.weight, loss, detail, inflow, standstill.piles)
+        for resource in self.resources:
+            resource.regrow(rates, cells, t)
+        return rates
 
     def rate_changes(self, rates: Rates[WebDetail], cells: Array, v: Array) -> Rates[None]:
-        return self._changes_and_eggs(rates.detail, cells, v)[0]
+        return self._changes_and_eggs(rates, cells, v)[0]
 
     def _changes_and_eggs(
-        self, before: WebDetail, cells: Array, v: Array
+        self, rates: Rates[WebDetail], cells: Array, v: Array
     ) -> tuple[Rates[None], Array]:
         """The derivatives of the rates and of the output of eggs, in the direction v."""
+        before = rates.detail
         intake, size = before.feeding.intake, self.layout.consumers
-        encounter, slopes = self.encounters.of(v, before.encounter.tilts), intake.slopes
+        encounter, slopes = self.encounters.of(v, before.encounter), intake.slopes
         clearance = v[:size] * intake.clearance + cells[:size] * encounter.food * slopes.clearance
         kills, _ = self.encounters.kills(
             np.ones(size), clearance, before.encounter.prey, before.kill_tilts
         )
-        change = FeedingChange(encounter.food, kills)
+        spawned, piles, surplus = before.standstill.changes(cells, v, encounter)
+        change = FeedingChange(surplus, kills)
         losses = (cause.change(before.feeding, change) for cause in self.causes)
         loss = reduce(np.add, (each for each in losses if each is not None))
-        spawned, piles = before.standstill.changes(cells, v, encounter)
         eggs = self.recruiting.eggs(spawned)
         inflow = self.recruiting.inflow(eggs * self.recruiting.slope(before.eggs))
-        return Rates(
-            encounter.moves, slopes.weight * encounter.food, loss, None, inflow, piles
-        ), eggs
+        changes = Rates(encounter.moves, slopes.weight * encounter.food, loss, None, inflow, piles)
+        for resource in self.resources:
+            resource.regrow_changes(changes, v, rates, before.feeding.t)
+        return changes, eggs
 
     def catch_rates(self, cells: Array, t: float) -> Array:
         """The yield of each pair of a gear and a species that it catches."""

@@ -14,6 +14,7 @@ from .._operator.settings import Settings
 from .._operator.shifts import ShiftMap
 from .._tools.compile import compiled
 from .._tools.types import Array
+from .external_food import CRUMBS, external_food
 from .layout import Layout
 
 
@@ -31,7 +32,7 @@ class Encounter(NamedTuple):
 class Encounters:
     """The food that predators meet, and the deaths of prey. Both are linear in the densities.
 
-    For a perturbation, ``like`` holds the tilts of the state that it perturbs.
+    For a perturbation, ``like`` is what was found in the state that it perturbs.
 
     The interaction matrix mixes prey before a species' convolution, and deaths after it. So the
     work on cells and kernels is linear in the number of species.
@@ -61,6 +62,12 @@ class Encounters:
         has_short_jumps = (settings.equation, settings.scheme) == ("jump", "panel")
         short = self._gains[(shifts.shifts <= 2) & has_short_jumps]
         self._short_squares = short**2 / (2 * np.expm1(layout.dx))
+        self.external: Array | None = None
+        """The food from outside the web on the species' cells, in the units of ``food``."""
+        if len(shifts.weights) > len(meals):
+            nodes = external_food(web, layout, mesh)
+            self._external_moves = CRUMBS.jump_kernels(shifts.weights[-1]) * nodes
+            self.external = mesh.expand(nodes, layout.consumers)
         self._jumps = self._over_prey(map(Meals.jump_kernels, meals, shifts.weights))
         jobs = [
             Job(each.preference[None], each.preference, own, whole, first)
@@ -83,7 +90,7 @@ class Encounters:
         jobs = [Job(rows, each.preference, *place) for rows, each, place in triples]
         return Convolution(jobs, self._mesh.stride * self._layout.dx)
 
-    def of(self, cells: Array, like: Tilts = None) -> Encounter:
+    def of(self, cells: Array, like: Encounter | None = None) -> Encounter:
         """What each species meets in this row of cells."""
         layout, mesh = self._layout, self._mesh
         own = mesh.restrict(cells, self._biomass)
@@ -91,7 +98,9 @@ class Encounters:
         biomass.ravel()[layout.slots] = own[: layout.slots.size]
         prey = self.interaction @ biomass
         moves = np.zeros((self._rows, mesh.node_count(layout.consumers)))
-        tilts = self._jumps(prey.ravel(), own, moves, like)
+        tilts = self._jumps(prey.ravel(), own, moves, like.tilts if like else None)
+        if self.external is not None and like is None:
+            moves += self._external_moves
         # All shifts together add the mass of the food, since every scheme here conserves it.
         food = mesh.expand(self._gains @ moves[: self._gains.size], layout.consumers)
         return Encounter(

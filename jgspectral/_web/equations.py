@@ -91,6 +91,14 @@ class WebEquations(WebDynamics, Equations, Breeding):
             cells[resource.cells] = resource.capacity_at(0)
         return cells[self.unknown]
 
+    def for_newton(self) -> Self:
+        resources = [each.for_newton() for each in self.resources]
+        if resources == self.resources:
+            return self
+        other = copy.copy(self)
+        other.resources = resources
+        return other
+
     def is_sound(self, y: Array) -> bool:
         return True
 

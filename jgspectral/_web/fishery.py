@@ -4,10 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from .._model.forcing import value_at
-from .._model.gear import Selectivity
-from .._model.profiles import evaluate
+from .._model.gear import selected
 from .._model.web import FoodWeb
-from .._tools import checks
 from .._tools.errors import warn
 from .._tools.types import Array
 from .layout import Layout
@@ -24,11 +22,9 @@ class Fishery:
         for (gear, name), index in zip(web._targets, self.species, strict=True):
             cells, curve = layout.cells_of(index), web.gears[gear].selectivity[name]
             x, label = layout.log_mass[cells], f"The selectivity of {gear!r} for {name!r}"
-            if isinstance(curve, Selectivity):
-                values = curve._on_cells(x, layout.dx, web.species[name].length_weight)
-            else:
-                values = checks.density(label, evaluate(label, curve, np.exp(x)), x)
-            self._curves.append(values)
+            self._curves.append(
+                selected(label, curve, x, layout.dx, web.species[name].length_weight)
+            )
             columns.append(np.arange(cells.start, cells.stop))
         factors = [web.gears[gear]._catchabilities[name] for gear, name in web._targets]
         entries = np.concatenate([[], *map(np.multiply, factors, self._curves)])

@@ -13,6 +13,8 @@ from .._tools.errors import InputError
 from .._tools.types import Array
 from .layout import Layout
 
+_TINY = 1e-100  # stands for a greatest intake of zero
+
 
 class Traits(NamedTuple):
     """The life histories on the species' cells of the row. On padding they are zero."""
@@ -23,6 +25,7 @@ class Traits(NamedTuple):
     maintenance: Array  # the mass that staying alive costs in unit time
     spawning_share: Array  # ψ
     growth: Array  # K (1 − ψ) / w, the relative growth from a unit of surplus food
+    mortality: Array  # from other causes than predation and fishing
 
 
 class Metabolism:
@@ -44,16 +47,22 @@ class Metabolism:
             self._factors += [(cells, each) for each in species._processes(RateFactor).values()]
         self._traits = Traits(*table)
         self._traits.growth[:] /= layout.widths  # a wider cell takes longer to cross
+        self._web, self._last = web, (object(), self._traits)
+        self._follows_time = any(process.forcings for _, process in self._factors)
 
     def traits(self, t: float) -> Traits:
         if not self._factors:
             return self._traits
-        traits = Traits(*np.array(self._traits))
-        for cells, process in self._factors:
-            search, max_intake, maintenance = process.factors(self._mass[cells], t)
-            traits.search[cells] *= search
-            traits.satiation[cells] /= max_intake
-            traits.maintenance[cells] *= maintenance
+        environment, (before, traits) = self._web._environment(t), self._last
+        if (now := environment if self._follows_time else environment.temperature) != before:
+            traits = Traits(*np.array(self._traits))
+            for cells, process in self._factors:
+                factors = process.factors(self._mass[cells], environment)
+                traits.search[cells] *= factors.search
+                traits.satiation[cells] /= np.maximum(factors.max_intake, _TINY)
+                traits.maintenance[cells] *= factors.maintenance
+                traits.mortality[cells] *= factors.mortality
+            self._last = now, traits
         return traits
 
 
@@ -61,13 +70,13 @@ def _traits(species: Species, w: Array, stopped: Array) -> Array:
     with np.errstate(all="ignore"):
         spawning = np.where(stopped, 1.0, species.spawning_share(w))
         traits = Traits(
-            search=species.search_volume * w**species.search_exponent,
-            satiation=w**-species.intake_exponent / (species.max_intake or np.inf),
+            search=species._search_at(w),
+            satiation=1 / np.maximum(species._max_intake_at(w), _TINY),
             efficiency=np.full(w.size, species.efficiency),
-            maintenance=species.maintenance * w**species.maintenance_exponent
-            + species.activity * w,
+            maintenance=species._maintenance_at(w),
             spawning_share=spawning,
             growth=(1 - spawning) * species.efficiency / w,
+            mortality=species.death_rate(w),
         )
         if not (np.isfinite(traits).all() and np.isfinite(traits.growth * traits.search).all()):
             raise InputError(
@@ -101,7 +110,7 @@ class Intake:
 
     def __init__(self, traits: Traits, food: Array) -> None:
         self.traits, self.food = traits, food
-        self.clearance, self.weight, self.spawning, self.surplus = _allocated(food, *traits)
+        self.clearance, self.weight, self.spawning, self.surplus = _allocated(food, *traits[:-1])
 
     @property
     def hunger(self) -> Array:

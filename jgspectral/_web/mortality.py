@@ -1,13 +1,12 @@
 """The causes of death in a food web. The rates, the budget and the diet all use this one list."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .._model.process import CauseOfDeath, Condition
 from .._model.web import FoodWeb
-from .._tools import checks
 from .._tools.types import Array
 from .encounters import Encounters
 from .fishery import Fishery
@@ -20,13 +19,14 @@ class Feeding(NamedTuple):
 
     t: float
     intake: Intake
+    surplus: Callable[[], Array]  # as ``Standstill.surplus`` gives it
     kills: Array  # [predator, node], as ``Encounters.kills`` gives them
 
 
 class FeedingChange(NamedTuple):
-    """A perturbation of the food on each cell, and of the kills."""
+    """A perturbation of the surplus on each cell, and of the kills."""
 
-    food: Array
+    surplus: Callable[[], Array]
     kills: Array
 
 
@@ -56,7 +56,7 @@ def causes_of_death(
 ) -> list[Cause]:
     names = [name for each in web.species.values() for name in each._processes(CauseOfDeath)]
     added = [_Added(name, web, layout) for name in dict.fromkeys(names)]
-    return [_Predation(web, encounters), _Background(web, layout), *added, _Fishing(web, fishery)]
+    return [_Predation(web, encounters), _Background(layout), *added, _Fishing(web, fishery)]
 
 
 class _Predation(Cause):
@@ -76,16 +76,12 @@ class _Predation(Cause):
 
 
 class _Background(Cause):
-    def __init__(self, web: FoodWeb, layout: Layout) -> None:
+    def __init__(self, layout: Layout) -> None:
         self.name, self.labels, self.suffix = "deaths", ["other"], " causes"
-        self._rate = np.zeros(layout.mass.size)
-        for k, species in enumerate(web.species.values()):
-            cells = layout.cells_of(k)
-            rate, x = species.death_rate(layout.mass[cells]), layout.log_mass[cells]
-            self._rate[cells] = checks.density(f"{species._label}: mortality", rate, x)
+        self._resources = np.zeros(layout.mass.size - layout.consumers)
 
     def rate(self, feeding: Feeding) -> Array:
-        return self._rate
+        return np.concatenate((feeding.intake.traits.mortality, self._resources))
 
 
 class _Fishing(Cause):
@@ -108,17 +104,19 @@ class _Added(Cause):
         owned = [each._processes(CauseOfDeath).get(name) for each in web.species.values()]
         self._processes = [(layout.cells_of(k), each) for k, each in enumerate(owned) if each]
 
-    def _condition(self, cells: slice, feeding: Feeding) -> Condition:
-        return Condition(self._mass[cells], feeding.intake.surplus[cells], feeding.t)
+    def _conditions(self, feeding: Feeding) -> Iterator[tuple[slice, CauseOfDeath, Condition]]:
+        surplus = feeding.surplus()
+        for cells, process in self._processes:
+            yield cells, process, Condition(self._mass[cells], surplus[cells], feeding.t)
 
     def rate(self, feeding: Feeding) -> Array:
         rate = np.zeros(self._mass.size)
-        for cells, process in self._processes:
-            rate[cells] = process.rate(self._condition(cells, feeding))
+        for cells, process, condition in self._conditions(feeding):
+            rate[cells] = process.rate(condition)
         return rate
 
     def change(self, feeding: Feeding, change: FeedingChange) -> Array:
-        rate, surplus = np.zeros(self._mass.size), feeding.intake.slopes.surplus * change.food
-        for cells, process in self._processes:
-            rate[cells] = surplus[cells] * process.slope(self._condition(cells, feeding))
+        rate, surplus = np.zeros(self._mass.size), change.surplus()
+        for cells, process, condition in self._conditions(feeding):
+            rate[cells] = surplus[cells] * process.slope(condition)
         return rate

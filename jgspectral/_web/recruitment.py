@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from .._model.recruitment import is_built_in
 from .._model.web import FoodWeb
 from .._tools.types import Array
 from .layout import Layout
@@ -28,10 +29,11 @@ class Recruiting:
         self.breeds = np.array([each.constant_recruitment is None for each in species])
         self._relations = [each._recruitment for each in species]
         # Each stock–recruitment relation, with a mask of the species that breed by it.
-        self._groups = {
-            relation: self.breeds & [other == relation for other in self._relations]
-            for relation in self._relations
-        }
+        keys = [each if is_built_in(each) else id(each) for each in self._relations]
+        self._groups = [
+            (relation, self.breeds & [other == key for other in keys])
+            for key, relation in dict(zip(keys, self._relations, strict=True)).items()
+        ]
 
     def capped(self, limits: Array) -> Self:
         """A copy with these values of max_recruitment, where they are below the species' own."""
@@ -45,24 +47,22 @@ class Recruiting:
 
     def recruits(self, eggs: Array) -> Array:
         crowding, recruits = np.maximum(eggs, 0) / self._limits, self._constant
-        for relation, members in self._groups.items():
+        for relation, members in self._groups:
             recruits = recruits + members * eggs * relation.survival(crowding)
         return recruits
 
     def slope(self, eggs: Array) -> Array:
         """The derivative of the recruits with respect to the eggs."""
         crowding, slope = np.maximum(eggs, 0) / self._limits, np.zeros(eggs.size)
-        for relation, members in self._groups.items():
-            slope += members * (
-                relation.survival(crowding) + crowding * relation.survival_slope(crowding)
-            )
+        for relation, members in self._groups:
+            slope += members * (relation.survival(crowding) + relation._survival_change(crowding))
         return slope
 
     def sustained(self, r0: Array) -> Array:
         """The recruitment at which recruits who lay ``r0`` eggs each would replace themselves."""
         recruits = self._constant.copy()
         for k in np.flatnonzero((r0 > 1) & (r0 < np.inf) & self.breeds):
-            recruits[k] = self._limits[k] * self._relations[k].crowding_at(1 / r0[k]) / r0[k]
+            recruits[k] = self._limits[k] * self._relations[k]._crowding_at(1 / r0[k]) / r0[k]
         return recruits
 
     def inflow(self, recruits: Array) -> Array:

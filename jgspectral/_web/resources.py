@@ -1,9 +1,13 @@
 """Prey that does not grow in size, such as the plankton."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from .._model.forcing import value_at
 from .._model.plankton import Plankton
+from .._operator.operator import Rates
 from .._tools import checks
 from .._tools.types import Array
 from .layout import Layout
@@ -17,23 +21,69 @@ class Resource:
     """
 
     def __init__(self, name: str, resource: Plankton, layout: Layout, spectrum: int) -> None:
-        self.name, self.cells, self._bloom = name, layout.cells_of(spectrum), resource.bloom
+        self.name, self.cells, self._given = name, layout.cells_of(spectrum), resource
         self.is_held = resource.regrowth is None
-        w, x = layout.mass[self.cells], layout.log_mass[self.cells]
-        self.capacity = checks.density(f"The {name}'s capacity", resource.capacity_at(w), x)
-        self.regrowth = (resource.regrowth or 0.0) * w**resource.regrowth_exponent
+        self._mass, x = layout.mass[self.cells], layout.log_mass[self.cells]
+        self.capacity = checks.density(
+            f"The {name}'s capacity", resource.capacity_at(self._mass), x
+        )
+        self.regrowth = resource._regrowth_at(self._mass)
+        self._rows, self._last = resource._forcings.get("capacity"), (0.0, self.capacity)
 
     def capacity_at(self, t: float) -> Array:
-        return self.capacity * value_at(f"{self.name}.bloom", self._bloom, t)
+        row, capacity = self._last
+        if callable(self._rows) and (now := self._rows(t)) != row:
+            self._last = now, (capacity := self._given.capacity_at(self._mass, t))
+        return capacity * value_at(f"{self.name}.bloom", self._given.bloom, t)
 
-    def supply(self, t: float) -> Array:
-        """The density that regrowth would add in unit time if all of the resource were eaten."""
-        return self.regrowth * self.capacity_at(t)
+    def regrow(self, rates: Rates, cells: Array, t: float) -> None:
+        """Add its regrowth to ``rates`` that have only its predation."""
+        assert rates.inflow is not None
+        rates.loss[self.cells] += self.regrowth
+        rates.inflow[self.cells] = self.regrowth * self.capacity_at(t)
 
-    def regrown(self, cells: Array, predation: Array, t: float) -> Array:
-        """The density that is added in unit time. A held resource replaces whatever is eaten."""
-        u = cells[self.cells]
-        return predation[self.cells] * u if self.is_held else self.supply(t) - self.regrowth * u
+    def regrow_changes(self, changes: Rates, v: Array, rates: Rates, t: float) -> None:
+        """As ``regrow``, for the ``changes`` that a perturbation v makes in the ``rates``."""
+
+    def for_newton(self) -> Self:
+        """A resource with the same stable steady states, and no others."""
+        return self
+
+
+class LogisticResource(Resource):
+    """It regrows as r u (1 − u / c). Where c is zero, it decays at the rate r."""
+
+    _is_for_newton = False
+
+    def for_newton(self) -> Self:
+        """Zero is a root in every cell. So u is made to relax to max(0, c (1 − D / r)) instead."""
+        other = copy.copy(self)
+        other._is_for_newton = True
+        return other
+
+    def regrow(self, rates: Rates, cells: Array, t: float) -> None:
+        assert rates.inflow is not None
+        own, c, r, u = self.cells, self.capacity_at(t), self.regrowth, cells[self.cells]
+        if self._is_for_newton:
+            rates.inflow[own] = c * np.maximum(r - rates.loss[own], 0)
+            rates.loss[own] = np.where(r > 0, r, rates.loss[own])
+        else:
+            rates.inflow[own] = r * u * (c > 0)
+            rates.loss[own] += r * np.divide(u, c, out=np.ones(c.size), where=c > 0)
+
+    def regrow_changes(self, changes: Rates, v: Array, rates: Rates, t: float) -> None:
+        assert changes.inflow is not None and rates.inflow is not None
+        own, c, r = self.cells, self.capacity_at(t), self.regrowth
+        if self._is_for_newton:
+            changes.inflow[own] = -c * changes.loss[own] * (rates.inflow[own] > 0)
+            changes.loss[own] *= r == 0
+        else:
+            changes.inflow[own] = r * v[own] * (c > 0)
+            changes.loss[own] += r * np.divide(v[own], c, out=np.zeros(c.size), where=c > 0)
+
+
+def resource_on_cells(name: str, resource: Plankton, layout: Layout, spectrum: int) -> Resource:
+    return (LogisticResource if resource.logistic else Resource)(name, resource, layout, spectrum)
 
 
 def capacities(resources: list[Resource], layout: Layout) -> Array:

@@ -1,5 +1,8 @@
 """Where each species stops growing, and what those who pile up there do with their food."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from .._operator.piles import Piles
@@ -7,6 +10,14 @@ from .._tools.compile import compiled
 from .._tools.types import Array
 from .encounters import Encounter
 from .metabolism import Intake
+
+
+class Changes(NamedTuple):
+    """The derivatives of what a Standstill gives."""
+
+    spawned: Array
+    piles: Piles
+    surplus: Callable[[], Array]
 
 
 class Standstill:
@@ -41,11 +52,20 @@ class Standstill:
         spawned[self.piles.cells] += self.piles.resting(u) * self._extra_spawning
         return spawned
 
-    def changes(self, u: Array, v: Array, encounter: Encounter) -> tuple[Array, Piles]:
-        """The derivatives of ``spawned`` and of the ``piles``, as u changes by v.
+    def surplus(self, u: Array) -> Array:
+        """The surplus of one individual on each cell, once those at rest have paid their part."""
+        surplus = self._intake.surplus.copy()
+        surplus[self.piles.cells + 1] += self._paid * self._payers(u)
+        return surplus
 
-        ``encounter`` is what the species meet in v.
-        """
+    def _payers(self, u: Array) -> Array:
+        """The individuals at rest in a pile's lower cell, for each one in its upper cell."""
+        upper, is_short = u[self.piles.cells + 1], ~self.piles.is_filling(u)
+        is_short &= upper > 0
+        return np.divide(u[self.piles.cells], upper, out=self.piles.ratio.copy(), where=is_short)
+
+    def changes(self, u: Array, v: Array, encounter: Encounter) -> Changes:
+        """The derivatives as u changes by v. ``encounter`` is what the species meet in v."""
         intake, cells, share, food = self._intake, self.piles.cells, self._share, encounter.food
         lower, upper = (intake.slopes.surplus[each] * food[each] for each in (cells, cells + 1))
         stall_change = share * ((1 - share) * lower + share * upper) / intake.surplus[cells]
@@ -60,7 +80,16 @@ class Standstill:
         spawned = v[: food.size] * intake.spawning + u[: food.size] * spawning_change
         spawned[cells] += self.piles.resting_change(u, v, ratio_change) * self._extra_spawning
         spawned[cells] += self.piles.resting(u) * (lower - paid_change - spawning_change[cells])
-        return spawned, Piles(cells, ratio_change)
+
+        def surplus_change() -> Array:
+            payers, is_short = self._payers(u), ~self.piles.is_filling(u) & (u[cells + 1] > 0)
+            more = v[cells] - payers * v[cells + 1]
+            more = np.divide(more, u[cells + 1], out=ratio_change.copy(), where=is_short)
+            change = intake.slopes.surplus * food
+            change[cells + 1] += paid_change * payers + self._paid * more
+            return change
+
+        return Changes(spawned, Piles(cells, ratio_change), surplus_change)
 
 
 @compiled

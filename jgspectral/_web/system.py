@@ -1,12 +1,14 @@
 """A food web on a grid."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model.by_name import check_known
 from .._model.component import Component
+from .._model.mass_table import MassTable
 from .._model.profiles import evaluate
 from .._model.web import FoodWeb
 from .._operator.linearization import Linearization
@@ -25,9 +27,9 @@ class WebSystem(AnySystem[FoodWeb, Array]):
     """A ``FoodWeb`` on the cells ``x``, as the equations du/dt = rhs(u). Made by ``discretize``.
 
     A density u[spectrum, cell] is per unit of log mass. It has a row for each species, in the
-    web's order, and a last one for the plankton. ``free`` marks the entries that are solved for.
-    The others are zero, or held plankton. Given a time ``t``, methods fill in the held plankton
-    of that time.
+    web's order, and then for the plankton and each resource. ``free`` marks the entries that are
+    solved for. The others are zero, or belong to a held resource. Given a time ``t``, methods fill
+    in the held resources of that time.
     """
 
     _equations: WebEquations
@@ -74,7 +76,7 @@ class WebSystem(AnySystem[FoodWeb, Array]):
         for name, given in initial.items():
             row, label = names.index(name), f"The initial density of {name!r}"
             cells = layout.ranges[row]
-            if isinstance(given, Component):
+            if isinstance(given, Component) and not isinstance(given, MassTable):
                 raise InputError(
                     f"{label} is a {type(given).__name__}, which is a function of log mass. A "
                     "food web takes functions of mass, such as lambda w: 1e9 / w."
@@ -184,11 +186,15 @@ class WebSystem(AnySystem[FoodWeb, Array]):
         equations, detail, labels = self._equations, self._detail(u, t), list[str]()
         encounters, feeding = equations.encounters, detail.feeding
         shares = zip(encounters.interaction.T, detail.encounter.biomass, strict=True)
-        foods = (encounters.integrals(np.outer(*pair), 0) for pair in shares)
+        foods: Iterator[Array] = (encounters.integrals(np.outer(*pair), 0) for pair in shares)
+        prey = self.model._spectrum_names
+        if encounters.external is not None:
+            prey.append("external" + " food" * ("external" in prey))
+            foods = itertools.chain(foods, [encounters.external])
         for cause in equations.causes:  # a gear often has the name of its species
             labels += [each + cause.suffix * (each in labels) for each in cause.labels]
         return FoodTable(
-            self.model._spectrum_names,
+            prey,
             (self._of_species(feeding.intake.clearance * food) for food in foods),
             labels,
             (self._of_species(part) for cause in equations.causes for part in cause.parts(feeding)),
@@ -217,7 +223,7 @@ class WebSystem(AnySystem[FoodWeb, Array]):
     def _misshapen(self, name: str, values: Array) -> InputError:
         return InputError(
             f"{name} has the shape {values.shape}, but this system's densities have "
-            f"{self.free.shape}: a row on system.x for each species, and one for the plankton."
+            f"{self.free.shape}: a row on system.x for each species and each resource."
         )
 
     def _resumed(self, x: Array, u: Array, model: FoodWeb) -> Array:

@@ -33,6 +33,8 @@ def transferred(
     faces = np.append(x - dx / 2, x[-1] + dx / 2)
     biomasses = dict(zip(source._spectrum_names, u * np.exp(x), strict=True))
     for k, (name, cells) in enumerate(zip(target._spectrum_names, layout.ranges, strict=True)):
+        if name not in biomasses:  # a resource that is new
+            continue
         biomass, centres = biomasses[name], layout.x[cells]
         if name in source._resources:
             old = source._resources[name]._share_of_cells(x, dx) > 0

@@ -72,7 +72,7 @@ def track_cohort(
     t, is_steady = start.t, False
     if isinstance(state := start.initial, SteadyState):
         is_steady = (state.model, state.settings) == (system.model, system.settings)
-        if cohort is None and not any(map(callable, system.model._forcings.values())):
+        if cohort is None and not system.model._varying:
             t = min(t, 0.0)
     bins, y = Bins(system, bin_width), start.u[system.free]
 

@@ -8,20 +8,25 @@ from typing import NamedTuple, NoReturn, Unpack
 import numpy as np
 
 from ..._discretize import discretize
+from ..._mizer.saved.objects import is_saved_model
+from ..._mizer.saved.state import stored_run
 from ..._model.parameters import parameter
 from ..._model.web import FoodWeb, check_web
 from ..._operator.settings import SchemeOptions, Settings
+from ..._results.run import Run
+from ..._results.steady import SteadyState
 from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
 from ..._tools.threads import one_thread
-from ..._tools.types import Array
+from ..._tools.types import Array, PathLike
 from ..._web.constraints import ConstrainedEquations, EggLimitedEquations
 from ..._web.equations import WebEquations
 from ..steady.continuation import Point, Steps, continued
 from ..steady.extinction import Populations
 from ..steady.newton import newton_with_invaders
 from ..steady.search import converge
-from ..steady.steady_state import check_constant, from_coarser_grids, steady_state
+from ..steady.steady_state import constant, from_coarser_grids, steady_state
 from .observations import check_yields, shortfalls, with_targets
+from .reproduction_levels import wanted_crowding, warn_of_efficiencies
 
 _TOLERANCE = 1e-9
 _ON_THE_WAY = 1e-5  # the tolerance of states that only lead to the last
@@ -41,10 +46,12 @@ class _Solution(NamedTuple):
 @one_thread()
 def calibrate(
     web: FoodWeb,
-    biomass: Mapping[str, float] | None = None,
+    biomass: Mapping[str, float] | Run | SteadyState | PathLike | None = None,
     *,
     above: float | Mapping[str, float] | None = None,
     yields: bool | Mapping[str, float] = False,
+    reproduction_level: float | str | Mapping[str, float | str] | None = None,
+    at: float | tuple[float, float] | None = None,
     dx: float = Settings.dx,
     equation: str = Settings.equation,
     **grid: Unpack[SchemeOptions],
@@ -58,16 +65,25 @@ def calibrate(
     Parameters
     ----------
     web : FoodWeb
-        Its efforts must be constant.
-    biomass : dict, optional
+        Its inputs must be constant, unless ``at`` is given.
+    biomass : dict, result or path, optional
         The targets by name; by default each species' ``observed_biomass``. Species without one
-        stay as they are. One with constant recruitment has that changed.
+        stay as they are. One with constant recruitment has that changed. A result, or the path of
+        a saved mizer model, gives the whole biomass of each species in that state.
     above : float or dict, optional
         Count only the biomass above this mass, or these masses by name; by default each species'
         ``observed_above``.
     yields : bool or dict, optional
         Yields to match too, by name, or True for each species' ``observed_yield``. All of a
         species' catchabilities are multiplied by one factor.
+    reproduction_level : float, "keep" or dict, optional
+        R / max_recruitment for all species with a target biomass, or for some by name. Their
+        ``reproductive_efficiency`` is then changed too, with a warning if it exceeds 1. ``"keep"``
+        takes the level in the state that gives the targets, or else in the web's own steady state.
+        It is the default for a saved mizer model.
+    at : float or (float, float), optional
+        Match the web as it is at this time, or averaged between two, as by ``FoodWeb.at``. The web
+        that is returned keeps its history.
     dx, equation, **grid : optional
         As for ``discretize``.
 
@@ -84,10 +100,18 @@ def calibrate(
     >>> f"{steady.indicators()['biomass'].sel(species='giant'):.3e}"
     '1.000e+11'
     """
-    check_constant(check_web(web))
+    whole, web = web, constant(check_web(web), at)
+    if is_saved_model(biomass):
+        biomass = stored_run(biomass)
+        reproduction_level = "keep" if reproduction_level is None else reproduction_level
+    state = biomass if isinstance(biomass, Run | SteadyState) else None
     observed = with_targets(web, biomass, above, yields)
-    given = discretize(web, dx, equation=equation, **grid)._equations
-    equations = ConstrainedEquations(observed, given.settings)
+    system = discretize(web, dx, equation=equation, **grid)
+    given, crowding = (
+        system._equations,
+        wanted_crowding(observed, reproduction_level, system, state),
+    )
+    equations = ConstrainedEquations(observed, given.settings, crowding)
     check_yields(equations)
     present = functools.cache(functools.partial(_scaled_state, observed, given.settings))
     solutions = _solutions(web, equations, present)
@@ -101,7 +125,8 @@ def calibrate(
             "The calibrated web has a steady state that meets the targets, but without a guess "
             "steady_state finds another, or none. Give it a state near the targets as guess=."
         )
-    return web.replace(best.changes)
+    warn_of_efficiencies(calibrated := whole.replace(best.changes), crowding)
+    return calibrated
 
 
 def _solutions(
@@ -142,7 +167,7 @@ def _from_below(equations: ConstrainedEquations) -> Array:
     """
     web = equations.model
     whole = web.replace({f"species.{name}.observed_above": None for name in web.species})
-    return converge(type(equations)(whole, equations.settings), None, 1e-3)[0]
+    return converge(type(equations)(whole, equations.settings, equations.crowding), None, 1e-3)[0]
 
 
 def _scaled_state(web: FoodWeb, settings: Settings, factor: float) -> Array | None:
@@ -186,15 +211,21 @@ def _absent(equations: WebEquations, y: Array) -> list[str]:
 def _solution(web: FoodWeb, equations: ConstrainedEquations, y: Array) -> _Solution | None:
     """None if the state misses a target, has too few eggs, or could be invaded."""
     found, observed = equations.constraints(y), equations.model
-    if shortfalls(observed, found) or Populations(equations, equations.at(y), y).can_be_invaded():
+    if shortfalls(equations, found) or Populations(equations, equations.at(y), y).can_be_invaded():
         return None
     changes: dict[str, float] = {}
     for k, (name, species) in enumerate(observed.species.items()):
         recruits, factor = found.recruits[k], found.factor[k]
         if species.observed_biomass and species.constant_recruitment:
             changes[f"species.{name}.constant_recruitment"] = recruits
+        elif name in equations.crowding:
+            crowding = equations.crowding[name]
+            eggs = recruits / float(species._recruitment.survival(np.array(crowding)))
+            efficiency = species.reproductive_efficiency * eggs / found.eggs[k]
+            changes[f"species.{name}.reproductive_efficiency"] = efficiency
+            changes[f"species.{name}.max_recruitment"] = eggs / crowding if crowding else math.inf
         elif species.observed_biomass:
-            crowding = species._recruitment.crowding_at(recruits / found.eggs[k])
+            crowding = species._recruitment._crowding_at(recruits / found.eggs[k])
             changes[f"species.{name}.max_recruitment"] = found.eggs[k] / crowding
         for gear in web.gears.values():
             if species.observed_yield and name in gear.selectivity:
@@ -205,7 +236,7 @@ def _solution(web: FoodWeb, equations: ConstrainedEquations, y: Array) -> _Solut
     distance = sum(
         abs(math.log(value / (parameter(web, path) or 1e-100)))
         for path, value in changes.items()
-        if value
+        if 0 < value < math.inf
     )
     is_hidden = not _is_found(web.replace(changes), equations.density(y), equations.settings)
     return _Solution(is_hidden, distance, changes, _absent(equations, y))
@@ -226,10 +257,10 @@ def _is_found(web: FoodWeb, u: Array, settings: Settings) -> bool:
 def _refuse(equations: ConstrainedEquations, states: list[Array]) -> NoReturn:
     """One impossible target can starve the others, so find who falls short with limited eggs."""
     web = equations.model
-    limited = EggLimitedEquations(web, equations.settings)
+    limited = EggLimitedEquations(web, equations.settings, equations.crowding)
     y, residual = from_coarser_grids(limited, 1e-6, _from_below)
-    likely = shortfalls(web, limited.constraints(y))
-    others = [shortfalls(web, equations.constraints(y)) for y in states]
+    likely = shortfalls(limited, limited.constraints(y))
+    others = [shortfalls(equations, equations.constraints(y)) for y in states]
     if reasons := next(filter(None, [likely * (residual <= 1e-6), *others]), None):
         if not _is_complete(web):
             reasons.append(

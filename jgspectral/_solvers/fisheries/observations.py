@@ -3,7 +3,9 @@
 from typing import Any
 
 from ..._model.by_name import check_known
-from ..._model.web import FoodWeb
+from ..._model.web import FoodWeb, check_web
+from ..._results.run import Run
+from ..._results.steady import SteadyState
 from ..._tools import checks
 from ..._tools.errors import InputError
 from ..._web.constraints import ConstrainedEquations, Constraints
@@ -11,6 +13,13 @@ from ..._web.constraints import ConstrainedEquations, Constraints
 
 def with_targets(web: FoodWeb, biomass: Any, above: Any, yields: Any) -> FoodWeb:
     """The web in which just those observations are left that are to be matched."""
+    if isinstance(biomass, Run | SteadyState):
+        check_web(biomass.model)
+        totals = biomass.indicators()["biomass"].isel(t=-1, missing_dims="ignore")
+        biomass = {name: total for name, total in totals.to_series().items() if total > 0}
+        if above is not None:
+            raise InputError("A state gives the whole biomass of each species. Leave above out.")
+        above = dict.fromkeys(web.species)
     if above is not None and not hasattr(above, "items"):
         above = dict.fromkeys(web.species, above)
     kept = {name: each.observed_above for name, each in web.species.items()}
@@ -59,20 +68,23 @@ def check_yields(equations: ConstrainedEquations) -> None:
             )
 
 
-def shortfalls(web: FoodWeb, found: Constraints) -> list[str]:
+def shortfalls(equations: ConstrainedEquations, found: Constraints) -> list[str]:
     """In words, each target that this steady state misses or that it has too few eggs for."""
     reasons = []
-    for k, each in enumerate(web.species.values()):
+    for k, each in enumerate(equations.model.species.values()):
         cause, eggs, recruits = "", found.eggs[k], found.recruits[k]
         if each.observed_biomass and not found.meets_biomass[k]:
             fate = f"has only {found.biomass[k]:.4g}" if found.biomass[k] else "dies out"
             cause = f"even if every egg is a recruit, it {fate}"
+        elif each.name in equations.crowding:
+            cause = "" if eggs > 1e-100 * recruits else "none of it lives to spawn"
         elif each.observed_biomass and not each.constant_recruitment and eggs <= recruits:
             cause = f"a recruit would lay only {eggs / recruits:.3g} eggs in its life"
         if cause:
             reasons.append(
                 f"The biomass {each.observed_biomass:.4g} of {each.name!r} cannot be reached: "
-                f"{cause}. Lower the target or its fishing, or raise its reproductive_efficiency."
+                f"{cause}. Lower the target or its fishing, or raise its reproductive_efficiency, "
+                "which reproduction_level= does for you."
             )
         if each.observed_yield and not found.meets_yield[k]:
             reasons.append(

@@ -1,21 +1,24 @@
 """Where a run starts."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._model.forcing import value_at
+from ..._mizer.saved.objects import is_saved_model
+from ..._mizer.saved.state import stored_run
 from ..._operator.system import AnySystem
 from ..._results.run import Run
 from ..._results.simulation import Simulation
 from ..._tools import checks
 from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
-from ..._tools.types import Array, Density
+from ..._tools.types import Array, Density, PathLike
 from ..resuming import Earlier, clock, last_state
 from ..steady.steady_state import steady_state
 
-Initial = Earlier | Density | Mapping[str, Density] | str | None
+Initial = Earlier | Density | Mapping[str, Density] | PathLike | None
 _STARTS = {
     "steady": "the steady state under the first efforts",
     "unfished": "the unfished steady state",
@@ -34,10 +37,13 @@ class Start(NamedTuple):
     @property
     def is_continued(self) -> bool:
         """Whether the run goes on from the end of an earlier one."""
-        return isinstance(self.initial, Run | Simulation)
+        earlier = self.initial
+        return isinstance(earlier, Run | Simulation) and "stored_in" not in earlier.settings
 
 
 def starting_point(system: AnySystem, initial: Initial, times: ArrayLike) -> Start:
+    if is_saved_model(initial):  # it has no clock of its own
+        initial = dataclasses.replace(stored_run(initial), t=np.array([checks.time_span(times)[0]]))
     t, times = clock(initial, times)
     initial, description = _named_start(system, initial, t)
     if isinstance(initial, Earlier):
@@ -55,13 +61,11 @@ def _named_start(system: AnySystem, initial: Initial, t: float) -> tuple[Initial
     if name not in _STARTS:
         hint = checks.suggestion(name, _STARTS)
         raise InputError(f"initial must be a density, a result or a name, got {name!r}. {hint}")
-    model = system.model
-    fixed = {
-        path: 0.0 if name == "unfished" and path.endswith(".effort") else value_at(path, forcing, t)
-        for path, forcing in model._forcings.items()
-    }
-    if fixed != model._forcings:
-        system = type(system)(model.replace(fixed), system._equations.settings)
+    model = system.model.at(t)
+    if name == "unfished":
+        model = model.replace({path: 0.0 for path in model._forcings if path.endswith(".effort")})
+    if model != system.model:
+        system = type(system)(model, system._equations.settings)
     try:
         with collecting_warnings():
             steady = steady_state(system)

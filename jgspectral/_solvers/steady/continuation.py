@@ -83,5 +83,5 @@ def _predicted(point: Point[Family], equations: Family) -> Array:
     if not np.array_equal(equations.positions, point.equations.positions):
         return equations.interpolated(point.y, point.equations)
     residual = Residual(point.equations, point.y)
-    push = residual.preconditioned(equations.at(point.y).change)
+    push = residual.preconditioned(equations.for_newton().at(point.y).change)
     return residual.advanced(residual.solved(push, _TANGENT_ACCURACY))

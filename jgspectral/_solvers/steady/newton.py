@@ -22,6 +22,7 @@ class Residual:
     """
 
     def __init__(self, equations: SteadyEquations, y: Array) -> None:
+        equations = equations.for_newton()
         self._equations, self._y, self._linear = equations, y, equations.at(y)
         self._floor = FLOOR * equations.scale(y)
         self._scale = y + self._floor

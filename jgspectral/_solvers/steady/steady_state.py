@@ -1,6 +1,9 @@
 """Steady states, stable or not, by Newton–Krylov iteration on a sequence of grids."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
 
 from ..._model.parameters import AnyModel
 from ..._operator.interfaces import Breeding
@@ -14,6 +17,7 @@ from ..resuming import Earlier, last_state
 from .continuation import Family
 from .search import converge
 
+ModelType = TypeVar("ModelType", bound=AnyModel)
 TOLERANCE = 1e-8
 _COARSEST = 0.1  # the widest cells on which a search begins
 
@@ -39,13 +43,20 @@ def from_coarser_grids(
     return converge(equations, start(equations) if start and guess is None else guess, tolerance)
 
 
-def check_constant(model: AnyModel) -> None:
-    for path, forcing in model._forcings.items():
-        if callable(forcing):
-            raise InputError(
-                f"{path} varies in time, so there is no steady state. "
-                f'Fix it: model.replace({{"{path}": 0.5}}).'
-            )
+def constant(model: ModelType, at: float | Sequence[float] | None = None) -> ModelType:
+    """The model ``at`` one time, or averaged between two. Without any, it must not vary."""
+    if at is not None:
+        return (
+            model.at(*checks.interval("at", at))
+            if np.ndim(at)
+            else model.at(checks.finite("at", at))
+        )
+    for path in model._varying:
+        raise InputError(
+            f"{path} varies in time, so there is no steady state. Take the model at one time, or "
+            "averaged over some, with model.at(time, until)."
+        )
+    return model
 
 
 @one_thread()
@@ -84,7 +95,7 @@ def steady_state(
     model, equations = check_system(system).model, system._equations
     tolerance = checks.positive("tolerance", tolerance)
     equations.first_guess()  # raises InputError if the model can have no steady state
-    check_constant(model)
+    constant(model)
     if guess is None:
         y, residual = from_coarser_grids(equations, tolerance)
     else:
