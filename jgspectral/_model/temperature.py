@@ -1,10 +1,10 @@
 """The temperature of a food web's sea, and the ways in which a species' rates respond to it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,7 +42,7 @@ class TemperatureTable(EffortTable):
     type_name = "temperature_table"
     roles = ("temperature",)
     _quantity = "temperature"
-    _check_value = staticmethod(check_celsius)
+    _check_value: ClassVar[Callable[[str, Any], float]] = staticmethod(check_celsius)
 
 
 def checked_temperature(name: str, given: Any) -> Any:

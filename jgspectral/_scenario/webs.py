@@ -149,5 +149,9 @@ def calendar(web: FoodWeb) -> dict[str, float]:
 def saved_calendar(path: Path, tables: dict[str, float]) -> dict[str, float]:
     """The times of a saved simulation, or else those of the ``tables``, or else mizer's default."""
     saved = SavedModel(path)
-    times = saved.times(saved.simulation.slot("n"), "n") if saved.simulation else np.zeros(0)
+    times = (
+        saved.times(saved.simulation.slot("n"), "n")
+        if saved.simulation is not None
+        else np.zeros(0)
+    )
     return span_of(times) if times.size > 1 else tables or {"start": 0, "stop": 100, "step": 1}

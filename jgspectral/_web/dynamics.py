@@ -115,7 +115,7 @@ class WebDynamics(Dynamics):
         inflow = self.recruiting.inflow(eggs * self.recruiting.slope(before.eggs))
         changes = Rates(encounter.moves, slopes.weight * encounter.food, loss, None, inflow, piles)
         for resource in self.resources:
-            resource.regrow_changes(changes, v, rates, before.feeding.t)
+            resource.regrow_changes(changes, rates, before.feeding.t)
         return changes, eggs
 
     def catch_rates(self, cells: Array, t: float) -> Array:

@@ -42,8 +42,8 @@ class Resource:
         rates.loss[self.cells] += self.regrowth
         rates.inflow[self.cells] = self.regrowth * self.capacity_at(t)
 
-    def regrow_changes(self, changes: Rates, v: Array, rates: Rates, t: float) -> None:
-        """As ``regrow``, for the ``changes`` that a perturbation v makes in the ``rates``."""
+    def regrow_changes(self, changes: Rates, rates: Rates, t: float) -> None:
+        """Add the net effect of regrowth to the ``changes`` that a perturbation makes in rates."""
 
     def for_newton(self) -> Self:
         """A resource with the same stable steady states, and no others."""
@@ -68,18 +68,17 @@ class LogisticResource(Resource):
             rates.inflow[own] = c * np.maximum(r - rates.loss[own], 0)
             rates.loss[own] = np.where(r > 0, r, rates.loss[own])
         else:
-            rates.inflow[own] = r * u * (c > 0)
-            rates.loss[own] += r * np.divide(u, c, out=np.ones(c.size), where=c > 0)
+            # The loss is the diagonal of the Jacobian, on which steps and eigenvalues rely.
+            crowding = np.divide(u, c, out=np.zeros(c.size), where=c > 0)
+            rates.inflow[own] = r * crowding * u
+            rates.loss[own] += r * np.where(c > 0, 2 * crowding - 1, 1)
 
-    def regrow_changes(self, changes: Rates, v: Array, rates: Rates, t: float) -> None:
+    def regrow_changes(self, changes: Rates, rates: Rates, t: float) -> None:
         assert changes.inflow is not None and rates.inflow is not None
         own, c, r = self.cells, self.capacity_at(t), self.regrowth
         if self._is_for_newton:
             changes.inflow[own] = -c * changes.loss[own] * (rates.inflow[own] > 0)
             changes.loss[own] *= r == 0
-        else:
-            changes.inflow[own] = r * v[own] * (c > 0)
-            changes.loss[own] += r * np.divide(v[own], c, out=np.zeros(c.size), where=c > 0)
 
 
 def resource_on_cells(name: str, resource: Plankton, layout: Layout, spectrum: int) -> Resource:

@@ -89,7 +89,7 @@ def test_foreign_damaged_and_future_files(results, tmp_path):
     path, dataset = tmp_path / "a.nc", results["run"].to_xarray()
     for content, words in [
         (dataset.drop_attrs(), "not saved by jgspectral"),
-        (dataset.assign_attrs(format_version=3), "format version 3.* Upgrade"),
+        (dataset.assign_attrs(format_version=4), "format version 4.* Upgrade"),
         (dataset.drop_vars("u"), "lacks a part"),
     ]:
         content.to_netcdf(path)

@@ -89,7 +89,7 @@ def test_what_mizer_passes_over_in_silence(columns, words):
     [
         ({"species": "cdo"}, "unknown species 'cdo'. Did you mean 'cod'"),
         ({"gear": "net"}, "'cod'.* has a row for this species already"),
-        ({"sel_func": "sigmoid"}, "sel_func 'sigmoid' is not supported"),
+        ({"sel_func": "sigmoid"}, "sel_func 'sigmoid' is not known.* saveParams"),
         ({"sel_func": "sigmoid_length", "l25": 3}, "l50 is missing"),
         ({"sel_func": "sigmoid_length", "l25": 3, "l50": 2}, "l50 = 2 must exceed l25"),
         ({"catchability": [1, 1, -1]}, "'cod'.* catchability must not be negative"),

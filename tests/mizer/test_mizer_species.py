@@ -56,7 +56,7 @@ def test_every_default():
         "length_weight": (0.01, 3),
     }
     assert list(vars(web.plankton).values()) == pytest.approx(
-        [1e-12, 10, 1e11, -1.05, 10, -1 / 3, 1]
+        [1e-12, 10, 1e11, -1.05, 10, -1 / 3, 1, False]
     )
     assert web.interaction == {"cod": {"cod": 1}}
     shared = jg.Gear(name="knife_edge_gear", selectivity={"cod": jg.Selectivity(2000)})
@@ -236,11 +236,13 @@ def test_infinite_limits():
         ({"k_vb": 1, "t0": -5}, "age at maturity. Give age_mat"),
         ({"R_max": 0}, "R_max must be positive.* Inf"),
         ({"z0": -1}, "z0 must not be negative"),
-        ({"pred_kernel_type": "power_law"}, "pred_kernel_type 'power_law' is not supported"),
+        ({"pred_kernel_type": "power_law"}, "kernel_exp is missing"),
+        ({"pred_kernel_type": "mine"}, "'mine' is not known.* saveParams"),
+        ({"pred_kernel_type": "gaussian_mixture"}, "lists of parameters.* saveParams"),
         ({"pred_kernel_type": "box", "ppmr_min": 3}, "ppmr_max is missing"),
-        ({"E_ext": 1}, "E_ext = 1 is not supported.* Delete"),
+        ({"E_ext": -1}, "E_ext must not be negative"),
         ({"D_ext": 1}, "D_ext = 1 is not supported"),
-        ({"ricker_b": 1}, "ricker_b = 1 is not supported"),
+        ({"ricker_b": 1}, "ricker_b = 1 is not supported.* saveParams"),
         ({"constant_reproduction": 5}, "constant_reproduction = 5 is not supported"),
         ({"beta": 1e20, "sigma": 0.5}, "nothing to eat at its w_min .* beta .* min_w_pp"),
     ],
@@ -278,3 +280,12 @@ def test_defaults_can_be_shown(capsys):
     assert {"h 30 for b", "w_mat 10 for all", "effort 0 for knife_edge_gear"} < lines
     assert "Columns that were not read: ref" in lines
     assert not any(line.startswith("beta") for line in lines)
+
+
+def test_a_power_law_kernel_and_external_food():
+    shape = {"kernel_exp": -0.5, "kernel_l_l": 2, "kernel_u_l": 3, "kernel_l_r": 9, "kernel_u_r": 2}
+    cod = read(pred_kernel_type="power_law", E_ext=4, **shape).species["cod"]
+    assert cod.kernel == jg.PowerLawKernel(-0.5, math.exp(2), math.exp(9), 3, 2)
+    met = quad(lambda z: cod.search_volume * 1e11 * cod.kernel(z) * math.exp(0.05 * z), 0, 60)[0]
+    assert met / (met + cod.max_intake) == pytest.approx(0.6)
+    assert cod.external_food == 4

@@ -9,7 +9,6 @@ from webs import SHELF, steady
 
 import jgspectral as jg
 from jgspectral._model.process import CauseOfDeath, Factors, RateFactor
-from jgspectral._model.recruitment import Recruitment
 
 
 @dataclass(frozen=True)
@@ -30,20 +29,19 @@ class Warming(RateFactor):
     forcings = ("factor",)
     factor: object
 
-    def factors(self, mass, t):
-        factor = self.factor(t) if callable(self.factor) else self.factor
+    def factors(self, mass, environment):
+        factor = self.factor(environment.t) if callable(self.factor) else self.factor
         return Factors(search=factor, max_intake=factor**2, maintenance=factor**3)
 
 
-@dataclass(frozen=True)
-class Overcompensation(Recruitment):
-    type_name = "test_overcompensation"
-
+class Overcompensation(jg.Recruitment):
     def survival(self, crowding):
         return 1 / (1 + crowding**1.2)
 
-    def survival_slope(self, crowding):
-        return -1.2 * crowding**0.2 / (1 + crowding**1.2) ** 2
+
+class Depensation(jg.Recruitment):
+    def survival(self, crowding):
+        return crowding / (1 + crowding**2)
 
 
 HUNGRY = SHELF.replace(
@@ -124,6 +122,12 @@ def test_rates_and_diagnostics_follow_the_time():
 
 def test_the_parts_are_parameters_and_are_saved(tmp_path):
     changed = HUNGRY.replace({"species.giant.processes.starvation.coefficient": 3})
+    steady(changed, 0.4).save(tmp_path / "web.nc")
+    with pytest.raises(jg.InputError, match="its function Overcompensation is missing"):
+        jg.discretize(jg.load(tmp_path / "web.nc").model)
+    with pytest.raises(jg.InputError, match="a scenario holds no code"):
+        jg.write_scenario(changed, tmp_path / "web.toml")
+    changed = changed.replace({"species.hunter.recruitment": jg.Shepherd(1.2)})
     assert changed.species["giant"].processes["starvation"] == Hunger(3)
     jg.write_scenario(changed, tmp_path / "web.toml")
     assert jg.read_scenario(tmp_path / "web.toml").model == changed
@@ -134,29 +138,10 @@ def test_the_parts_are_parameters_and_are_saved(tmp_path):
     [
         ({"processes": {"food": Hunger(1)}}, "taken by a flow of the budget"),
         ({"processes": {"hunger": 3}}, "is not a process"),
+        ({"recruitment": Depensation()}, "must be 1 without crowding"),
         ({"recruitment": 1e9}, "give max_recruitment or constant_recruitment"),
     ],
 )
 def test_bad_parts_are_refused(changes, words):
     with pytest.raises(jg.InputError, match=words):
         dataclasses.replace(SHELF.species["giant"], **changes)
-
-
-class TwoResources(jg.FoodWeb):
-    @property
-    def _resources(self):
-        share = dataclasses.replace(self.plankton, capacity=self.plankton.capacity / 2)
-        return {"plankton": share, "benthos": share}
-
-    def _prey_shares(self, predator):
-        return [*super()._prey_shares(predator), predator.plankton_interaction]
-
-
-def test_the_equations_take_any_number_of_resources():
-    fields = {field.name: getattr(SHELF, field.name) for field in dataclasses.fields(SHELF)}
-    system, whole = jg.discretize(TwoResources(**fields), 0.2), steady(SHELF, 0.2)
-    halves = np.vstack([whole.u[:-1], whole.u[-1] / 2, whole.u[-1] / 2])
-    assert jg.steady_state(system).u == pytest.approx(
-        halves, rel=1e-6, abs=1e-9 * halves[:-2].max()
-    )
-    assert system.budget(halves).plankton == pytest.approx(whole.system.budget(whole.u).plankton)

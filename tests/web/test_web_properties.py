@@ -65,11 +65,57 @@ class Case:
         """A bound on the largest term in du/dt of any cell."""
         system, u, w = self.system, self.u, self.system.mass
         moving = system.growth(u) / w / system.dx + system.diffusion(u) / (w * system.dx) ** 2
-        return max((u[:-1] * moving).max(), np.abs(system.rhs(u)).max())
+        return max((u[: len(moving)] * moving).max(), np.abs(system.rhs(u)).max())
+
+
+def with_every_part(draw, web):
+    """The web with some of the tables, processes, kernels and resources that it could have."""
+    masses = np.geomspace(0.003, 2000, 25)
+
+    def table(coefficient, exponent, most=np.inf):
+        wobble = np.exp(0.5 * np.sin(draw(st.floats(0.5, 3)) * np.log(masses)))
+        return jg.MassTable(masses, np.minimum(coefficient * masses**exponent * wobble, most))
+
+    realms = {"top": table(0.4, -0.1), "deep": 0.5}
+    responses = [
+        jg.Q10(reference=5, search=1.5, max_intake=table(2, 0), mortality=3, realms=realms),
+        jg.Arrhenius(reference=5, maintenance=0.6, search=0.2, realms=realms),
+        jg.ThermalNiche(min_temperature=0, max_temperature=15, realms=realms),
+    ]
+    shapes = [jg.PowerLawKernel(-0.3, 3, 40, 2, 3), jg.MixtureKernel([1, 2], [4, 30], [0.4, 1])]
+    changes = {}
+    for name in web.species:
+        choices = {
+            "search_volume": [table(2, 0.8)],
+            "max_intake": [table(10, 0.7)],
+            "maintenance": [table(1, 0.8)],
+            "mortality": [table(0.3, -0.2)],
+            "maturity": [table(0.1, 0.5, 1)],
+            "spawning": [table(0.05, 0.4, 0.9)],
+            "external_food": [0.7, table(1, 0.5)],
+            "kernel": shapes,
+            "recruitment": [jg.Ricker(), jg.Shepherd(1.7)],
+        }
+        for field, options in choices.items():
+            if (choice := draw(st.sampled_from([None, *options]))) is not None:
+                changes[f"species.{name}.{field}"] = choice
+        warmth = draw(st.sampled_from(responses))
+        changes[f"species.{name}.processes"] = {"hunger": jg.Starvation(3), "warmth": warmth}
+    benthos = jg.Resource(
+        name="benthos",
+        min_mass=0.1,
+        max_mass=7,
+        capacity=table(0.5, -1),
+        regrowth=table(2, -0.3),
+        logistic=draw(st.booleans()),
+        interaction={"a": 0.7},
+    )
+    changes["gears.hook.selectivity.a"] = table(0.2, 0.3, 1)
+    return web.replace(changes, resources=[benthos], temperature={"top": 12, "deep": -1})
 
 
 @st.composite
-def cases(draw):
+def cases(draw, extended=False):
     names = "abc"[: draw(st.integers(1, 3))]
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     web = jg.FoodWeb(
@@ -87,6 +133,7 @@ def cases(draw):
             jg.Gear(name="hook", effort=0.2, selectivity={"a": lambda w: w / (5 + w)}),
         ],
     )
+    web = with_every_part(draw, web) if extended else web
     dx, (equation, scheme) = draw(st.floats(0.06, 0.25)), draw(st.sampled_from(METHODS))
     settings = {
         "dx": dx,
@@ -103,10 +150,13 @@ def cases(draw):
     return Case(web, settings, system, system.state(u))
 
 
-@given(cases())
+any_cases = cases() | cases(extended=True)
+
+
+@given(any_cases)
 def test_the_budget_closes_and_what_predators_eat_is_what_prey_lose(case):
     system, budget = case.system, case.system.budget(case.u)
-    change = system.rhs(case.u)[:-1] * system.dx
+    change = system.rhs(case.u)[: len(case.web.species)] * system.dx
     for flows, total in (
         (budget.number, change.sum(axis=1)),
         (budget.biomass, change @ system.mass),
@@ -114,11 +164,14 @@ def test_the_budget_closes_and_what_predators_eat_is_what_prey_lose(case):
         gross = sum(map(np.abs, flows.values()))
         assert (np.abs(sum(flows.values()) - total) <= 1e-11 * gross).all()
     lost = budget.biomass["predation"].sum() + budget.plankton["predation"]
+    lost += (
+        sum(each["predation"] for each in budget.resources.values()) - budget.external_food.sum()
+    )
     assert budget.biomass["food"].sum() == pytest.approx(-lost, rel=1e-11, abs=0)
     assert sum(budget.yield_by_gear.values()) == pytest.approx(budget.biomass["yield"], rel=1e-12)
 
 
-@given(cases())
+@given(any_cases)
 def test_the_fast_operator_equals_the_direct_one_and_drains_no_empty_cell(case):
     fast, direct, empty = case.system.rhs(case.u), direct_rhs(case.system, case.u), case.u == 0
     assert np.abs(fast - direct).max() <= 1e-11 * case.gross
@@ -148,6 +201,23 @@ def test_splitting_a_species_into_halves_changes_nothing(case):
     shares = np.array([0.5, 0.5, *np.ones(len(web.species))])[:, None]
     found = case.change(split, shares * case.u[[*rows, -1]])
     assert np.abs(found - shares * case.system.rhs(case.u)[[*rows, -1]]).max() <= 1e-11 * case.gross
+
+
+@given(cases(extended=True), st.floats(0.1, 0.9))
+def test_splitting_a_resource_in_two_changes_nothing(case, share):
+    whole, shares = case.web.resources["benthos"], np.array([share, 1 - share])
+    parts = [
+        dataclasses.replace(
+            whole, name=name, capacity=dataclasses.replace(whole.capacity, factor=s)
+        )
+        for name, s in zip(("worms", "clams"), shares, strict=True)
+    ]
+
+    def split(u):
+        return np.vstack([u[:-1], np.outer(shares, u[-1])])
+
+    found = case.change(case.web.replace(resources=parts), split(case.u))
+    assert np.abs(found - split(case.system.rhs(case.u))).max() <= 1e-11 * case.gross
 
 
 @given(cases())
@@ -201,7 +271,7 @@ def test_units_change_nothing(case, mass, volume):
     assert np.abs(found / (365 * volume) - case.system.rhs(case.u)).max() <= 1e-11 * case.gross
 
 
-@given(cases())
+@given(any_cases)
 def test_the_jacobian_is_the_derivative(case):
     system = case.system
     u = case.u + 1e-3 * np.exp(-2 * system.x)  # in an empty cell the limiter has a kink

@@ -99,7 +99,9 @@ def _refuse_settings(saved: SavedModel, account: Account) -> None:
     options = saved.slot("second_order_w").by_name()
     if any(_is_set(value) for name, value in options.items() if name != "flux"):
         account.refuse("second_order_w", "arrays that are means over bins, and not values at w")
-    slots = saved.params.attributes | (saved.simulation.attributes if saved.simulation else {})
+    slots = saved.params.attributes | (
+        saved.simulation.attributes if saved.simulation is not None else {}
+    )
     for name, value in slots.items():
         if name not in _KNOWN_SLOTS.split() and _is_set(value):
             account.refuse(name, "a slot whose meaning is unknown")

@@ -69,7 +69,7 @@ def _curve(w: Array, values: Array, row: Row | None, species: Species) -> tuple[
 
 def _efforts(saved: SavedModel, gears: list[str]) -> list[Any]:
     """The history of a simulation, or else the initial efforts. mizer matches them by name."""
-    if saved.simulation:
+    if saved.simulation is not None:
         given = saved.simulation.slot("effort")
         times, names = saved.times(given, "effort"), given.labels(1)
         columns = saved.array("effort", (times.size, len(gears)), given).T

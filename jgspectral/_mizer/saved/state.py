@@ -29,7 +29,7 @@ def stored(found: Import, snapshot: int = 0) -> Stored:
     """
     saved, web, history = found.saved, found.web, found.saved.simulation
     count, full = len(saved.names), saved.w_full.size
-    if history:
+    if history is not None:
         times = saved.times(history.slot("n"), "n")
         t, others = times[snapshot], history.slot("n_other")
         fish = saved.array("n", (times.size, count, saved.w.size), history.slot("n"))[snapshot]
