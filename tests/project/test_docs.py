@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -25,6 +26,7 @@ def blocks(page):
 )
 def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "tests/fixtures/mizer/shelf_tuned.rds", "sea.rds")
     names = {"__name__": "__main__"}
     for kind, code in blocks(page):
         if kind == "python":
