@@ -1,10 +1,10 @@
-"""Any saved result, back from its file."""
+"""Saving any result, and bringing it back from its file."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ._io.netcdf import SWEEP_KIND, read_dataset
+from ._io.netcdf import SWEEP_KIND, TABLE_KINDS, read_dataset, with_complex_values, write_dataset
 from ._results.base import Result
 from ._results.bifurcation import Bifurcation
 from ._results.cohort import Cohort
@@ -12,6 +12,7 @@ from ._results.diet import Diet
 from ._results.fit import Fit
 from ._results.fluctuations import Fluctuations, StationaryFluctuations
 from ._results.group_fits import GroupFits
+from ._results.history_fit import HistoryFit
 from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
 from ._results.stability import Stability
@@ -37,7 +38,35 @@ RESULTS: tuple[type[Result], ...] = (
     YieldCurve,
     Diet,
     GroupFits,
+    HistoryFit,
 )
+
+
+def save(result: Result | xr.Dataset, path: PathLike) -> None:
+    """Write any result to a NetCDF file, from which ``load`` brings it back.
+
+    Parameters
+    ----------
+    result : result or xarray.Dataset
+        A Dataset must be as a function of this package gave it, such as ``sensitivity``.
+    path : path
+        An existing file is replaced only once the new one is whole.
+    """
+    write_dataset(dataset_of(result), path)
+
+
+def dataset_of(result: Any) -> xr.Dataset:
+    if isinstance(result, Result):
+        return result.to_xarray()
+    if not hasattr(result, "data_vars") or result.attrs.get("kind") not in (
+        SWEEP_KIND,
+        *TABLE_KINDS,
+    ):
+        raise InputError(
+            f"This needs a whole result of jgspectral, got {type(result).__name__}. Other labelled "
+            "arrays have their own to_netcdf and plot."
+        )
+    return result
 
 
 def load(path: PathLike) -> Result | xr.Dataset:
@@ -54,7 +83,7 @@ def load(path: PathLike) -> Result | xr.Dataset:
     Returns
     -------
     result
-        Of the class that was saved, such as ``Run``. A sweep is an ``xarray.Dataset``.
+        Of the class that was saved, such as ``Run`` or ``xarray.Dataset``.
 
     Examples
     --------
@@ -72,6 +101,8 @@ def result_in(dataset: xr.Dataset, path: PathLike) -> Any:
     kind = dataset.attrs.get("kind")
     if kind == SWEEP_KIND:
         return dataset
+    if kind in TABLE_KINDS:
+        return with_complex_values(dataset)
     for cls in RESULTS:
         if cls.kind == kind:
             return cls._from_file(dataset, path)

@@ -5,8 +5,9 @@ from ._community.budget import Budget
 from ._community.system import System
 from ._comparison import plot_comparison
 from ._discretize import discretize
+from ._drawing import plot
 from ._io.spreadsheet import write_csv
-from ._load import load
+from ._load import load, save
 from ._mizer import read_mizer
 from ._model.fishing import Fishing, KnifeEdge, Sigmoid
 from ._model.forcing import EffortTable
@@ -29,6 +30,7 @@ from ._results.diet import Diet
 from ._results.fit import Fit
 from ._results.fluctuations import Fluctuations, StationaryFluctuations
 from ._results.group_fits import GroupFits
+from ._results.history_fit import HistoryFit
 from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
 from ._results.stability import Stability
@@ -40,10 +42,14 @@ from ._solvers.cohorts.track import track_cohort
 from ._solvers.diet import diet
 from ._solvers.fisheries.calibration import calibrate
 from ._solvers.fisheries.maximum_yield import maximum_yield
+from ._solvers.fisheries.reference_points import reference_points
+from ._solvers.fitting.fit_history import fit_history
+from ._solvers.fitting.forecast import forecast
 from ._solvers.grid_error import grid_error
 from ._solvers.runs.solve import solve
 from ._solvers.stability.bifurcation import find_bifurcation
 from ._solvers.stability.leading_modes import stability
+from ._solvers.steady.sensitivity import sensitivity
 from ._solvers.steady.steady_state import steady_state
 from ._survey.fit import fit_exponent
 from ._survey.groups import fit_groups
@@ -76,6 +82,7 @@ __all__ = [
     "GaussianKernel",
     "Gear",
     "GroupFits",
+    "HistoryFit",
     "InputError",
     "KnifeEdge",
     "MassTable",
@@ -115,15 +122,21 @@ __all__ = [
     "find_bifurcation",
     "fit_exponent",
     "fit_groups",
+    "fit_history",
+    "forecast",
     "grid_error",
     "load",
     "maximum_yield",
+    "plot",
     "plot_comparison",
     "plot_sweep",
     "power_law_exponent",
     "read_mizer",
     "read_scenario",
     "read_spectrum",
+    "reference_points",
+    "save",
+    "sensitivity",
     "simulate",
     "solve",
     "stability",

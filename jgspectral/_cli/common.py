@@ -10,14 +10,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from .._drawing import plot
 from .._io.files import check_writable
 from .._io.toml import check_limits
+from .._load import save
 from .._model.component import to_table
 from .._model.measured import MeasuredSpectrum
-from .._results.base import Result
 from .._scenario import BUILT_IN, Scenario, read_scenario
 from .._scenario.changes import without_quotes
 from .._solvers.steady.steady_state import constant
+from .._tools import checks
 from .._tools.errors import InputError, Interrupted, SolverError
 from .._tools.interrupts import is_interrupt
 from . import tables
@@ -39,16 +43,18 @@ _FLAGS: dict[str, tuple[str, Any, str]] = {
 GRID_FLAGS = ("--dx", "--equation", "--scheme", "--threads")
 TIME_FLAGS = ("--until", "--every", "--bin-width")
 RANDOM_FLAGS = ("--volume", "--replicates", "--seed")
+OUT_HELP = "NetCDF file to write; a PNG goes beside it"
 _PATHS_WITH_NAMES = ("species.", "gears.", "interaction.", "effort.", "resources.", "temperature.")
 
 
 def add_scenario(
     parser: argparse.ArgumentParser,
     *flags: str,
-    out: str = "NetCDF file to write; a PNG goes beside it",
+    out: str = OUT_HELP,
+    also: str = "",
 ) -> None:
     parser.add_argument(
-        "scenario", help=f"a TOML file, a saved mizer model, or one of: {', '.join(BUILT_IN)}"
+        "scenario", help=f"{also}a TOML file, a saved mizer model, or one of: {', '.join(BUILT_IN)}"
     )
     parser.add_argument("--out", type=Path, help=out)
     for flag in flags:
@@ -74,6 +80,10 @@ def add_scenario(
     )
 
 
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--workers", type=int, help="number of processes (default: one a core)")
+
+
 def pair(flag: str, text: str, has_names: bool = False) -> tuple[str, str]:
     """The two sides of KEY=VALUE.
 
@@ -97,6 +107,19 @@ def literal(text: str) -> Any:
             return float(text)
         except ValueError:
             return text
+
+
+def values_in(name: str, text: str) -> Any:
+    """A list with commas, or FIRST:LAST:COUNT with or without :log."""
+    if ":" not in text:
+        return [literal(item.strip()) for item in text.split(",")]
+    parts = [literal(item.strip()) for item in text.split(":")]
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise InputError(f"{name} needs FIRST:LAST:COUNT, with or without :log, got {text!r}.")
+    check, spacing = (checks.positive, np.geomspace) if parts[3:] else (checks.finite, np.linspace)
+    count = checks.whole(f"The count of {name}", parts[2])
+    checks.fits_in_memory(f"{count:,} values of {name}", 400.0 * count, "Use fewer.")
+    return spacing(check(name, parts[0]), check(name, parts[1]), count)
 
 
 def parameter_path(scenario: Scenario, text: str) -> str:
@@ -194,10 +217,18 @@ def output_path(given: Path | None, default: str) -> Path:
     return path
 
 
-def save_and_draw(result: Result, path: Path) -> None:
-    result.save(path)
+def derived_path(given: Path | None, source: str | Path, ending: str) -> Path:
+    """The same for a result that is computed from the file ``source``."""
+    path = output_path(given, f"{Path(source).stem}-{ending}")
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise InputError(f"--out would replace {path}, which is being read. Give another name.")
+    return path
+
+
+def save_and_draw(result: Any, path: Path) -> None:
+    save(result, path)
     with already_saved(path):
-        result.plot(path.with_suffix(".png"))
+        plot(result, path.with_suffix(".png"))
     report_files(path)
 
 

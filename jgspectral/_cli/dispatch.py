@@ -41,7 +41,9 @@ def _parser(commands: Mapping[str, str], chosen: str | None) -> argparse.Argumen
         # Without abbreviations, a new flag can never change what an old script means.
         command = parsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
-            module = import_module(f"{__package__}.{name}" + "_" * iskeyword(name))
+            module = import_module(
+                f"{__package__}.{name.replace('-', '_')}" + "_" * iskeyword(name)
+            )
             module.add_arguments(command)
             command.set_defaults(execute=module.execute)
     return top

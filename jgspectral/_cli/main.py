@@ -10,6 +10,11 @@ COMMANDS = {
     "mizer": "Compare a saved mizer model with mizer's scheme, its limit, and the jump equation.",
     "calibrate": "Match a food web to observed biomasses, and write it as a scenario.",
     "yield": "Find the effort that gives the greatest steady yield, and where species collapse.",
+    "reference-points": "Find F_MSY, MSY and the biomasses that go with them, for each species.",
+    "catch": "Give the catch in each year, by species and by gear.",
+    "sensitivity": "Find how the steady state answers small or periodic changes of parameters.",
+    "fit-history": "Fit a food web's parameters to time series, with their uncertainty.",
+    "forecast": "Run a fitted web on under management scenarios, with bands.",
     "diet": "Show who eats whom, and what each dies of, in the steady state.",
     "simulate": "Simulate a scenario's individuals, beside the deterministic solution.",
     "sweep": "Run a task over a grid of parameters. The same command resumes an interrupted sweep.",
@@ -17,7 +22,7 @@ COMMANDS = {
     "plot": "Draw a saved result, or compare several.",
     "init": "Print an annotated scenario to edit.",
 }
-"""Each command is a module here with ``add_arguments`` and ``execute``; yield is ``yield_``."""
+"""Each command is a module here with ``add_arguments`` and ``execute``, as ``yield_``."""
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -2,14 +2,9 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 from .._comparison import plot_comparison
-from .._io import netcdf
-from .._load import load
-from .._results.base import Result
-from .._results.run import Run
-from .._sweep.sweep import plot_sweep
+from .._drawing import plot
 from .._tools.errors import InputError
 
 
@@ -35,34 +30,5 @@ def execute(arguments: argparse.Namespace) -> None:
         raise InputError(f"--change compares files, but only {first} is given. Name another.")
     else:
         picture = arguments.out or first.with_suffix(".png")
-        draw_file(first, picture, **options)
+        plot(first, picture, **options)
     print(f"Wrote {picture}")
-
-
-def draw_file(
-    source: Path,
-    picture: Path,
-    variable: str | None = None,
-    spectrum: str | None = None,
-    species: Any = None,
-) -> None:
-    from .._plots.canvas import Canvas
-    from .._plots.run import draw_run
-
-    with netcdf.opened(source) as dataset:
-        kind = dataset.attrs["kind"]
-        if variable is not None and kind != netcdf.SWEEP_KIND:
-            raise InputError(
-                f"--variable is for sweeps and comparisons, and {source} holds a {kind}. "
-                "Leave it out."
-            )
-        if kind == Run.kind:  # from the disk, since a run may not fit in memory
-            draw_run(canvas := Canvas(picture, None, spectrum, species), dataset)
-            canvas.finish()
-            return
-    if isinstance(result := load(source), Result):
-        result.plot(picture, spectrum=spectrum, species=species)
-    elif spectrum is not None:
-        raise InputError(f"{source} holds a sweep, which has no spectra. Leave --spectrum out.")
-    else:
-        plot_sweep(result, variable, picture, species=species)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._discretize import discretize
+from .._drawing import plot
 from .._io import files
 from .._io.netcdf import read_dataset
 from .._io.stream import SnapshotFile
@@ -20,7 +21,6 @@ from .._tools import checks
 from .._tools.errors import InputError, collecting_warnings
 from .._tools.interrupts import is_interrupt
 from . import common, summary, tables
-from .plot import draw_file
 from .restart import continuation
 
 _LARGEST_UNASKED = 2e8  # bytes of snapshots, beyond which they are binned by default
@@ -86,7 +86,7 @@ def execute(arguments: argparse.Namespace) -> None:
             import xarray as xr
 
             tables.save_csv(xr.concat(rows, "t", data_vars="minimal"), arguments.csv)
-        draw_file(path, path.with_suffix(".png"))
+        plot(path, path.with_suffix(".png"))
         if arguments.check:
             summary.print_grid_error(integration.on_cells(last), initial, sizes)
     common.report_files(path)

@@ -5,12 +5,9 @@ import contextlib
 import sys
 from typing import Any
 
-import numpy as np
-
 from .._scenario import RANDOM_KEYS
 from .._sweep.sweep import plot_sweep, sweep
 from .._sweep.tasks import TASKS
-from .._tools import checks
 from .._tools.errors import InputError, SolverError
 from . import common, tables
 
@@ -38,7 +35,9 @@ def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     path = common.output_path(arguments.out, f"{scenario.name}-sweep")
     pairs = [common.pair("--vary", text, has_names=True) for text in arguments.vary]
-    parameters = {common.parameter_path(scenario, k): _values(k, text) for k, text in pairs}
+    parameters = {
+        common.parameter_path(scenario, k): common.values_in(k, text) for k, text in pairs
+    }
     if len(parameters) < len(pairs):
         raise InputError("--vary names a parameter twice. Give all its values at once, as a,b,c.")
     options = scenario.grid | scenario.options.get("indicators", {})
@@ -76,20 +75,6 @@ def _print_points(dataset: Any) -> None:
         print(f"Means over the replicates at t = {float(numbers['t'][-1]):g}:")
         numbers = numbers.isel(t=-1, drop=True).mean("replicate")
     tables.print_table(numbers.assign(status=dataset["status"]))
-
-
-def _values(name: str, text: str) -> Any:
-    if ":" not in text:
-        return [common.literal(item.strip()) for item in text.split(",")]
-    parts = [common.literal(item.strip()) for item in text.split(":")]
-    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
-        raise InputError(
-            f"--vary {name} needs FIRST:LAST:COUNT, with or without :log, got {text!r}."
-        )
-    check, spacing = (checks.positive, np.geomspace) if parts[3:] else (checks.finite, np.linspace)
-    count = checks.whole(f"The count of {name}", parts[2])
-    checks.fits_in_memory(f"{count:,} values of {name}", 400.0 * count, "Use fewer.")
-    return spacing(check(name, parts[0]), check(name, parts[1]), count)
 
 
 def _cluster(address: str | None) -> Any:

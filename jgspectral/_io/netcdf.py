@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 3
 SWEEP_KIND = "sweep"
+TABLE_KINDS = ("sensitivity", "reference_points", "annual_catch", "forecast")
+"""The other kinds of result that are plain Datasets."""
 
 LOCK = held_across_forks(threading.RLock())
 """Held during every use of netCDF-C, which crashes if two threads are in it, even for two files."""
@@ -114,9 +116,30 @@ def _with_true_names(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.rename({v: k for k, v in _stored_names(dataset).items() if v in dataset.coords})
 
 
+def _with_real_parts(dataset: xr.Dataset) -> xr.Dataset:
+    """NetCDF has no complex numbers, so such a variable gets a last dimension ``part``."""
+    import xarray as xr
+
+    parts = {
+        name: xr.concat([each.real, each.imag], "part").transpose(..., "part")
+        for name, each in dataset.data_vars.items()
+        if each.dtype.kind == "c"
+    }
+    return dataset.assign(parts).assign_coords(part=["real", "imag"]) if parts else dataset
+
+
+def with_complex_values(dataset: xr.Dataset) -> xr.Dataset:
+    joined = {
+        name: each.isel(part=0, drop=True) + 1j * each.isel(part=1, drop=True)
+        for name, each in dataset.data_vars.items()
+        if "part" in each.dims
+    }
+    return dataset.assign(joined).drop_vars("part", errors="ignore")
+
+
 def write_dataset(dataset: xr.Dataset, path: PathLike) -> None:
     with LOCK, uninterrupted(), replacing(path) as scratch:
-        with_stored_names(dataset).to_netcdf(scratch, engine="netcdf4")
+        _with_real_parts(with_stored_names(dataset)).to_netcdf(scratch, engine="netcdf4")
 
 
 @contextmanager

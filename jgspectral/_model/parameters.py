@@ -25,7 +25,8 @@ class AnyModel(Component):
         Parameters
         ----------
         changes : dict, optional
-            New values by their dotted paths, such as ``{"species.cod.kernel.width": 0.4}``.
+            New values by their dotted paths, such as ``{"species.cod.kernel.width": 0.4}``. A ``*``
+            in place of a name stands for all, as in ``"gears.*.effort"``.
         **more
             New values of the model's own fields, such as ``efficiency=0.2``.
 
@@ -33,10 +34,8 @@ class AnyModel(Component):
         -------
         Model or FoodWeb
         """
-        changes = {**(changes or {}), **more}
-        for path in changes:
-            parameter(self, path)
-        return _replaced(self, changes)
+        given = {**(changes or {}), **more}.items()
+        return _replaced(self, {path: v for text, v in given for path in matching(self, text)})
 
     def at(self, time: float, until: float | None = None) -> Self:
         """A copy in which every input that varies in time, such as fishing effort, is constant.
@@ -107,6 +106,30 @@ def split_path(path: str, names: Collection[str]) -> tuple[str, str]:
     fitting = [name for name in names if path == name or path.startswith(f"{name}.")]
     first = max(fitting, key=len, default=path.partition(".")[0])
     return first, path[len(first) + 1 :]
+
+
+def matching(model: AnyModel, pattern: str) -> list[str]:
+    """The paths of the parameters that a pattern names. A plain path names one."""
+
+    def below(part: Any, rest: str) -> list[str]:
+        if not rest:
+            return [""]
+        members = (
+            _members(part) if dataclasses.is_dataclass(part) or isinstance(part, ByName) else {}
+        )
+        name, rest = split_path(rest, members)
+        names = [name] if name in members else list(members) * (name == "*")
+        return [f"{each}.{path}" for each in names for path in below(members[each], rest)]
+
+    if found := [path[:-1] for path in below(model, pattern) if path]:
+        return found
+    if "*" in pattern.split("."):
+        before, _, after = pattern.partition("*")
+        for first in below(model, f"{before}*")[:1]:  # for a hint on its spelling
+            matching(model, first[:-1] + after)
+        raise InputError(f"No parameter matches {pattern!r}.")
+    parameter(model, pattern)  # says what is wrong
+    return [pattern]
 
 
 def parameter(model: AnyModel, path: str) -> Any:

@@ -52,6 +52,8 @@ class FoodWeb(AnyModel):
     temperature : float, TemperatureTable, callable or dict, optional
         The temperature in °C, for species with a process that responds to it, such as ``Q10``. A
         callable is a function of t, and a dict has a temperature for each realm by name.
+    effort_factor : float, optional
+        It multiplies the efforts of all gears, at all times.
 
     Examples
     --------
@@ -81,6 +83,7 @@ class FoodWeb(AnyModel):
     description: str | None = None
     resources: Mapping[str, Resource] | None = None
     temperature: Forcing | Mapping[str, Forcing] | None = None
+    effort_factor: float = 1.0
 
     if TYPE_CHECKING:  # the constructor accepts more forms than the fields keep
 
@@ -97,6 +100,7 @@ class FoodWeb(AnyModel):
             description: str | None = ...,
             resources: Resource | Iterable[Resource] | Mapping[str, Resource] | None = ...,
             temperature: Forcing | Mapping[str, Forcing] | None = ...,
+            effort_factor: float = ...,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -107,6 +111,7 @@ class FoodWeb(AnyModel):
         check_species_count(len(self.species))
         self._check_resources()
         self._check_temperature()
+        self._clean("effort_factor", checks.non_negative)
         self._clean("interaction", _checked_interaction, self.species)
         for name in ("mass_unit", "time_unit", "volume_unit", "description"):
             if getattr(self, name) is not None or name in ("mass_unit", "time_unit"):
@@ -270,7 +275,7 @@ class FoodWeb(AnyModel):
 
     def _effort_at(self, t: float) -> Array | None:
         efforts = [value_at(f"gears.{k}.effort", gear.effort, t) for k, gear in self.gears.items()]
-        return np.array(efforts) if efforts else None
+        return self.effort_factor * np.array(efforts) if efforts else None
 
     @property
     def _targets(self) -> list[tuple[str, str]]:

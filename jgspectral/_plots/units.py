@@ -41,6 +41,9 @@ class Units(NamedTuple):
             "mortality": f"death rate (per {time})",
             "intake": f"food of one individual ({mass} per {time})",
             "effort": "fishing effort",
+            "F": f"fishing mortality, F (per {time})",
+            "index": "survey index",
+            "angular_frequency": f"angular frequency, ω (per {time})",
             "growth_rate": f"growth rate, Re λ (per {time})",
             "frequency": f"frequency, Im λ (per {time})",
             "period": f"period ({self.time or 'model units'})",
@@ -49,6 +52,10 @@ class Units(NamedTuple):
         }
         plain = quantity.replace("_", " ") if quantity.isidentifier() else quantity
         return labels.get(quantity, plain)
+
+    def shown(self, quantity: str, values: Any) -> Any:
+        """The values in the unit of the quantity's ``label``."""
+        return values
 
     def label_axes(self, panel: Axes, x: str | None = None, y: str | None = None) -> None:
         """Name the quantities on the axes. Mass gets a log scale, so call it after drawing."""

@@ -15,6 +15,7 @@ from .._model.web import FoodWeb
 from .._tools.errors import InputError
 from .._tools.types import Array, SettingsTable
 from .base import Result
+from .catches import annual_catch
 from .indicators import warn_if_coarse
 from .presentation import presentation
 from .statistics import Statistics
@@ -118,6 +119,19 @@ class Run(Result):
         if self._is_binned:
             warn_if_coarse(self.settings["bin_width"], view.widest_bin)
         return view.indicators(self.to_xarray(), (lower, upper, large))
+
+    def annual_catch(self) -> xr.Dataset:
+        """Sum a food web's catch over each whole year, which must begin and end at output times.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``catch[year, species]`` and ``catch_by_gear[year, gear, species]``. The year 1990 runs
+            from t = 1990 to 1991.
+        """
+        if not isinstance(self.model, FoodWeb) or self.caught is None:
+            raise InputError("Only the run of a food web with gears has a catch. See its yield.")
+        return annual_catch(self.model, self.t, self.caught, self.settings)
 
     def waves(
         self, lower: float | None = None, upper: float | None = None, after: float | None = None

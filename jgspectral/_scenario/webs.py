@@ -12,6 +12,7 @@ from .._mizer import read_mizer
 from .._mizer.saved.objects import SavedModel
 from .._model.component import from_table, to_table
 from .._model.forcing import EffortTable
+from .._model.parameters import matching
 from .._model.web import FoodWeb, check_species_count
 from .._tools.errors import InputError
 from .changes import override
@@ -54,7 +55,7 @@ def needs_whole_web(table: Mapping[str, Any], path: str) -> bool:
     if part not in (*_PARTS, "temperature") or not rest or not is_web(table):
         return False
     is_filled_in = ".catchability." in path or (part == "resources" and ".interaction." in path)
-    return not isinstance(table.get(part), dict) or is_filled_in
+    return not isinstance(table.get(part), dict) or is_filled_in or "*" in path.split(".")
 
 
 def tables_named(table: Mapping[str, Any], folder: Path) -> dict[str, Path]:
@@ -83,7 +84,8 @@ def web_from(table: dict[str, Any], changes: Mapping[str, Any], folder: Path) ->
         return web
     fields = to_table(web)
     for path, value in changes.items():
-        override(fields, path, value)
+        for each in matching(web, path) if "*" in path.split(".") else [path]:
+            override(fields, each, value)
     return from_table("model", fields)
 
 

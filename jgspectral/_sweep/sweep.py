@@ -15,6 +15,7 @@ from .._model.parameters import AnyModel, check_any_model, parameter
 from .._operator.settings import GRID_KEYS, Settings
 from .._tools import checks
 from .._tools.errors import InputError, Interrupted
+from .._tools.processes import worker_count
 from .._tools.progress import progress_bar
 from .._tools.types import Array, PathLike
 from ..stochastic._driver import chosen_seed
@@ -108,7 +109,7 @@ def sweep(
         attributes["files_read"] = "{}"
     results = Results(axes, attributes, path, earlier)
     job = Job(chosen.function, model, given, records_files=has_code)
-    processes = _worker_count(workers) if executor is None else 0
+    processes = worker_count(workers) if executor is None else 0
 
     def arguments(index: Index) -> tuple[dict[str, Any], dict[str, Any]]:
         changes = results.parameters(index)
@@ -248,9 +249,3 @@ def _checked_task(
     if task == "simulate":
         check_model(model)
     return chosen._replace(keys=tuple(set(chosen.keys) - vars(model).keys())), options
-
-
-def _worker_count(workers: int | None) -> int:
-    from loky import cpu_count  # heeds a container's share of the cores
-
-    return cpu_count() if workers is None else checks.whole("workers", workers)

@@ -1,20 +1,14 @@
 """Getting points computed, on local processes or on any executor."""
 
-import os
 import queue
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Future
-from contextlib import suppress
 from typing import Any
-
-import psutil
 
 from .._tools import compile_notice
 from .._tools.errors import SolverError
+from .._tools.processes import new_pool, own_job
 from .faults import RETRIED
 from .job import Outcome, run_point
 from .results import Index
@@ -22,9 +16,7 @@ from .results import Index
 Arguments = Callable[[Index], tuple[dict[str, Any], dict[str, Any]]]
 """Gives the changes to the model and the options at a point."""
 Record = Callable[[Index, Outcome], None]
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _DIED = Outcome(None, "The worker process died, perhaps for lack of memory." + RETRIED)
-_job = b""  # in a local worker
 
 
 def on_executor(
@@ -72,12 +64,7 @@ def _in_new_pool(
     workers: int, job: bytes, points: Iterable[Index], arguments: Arguments, record: Record
 ) -> list[Index]:
     """Run points until all are done or a worker dies. Returns those that were lost with it."""
-    # loky starts fresh interpreters, but unlike `spawn` does not run the user's script again.
-    from loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(
-        workers, env=_ONE_THREAD, initializer=_prepare_worker, initargs=(job, os.getpid())
-    )
+    pool = new_pool(workers, job)
     finished = False
     try:
         if compile_notice.is_due():
@@ -91,28 +78,8 @@ def _in_new_pool(
         pool.shutdown(kill_workers=not finished)
 
 
-def _prepare_worker(job: bytes, parent: int) -> None:
-    """Keep the job, leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-    global _job
-    _job = job
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with, args=[parent], daemon=True).start()
-
-
-def _exit_with(parent: int) -> None:
-    """End this process once ``parent`` has ended, which may have happened already.
-
-    ``os.getppid`` cannot tell: it is too late for an early death, and on Windows it never changes.
-    """
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os._exit(1)
-
-
 def _run_job(changes: dict[str, Any], options: dict[str, Any]) -> Outcome:
-    return run_point(_job, changes, options)
+    return run_point(own_job(), changes, options)
 
 
 def _run_points(

@@ -61,8 +61,18 @@ class WebEquations(WebDynamics, Equations, Breeding):
         return self.layout.as_table(self.cells(y, t))
 
     def interpolated(self, y: Array, source: Self) -> Array:
-        given = source.density(y), source.x, source.model
+        return self.resembling(source.x, source.density(y), source.model)
+
+    def resembling(self, x: Array, u: Array, source: FoodWeb | None = None) -> Array:
+        """The y for a density on the cells x, of this web or of the ``source``."""
+        if source is None and np.array_equal(x, self.x) and u[self.free].any():
+            return u[self.free]
+        given = u, x, source or self.model
         return transferred(*given, self.model, self.layout, self.empty_sea())[0][self.free]
+
+    def held_at(self, t: float) -> Self:
+        """The equations with all inputs held as they are at this time."""
+        return type(self)(self.model.at(t), self.settings) if self.model._varying else self
 
     @cached_property
     def _level(self) -> Array:

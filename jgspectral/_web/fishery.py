@@ -52,7 +52,7 @@ class Fishery:
         efforts = self._constant.copy()
         for index, path, forcing in self._varying:
             efforts[index] = value_at(path, forcing, t)
-        return efforts
+        return self._web.effort_factor * efforts
 
     def death_rate(self, t: float) -> Array:
         """The death rate on the row. It is kept for the next call, and must not be changed."""

@@ -79,7 +79,9 @@ def direct_web_rhs(system: WebSystem, u: Any, t: float = 0.0) -> Array:
 
     for (gear, name), curve in zip(web._targets, equations.fishery.selectivity(), strict=True):
         k = list(web.species).index(name)
-        change[k] -= value_at("effort", web.gears[gear].effort, t) * curve * u[k]
+        change[k] -= (
+            web.effort_factor * value_at("effort", web.gears[gear].effort, t) * curve * u[k]
+        )
     for k, resource in enumerate(web._resources.values(), len(web.species)):
         capacity = resource.capacity_at(w, t) * value_at("bloom", resource.bloom, t)
         change[k] = resource._regrowth_at(w) * (capacity - u[k])

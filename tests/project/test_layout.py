@@ -22,7 +22,7 @@ LAYERS = [
     "stochastic _scenario",
     "_sweep",
     "_load",
-    "_comparison",
+    "_comparison _drawing",
     "_cli _public",
     "__init__ __main__",
 ]

@@ -7,7 +7,7 @@ Jacobian, here the stiff part of the operator at frozen rates.
 
 import math
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -81,6 +81,18 @@ class Problem(Protocol):
     def scale(self, y: Array) -> Array: ...
 
 
+class _Attempt(NamedTuple):
+    """A step that has been computed, and may be accepted."""
+
+    end: float
+    latest: float
+    y: Array
+    error: float  # over the tolerance
+    change: float  # the root-mean-square relative change
+    totals: Array  # the integral of the flows
+    clipped: tuple[int, float]  # the number of negative values, and the deepest
+
+
 class Stepper:
     """Holds the time ``t`` and the state ``y``, and advances them."""
 
@@ -100,6 +112,8 @@ class Stepper:
         """The length of the path so far, in root-mean-square relative changes of a part."""
         self.totals: Array | float = 0.0
         """The integral of the points' ``flows`` so far."""
+        self.history: list[tuple[float, float]] = []
+        """The end of each step, and the latest time at which it could evaluate the equations."""
         self._stages = np.zeros((4, y.size))
         self._proposed_step: float | None = None
         self._last_error, self._disturbance = 1.0, 0.0
@@ -110,20 +124,8 @@ class Stepper:
         An input may jump at the stop. The equations are evaluated no later than ``latest``, so
         that the step feels the value before the jump.
         """
-        envelope = self.problem.scale(self.y)
-        self._floor = self.problem.floor(envelope)
-        point = self._evaluate(self.t, self.y)
-        if not np.isfinite(point.change).all():
-            raise SolverError(
-                f"The rates overflow at t = {self.t:.6g}. Check the units of the densities and of "
-                "search_volume."
-            )
-        if self._proposed_step is None:
-            speed = np.abs(point.change / envelope).mean()
-            self._proposed_step = min(
-                0.1 * self.rtol ** (1 / 3) / max(speed, 1e-300), stop - self.t
-            )
-            self._disturbance = self._distance_from_balance(point, envelope, stop - self.t)
+        point = self._begin(stop)
+        assert self._proposed_step is not None
         growth = 5.0
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
@@ -134,20 +136,12 @@ class Stepper:
             end = stop if pieces <= 1 else self.t + h
             if end == self.t:
                 break
-            flows = self._fill_stages(point, h, max(self.t, latest))
-            y = np.empty(self.y.size)
-            measures = np.array([self._conclude(part, envelope, y) for part in self.problem.parts])
-            error, undershoot, change = measures[:, :3].max(axis=0)
-            error, undershoot = error / self._tolerance(change), undershoot / self.rtol
-            if error <= 1 and undershoot <= 1:
-                self._accept(h, max(error, undershoot, 1e-9), growth)
-                self.t, self.y = end, y
-                self.distance += change
-                self.totals = self.totals + h * WEIGHTS @ flows
-                self.statistics.record_clipping(int(measures[:, 3].sum()), undershoot * self.rtol)
+            attempt = self._attempt(point, end, latest)
+            if (worst := attempt.error) <= 1:
+                self._propose(h, max(worst, 1e-9), growth)
+                self._accept(attempt)
                 return point
             self.statistics.rejected_steps += 1
-            worst = max(error, undershoot)
             self._proposed_step = h * (
                 max(0.1, 0.8 * worst ** (-1 / 3)) if math.isfinite(worst) else 0.1
             )
@@ -157,6 +151,49 @@ class Stepper:
             f"{self._proposed_step:.2g}. The solution may be blowing up: check the parameters "
             "and their units, or try a larger rtol or another dx."
         )
+
+    def repeat(self, end: float, latest: float) -> float:
+        """Take a step from the ``history`` of a similar run. Returns its error over the tolerance.
+
+        The result is a smooth function of the parameters, unlike that of steps that adapt to them.
+        """
+        self._accept(attempt := self._attempt(self._begin(end), end, latest))
+        return attempt.error
+
+    def _begin(self, stop: float) -> Point:
+        """The equations at the present state."""
+        self._envelope = self.problem.scale(self.y)
+        self._floor = self.problem.floor(self._envelope)
+        point = self._evaluate(self.t, self.y)
+        if not np.isfinite(point.change).all():
+            raise SolverError(
+                f"The rates overflow at t = {self.t:.6g}. Check the units of the densities and of "
+                "search_volume."
+            )
+        if self._proposed_step is None:
+            speed = max(np.abs(point.change / self._envelope).mean(), 1e-300)
+            self._proposed_step = min(0.1 * self.rtol ** (1 / 3) / speed, stop - self.t)
+            self._disturbance = self._distance_from_balance(point, self._envelope, stop - self.t)
+        return point
+
+    def _attempt(self, point: Point, end: float, latest: float) -> _Attempt:
+        h, y = end - self.t, np.empty(self.y.size)
+        flows = self._fill_stages(point, h, max(self.t, latest))
+        measures = np.array(
+            [self._conclude(part, self._envelope, y) for part in self.problem.parts]
+        )
+        error, undershoot, change = measures[:, :3].max(axis=0)
+        worst = np.max([error / self._tolerance(change), undershoot / self.rtol])
+        clipped = int(measures[:, 3].sum()), undershoot
+        return _Attempt(end, latest, y, float(worst), change, h * WEIGHTS @ flows, clipped)
+
+    def _accept(self, attempt: _Attempt) -> None:
+        self.t, self.y = attempt.end, attempt.y
+        self.distance += attempt.change
+        self.totals = self.totals + attempt.totals
+        self.history.append((attempt.end, attempt.latest))
+        self.statistics.record_clipping(*attempt.clipped)
+        self.statistics.steps += 1
 
     def _tolerance(self, change: float) -> float:
         """The error allowed in a step that makes this relative change.
@@ -212,14 +249,13 @@ class Stepper:
         errors, depths, changes, clipped = zip(*sums, strict=True)
         return (sum(errors) / size) ** 0.5, max(depths), (sum(changes) / size) ** 0.5, sum(clipped)
 
-    def _accept(self, h: float, error: float, growth: float) -> None:
+    def _propose(self, h: float, error: float, growth: float) -> None:
         """Choose the next step from this error and its trend."""
         assert self._proposed_step is not None
         factor = 0.9 * error ** (-1 / 3) * min(1.0, self._last_error / error) ** 0.1
         # A step that was cut short to land on a stop does not hold back the next one.
         self._proposed_step = min(h * factor, growth * max(h, self._proposed_step))
         self._last_error = max(error, 0.1)
-        self.statistics.steps += 1
 
 
 @compiled

@@ -1,7 +1,7 @@
 """The steady states of a model at any values of one of its parameters."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from ..._discretize import discretize
@@ -21,16 +21,24 @@ _ABRUPT_PRECISION = 1e-3
 class Branch:
     """The steady states along one parameter, each found once by continuation from a known one.
 
-    ``states`` has those found so far, and ``warnings`` what each would have told the user.
+    ``states`` has those found so far, and ``warnings`` what each would have told the user. If the
+    parameter is no path, ``vary`` gives the model at each value.
     """
 
-    def __init__(self, model: AnyModel, parameter: str, grid: GridOptions) -> None:
+    def __init__(
+        self,
+        model: AnyModel,
+        parameter: str,
+        grid: GridOptions,
+        vary: Callable[[float], AnyModel] | None = None,
+    ) -> None:
         self.model, self.parameter, self._grid = model, parameter, grid
+        self._vary = vary or (lambda value: model.replace({parameter: value}))
         self.states: dict[float, SteadyState] = {}
         self.warnings: dict[float, list[str]] = {}
 
     def system(self, value: float) -> AnySystem:
-        return discretize(self.model.replace({self.parameter: value}), **self._grid)
+        return discretize(self._vary(value), **self._grid)
 
     @contextmanager
     def working_at(self, value: float) -> Iterator[list[str]]:

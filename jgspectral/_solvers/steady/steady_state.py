@@ -59,6 +59,20 @@ def constant(model: ModelType, at: float | Sequence[float] | None = None) -> Mod
     return model
 
 
+def as_result(system: AnySystem, y: Array, residual: float = 0.0) -> SteadyState:
+    equations, selectivity = system._equations, system._equations.selectivity
+    return SteadyState(
+        x=system.x.copy(),
+        u=equations.density(y),
+        residual=residual,
+        model=system.model,
+        settings=system.settings,
+        selectivity=None if selectivity is None else selectivity.copy(),
+        R0=equations.invasion(equations.at(y)).r0 if isinstance(equations, Breeding) else None,
+        _system=system,
+    )
+
+
 @one_thread()
 def steady_state(
     system: AnySystem,
@@ -111,19 +125,8 @@ def steady_state(
             "not die. Otherwise try another dx, a looser tolerance, or guess= with the steady "
             "state of a similar model or the time mean of a run."
         )
-    u = equations.density(y)
-    system._warn_of_steady_state(u)
-    selectivity = equations.selectivity
-    steady = SteadyState(
-        x=system.x.copy(),
-        u=u,
-        residual=residual,
-        model=model,
-        settings=system.settings,
-        selectivity=None if selectivity is None else selectivity.copy(),
-        R0=equations.invasion(equations.at(y)).r0 if isinstance(equations, Breeding) else None,
-        _system=system,
-    )
+    steady = as_result(system, y, residual)
+    system._warn_of_steady_state(steady.u)
     if steady.invaders:
         warn(
             f"This steady state lacks {', '.join(steady.invaders)}, which could invade it, and no "

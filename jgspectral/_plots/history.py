@@ -1,0 +1,137 @@
+"""Stocks and catches through the years: fitted, forecast, or by gear."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from .._io.netcdf import stored_model, stored_settings
+from .._tools import checks
+from . import style
+from .canvas import Canvas
+from .species import DASHES, legend_entry, line_styles
+from .units import Units
+
+_HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
+
+
+def _finish(panel: Axes, title: str) -> None:
+    panel.set_title(title, parse_math=False)
+    panel.set_ylim(bottom=0)
+    panel.ticklabel_format(axis="x", useOffset=False)
+    panel.locator_params(axis="x", nbins=4, integer=True)
+
+
+def draw_history_fit(canvas: Canvas, dataset: xr.Dataset) -> None:
+    """A panel for each series, with the observations and the web's values."""
+    web, table = (
+        stored_model(dataset),
+        dataset.drop_dims(["parameter", "other_parameter"]).to_dataframe(),
+    )
+    units, styles, names = (
+        Units.of(web),
+        line_styles(web.species),
+        canvas.selected(list(web.species)),
+    )
+    groups = table[table["species"].isin(names)].groupby(["quantity", "survey", "species"])
+    keys = sorted(groups.groups, key=lambda key: (*key[:2], names.index(key[2])))
+    is_one_quantity = table["quantity"].nunique() == 1
+    panels = canvas.small_panels(max(len(keys), 1))
+    for panel, (quantity, survey, name) in zip(panels, keys, strict=False):
+        rows, colour = (
+            groups.get_group((quantity, survey, name)).sort_values("time"),
+            styles[name]["color"],
+        )
+        fitted, observed = (
+            units.shown(quantity, rows[k].to_numpy()) for k in ("fitted", "observed")
+        )
+        spread = np.exp(1.96 * np.sqrt(np.log1p(rows["cv"] ** 2)))
+        panel.fill_between(
+            rows["time"], fitted / spread, fitted * spread, color=colour, alpha=0.18, lw=0
+        )
+        panel.plot(rows["time"], fitted, color=colour, marker="_" * (len(rows) == 1))
+        panel.plot(rows["time"], observed, "o", color="0.15", mfc="w", markersize=3, mew=0.7)
+        _finish(panel, f"{name}, {survey}" if survey else name)
+        if not is_one_quantity:
+            units.label_axes(panel, y=quantity)
+    canvas.shared_labels(
+        units.label("time"), units.label(keys[0][0]) if is_one_quantity and keys else ""
+    )
+    handles = [
+        legend_entry("observed", marker="o", linestyle="", color="0.15", mfc="w", markersize=4),
+        legend_entry("fitted", color="0.3"),
+        Patch(color="0.85", label="95% of the errors"),
+    ]
+    canvas.legend(panels[0], handles, beside=True)
+    settings = stored_settings(dataset)
+    canvas.title(style.caption(settings) + ", not converged" * (settings["status"] != "converged"))
+
+
+def draw_forecast(canvas: Canvas, dataset: xr.Dataset, variable: str = "spawning_biomass") -> None:
+    """A panel for each species, in which the scenarios differ by dashes and by shading."""
+    web, settings = stored_model(dataset), stored_settings(dataset)
+    units, styles = Units.of(web), line_styles(web.species)
+    table = units.shown(
+        variable, dataset[checks.one_of("variable", variable, [*map(str, dataset)])]
+    )
+    names, scenarios = (
+        canvas.selected(dataset["species"].values.tolist()),
+        dataset["scenario"].values,
+    )
+    panels = canvas.small_panels(len(names), sharex=True)
+    for panel, name in zip(panels, names, strict=True):
+        for k, scenario in enumerate(scenarios):
+            own = table.sel(species=name, scenario=scenario)
+            own = own.where(own["t"] >= settings["start"] - 1, drop=True) if k else own
+            value, lower, upper = own.sel(estimate=["value", "lower", "upper"]).values
+            panel.fill_between(
+                own["t"], lower, upper, color=styles[name]["color"], alpha=0.22, lw=0
+            )
+            panel.plot(
+                own["t"], value, color=styles[name]["color"], linestyle=DASHES[k % len(DASHES)]
+            )
+        panel.axvline(settings["start"], color="0.5", linewidth=0.6)
+        _finish(panel, name)
+    canvas.shared_labels(units.label("time"), units.label(variable))
+    handles: list[Any] = [
+        legend_entry(name, color="0.2", linestyle=DASHES[k % len(DASHES)])
+        for k, name in enumerate(scenarios)
+    ]
+    canvas.legend(panels[0], [*handles, Patch(color="0.82", label="95% band")], beside=True)
+    canvas.title(style.caption(settings))
+
+
+def draw_annual_catch(canvas: Canvas, dataset: xr.Dataset) -> None:
+    """A panel for each species, with its gears on top of each other."""
+    web, years = stored_model(dataset), dataset["year"].values
+    units, styles = Units.of(web), line_styles(web.species)
+    names, table = canvas.selected(dataset["species"].values.tolist()), dataset["catch_by_gear"]
+    is_used = table.any("year")
+    # A hatching is worth its place only for gears that share a species.
+    sharing = table["gear"].values[(is_used & (is_used.sum("gear") > 1)).any("species")].tolist()
+    hatches = {gear: _HATCHES[1 + k % (len(_HATCHES) - 1)] for k, gear in enumerate(sharing)}
+    panels = canvas.small_panels(len(names), sharex=True)
+    for panel, name in zip(panels, names, strict=True):
+        below, gears = (
+            np.zeros(years.size),
+            table["gear"].values[is_used.sel(species=name)].tolist(),
+        )
+        for gear in gears:
+            amounts = units.shown("catch", table.sel(species=name, gear=gear).values)
+            look = {
+                "facecolor": styles[name]["color"],
+                "edgecolor": "w",
+                "hatch": hatches.get(gear),
+            }
+            panel.bar(years, amounts, 1, below, linewidth=0.3, **look)
+            below = below + amounts
+        _finish(panel, f"{name}, by {gears[0]}" if len(gears) == 1 and gears != [name] else name)
+    canvas.shared_labels("year", units.label("catch"))
+    keys = [
+        Patch(facecolor="0.5", edgecolor="w", hatch=each, label=gear)
+        for gear, each in hatches.items()
+    ]
+    canvas.legend(panels[0], keys, beside=True)
+    canvas.title(style.caption(stored_settings(dataset)))
