@@ -38,6 +38,8 @@ class RValue:
     data: Any = ()
     attributes: dict[str, RValue] = field(default_factory=dict)
 
+    __iter__ = None  # Python would otherwise iterate by __getitem__, and never stop
+
     def __len__(self) -> int:
         return int(self.data.size) if isinstance(self.data, np.ndarray) else len(self.data)
 
@@ -65,7 +67,7 @@ class RValue:
     def labels(self, axis: int) -> list[Any]:
         """The names along one dimension of an array."""
         names = self.slot("dimnames").data
-        return names[axis].strings() if axis < len(names) else []
+        return names[axis].strings() if isinstance(names, list) and axis < len(names) else []
 
     @property
     def is_numeric(self) -> bool:

@@ -22,6 +22,6 @@ def report(
             for value, names in groups.items()
         )
         lines += textwrap.wrap(
-            text, 100, initial_indent=f"  {column:<22}", subsequent_indent=" " * 24
+            text, 100, initial_indent=f"  {column:<21} ", subsequent_indent=" " * 24
         )
     return "\n".join(lines)

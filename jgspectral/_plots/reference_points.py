@@ -1,4 +1,4 @@
-"""Each species' fishing and spawning biomass, beside those that give its maximum sustainable yield."""
+"""Each species' fishing and spawning biomass, beside those at its maximum sustainable yield."""
 
 from typing import Any
 

@@ -108,8 +108,8 @@ class HistoryFit(Result):
             path for path, error in zip(paths, errors, strict=True) if not error < _WIDEST_DRAW
         ]:
             raise InputError(
-                f"{', '.join(loose)} could have almost any value, so no sets can be drawn. Fit again "
-                "with priors for these, or without them."
+                f"{', '.join(loose)} could have almost any value, so no sets can be drawn. Fit "
+                "again with priors for these, or without them."
             )
         kept = np.zeros((0, errors.size))
         for _ in range(_TRIES):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
+_PASSED_THROUGH = ("jgspectral", "contextlib", "numpy")  # the last two have decorators
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
@@ -50,7 +51,7 @@ def warn(message: str) -> None:
         collected.append(message)
         return
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("jgspectral", "contextlib")):
+    while frame and frame.f_globals.get("__name__", "").startswith(_PASSED_THROUGH):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 

@@ -248,7 +248,7 @@ class WebSystem(AnySystem[FoodWeb, Array]):
                 raise InputError(
                     f"dx = {self.dx:g} leaves fewer than three cells between the egg_mass and the "
                     f"{'max' if species._greatest_mass == species.max_mass else 'asymptotic'}_mass "
-                    f"of {species.name!r}. Use a dx of about {span / 300:.1g}."
+                    f"of {species.name!r}. Use a dx of {span / 10:.1g} or less."
                 )
         self._equations.fishery.warn_of_idle_gears()
         self._warn_of_narrow_kernels()
@@ -257,7 +257,7 @@ class WebSystem(AnySystem[FoodWeb, Array]):
         """A pile at the very end of its food lies within a few cells of its true mass."""
         layout, intake = self._equations.layout, self._detail(u, 0.0).feeding.intake
         biomass = (layout.from_table(u) * layout.mass)[: layout.consumers]
-        is_at_edge = intake.food <= 0.5 * np.roll(intake.food, 2)
+        is_at_edge = intake.food <= 0.5 * np.exp(-4 * self.dx) * np.roll(intake.food, 2)
         is_at_edge &= np.roll(intake.weight * intake.food, -2) <= 0
         piled, totals = layout.by_species(biomass * is_at_edge), layout.by_species(biomass)
         for name, part, total in zip(self.model.species, piled, totals, strict=True):

@@ -86,16 +86,16 @@ def mizer_method(
 
 
 class _Fish:
-    """One species on its ``bins``, from that of its egg to the one after its greatest mass."""
+    """One species on its ``bins``, from that of its egg to the one after its ``max_mass``."""
 
     def __init__(self, web: FoodWeb, species: Species, saved: SavedModel, k: int) -> None:
         species._check_is_whole()
         self.web, self.species, full = web, species, saved.w_full
-        top, offset = min(saved.top_masses[k], species.max_mass or np.inf), full.size - saved.w.size
+        top, offset = species.max_mass or np.inf, full.size - saved.w.size
         self.bins = slice(offset + saved.bin_of(species.egg_mass), offset + saved.bin_of(top) + 2)
         self.w, self.dw = w, _ = full[self.bins], saved.dw_full[self.bins]
         lags = np.arange(full.size)[self.bins, None] - np.arange(full.size)
-        self.kernel, self.is_prey = species.kernel(saved.dx * lags), full < top
+        self.kernel, self.is_prey = species.kernel(saved.dx * lags), full < saved.w_max[k]
         self.rates = np.array(
             [
                 species._search_at(w),
@@ -131,7 +131,7 @@ class _Fish:
         species, own, spare = self.species, n[self.bins].copy(), np.maximum(self.surplus, 0)
         deaths = self.deaths + predation[self.bins]
         for gear, exposure in self.exposure.items():
-            deaths += value_at("effort", gear.effort, t) * exposure
+            deaths += self.web.effort_factor * value_at("effort", gear.effort, t) * exposure
         for process in species._processes(CauseOfDeath).values():
             deaths += process.rate(Condition(self.w, self.surplus, t))
         eggs = species.reproductive_efficiency * (self.spawning * spare * own) @ self.dw

@@ -71,8 +71,24 @@ def test_a_stale_table_changes_nothing():
     assert found["biomass"].values == pytest.approx(true["biomass"].values, rel=0.1)
 
 
-def test_where_growth_goes_on_those_beyond_w_max_are_lost():
+def test_a_w_max_that_many_reach_gives_a_warning():
+    expected = mizer_method(PLAIN, [0, 1])["biomass"].values
     with edited() as model:
+        model.slots["species_params"]["w_max"].data[0] /= 4
+        with pytest.warns(jg.AccuracyWarning, match="forage still grow at their w_max"):
+            web = jg.read_mizer(PLAIN)
+        lost, spared = (
+            mizer_method(PLAIN, [0, 1], each)["biomass"].values
+            for each in (web, web.replace({"species.forage.max_mass": None}))
+        )
+    assert web.species["forage"].max_mass == 15
+    assert spared == pytest.approx(expected, rel=1e-3)
+    assert lost[1, 0] < 0.9 * expected[1, 0]
+
+
+def test_with_a_flux_of_second_order_those_beyond_w_max_are_lost():
+    with edited() as model:
+        model.set("second_order_w", flux="van_leer")
         model["psi"][1] = np.minimum(model["psi"][1], 0.9)
         shoaler, w_max = (
             jg.read_mizer(PLAIN).species["shoaler"],
@@ -116,6 +132,8 @@ def test_a_full_kernel_is_read_if_it_depends_on_the_ratio_alone():
         z = np.log(model["w"][:, None] / model["w_full"])
         pairs = np.array([jg.GaussianKernel(50, 1)(z * (z > 1e-9))] * 5) * np.sqrt(2 * np.pi)
         model.slots["pred_kernel"] = r(pairs)
+        assert jg.read_mizer(PLAIN) == web  # without its comment, the array has been reset
+        model.slots["pred_kernel"] = r(pairs, comment="set manually")
         found = jg.read_mizer(PLAIN).species["giant"].kernel
         assert (
             found(z[60, 140:150])
@@ -174,17 +192,85 @@ def test_mizers_scheme_steps_logistic_plankton_exactly():
     assert _regrown(plankton, w, start, grazing, 0, 0.8) == pytest.approx(exact)
 
 
+def as_simulation(model):
+    years, gears = r(["1990", "1991", "1993"]), r(["trawl", "pelagic"])
+    slots = {
+        "params": model.objects[""],
+        "n": r(np.multiply.outer([2, 1, 1], model["initial_n"]), dimnames=RValue([years])),
+        "n_pp": r(np.outer([1, 1, 1], model["initial_n_pp"])),
+        "effort": r([[0.1, 0.5], [0.2, 0.5], [0.4, 0.5]], dimnames=RValue([years, gears])),
+    }
+    model.objects[""] = RValue((), slots)
+    return slots
+
+
+def test_only_the_last_efforts_of_a_simulation_may_be_missing():
+    with edited() as model:
+        efforts = as_simulation(model)["effort"].data
+        efforts[2, 0] = np.nan
+        expected = jg.EffortTable([1990, 1991, 1993], [0.1, 0.2, 0.2])
+        assert jg.read_mizer(PLAIN).gears["trawl"].effort == expected
+        efforts[1, 1] = np.nan
+        with pytest.raises(jg.InputError, match="effort has missing values"):
+            jg.read_mizer(PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("settings", "flag", "dt"),
+    [({}, "", 0.1), ({"dt": 0.25}, "", 0.25), ({"dt": 0.25}, "--dt 0.5", 0.5)],
+)
+def test_the_time_step_of_the_comparison(settings, flag, dt, command):
+    with edited() as model:
+        as_simulation(model)["sim_params"] = r(settings | {"method": "euler"})
+        assert f"dt = {dt} (see --dt)" in command(f"mizer {PLAIN} --dx 0.4 --csv a.csv {flag}")
+        assert "--dt must be" in command(f"mizer {PLAIN} --dt 0", 2)
+        expected = mizer_method(PLAIN, [1990, 1993], dt=dt)["biomass"].values[-1]
+    assert pd.read_csv("a.csv")["mizer_scheme"].to_numpy() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda m: m.slots.update(convergence=r({"type": "steady", "years": 144})),
+        lambda m: m.slots.update(pred_kernel=RValue([r([1, 2])] * 5)),
+        lambda m: m.set("species_params", m=[1e300] * 5, w_mat25=RValue([r([1, 2])] * 5)),
+        lambda m: m.set("species_params", pred_kernel_type=RValue([r({"a": 1, "b": 2})] * 5)),
+    ],
+)
+def test_what_mizer_does_not_use_may_be_anything(edit):
+    expected = mizer_method(PLAIN, [0, 0.2])["biomass"].values
+    with edited() as model:
+        edit(model)
+        assert mizer_method(PLAIN, [0, 0.2])["biomass"].values == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_old_name_of_the_interaction_with_the_resource():
+    with edited() as model:
+        model.set("species_params", interaction_p=[0.3] * 5)
+        assert jg.read_mizer(PLAIN).species["giant"].plankton_interaction == 0.3
+
+
+def test_several_resources_with_a_kernel_set_by_hand_are_refused():
+    with edited("shelf_benthos") as model:
+        z = np.log(model["w"][:, None] / model["w_full"])
+        model.slots["pred_kernel"] = r([(z > 1e-9) * np.exp(-z)] * 5, comment="set manually")
+        with pytest.raises(jg.InputError, match=r"mizerMR_kernel \("):
+            jg.read_mizer(model.path)
+
+
+def test_a_long_name_in_the_account_stands_apart(capsys):
+    with edited("shelf_tuned") as model:
+        values = model["ext_encounter"]
+        values[3] = 1e-3 * model["w"]
+        values[3, 20] = -1e-30
+        jg.read_mizer(model.path, show_defaults=True)
+    assert "negative_ext_encounter slight" in capsys.readouterr().out
+
+
 def test_a_simulation_brings_its_history_and_its_first_state():
     with edited() as model:
-        years, gears = r(["1990", "1991", "1993"]), r(["trawl", "pelagic"])
-        slots = {
-            "params": model.objects[""],
-            "n": r(np.multiply.outer([2, 1, 1], model["initial_n"]), dimnames=RValue([years])),
-            "n_pp": r(np.outer([1, 1, 1], model["initial_n_pp"])),
-            "effort": r([[0.1, 0.5], [0.2, 0.5], [0.4, 0.5]], dimnames=RValue([years, gears])),
-        }
+        as_simulation(model)
         biomass = model["initial_n"] @ (model["w"] * model["dw"])
-        model.objects[""] = RValue((), slots)
         scenario = jg.read_scenario(PLAIN)
         assert jg.read_mizer(PLAIN, effort={"trawl": 2}).gears["pelagic"].effort == 0.5
     assert scenario.model.gears["trawl"].effort == jg.EffortTable(
@@ -247,6 +333,8 @@ def test_the_command_line_can_ignore_too(command):
     [
         (lambda m: m["metab"].fill(np.nan), "metab has missing values"),
         (lambda m: m.slots.update(psi=r(np.ones((2, 3)))), r"psi has the shape \(2, 3\)"),
+        (lambda m: m["mu_b"].fill(np.inf), "mu_b has infinite values"),
+        (lambda m: m.slots["catchability"].attributes.update(dimnames=r("x")), "each gear a name"),
         (lambda m: m.slots.pop("mu_b"), "no numbers as mu_b"),
         (lambda m: m.slots.pop("rates_funcs"), "before mizer 2.0"),
         (lambda m: scale(m["w_full"][:5], 0.5), "not all equally wide"),

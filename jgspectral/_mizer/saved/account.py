@@ -15,6 +15,8 @@ class Account:
         names = [ignore] if isinstance(ignore, str) or not isinstance(ignore, Iterable) else ignore
         self._where, self._ignored = where, [str(name) for name in names]
         self._refused: dict[str, str] = {}
+        self.outgrowing: list[str] = []
+        """The species of which many are lost at their w_max."""
         self._origins: list[tuple[str, dict[str, str]]] = []
 
     def note(self, owner: str, slot: str, origin: str) -> None:
@@ -32,6 +34,12 @@ class Account:
                 f"{self._where} has what a FoodWeb cannot do: {'; '.join(left)}. To go on without, "
                 f"and so with another model, give ignore={list(parts)}, or on the command line "
                 "--ignore for each."
+            )
+        if self.outgrowing:
+            warn(
+                f"{self._where}: many of {', '.join(self.outgrowing)} still grow at their w_max, "
+                "and are lost there. In mizer's default scheme they grow on. For that, set their "
+                "max_mass to None."
             )
         if parts:
             warn(f"{self._where} is read without {'; '.join(parts.values())}. Results will differ.")

@@ -16,7 +16,7 @@ _KNOWN_SLOTS = """
     other_mort rates_funcs species_params given_species_params gear_params interaction selectivity
     catchability initial_effort initial_n initial_n_pp initial_n_other use_predation_diffusion
     second_order_w extensions class comment metadata mizer_version time_created time_modified sc A
-    linecolour linetype params n n_pp n_other effort sim_params
+    linecolour linetype params n n_pp n_other effort sim_params convergence
 """
 _RECRUITMENT = ("BevertonHoltRDD", "RickerRDD", "SheperdRDD", "noRDD", "constantRDD")
 _STARVATION = ("getStarvMort", "starvMort")

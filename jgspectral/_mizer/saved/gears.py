@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._io.r_data import RValue
 from ..._model.forcing import EffortTable
 from ..._model.gear import Selectivity, selected_at
 from ..._model.species import Species
@@ -72,7 +73,10 @@ def _efforts(saved: SavedModel, gears: list[str]) -> list[Any]:
     if saved.simulation is not None:
         given = saved.simulation.slot("effort")
         times, names = saved.times(given, "effort"), given.labels(1)
-        columns = saved.array("effort", (times.size, len(gears)), given).T
+        rows = given.data.copy()
+        if times.size > 1:  # mizer never uses the last row, and some owners leave gaps in it
+            rows[-1] = np.where(np.isnan(rows[-1]), rows[-2], rows[-1])
+        columns = saved.array("effort", (times.size, len(gears)), RValue(rows)).T
         efforts = [EffortTable(times, each) if np.ptp(each) else float(each[0]) for each in columns]
     else:
         given = saved.slot("initial_effort")

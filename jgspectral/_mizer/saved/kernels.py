@@ -20,8 +20,7 @@ _ROUND_OFF = 1e-13  # of a kernel's peak: what its Fourier transform leaves unce
 def saved_kernel(saved: SavedModel, k: int, account: Account) -> tuple[Kernel, float]:
     """The kernel s of species k, and the factor from s to mizer's kernel."""
     row, z = saved.rows[k], saved.dx * np.arange(1, saved.w_full.size)
-    is_array = np.ndim(saved.slot("pred_kernel").data) == 3
-    values = (_from_array if is_array else _from_transform)(saved, k, account)
+    values = (_from_array if saved.has_full_kernel else _from_transform)(saved, k, account)
     noise = _ROUND_OFF * np.abs(values).max()
     # The table may not say that a Gaussian was truncated.
     for cells in (row.cells, row.cells | {"pred_kernel_type": "truncated_lognormal"}):
@@ -56,7 +55,7 @@ def _from_array(saved: SavedModel, k: int, account: Account) -> Array:
     count, full = saved.w.size, saved.w_full.size
     pairs = saved.array("pred_kernel", (len(saved.names), count, full))[k]
     lags = np.arange(full - count, full)[:, None] - np.arange(full)
-    last = saved.bin_of(saved.top_masses[k])
+    last = saved.bin_of(saved.w_max[k])
     values = pairs[last, ::-1][count - 1 - last :]  # for the largest, from the lag 0 on
     values = np.pad(values, (0, full - values.size))
     used = slice(saved.bin_of(saved.rows[k].need("w_min", "mizer")), last + 1)

@@ -20,6 +20,7 @@ from ..rows import Row
 
 _PATH = re.compile(r"(.*\.(?:rds|rda|rdata))(?::([^/\\]+))?", re.IGNORECASE | re.DOTALL)
 _MOST_BINS = 20_000
+_UNBOUNDED = ("intake_max", "n_pp_array")  # no satiation, and the logarithm of no plankton
 
 
 def is_saved_model(source: object) -> bool:
@@ -89,6 +90,8 @@ class SavedModel:
             self.refuse(f"its {name} has the shape {value.data.shape}, which fits no model.")
         if np.isnan(value.data).any():
             self.refuse(f"its {name} has missing values (NA or NaN). Fill them in.")
+        if name not in _UNBOUNDED and np.isinf(value.data).any():
+            self.refuse(f"its {name} has infinite values. In R, check it with validParams().")
         return value.data if name.startswith("ft_") else value.data.real
 
     def by_species(self, name: str) -> Array:
@@ -98,8 +101,8 @@ class SavedModel:
         return np.zeros(shape) if is_absent else self.array(name, shape)
 
     def table(self, frame: RValue, name: str) -> list[Row]:
-        """The rows of a data frame. A missing value is left out, and a list gives an array."""
-        columns = {key: _cells(column) for key, column in frame.by_name().items()}
+        """The rows of a data frame. A missing value is left out."""
+        columns = {key: _cells(column, key) for key, column in frame.by_name().items()}
         rows = []
         for k in range(min(map(len, columns.values()), default=0)):
             cells = {key: column[k] for key, column in columns.items() if column[k] is not None}
@@ -115,13 +118,25 @@ class SavedModel:
             times = [float(text) for text in value.labels(0)]
         except (TypeError, ValueError):
             times = []
-        if not value.is_numeric or len(times) != len(value.data):
+        if not value.is_numeric or not times or len(times) != len(value.data):
             self.refuse(f"the rows of its {name} are not labelled with numbers as times.")
         return checks.increasing(f"{self.where}: the times of its {name}", times)
 
+    @property
+    def has_full_kernel(self) -> bool:
+        """Whether the array ``pred_kernel`` is in use, and not the Fourier transforms.
+
+        A reset in mizer leaves the array in place, and only removes its comment. Early versions
+        set no comment, but dropped the transforms.
+        """
+        array = self.slot("pred_kernel")
+        if not array.is_numeric or array.data.ndim != 3:
+            return False
+        return bool(len(array.slot("comment"))) or len(self.slot("ft_pred_kernel_e")) <= 1
+
     @cached_property
-    def top_masses(self) -> Array:
-        """The mass beyond which each species is lost: its ``w_max``, or the end of the grid."""
+    def w_max(self) -> Array:
+        """The mass beyond which each species is lost: its own, or the end of the grid."""
         tops = [row.need("w_max" if "w_max" in row else "w_inf", "mizer") for row in self.rows]
         return np.minimum(tops, self.w[-1] + self.dw_full[-1])
 
@@ -135,10 +150,19 @@ def label(name: Any) -> str:
     return unicodedata.normalize("NFC", f"{name:.15g}" if isinstance(name, float) else str(name))
 
 
-def _cells(column: RValue) -> list[Any]:
+def _cells(column: RValue, name: str) -> list[Any]:
     if isinstance(column.data, np.ndarray):
         return [None if cell != cell else cell for cell in column.data.ravel().tolist()]
-    return [each.data if len(each) > 1 else next(iter(_cells(each)), None) for each in column.data]
+    return [_cell(each, name) for each in column.data]
+
+
+def _cell(value: RValue, name: str) -> Any:
+    """An entry of a list. Only a mixture's parameters are arrays: other long ones become text."""
+    if len(value) <= 1:
+        return next(iter(_cells(value, name)), None)
+    if value.is_numeric and name in ("kernel_p", "kernel_mean", "kernel_sd"):
+        return value.data.real
+    return ", ".join(map(str, value.strings()[:10]))
 
 
 def _chosen(path: str, name: str | None) -> RValue:

@@ -29,13 +29,16 @@ def saved_resources(saved: SavedModel, several: bool, account: Account) -> dict[
     row.cells["dynamics"] = [*saved.slot("resource_dynamics").strings(), "resource_dynamics"][0]
     arrays = (saved.array(name, shape) for name in ("cc_pp", "rr_pp", "initial_n_pp"))
     if fields := _fields(saved, "plankton", row, *arrays, account=account):
-        met = [each.get("interaction_resource", 1.0, non_negative) for each in saved.rows]
+        column = "interaction_p" if "interaction_p" in saved.rows[0] else "interaction_resource"
+        met = [each.get(column, 1.0, non_negative) for each in saved.rows]  # the former is older
         found["plankton"] = SavedResource(fields, np.array(met), None)
     if not several:
         return found
     if found:  # which mizerMR never grazes
         account.refuse("initial_n_pp", "mizer's own resource beside those of mizerMR")
         found.clear()
+    if saved.has_full_kernel:
+        account.refuse("mizerMR_kernel", "a kernel set by hand, which mizerMR's feeding overlooks")
     data = saved.slot("other_params")
     frames = data["MR"]["resource_params"], data["other"]["MR"]["resource_params"]
     rows = saved.table(max(frames, key=len), "resource_params")
@@ -60,11 +63,11 @@ def _fields(
     """The keywords of Plankton from the capacity, the rate and the state, all per unit mass."""
     (capacity, rate, state), w, times = arrays, saved.w_full, None
     dynamics, data = row.cells.get("dynamics", _DYNAMICS[0]), saved.slot("other_params")["other"]
-    if dynamics == "plankton_forcing" and data["n_pp_array"].is_numeric and row.cells["w_max"]:
+    cutoff = _number(row.cells.get("w_max"))
+    if dynamics == "plankton_forcing" and data["n_pp_array"].is_numeric and cutoff:
         times = saved.times(data["ocean_temp"], "ocean_temp")
         logarithms = saved.array("n_pp_array", (times.size, w.size), data["n_pp_array"])
-        with np.errstate(over="ignore"):
-            capacity = np.where(w < row.cells["w_max"], 10**logarithms / saved.dw_full, 0)
+        capacity = np.where(w < cutoff, 10**logarithms / saved.dw_full, 0)
     elif dynamics == "resource_constant":
         capacity = state
     elif dynamics not in _DYNAMICS:

@@ -20,6 +20,7 @@ from .objects import SavedModel
 _STOPPED = 1 - 1e-5  # with this share spawned, growth has ended
 _NEGLIGIBLE_SHARE = 1e-7  # mizer sets smaller mature shares to zero
 _NEGLIGIBLE_FLOW = 1e-3  # of a species' whole flow in the stored state
+_MANY = 0.01  # of its biomass, in the last bin before it is lost
 
 
 class SavedSpecies:
@@ -30,7 +31,7 @@ class SavedSpecies:
 
     def __init__(self, saved: SavedModel, k: int, account: Account) -> None:
         self._saved, self._k, self._account, self.row = saved, k, account, saved.rows[k]
-        row, w, self._top = self.row, saved.w, float(saved.top_masses[k])
+        row, w, self._top = self.row, saved.w, float(saved.w_max[k])
         self._egg = max(row.need("w_min", "mizer"), w[0] * (1 - 1e-12))
         row.check_order(("w_min", self._egg), ("w_max", self._top))
         first, last = saved.bin_of(self._egg), min(saved.bin_of(self._top) + 1, w.size - 1)
@@ -50,6 +51,7 @@ class SavedSpecies:
         self._feeding()
         self._costs()
         self._reproduction()
+        self._check_the_top()
 
     def _values(self, slot: str) -> Array:
         values = self._saved.by_species(slot)[self._k, self.bins]
@@ -124,6 +126,16 @@ class SavedSpecies:
         else:
             fields["maturity"] = table(w, mature, most=1)
             self._note("maturity", ARRAY)
+
+    def _check_the_top(self) -> None:
+        """mizer means w_max to be the end, but its default scheme lets fish grow past it."""
+        saved, last = self._saved, self._saved.bin_of(self._top)
+        is_cut = saved.slot("second_order_w")["flux"].strings() not in ([], ["upwind"])
+        if self.fields["max_mass"] and last + 2 < saved.w.size and not is_cut:
+            self._note("w_max", "the end of life, which mizer's default scheme does not enforce")
+            biomass = saved.by_species("initial_n")[self._k] * saved.w**2
+            if biomass[last:].sum() > _MANY * biomass.sum():
+                self._account.outgrowing.append(self.row.species)
 
     def _end_of_growth(self, mature: Array) -> float:
         """The asymptotic mass. On the way, the share that is spawned below it is set."""

@@ -36,14 +36,16 @@ def stored(found: Import, snapshot: int = 0) -> Stored:
         own = saved.array("n_pp", (times.size, full), history.slot("n_pp"))[snapshot]
         components = others.labels(1)  # a list [time, component]
         place = snapshot % times.size + times.size * [*components, "MR"].index("MR")
-        several = others.data[place] if place < len(others) else RValue()
+        is_there = isinstance(others.data, list) and place < len(others)
+        several = others.data[place] if is_there else RValue()
     else:
         tables = [each for each in web._varying.values() if isinstance(each, EffortTable)]
         t = min((each.times[0] for each in tables), default=0.0)
         fish, own = saved.by_species("initial_n"), saved.array("initial_n_pp", (full,))
         several = saved.slot("initial_n_other")["MR"]
+    shape = len(saved.slot("initial_n_other")["MR"]) // full, full
     resources = {
-        name: own if row is None else saved.array("resources", (None, full), several)[row]
+        name: own if row is None else saved.array("resources", shape, several)[row]
         for name, row in zip(web._resources, found.resource_rows, strict=True)
     }
     if not all(np.isfinite(each).all() and each.min() >= 0 for each in (fish, *resources.values())):

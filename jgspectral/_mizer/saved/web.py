@@ -29,6 +29,7 @@ class Import(NamedTuple):
     resource_rows: list[int | None]  # for each of the web's resources, as in SavedResource
 
 
+@np.errstate(all="ignore")  # a stale table may hold anything, and is only tried against the arrays
 def imported(source: Any, ignore: str | Iterable[str] | None = ()) -> Import:
     """With ``ignore=None``, whatever cannot be carried over is left out in silence."""
     saved = SavedModel(source)

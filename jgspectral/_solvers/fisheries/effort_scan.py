@@ -95,7 +95,7 @@ class EffortScan(Branch):
 
         curve = np.array([total(effort) for effort in self.efforts])
         best, last = float(self.efforts[np.nanargmax(curve)]), curve[~np.isnan(curve)][-1]
-        # Where all are caught as soon as they can be, the cell that the edge cuts makes a false peak.
+        # Where all are caught as soon as they can be, the cell at the edge makes a false peak.
         margin = 0.5 * self.states[0.0].settings["dx"] * min(1.0, best / (_SCAN[1] * natural))
         if not (has_maximum := total(best) > last * (1 + margin + 1e-4)):
             cause = "That happens where some stock gets recruits however hard it is fished."

@@ -135,7 +135,7 @@ def _of_species(today: SteadyState, grid: GridOptions, name: str) -> dict[str, A
     web, now = check_web(today.model), today.indicators().sel(species=name)
     gears = [gear for gear in web.gears.values() if gear._catchabilities.get(name)]
     catchabilities = np.array([gear._catchabilities[name] for gear in gears])
-    rates = catchabilities * [web.effort_factor * gear.effort for gear in gears]  # type: ignore[operator]
+    rates = web.effort_factor * catchabilities * np.array([gear.effort for gear in gears])
     row: dict[str, Any] = dict.fromkeys(_COLUMNS, math.nan) | {"stable": False, "decided": False}
     row |= {key: float(now[key]) for key in ("yield", "biomass", "spawning_biomass")}
     row |= {"F": float(rates.sum())}

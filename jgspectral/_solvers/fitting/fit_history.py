@@ -119,7 +119,7 @@ def fit_history(
     (True, '5e+10')
     """
     settings = discretize(check_web(web), dx, equation=equation, **grid)._equations.settings
-    unknowns, out = Unknowns(web, parameters, bounds, priors), out and check_writable(out)
+    unknowns, out = Unknowns(web, parameters, bounds, priors), check_writable(out) if out else None
     reading = {"sheet": sheet, "decimal": decimal, "delimiter": delimiter, "encoding": encoding}
     series = read_series(observations, list(web.species), quantity, web.mass_unit, **reading)
     series, limit = _with_cv(series, cv), checks.whole("max_iterations", max_iterations)
@@ -262,10 +262,11 @@ def _warn_of(fit: HistoryFit, misfit: Misfit) -> None:
         remedy = "Go on from it with guess=, or raise max_iterations."
         if fit.settings["status"] == "stalled":
             remedy = (
-                "No step improves it, as where a species dies out or the sea is chaotic. Start from "
-                "other values, add priors, or use a smaller rtol."
+                "No step improves it, as where a species dies out or the sea is chaotic. Start "
+                "from other values, add priors, or use a smaller rtol."
             )
         warn(f"The fit has not converged in {misfit.iterations} iterations. {remedy}")
+        return
     if fit.undetermined:
         warn(
             f"The data cannot determine {', '.join(fit.undetermined)}. Fit fewer parameters, or "

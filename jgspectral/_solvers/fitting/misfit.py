@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ..._tools.errors import InputError, SolverError
+from ..._tools.errors import InputError, SolverError, warn
 from ..._tools.processes import Mapper
 from ..._tools.types import Array
 from .hindcast import Hindcast, Trial
@@ -53,6 +53,12 @@ class Misfit:
         trial = hindcast((unknowns.changes(z), None, False))
         self._refuse_zeros(trial)
         self.best = self._last = self._point(z, trial)
+        absolute = self.best.residuals[series.quantity != "index"]
+        if absolute.size and abs(typical := np.median(absolute)) > np.log(300):
+            warn(
+                f"The observations are typically {np.exp(typical):.2g} times the web's values. "
+                f"Check that they are in {hindcast.web.mass_unit}."
+            )
 
     def _refuse_zeros(self, trial: Trial) -> None:
         for k in np.flatnonzero(~(trial.predicted > 0))[:1]:
@@ -131,7 +137,7 @@ class Misfit:
         return self.weighted_slopes(point)
 
     def is_at_optimum(self, slack: float = 1.0) -> bool:
-        """Whether a Gauss–Newton step, of up to a factor e in each parameter, would gain nothing."""
+        """Whether a Gauss–Newton step, of up to a factor e in each parameter, gains nothing."""
         if self.best.slopes is None:
             return False
         slopes, residuals = self.weighted_slopes(self.best), self.weighted(self.best)

@@ -1,7 +1,7 @@
 """Observed time series, from a long or a wide table."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from ..._tools.types import Array
 
 QUANTITIES = ("catch", "biomass", "spawning_biomass", "index")
 _TIME = ("time", "year", "t", "times", "years", "date")
+_LABELS = ("quantity", "survey", "cv")
+_BRACKETS = r"\s*[(\[](.*)[)\]]"
 _SYNONYMS = {"ssb": "spawning_biomass"}
 _SCALED = r"(?i)\b(kg|k?t|tonnes?|tons?|thousands?|millions?|percent)\b|%"
 
@@ -41,128 +43,118 @@ def read_series(
     """The positive values in a table, or in a dict of tables by quantity."""
     sources = source if isinstance(source, Mapping) else {quantity: source}
     names = Names("species", species)
-    parts = [
-        part for key, each in sources.items() for part in _parts(each, names, key, unit, options)
-    ]
+    tables = {key: _table(each, names, options) for key, each in sources.items()}
+    parts = [part for key, table in tables.items() for part in _parts(table, names, key, unit)]
     series = Series(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
     if series is None or not (series.value > 0).any():
         raise InputError("The observations have no value above zero, so there is nothing to fit.")
     if (zeros := series.where[series.value == 0]).size:
         warn(
-            f"{zeros.size} observations are zero, which log-normal errors cannot give, and are left "
-            f"out. The first is in {zeros[0]}."
+            f"{zeros.size} observations are zero, which log-normal errors cannot give, and are "
+            f"left out. The first is in {zeros[0]}."
         )
     return Series(*(column[series.value > 0] for column in series))
 
 
-def _bare(name: str) -> str:
-    return re.sub(r"[ .-]", "_", normalized(re.sub(r"\s*[(\[].*[)\]]", "", name)))
+def _key(text: str) -> str:
+    """A name in our spelling."""
+    name = re.sub(r"[ .-]", "_", normalized(text))
+    return _SYNONYMS.get(name, name)
 
 
-def _parts(
-    source: Any, names: Names, quantity: str | None, unit: str, options: Any
-) -> list[Series]:
+def _keys(header: Iterable[Any]) -> list[str]:
+    return [_key(re.sub(_BRACKETS, "", str(name))) for name in header]
+
+
+def _table(source: Any, names: Names, options: Any) -> Table:
     def score(header: list[str]) -> float:
-        bare = set(map(_bare, header))
-        has_values = {"species", "value"} <= bare or (
-            "species" in bare and bool(bare & {*QUANTITIES, "ssb"})
-        )
-        has_values = has_values or any(map(names.candidates, header))
-        return 0.6 * has_values + 0.4 * bool(bare & {*_TIME} or (header and not header[0]))
+        keys = set(_keys(header))
+        is_long = "species" in keys and keys & {"value", *QUANTITIES}
+        has_time = keys & set(_TIME) or header[:1] == [""]
+        return 0.6 * bool(is_long or any(map(names.candidates, header))) + 0.4 * bool(has_time)
 
-    if hasattr(source, "to_pandas"):  # an xarray DataArray
-        source = source.to_pandas()
-    if hasattr(source, "columns") and not {*map(_bare, map(str, source.columns))} & {*_TIME}:
-        # The table reader drops an index that counts from 0, but here that can be the time.
-        is_wide = source.index.names == [None] and "species" not in source.columns
-        source = (source.rename_axis("time") if is_wide else source).rename(columns=str)
+    source = source.to_pandas() if hasattr(source, "to_pandas") else source  # from xarray
+    # The table reader drops an index that counts from 0, but in a wide table that is the time.
+    if hasattr(source, "columns") and not {*_keys(source.columns)} & {*_TIME, "species"}:
+        source = source.rename_axis(index="time", columns=None).rename(columns=str)
     tables = read_tables(source, score, name="the DataFrame of observations", **options)
-    table = only_table(tables, "Choose one with sheet=, or give one alone.")
-    bare = [_SYNONYMS.get(name, name) for name in map(_bare, table.header)]
-    for name in {*_TIME, "species", "quantity", "value", "cv", "survey"}:
-        if bare.count(name) > 1:
-            raise InputError(f"{table.source} has two columns {name!r}. Delete one.")
-    time = next(
-        (bare.index(name) for name in _TIME if name in bare), 0 if table.has_row_names else None
-    )
-    if time is None or not table.has_header:
+    return only_table(tables, "Choose one with sheet=, or give one alone.")
+
+
+def _parts(table: Table, names: Names, quantity: str | None, unit: str) -> list[Series]:
+    """A Series for each column of values."""
+    keys = _keys(table.header)
+    for key in (*_TIME, *_LABELS, "species", "value", *QUANTITIES):
+        if keys.count(key) > 1:
+            raise InputError(f"{table.source} has two columns {key!r}. Delete one.")
+    places = [keys.index(key) for key in _TIME if key in keys] + [0] * table.has_row_names
+    if not (places and table.has_header):
         raise InputError(
             f"{table.source} has no column 'time' or 'year'. Its columns are "
             f"{', '.join(table.header):.200}."
         )
-    values = _value_columns(table, bare, time, names, quantity, unit)
+    time, cvs = places[0], [keys.index("cv")] if "cv" in keys else []
+    values = _value_columns(table, keys, time, names, quantity)
+    for k in values:
+        _check_unit(table, k, unit)
     table = table.select(~table.rows[list(values)].map(is_missing).all(axis=1))
-    dates, extra = dates_as_years(table, time), [bare.index("cv")] if "cv" in bare else []
-    numeric = [*values, *extra, *[time] * (dates is None)]
+    dates, count = dates_as_years(table, time), len(table.rows)
+    numeric = [*values, *cvs, *[time] * (dates is None)]
     numbers = dict(zip(numeric, parse_columns(table, numeric, missing=True), strict=True))
-    times, count = numbers.get(time, dates), len(table.rows)
+    times = numbers[time] if dates is None else dates
     table.refuse(time, np.isnan(times), "the time is missing. Fill it in or delete the row.")
-    cv = numbers[extra[0]] if extra else np.full(count, np.nan)
-    for k in extra:
-        table.refuse(
-            k, (cv <= 0) | (cv > 5), "the cv {value} must be a share, such as 0.2 for 20%."
-        )
+    cv = numbers[cvs[0]] if cvs else np.full(count, np.nan)
+    for k in cvs:
+        table.refuse(k, (cv <= 0) | (cv > 4), "the cv {value} must be a share: 0.2 is 20%.")
     rows = np.array([f"{table.source}, row {row}" for row in table.rows.index], dtype=object)
 
-    def column(name: str, fixed: str | None, check: Any) -> Array:
-        if fixed is not None:
-            return np.full(count, fixed, dtype=object)
-        cells = zip(rows, table.rows[bare.index(name)], strict=True)
-        return np.array([check(where, cell) for where, cell in cells], dtype=object)
+    def labels(key: str, default: str, check: Callable[[str, str], str]) -> Array:
+        if key not in keys:
+            return np.full(count, default, dtype=object)
+        return np.array(list(map(check, rows, table.rows[keys.index(key)])), dtype=object)
 
-    surveys, parts = (
-        column("survey", None if "survey" in bare else "", lambda _, cell: str(cell)),
-        [],
-    )
-    for k, (whose, what) in values.items():
+    surveys, parts = labels("survey", "", lambda _, cell: str(cell)), []
+    for k, (name, kind) in values.items():
         table.refuse(k, numbers[k] < 0, "the value {value} is negative. Leave a gap empty, or NA.")
-        labels = column("species", whose, names.match), column("quantity", what, _quantity)
-        parts.append(Series(times, *labels, surveys, numbers[k], cv, rows))
+        species, kinds = labels("species", name, names.match), labels("quantity", kind, _quantity)
+        parts.append(Series(times, species, kinds, surveys, numbers[k], cv, rows))
     return parts
 
 
 def _quantity(where: str, text: str) -> str:
-    if (name := _SYNONYMS.get(_bare(text), _bare(text))) not in QUANTITIES or _bare(text) != re.sub(
-        r"[ .-]", "_", normalized(text)
-    ):
-        raise InputError(
-            f"{where}: the quantity {text!r} is unknown. {checks.suggestion(text, QUANTITIES)}"
-        )
-    return name
+    if _key(text) not in QUANTITIES:
+        hint = checks.suggestion(text, QUANTITIES)
+        raise InputError(f"{where}: the quantity {text!r} is unknown. {hint}")
+    return _key(text)
 
 
 def _value_columns(
-    table: Table, bare: list[str], time: int, names: Names, quantity: str | None, unit: str
-) -> dict[int, tuple[str | None, str | None]]:
-    """The species and the quantity of each column of values, or None where the rows name them."""
-    given = None if quantity is None else _quantity("quantity", quantity)
-    found: dict[int, tuple[str | None, str | None]]
-    if "species" not in bare:
-        others = [
-            k for k in table.rows if k != time and bare[k] not in ("cv", "quantity", "survey")
+    table: Table, keys: list[str], time: int, names: Names, quantity: str | None
+) -> dict[int, tuple[str, str]]:
+    """The species and the quantity of each column of values, where the rows do not name them."""
+    given = "" if quantity is None else _quantity("quantity", quantity)
+    if "species" not in keys:
+        named = [k for k in table.rows if k != time and keys[k] not in ("", *_LABELS)]
+        used = [
+            k for k in named if names.candidates(table.header[k]) or not holds_remarks(table, k)
         ]
-        others = [
-            k
-            for k in others
-            if table.header[k]
-            and (names.candidates(table.header[k]) or not holds_remarks(table, k))
-        ]
-        species = names.match_each_once(table.source, [table.header[k] for k in others])
-        default = None if "quantity" in bare else given or "catch"
-        found = {k: (name, default) for k, name in zip(others, species, strict=True)}
-    elif "value" in bare:
-        if given is None and "quantity" not in bare:
+        species = names.match_each_once(table.source, [table.header[k] for k in used])
+        found = {k: (name, given or "catch") for k, name in zip(used, species, strict=True)}
+    elif "value" in keys:
+        if not given and "quantity" not in keys:
             raise InputError(f"{table.source} has no column 'quantity'. Add it, or give quantity=.")
-        found = {bare.index("value"): (None, None if "quantity" in bare else given)}
+        found = {keys.index("value"): ("", given)}
     else:
-        found = {k: (None, name) for k, name in enumerate(bare) if name in QUANTITIES}
+        found = {k: ("", key) for k, key in enumerate(keys) if key in QUANTITIES}
     if not found:
         raise InputError(
             f"{table.source} needs the columns species, quantity and value, or a column for each "
             f"species. It has {', '.join(table.header):.200}."
         )
-    for k in found:
-        stated = re.search(r"[(\[](.*)[)\]]", table.header[k])
-        if stated and re.search(_SCALED, stated[1]) and normalized(stated[1]) != normalized(unit):
-            raise InputError(f"{table.source}: {table.header[k]!r} is not in {unit}. Convert it.")
     return found
+
+
+def _check_unit(table: Table, column: int, unit: str) -> None:
+    stated = re.search(_BRACKETS, name := table.header[column])
+    if stated and re.search(_SCALED, stated[1]) and normalized(stated[1]) != normalized(unit):
+        raise InputError(f"{table.source}: the column {name!r} is not in {unit}. Convert it.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -114,7 +115,7 @@ def autocorrelation(misfit: Misfit) -> float:
     series, scaled = misfit.series, misfit.best.residuals / misfit.deviations
     keys = list(zip(series.species, series.quantity, series.survey, series.time, strict=True))
     order = sorted(range(len(keys)), key=keys.__getitem__)
-    pairs = [(a, b) for a, b in zip(order, order[1:], strict=False) if keys[a][:3] == keys[b][:3]]
+    pairs = [(a, b) for a, b in pairwise(order) if keys[a][:3] == keys[b][:3]]
     if not pairs or np.abs(misfit.best.residuals).max() < 0.01:  # which may be the solver's own
         return 0.0
     earlier, later = scaled[np.transpose(pairs)]

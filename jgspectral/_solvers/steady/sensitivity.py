@@ -98,7 +98,9 @@ def sensitivity(
         | {"frequency": omegas, **base.coords},
         netcdf.file_attributes("sensitivity", steady.model, steady.settings) | base.attrs,
     )
-    return found if np.ndim(frequency) else found.squeeze("frequency", drop=frequency is None)
+    return (
+        found if np.asarray(frequency).ndim else found.squeeze("frequency", drop=frequency is None)
+    )
 
 
 def _frequencies(given: ArrayLike | None) -> Array:
@@ -126,7 +128,7 @@ class _Response:
     def _changed(self, path: str, value: float) -> AnySystem | None:
         """None if the value is not allowed, as beyond an efficiency of 1."""
         try:
-            model = self._steady.model.replace({path: value})
+            model: Any = self._steady.model.replace({path: value})
             return type(self._system)(model, self._system._equations.settings)
         except InputError:
             return None
@@ -145,10 +147,8 @@ class _Response:
         ).items()
 
         def derivative(change: Array, first: AnySystem, second: AnySystem) -> Array:
-            ends = (
-                as_result(first, self._y + low * change),
-                as_result(second, self._y + high * change),
-            )
+            pairs = (first, low), (second, high)
+            ends = [as_result(s, np.maximum(self._y + step * change, 0)) for s, step in pairs]
             return (self._listed(ends[1]) - self._listed(ends[0])) / (high - low)
 
         rows = []
