@@ -40,7 +40,7 @@ def plot(
     ax : Axes or list of Axes, optional
         Where to draw the main panel, or each panel.
     variable : str, optional
-        What to draw of a sweep, a sensitivity or a forecast.
+        What to draw of a sweep, a sensitivity, a forecast or a bifurcation diagram.
     spectrum : {"biomass", "number"}, optional
         What the spectra show, if the picture has any.
     species : str or list of str, optional
@@ -61,10 +61,15 @@ def plot(
                 return canvas.finish()
         result = load(result)
     kind = result.kind if isinstance(result, Result) else dataset_of(result).attrs["kind"]
-    if variable is not None and kind not in (netcdf.SWEEP_KIND, "sensitivity", "forecast"):
+    if variable is not None and kind not in (
+        netcdf.SWEEP_KIND,
+        "sensitivity",
+        "forecast",
+        "bifurcation_diagram",
+    ):
         raise InputError(
-            f"variable is for sweeps, sensitivities, forecasts and comparisons, and this is a "
-            f"{kind}. Leave it out."
+            f"variable is for sweeps, sensitivities, forecasts, bifurcation diagrams and "
+            f"comparisons, and this is a {kind}. Leave it out."
         )
     if isinstance(result, Result):
         return result.plot(path, ax=ax, spectrum=spectrum, species=species)

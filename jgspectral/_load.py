@@ -13,6 +13,7 @@ from ._results.fit import Fit
 from ._results.fluctuations import Fluctuations, StationaryFluctuations
 from ._results.group_fits import GroupFits
 from ._results.history_fit import HistoryFit
+from ._results.periodic import PeriodicState
 from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
 from ._results.stability import Stability
@@ -39,6 +40,7 @@ RESULTS: tuple[type[Result], ...] = (
     Diet,
     GroupFits,
     HistoryFit,
+    PeriodicState,
 )
 
 

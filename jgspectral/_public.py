@@ -31,6 +31,7 @@ from ._results.fit import Fit
 from ._results.fluctuations import Fluctuations, StationaryFluctuations
 from ._results.group_fits import GroupFits
 from ._results.history_fit import HistoryFit
+from ._results.periodic import PeriodicState
 from ._results.run import Run
 from ._results.simulation import Ensemble, Simulation
 from ._results.stability import Stability
@@ -48,9 +49,12 @@ from ._solvers.fitting.forecast import forecast
 from ._solvers.grid_error import grid_error
 from ._solvers.runs.solve import solve
 from ._solvers.stability.bifurcation import find_bifurcation
+from ._solvers.stability.boundary import stability_boundary
 from ._solvers.stability.leading_modes import stability
 from ._solvers.steady.sensitivity import sensitivity
 from ._solvers.steady.steady_state import steady_state
+from ._solvers.waves.diagram import bifurcation_diagram
+from ._solvers.waves.periodic_state import periodic_state
 from ._survey.fit import fit_exponent
 from ._survey.groups import fit_groups
 from ._survey.reader import read_spectrum
@@ -89,6 +93,7 @@ __all__ = [
     "MeasuredSpectrum",
     "MixtureKernel",
     "Model",
+    "PeriodicState",
     "Plankton",
     "PowerLaw",
     "PowerLawKernel",
@@ -116,6 +121,7 @@ __all__ = [
     "WebSystem",
     "YieldCurve",
     "__version__",
+    "bifurcation_diagram",
     "calibrate",
     "diet",
     "discretize",
@@ -127,6 +133,7 @@ __all__ = [
     "grid_error",
     "load",
     "maximum_yield",
+    "periodic_state",
     "plot",
     "plot_comparison",
     "plot_sweep",
@@ -140,6 +147,7 @@ __all__ = [
     "simulate",
     "solve",
     "stability",
+    "stability_boundary",
     "steady_state",
     "stochastic",
     "sweep",

@@ -29,8 +29,16 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 3
 SWEEP_KIND = "sweep"
-TABLE_KINDS = ("sensitivity", "reference_points", "annual_catch", "forecast")
+TABLE_KINDS = (
+    "sensitivity",
+    "reference_points",
+    "annual_catch",
+    "forecast",
+    "bifurcation_diagram",
+    "stability_boundary",
+)
 """The other kinds of result that are plain Datasets."""
+_WITH_PARAMETERS = (SWEEP_KIND, "bifurcation_diagram", "stability_boundary")
 
 LOCK = held_across_forks(threading.RLock())
 """Held during every use of netCDF-C, which crashes if two threads are in it, even for two files."""
@@ -97,9 +105,9 @@ def stored_arrays(dataset: xr.Dataset, *names: str) -> dict[str, Any]:
 
 
 def _stored_names(dataset: xr.Dataset) -> dict[str, str]:
-    """How a file spells those parameters of a sweep whose paths NetCDF would refuse or alter."""
-    is_sweep = dataset.attrs.get("kind") == SWEEP_KIND and "settings" in dataset.attrs
-    paths = stored_settings(dataset)["parameters"] if is_sweep else ()
+    """How a file spells those varied parameters whose paths NetCDF would refuse or alter."""
+    varies = dataset.attrs.get("kind") in _WITH_PARAMETERS and "settings" in dataset.attrs
+    paths = stored_settings(dataset)["parameters"] if varies else ()
     return {
         path: urllib.parse.quote(path, safe="")
         for path in paths

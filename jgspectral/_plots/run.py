@@ -23,7 +23,7 @@ from .spectra import (
 from .units import Units
 
 
-def draw_run(canvas: Canvas, dataset: xr.Dataset) -> None:
+def draw_run(canvas: Canvas, dataset: xr.Dataset, note: str = "") -> None:
     """The dataset may be on disk, and too large for memory."""
     last = Spectra.last_in(dataset)
     names = canvas.selected(last.species)
@@ -31,8 +31,9 @@ def draw_run(canvas: Canvas, dataset: xr.Dataset) -> None:
         _draw_web(canvas, dataset, last, names)
     else:
         _draw_community(canvas, dataset, last)
-    status = dataset.attrs.get("status", "complete")
-    canvas.title(style.caption(stored_settings(dataset)) + f", {status}" * (status != "complete"))
+    if (status := dataset.attrs.get("status", "complete")) != "complete":
+        note = status
+    canvas.title(style.caption(stored_settings(dataset)) + f", {note}" * bool(note))
 
 
 def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[str]) -> None:

@@ -73,6 +73,7 @@ def amount_axis(panel: Axes, which: str, series: Any, decades: float = 4) -> Non
         return
     low = max(min(max(each.min(), each.max() / 10**decades) for each in series), 1e-12 * max(peaks))
     panel.set(**{f"{which}scale": "log", f"{which}lim": (low / 1.5, 1.5 * max(peaks))})
+    getattr(panel, f"{which}axis").set_minor_formatter("")
 
 
 def effort_axis(panel: Axes, parameter: str, efforts: Array) -> None:

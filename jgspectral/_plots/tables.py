@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from .branches import draw_boundary, draw_diagram
 from .history import draw_annual_catch, draw_forecast
 from .reference_points import draw_reference_points
 from .sensitivity import draw_sensitivity
@@ -11,4 +12,6 @@ DRAWERS: dict[str, Callable[..., None]] = {
     "reference_points": draw_reference_points,
     "annual_catch": draw_annual_catch,
     "forecast": draw_forecast,
+    "bifurcation_diagram": draw_diagram,
+    "stability_boundary": draw_boundary,
 }

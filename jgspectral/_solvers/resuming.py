@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .._results.periodic import PeriodicState
 from .._results.run import Run
 from .._results.simulation import Ensemble, Simulation
 from .._results.steady import SteadyState
@@ -9,7 +10,7 @@ from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
 
-Earlier = Run | SteadyState | Simulation
+Earlier = Run | SteadyState | PeriodicState | Simulation
 
 
 def clock(initial: Any, times: Any) -> tuple[float, Array]:

@@ -20,7 +20,8 @@ from ..._tools.threads import one_thread
 from ..._tools.types import Array, PathLike
 from ..._web.constraints import ConstrainedEquations, EggLimitedEquations
 from ..._web.equations import WebEquations
-from ..steady.continuation import Point, Steps, continued
+from ..continuation import Steps
+from ..steady.continuation import Point, steady_states
 from ..steady.extinction import Populations
 from ..steady.newton import newton_with_invaders
 from ..steady.search import converge
@@ -190,7 +191,7 @@ def _from_state(equations: ConstrainedEquations, state: Array | None) -> Array |
     start = equations.with_observed_species(state)
     family = functools.partial(equations.on_the_way, start)
     first = Point(0.0, family(0), converge(family(0), start, _ON_THE_WAY)[0])
-    for point in continued(family, first, 1.0, _STEPS, _ON_THE_WAY, _has_yields):
+    for point in steady_states(family, first, 1.0, _STEPS, _ON_THE_WAY, _has_yields):
         if point.value == 1:
             with np.errstate(all="ignore"):
                 y, _, is_final = newton_with_invaders(equations, point.y, _TOLERANCE)

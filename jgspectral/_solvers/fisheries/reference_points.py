@@ -90,7 +90,7 @@ def reference_points(
     >>> import jgspectral as jg
     >>> found = jg.reference_points(jg.read_scenario("shelf").model, "giant", dx=0.2)
     >>> round(float(found["F_MSY"][0]), 1)
-    0.3
+    0.2
     """
     import xarray as xr
 

@@ -93,17 +93,21 @@ class _Attempt(NamedTuple):
     clipped: tuple[int, float]  # the number of negative values, and the deepest
 
 
+def check_rtol(rtol: float) -> float:
+    if not 1e-12 <= (rtol := checks.finite("rtol", rtol)) <= 0.1:
+        raise InputError(
+            f"rtol must lie between 1e-12 and 0.1, got {rtol:g}. 1e-4 suits most runs."
+        )
+    return rtol
+
+
 class Stepper:
     """Holds the time ``t`` and the state ``y``, and advances them."""
 
     def __init__(
         self, problem: Problem, t: float, y: Array, rtol: float, max_step: float | None
     ) -> None:
-        self.rtol = checks.finite("rtol", rtol)
-        if not 1e-12 <= self.rtol <= 0.1:
-            raise InputError(
-                f"rtol must lie between 1e-12 and 0.1, got {self.rtol:g}. 1e-4 suits most runs."
-            )
+        self.rtol = check_rtol(rtol)
         self.max_step = math.inf if max_step is None else checks.positive("max_step", max_step)
         self.settings = {"rtol": self.rtol, "max_step": max_step and self.max_step}
         self.problem, self.t, self.y = problem, t, y

@@ -52,17 +52,17 @@ def modes_on_own_grid(
     if problem.settings.scheme != source.settings.scheme:
         # A first-order scheme may rank the modes differently, so it needs a seed of its own.
         source = problem.at(max(problem.seed_spacing, 2 * problem.dx))
-        return _from_seed(strategy.find(source, count), source, problem, strategy, count)
+        return from_seed(strategy.find(source, count), source, problem, strategy, count)
     if min(how_many(seed, count), len(seed)) > len(series.modes):
         with suppress(LostMode):
-            if found := _from_seed(seed, source, problem, strategy, count):
+            if found := from_seed(seed, source, problem, strategy, count):
                 return found
     if series.finest is problem:
         return series.modes
     return strategy.refine(series.modes, series.finest, problem, count)
 
 
-def _from_seed(
+def from_seed(
     modes: list[Mode], source: Eigenproblem, problem: Eigenproblem, strategy: Strategy, count: int
 ) -> list[Mode]:
     for dx in [source.dx / k for k in _STEPS_TO_OWN_GRID if source.dx / k >= 2 * problem.dx]:

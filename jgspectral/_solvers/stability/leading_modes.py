@@ -65,7 +65,7 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
     system = check_steady(steady).system
     problem = Eigenproblem(system._equations, steady.u[system.free], steady.residual)
     with np.errstate(all="ignore"):  # a failed iteration is noticed by its result
-        modes, series = _modes_and_series(problem, count, method)
+        modes, series = modes_and_series(problem, count, method)
     values, vectors = _listed(modes, count, problem)
     error = series.limit.error(complex(values[0]))
     result = Stability(
@@ -83,7 +83,7 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
     return result, series.limit.growth_error(result.growth_rate)
 
 
-def _modes_and_series(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Series]:
+def modes_and_series(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Series]:
     """The modes on the problem's grid, and the series that gives the limit of the leading one."""
     strategy = choose_strategy(problem)
     series: Series | None = None

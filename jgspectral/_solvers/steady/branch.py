@@ -11,7 +11,8 @@ from ..._operator.settings import GridOptions
 from ..._operator.system import AnySystem
 from ..._results.steady import SteadyState
 from ..._tools.errors import SolverError, collecting_warnings
-from .continuation import Point, Steps, continued
+from ..continuation import Steps
+from .continuation import Point, steady_states
 from .steady_state import TOLERANCE, steady_state
 
 # Bisection stops at this share of its bracket, since states are slow to find near a collapse.
@@ -69,7 +70,7 @@ class Branch:
 
         known, distance = self.states[origin], abs(value - origin)
         start: Point[Equations] = Point(origin, known.system._equations, known.u[known.system.free])
-        for point in continued(
+        for point in steady_states(
             equations_at, start, value, Steps(distance, distance / 4), TOLERANCE
         ):
             if point.value == value:

@@ -1,13 +1,14 @@
 """Following a steady state along a parameter."""
 
-import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..._operator.interfaces import SteadyEquations
 from ..._tools.types import Array
+from ..continuation import Steps, continued
 from .newton import Residual, newton_with_invaders, relax
 
 Family = TypeVar("Family", bound=SteadyEquations)
@@ -23,18 +24,7 @@ class Point(NamedTuple, Generic[Family]):
     y: Array
 
 
-class Steps(NamedTuple):
-    """The lengths of the steps in the parameter. A step that fails is halved."""
-
-    first: float
-    shortest: float
-    longest: float = math.inf
-    growth: float = 2.0  # after a step that succeeds
-    leaps: tuple[float, ...] = ()
-    """The distances beyond a fold at which relaxation looks for another branch."""
-
-
-def continued(
+def steady_states(
     equations_at: Callable[[float], Family],
     point: Point[Family],
     stop: float,
@@ -44,35 +34,23 @@ def continued(
 ) -> Iterator[Point[Family]]:
     """The steady states after ``point`` on the way to ``stop``, as far as they can be followed.
 
-    Each is predicted along the tangent and corrected by Newton's method. Species may die out or
-    invade on the way, and a state that an absent species could invade counts as a failed step.
+    Each is predicted along the tangent, or in a leap by relaxation, and corrected by Newton's
+    method. Species may die out or invade on the way, and a state that an absent species could
+    invade counts as a failed step.
     """
 
-    def attempt(length: float, is_leap: bool = False) -> Point[Family] | None:
-        remaining = stop - point.value
-        value = stop if length >= abs(remaining) else point.value + math.copysign(length, remaining)
+    def step(last: Point[Family], value: float, is_leap: bool = False) -> Point[Family] | None:
         equations = equations_at(value)
         with np.errstate(all="ignore"):  # a wild iterate shows in its residual
             if is_leap:
-                guess = relax(equations, point.y, _LEAP_ROUNDS, _LEAP_DAMPING)[0]
+                guess = relax(equations, last.y, _LEAP_ROUNDS, _LEAP_DAMPING)[0]
             else:
-                guess = _predicted(point, equations)
+                guess = _predicted(last, equations)
             y, _, is_final = newton_with_invaders(equations, guess, tolerance)
         found = Point(value, equations, y)
         return found if is_final and equations.is_sound(y) and accepts(found) else None
 
-    length = steps.first
-    while point.value != stop:
-        length = min(length, abs(stop - point.value))
-        while (found := attempt(length)) is None and length / 2 >= steps.shortest:
-            length /= 2
-        for leap in steps.leaps:
-            if found is None:
-                found, length = attempt(leap, is_leap=True), leap
-        if found is None:
-            return
-        yield (point := found)
-        length = min(steps.growth * length, steps.longest)
+    return continued(step, point, stop, steps, partial(step, is_leap=True))
 
 
 def _predicted(point: Point[Family], equations: Family) -> Array:

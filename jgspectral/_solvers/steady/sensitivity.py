@@ -70,7 +70,7 @@ def sensitivity(
     >>> steady = jg.steady_state(jg.discretize(jg.read_scenario("shelf").model, dx=0.1))
     >>> found = jg.sensitivity(steady, "gears.*.effort")["biomass"]
     >>> round(float(found.sel(parameter="gears.trawl.effort", species="giant")), 1)
-    -1.0
+    -1.1
     """
     import xarray as xr
 

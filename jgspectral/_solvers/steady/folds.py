@@ -1,0 +1,99 @@
+"""A whole branch of steady states, which may turn back at folds."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..._operator.envelope import FLOOR
+from ..._tools.types import Array
+from ..continuation import Arc, Steps, along_arc
+from .continuation import Family, Point, steady_states
+from .newton import Residual
+
+_TOLERANCE, _NUDGE = 1e-8, 1e-6
+_JUMP = 0.3  # a step that changes a spectrum's biomass by this share may have left the branch
+_MOST_FOLDS, _MOST_ON_ARC, _MOST_CORRECTIONS = 6, 60, 10
+
+
+def whole_branch(
+    equations_at: Callable[[float], Family], start: Point[Family], stop: float, step: float
+) -> Iterator[Point[Family]]:
+    """The states after ``start``, which sets out toward ``stop``, until the parameter is 0 or 1.
+
+    Steps in the parameter let species die out and invade. Where they fail, steps along the arc
+    lead around the fold.
+    """
+    points, steps = [start], Steps(step, step / 32, step)
+
+    def is_close(point: Point[Family]) -> bool:
+        old, new = _biomasses(points[-1]), _biomasses(point)
+        larger = np.maximum(old, new)
+        return bool((np.abs(new - old) <= _JUMP * (larger + 0.02 * np.median(larger))).all())
+
+    for _ in range(_MOST_FOLDS):
+        for point in steady_states(equations_at, points[-1], stop, steps, _TOLERANCE, is_close):
+            points.append(point)
+            yield point
+        count = len(points)
+        if points[-1].value == stop or count < 2:
+            return
+        for point in _around_fold(equations_at, *points[-2:], step):
+            points.append(point)
+            yield point
+        if len(points) == count or points[-1].value in (0, 1):
+            return
+        stop = float(points[-1].value > points[-2].value)
+
+
+def _biomasses(point: Point[Family]) -> Array:
+    biomass = point.y * np.exp(point.equations.positions)
+    return np.array([biomass[part].sum() for part in point.equations.parts])
+
+
+def _around_fold(
+    equations_at: Callable[[float], Family], before: Point[Family], last: Point[Family], step: float
+) -> Iterator[Point[Family]]:
+    """The states that follow these two, until the parameter changes briskly again."""
+    if not np.array_equal(before.equations.positions, last.equations.positions):
+        return
+    floor, weight = FLOOR * last.equations.scale(last.y), last.y.size**-0.5
+
+    def place_of(y: Array, share: float) -> Array:
+        return np.append(weight * np.log1p(y / floor), share)
+
+    def correct(
+        guess: Array, normal: Array, _: Point[Family]
+    ) -> tuple[Array, Point[Family]] | None:
+        y, share = floor * np.expm1(np.maximum(guess[:-1], 0) / weight), float(guess[-1])
+        for _count in range(_MOST_CORRECTIONS):
+            if not 0 <= share <= 1 or not np.isfinite(y).all():
+                break
+            residual = Residual(equations := equations_at(share), y)
+            if residual.size <= _TOLERANCE:
+                return place_of(y, share), Point(share, equations, y)
+            nudge = _NUDGE if share < 0.5 else -_NUDGE
+            pushed = residual.preconditioned(equations_at(share + nudge).for_newton().at(y).change)
+            fixed, by_share = (
+                residual.solved(each, 1e-7)
+                for each in (residual.change, (pushed - residual.change) / nudge)
+            )
+            across = normal[:-1] * weight * (y + FLOOR * equations.scale(y)) / (y + floor)
+            miss = normal @ (guess - place_of(y, share))
+            change = (miss - across @ fixed) / (across @ by_share + normal[-1])
+            y, share = (
+                residual.advanced(fixed + change * by_share),
+                share + change * (normal[-1] != 1),
+            )
+        return None
+
+    place = place_of(last.y, last.value)
+    chord = place - place_of(before.y, before.value)
+    length = float(np.linalg.norm(chord))
+    start = Arc(0.0, place, chord / length, last)
+    with np.errstate(all="ignore"):  # a wild iterate shows in its residual
+        points, arcs = [], along_arc(correct, start, Steps(length, length / 16, 0.15))
+        for arc, _ in zip(arcs, range(_MOST_ON_ARC), strict=False):
+            points.append(arc.found)
+            if len(points) > 1 and abs(arc.found.value - points[-2].value) > step / 4:
+                break
+    yield from points

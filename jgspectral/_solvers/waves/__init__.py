@@ -1,0 +1,1 @@
+"""Periodic solutions, and the branches on which they lie."""
