@@ -53,7 +53,7 @@ def draw_simulation(canvas: Canvas, dataset: xr.Dataset) -> None:
     canvas.title(f"{process}, volume {settings['volume']:.5g}, seed {settings['seed']}")
 
 
-def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset) -> None:
+def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset, spectrum: xr.Dataset | None) -> None:
     noise, second = canvas.panels(2)
     units = Units.of(stored_model(dataset))
     last = dataset.isel(t=-1) if "t" in dataset.dims else dataset
@@ -62,24 +62,33 @@ def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset) -> None:
     cells = np.flatnonzero(biomass > 1e-4 * biomass.max())
     x, covariance = last["x"].values[cells], last["covariance"].values[np.ix_(cells, cells)]
     noise.axhline(1, color="0.4", linewidth=1, label="Poisson")
-    noise.plot(np.exp(x), np.diag(covariance) / mean[cells], label="linear noise")
+    # A narrow cell is nearly Poisson whatever the model, so the bands have widths of their own.
+    dx = stored_settings(dataset)["dx"]
+    whole = last["covariance"].values
+    for count in sorted({max(1, round(width / dx)) for width in (0.25, 1)}):
+        low = cells[np.isin(cells + count - 1, cells)]
+        centres = np.exp(last["x"].values[low] + (count - 1) * dx / 2)
+        variance = np.array([whole[k : k + count, k : k + count].sum() for k in low])
+        numbers = np.convolve(mean, np.ones(count), "valid")[low]
+        noise.plot(centres, variance / numbers, label=f"bands {count * dx:.2g} wide in log mass")
     units.label_axes(noise, "mass", "variance of the count over its mean")
     noise.set_title(
         f"Fluctuations at $t$ = {float(last['t']):g}" if "t" in last else "Fluctuations"
     )
     noise.legend()
-    if "power" in dataset:
-        selected = cells[np.linspace(0, cells.size - 1, 6).astype(int)[:-1]]
-        for cell, colour in zip(selected, style.ordered_colours(selected.size), strict=True):
-            label = f"mass {np.exp(float(last['x'][cell])):.3g}"
-            second.plot(
-                last["frequency"], last["power"][:, cell] / mean[cell], color=colour, label=label
-            )
-        second.set(xscale="log", yscale="log", xlabel=r"frequency, $\omega$ (per unit time)")
-        second.set(ylabel="power over the mean count (time)", title="Power spectra")
+    if spectrum is not None:
+        frequency = spectrum["frequency"].values[1:]
+        shares = np.array([(p / p.integrate("frequency")).values[1:] for p in spectrum.values()])
+        shown = (shares * frequency > 0.005).any(axis=0)  # where the variance lies
+        shown = frequency <= frequency[shown].max(initial=frequency[0])
+        for name, share in zip(spectrum.data_vars, shares, strict=True):
+            second.plot(frequency[shown], style.positive(share[shown]), label=name)
+        second.set(xscale="log", yscale="log")
+        second.set(xlabel=r"angular frequency, $\omega$ (per unit time)")
+        second.set(ylabel="power over the variance (time)", title="Power spectra of the totals")
         second.legend()
     else:
-        deviation = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
+        deviation = np.sqrt(np.where(np.diag(covariance) > 1e-300, np.diag(covariance), np.inf))
         correlation = covariance / np.outer(deviation, deviation)
         np.fill_diagonal(correlation, np.nan)
         limit = np.nanmax(np.abs(correlation), initial=1e-3)

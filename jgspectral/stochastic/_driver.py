@@ -17,7 +17,7 @@ from .._results.run import Run
 from .._results.simulation import Simulation
 from .._results.steady import SteadyState
 from .._tools import checks
-from .._tools.errors import InputError, Interrupted
+from .._tools.errors import InputError, Interrupted, warn
 from .._tools.interrupts import uninterrupted
 from .._tools.progress import progress_bar
 from .._tools.types import Array, Profile
@@ -79,6 +79,16 @@ def check_event_count(events: float, max_events: float) -> None:
             f"This run would take about {events:.1g} events, above max_events = {limit:g}; a core "
             "does a few million a second. Use a smaller volume or a shorter time, or raise "
             "max_events. In a large volume the deterministic equation is accurate."
+        )
+
+
+def warn_if_empty(volume: float, consumers: float) -> None:
+    """Warn if the expected number of ``consumers`` rounds to none."""
+    if 0 < consumers < 0.5:
+        warn(
+            f"volume = {volume:g} holds nobody who feeds: {consumers:.2g} consumers are expected "
+            f"in it, so little or nothing will happen. A volume of {1e3 * volume / consumers:.1g} "
+            "holds about a thousand. If that is too costly, use stochastic.fluctuations."
         )
 
 

@@ -15,7 +15,14 @@ from .._solvers.resuming import clock
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
-from ._driver import EffortSegment, Initial, check_event_count, random_stream, run_process
+from ._driver import (
+    EffortSegment,
+    Initial,
+    check_event_count,
+    random_stream,
+    run_process,
+    warn_if_empty,
+)
 from ._individual_loop import (
     LOST_SHARE,
     LOST_TAGGED_MASS,
@@ -198,6 +205,7 @@ def simulate(
     number = population.numbers.sum()
     checks.fits_in_memory(f"A population of {number:.3g}", 56 * number, "Use a smaller volume.")
 
+    warn_if_empty(population.volume, population.numbers[1:].sum())
     process = _Individuals(model, tables, population.draw(random), cohort, (x, bin_width), random)
     settings = seeds | {
         "process": "individuals",

@@ -14,7 +14,7 @@ from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.errors import InputError
 from .._tools.types import Array
-from ._driver import EffortSegment, Initial, random_stream, run_process
+from ._driver import EffortSegment, Initial, random_stream, run_process, warn_if_empty
 from ._lattice import Lattice, LatticeProcess, Meals
 from ._resume import continued_counts, total_so_far
 
@@ -111,6 +111,8 @@ def langevin(
     counts, clipped = volume * system.dx * u, total_so_far(initial, "clipped")
     if isinstance(initial, Simulation):
         counts = continued_counts(initial, system, u, volume, "langevin")
+    else:
+        warn_if_empty(volume, volume * lattice.consumers(u))
     process = _LangevinEquation(
         lattice, counts, clipped, volume * system.dx, float(turnover), random
     )

@@ -5,11 +5,35 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._community.equations import CommunityEquations
 from .._community.system import System, community_of
 from .._operator.shifts import lattice_weights
 from .._tools import checks
-from .._tools.errors import InputError
+from .._tools.errors import InputError, warn
 from .._tools.types import Array
+
+_MOST_DIFFUSION = 1.5  # the lattice's over the true one
+
+
+def warn_if_coarse(equations: CommunityEquations) -> None:
+    """Warn if the cells blur the kernel, or its jumps on a level biomass spectrum."""
+    feeding, dx, width = equations.feeding, equations.settings.dx, equations.kernel_width
+    shifts, preference, gain = feeding.map.shifts, feeding.preference, feeding.gain
+    squares = np.expm1(shifts * dx) ** 2 @ feeding.map.weights[0][: shifts.size]
+    ratio = (preference / gain) @ squares / (preference @ gain)
+    if ratio > _MOST_DIFFUSION:
+        jump = np.average(gain, weights=preference)
+        warn(
+            f"The lattice with dx = {dx:g} is too coarse for the kernel: most jumps are shorter "
+            f"than a cell, so growth spreads sizes {ratio:.1f} times as fast as it should, and "
+            f"variances are distorted. Use a dx of {jump / 2:.1g} or less. Linear noise on the "
+            "default scheme, and simulate, have no such error."
+        )
+    elif 0 < width < dx:
+        warn(
+            f"dx = {dx:g} is too coarse for the kernel, which is {width:.2g} wide, so variances "
+            f"are distorted. Use a dx of {width / 5:.1g} or less."
+        )
 
 
 class Lattice:
@@ -36,6 +60,7 @@ class Lattice:
                 f"At dx = {system.dx:g} rates are shared among cells, so the system has no list of "
                 "events. Use a larger dx, or discretize with rate_spacing=0."
             )
+        warn_if_coarse(equations)
         feeding = equations.feeding
         self.system = system
         self.search = system.model.search_rate(system.x) * feeding.growing
@@ -46,9 +71,14 @@ class Lattice:
         self.preference = feeding.preference
         shifts, weights = lattice_weights(feeding.gain, system.dx, system.scheme)
         self.shift, self.further = shifts[0], weights[1]
+        self._consumers = equations.grid.hunting_share()
         self.mortality = equations.mortality
         unfished = equations.selectivity is None
         self.selectivity: Any = np.zeros(system.x.size) if unfished else equations.selectivity
+
+    def consumers(self, u: Array) -> float:
+        """The number of individuals that feed, per unit volume."""
+        return float(self.system.dx * self._consumers @ u)
 
 
 class Meals:

@@ -1,4 +1,4 @@
-"""Van Kampen's linear-noise approximation on the lattice.
+"""Van Kampen's linear-noise approximation on the cells of a system.
 
 With n = Ω φ + √Ω ξ and φ = u dx, the fluctuations obey dξ = A ξ dt + √B dW.
 """
@@ -14,9 +14,10 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._community.system import System
+from .._community.equations import CommunityEquations
+from .._community.system import System, community_of
 from .._operator.envelope import cap_death_rates, envelope
-from .._results.fluctuations import Fluctuations, StationaryFluctuations
+from .._results.fluctuations import Fluctuations, Relaxation, StationaryFluctuations
 from .._results.steady import SteadyState, check_steady
 from .._solvers.runs.solve import solve
 from .._solvers.runs.start import starting_point
@@ -26,7 +27,9 @@ from .._tools.progress import progress_bar
 from .._tools.threads import one_thread
 from .._tools.types import Array
 from ._driver import Initial
-from ._lattice import Lattice, Meals
+from ._lattice import warn_if_coarse
+
+_UNCHANGED = 1e-8  # a step is used again while the state is within this share of its envelope
 
 
 def noise_matrices(system: System, u: ArrayLike, t: float = 0.0) -> tuple[Array, Array]:
@@ -35,7 +38,7 @@ def noise_matrices(system: System, u: ArrayLike, t: float = 0.0) -> tuple[Array,
     Parameters
     ----------
     system : System
-        Its scheme must be ``"pivot"`` or ``"bracket"``.
+        Of a ``Model``, with the jump equation. The default scheme is of second order.
     u : array_like
         The density on ``system.x``.
     t : float
@@ -45,25 +48,65 @@ def noise_matrices(system: System, u: ArrayLike, t: float = 0.0) -> tuple[Array,
     -------
     drift, noise : ndarray
         A = Σ ν ∂a/∂φ and B = Σ a ν νᵀ, over all events with rate a per volume and change ν.
+        A is the Jacobian of the system without its limiter and rate mesh. Some of the panel
+        scheme's rates are negative, so there B need not be positive definite.
     """
-    lattice = Lattice(system)
+    equations = _checked_equations(system, 10)
     u = checks.density("u", checks.real_array("u", u), system.x)
-    return _matrices(lattice, Meals(lattice), u, t)
+    return _matrices(equations, u, t)
 
 
-def _matrices(lattice: Lattice, meals: Meals, u: Array, t: float) -> tuple[Array, Array]:
-    system = lattice.system
-    # Kernel weights are integrals over a cell, so the constants multiply u of the prey, not φ.
-    phi, constant, kinds = u * system.dx, meals.constant / system.dx, np.arange(meals.constant.size)
-    slopes = np.concatenate([constant * phi[meals.prey], constant * phi[meals.predator]])
-    places = np.tile(kinds, 2), np.concatenate([meals.predator, meals.prey])
-    gradient = sparse.csr_array((slopes, places), shape=(kinds.size, u.size))
-    rates = constant * phi[meals.predator] * phi[meals.prey]
-    drift = (meals.changes @ gradient).toarray()[:, system.free]
-    noise = ((meals.changes * rates) @ meals.changes.T).toarray()
-    effort = system.model.fishing.effort_at(t) if system.model.fishing else 0.0
-    deaths = (lattice.mortality + effort * lattice.selectivity)[system.free]
-    return drift - np.diag(deaths), noise + np.diag(deaths * phi[system.free])
+def _checked_equations(system: System, matrices: int, remedy: str = "") -> CommunityEquations:
+    """The equations with a rate for each pair of cells, if so many dense matrices fit."""
+    equations = community_of(system, "The stochastic model")
+    if system.equation != "jump":
+        raise InputError(
+            f"The noise comes from single meals, and equation = {system.equation!r} has none. "
+            "Use discretize(model, dx) with the default equation, 'jump'."
+        )
+    size = equations.positions.size
+    checks.fits_in_memory(
+        f"The linear noise of {size:,} cells at dx = {system.dx:g}",
+        8.0 * matrices * size**2,
+        f"Use a larger dx{remedy}. With the default scheme 0.02 suits most models.",
+    )
+    if equations.operator.mesh.stride > 1:
+        equations = equations.regridded(rate_spacing=0)
+    warn_if_coarse(equations)
+    return equations
+
+
+def _matrices(equations: CommunityEquations, u: Array, t: float) -> tuple[Array, Array]:
+    """Sum over the meals in which cell i eats from cell j and moves up by q, and over deaths.
+
+    Their change is ν = (e_{i+q} − e_i) − e_j. So ν νᵀ has a part from the move, one from the
+    kill, and their product. Each is summed over all pairs at once.
+    """
+    feeding, grid, free, dx = equations.feeding, equations.grid, equations.free, equations.grid.dx
+    phi, size, search = u * dx, u[free].size, equations.model.search_rate(grid.x)
+    growing, hunting = search * feeding.growing, search * grid.hunting_share()
+    prey = u * grid.prey_share()
+
+    def by_pair(kernel: Array) -> Array:
+        """The kernel as [predator, prey]. Its weights are integrals over a cell, hence the dx."""
+        return scipy.linalg.toeplitz(np.pad(kernel, (0, size))[:size] / dx, np.zeros(size))
+
+    kills = hunting[free, None] * by_pair(feeding.preference)
+    losses = (equations.mortality[equations.start :] + equations.fishing(t))[equations.unknown]
+    losses += phi[free] @ kills
+    drift, noise = -np.diag(losses) - (kills * phi[free]).T, np.diag(losses * phi[free])
+    product, places = np.zeros((size, size)), sparse.csc_array(sparse.eye(u.size))[free]
+    for shift, weights in zip(feeding.map.shifts.tolist(), feeding.map.weights[0], strict=False):
+        # Column i is e_{i+q} − e_i on the free cells.
+        move = places @ sparse.csc_array(sparse.eye(u.size, k=-min(shift, u.size))) - places
+        kernel = feeding.preference * weights
+        rates, pairs = growing * np.convolve(prey, kernel)[: u.size], by_pair(kernel)
+        drift += (move * rates).toarray()[:, free]
+        drift += (move[:, free] * (growing * phi)[free]) @ pairs
+        noise += ((move * (rates * phi)) @ move.T).toarray()
+        product += (move[:, free] * (hunting * phi)[free]) @ pairs
+    product *= phi[free]
+    return drift, noise - product - product.T
 
 
 @one_thread()
@@ -81,7 +124,7 @@ def fluctuations(
     Parameters
     ----------
     system : System
-        Its scheme must be ``"pivot"`` or ``"bracket"``.
+        Of a ``Model``, with the jump equation. The default scheme is of second order.
     initial : callable, array_like or result
     times : array_like
     progress : bool, optional
@@ -96,14 +139,10 @@ def fluctuations(
     -------
     Fluctuations
     """
-    lattice = Lattice(system)
+    community_of(system, "The stochastic model")
     start, u, times, *_ = starting_point(system, initial, times)
+    equations = _checked_equations(system, 2 * times.size + 16, " or fewer times")
     size = u[system.free].size
-    checks.fits_in_memory(
-        f"The covariance of {size:,} cells at {times.size:,} times",
-        8.0 * (times.size + 12) * size**2,
-        "Use a larger dx or fewer times.",
-    )
     current = (
         np.zeros((size, size))
         if covariance is None
@@ -117,13 +156,18 @@ def fluctuations(
     knots = _steps(system, u, start, times, checks.positive("step_change", step_change))
     halves = np.append(np.column_stack([knots[:-1], (knots[:-1] + knots[1:]) / 2]), knots[-1])
     path = solve(system, u, halves, rtol=1e-6, progress=False).u if knots.size > 1 else u[None]
-    meals, covariances = Meals(lattice), [current] if times[0] == start else []
+    covariances, frozen = [current] if times[0] == start else [], np.full(size + 2, np.nan)
     with progress_bar(knots.size - 1, "covariance", progress) as bar:
         for k, length in enumerate(np.diff(knots)):
-            drift, noise = _matrices(lattice, meals, path[2 * k + 1], halves[2 * k + 1])
-            state = path[2 * k + 1, system.free]
-            cap_death_rates(drift, state, envelope(state, system.dx))
-            propagator, added = _frozen_step(drift, noise, length)
+            middle, time = path[2 * k + 1], halves[2 * k + 1]
+            state = middle[system.free]
+            scale = envelope(state, system.dx)
+            effort = system.model.fishing.effort_at(time) if system.model.fishing else 0.0
+            inputs = np.append(state, [length, effort])
+            if not (abs(inputs - frozen) <= _UNCHANGED * np.append(scale, inputs[-2:])).all():
+                drift, noise = _matrices(equations, middle, time)
+                cap_death_rates(drift, state, scale)
+                (propagator, added), frozen = _frozen_step(drift, noise, length), inputs
             current = propagator @ current @ propagator.T + added
             if knots[k + 1] in times:
                 covariances.append(current)
@@ -176,46 +220,49 @@ def stationary_fluctuations(
     Parameters
     ----------
     steady : SteadyState
-        It must be stable, and of a system with the scheme ``"pivot"`` or ``"bracket"``.
+        It must be stable, and of a ``Model`` with the jump equation. The default scheme is of
+        second order.
     frequencies : array_like, optional
-        Angular frequencies ω. By default, 200 over three decades around the slowest mode.
+        The angular frequencies ω of ``power``, the spectra of single cells. By default they span
+        three decades around the slowest mode: 30 of them, or 200 on a pivot or bracket lattice.
+        The result's ``power_spectrum`` does not depend on them.
 
     Returns
     -------
     StationaryFluctuations
         The covariance solves A C + C Aᵀ + B = 0, and the power is diag((iω − A)⁻¹ B (iω − A)⁻ᴴ).
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> steady = jg.steady_state(jg.discretize(jg.read_scenario("stability").model, dx=0.05))
+    >>> noise = jg.stochastic.stationary_fluctuations(steady)
+    >>> round(float(noise.variance(3, 5)["biomass"]))
+    12
     """
-    system = cast(System, check_steady(steady).system)  # noise_matrices refuses a web
-    drift, noise = noise_matrices(system, steady.u)
-    scale = envelope(steady.u[system.free], system.dx)
-    cap_death_rates(drift, steady.u[system.free], scale)
-    # In units of the Poisson deviation all entries are of one size, as the solvers need.
-    unit = np.sqrt(scale)
-    drift, noise = drift * unit / unit[:, None], noise / np.outer(unit, unit)
-    triangle, basis = scipy.linalg.schur(drift, output="complex")
-    leading = np.diag(triangle)[np.diag(triangle).real.argmax()]
+    system = cast(System, check_steady(steady).system)
+    if frequencies is not None:
+        frequencies = checks.increasing("frequencies", frequencies)
+    u = steady.u[system.free]
+    drift, noise = _matrices(_checked_equations(system, 24), steady.u, 0.0)
+    relaxation = Relaxation(drift, u, system.dx)
+    leading = relaxation.eigenvalues[relaxation.eigenvalues.real.argmax()]
     if leading.real >= 0:
         raise InputError(
             f"The steady state is unstable (leading eigenvalue {leading:.4g}), so fluctuations "
             "about it grow without bound and have no stationary covariance. Follow them for a "
             "finite time with fluctuations(), or choose stable parameters."
         )
-    covariance = scipy.linalg.solve_continuous_lyapunov(drift, -noise)
+    covariance = relaxation.covariance(noise)
     if frequencies is None:
-        frequencies = abs(leading) * np.geomspace(0.03, 30, 200)
-    frequencies = checks.increasing("frequencies", frequencies)
-    # With the Lyapunov equation the power is 2 Re diag((iω − A)⁻¹ C): one triangular solve each.
-    rotated, identity = basis.conj().T @ covariance, np.eye(unit.size)
-    responses = (
-        scipy.linalg.solve_triangular(1j * w * identity - triangle, rotated) for w in frequencies
-    )
-    power = np.array([2 * np.einsum("ij,ji->i", basis, response).real for response in responses])
+        frequencies = abs(leading) * np.geomspace(0.03, 30, 30 if system.scheme == "panel" else 200)
     return StationaryFluctuations(
         x=system.x[system.free].copy(),
-        mean=system.dx * steady.u[system.free],
-        covariance=(covariance + covariance.T) / 2 * np.outer(unit, unit),
+        mean=system.dx * u,
+        covariance=covariance,
+        drift=drift,
         frequency=frequencies,
-        power=np.maximum(power, 0) * unit**2,
+        power=np.maximum(relaxation.power(covariance, np.eye(u.size), frequencies), 0),
         model=system.model,
         settings=system.settings,
     )

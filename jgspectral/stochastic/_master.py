@@ -13,7 +13,14 @@ from .._solvers.runs.start import starting_point
 from .._tools import checks
 from .._tools.compile import compiled
 from .._tools.types import Array
-from ._driver import EffortSegment, Initial, check_event_count, random_stream, run_process
+from ._driver import (
+    EffortSegment,
+    Initial,
+    check_event_count,
+    random_stream,
+    run_process,
+    warn_if_empty,
+)
 from ._lattice import Lattice, LatticeProcess, initial_counts
 from ._resume import continued_counts, total_so_far
 
@@ -100,6 +107,7 @@ def simulate_lattice(
     if isinstance(initial, Simulation):
         counts = continued_counts(initial, system, u, volume, "lattice")
     else:
+        warn_if_empty(volume, volume * lattice.consumers(u))
         counts = initial_counts(system, u, volume, random)
     totals = [total_so_far(initial, name) for name in _TOTALS]
     process = _MasterEquation(lattice, counts, totals, volume * system.dx, random)
