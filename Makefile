@@ -28,7 +28,7 @@ wheel:
 	PYTHON=$(PYTHON) bash .ci/check-wheel
 
 benchmarks: $(VENV)/.installed
-	for name in runs food_webs fine_grid time_stepping steady_states robustness stated_errors individuals sweep start_up; do \
+	for name in runs food_webs fine_grid time_stepping steady_states robustness stated_errors individuals linear_noise sweep start_up; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; \
 	done
 
