@@ -46,6 +46,24 @@ class Component:
         check_keys(cls.__name__, [key for key in keywords if mizer_name_hint(key, known)], known)
         return super().__new__(cls)
 
+    @classmethod
+    def _mismatch(cls, keys: set[str]) -> int:
+        """How badly the keys of a table without a type fit this class."""
+        return len(keys ^ set(_required(cls)))
+
+    @classmethod
+    def _as_fields(cls, entries: dict[str, Any]) -> dict[str, Any]:
+        """The entries of a table as keywords of this class."""
+        return entries
+
+    def _members(self) -> Mapping[str, Any]:
+        """What a path can name within this part."""
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with other values of some ``_members``."""
+        return dataclasses.replace(self, **changes)
+
     def _clean(self, name: str, check: Callable[..., Any], *details: Any) -> None:
         """Replace a field by what ``check(name, value, *details)`` returns."""
         object.__setattr__(self, name, check(name, getattr(self, name), *details))
@@ -106,9 +124,10 @@ def from_table(role: str, table: Any) -> Any:
     elif not candidates:
         raise InputError(f"{role} takes a single value, got the table {entries!r:.80}.")
     elif name is None:
-        cls = min(candidates.values(), key=lambda cls: len(set(entries) ^ set(_required(cls))))
+        cls = min(candidates.values(), key=lambda cls: cls._mismatch(set(entries)))
     else:
         cls = candidates[checks.one_of(f"{role} type", name, candidates)]
+    entries = cls._as_fields(entries)
     check_keys(role, entries, [field.name for field in dataclasses.fields(cls)], _required(cls))
     named, fields = dict(cls.by_name), {}
     for key, value in entries.items():

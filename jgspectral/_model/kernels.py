@@ -5,9 +5,11 @@ All are zero for z ≤ 0: predators are larger than their prey.
 
 from __future__ import annotations
 
+import functools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +17,15 @@ from numpy.typing import ArrayLike
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array, Profile
+from . import formula
+from .by_name import ByName
 from .component import Component
+from .outline import ROUND_OFF, Outline, outline
 from .profiles import evaluate
 from .quadrature import hat_integrals
+
+if TYPE_CHECKING:
+    from sympy import Expr, Symbol
 
 STEEPEST_SLOPE = 6.0
 """Kernel tails and transforms are accurate for spectra up to this steep, in d log u / dx."""
@@ -113,7 +121,8 @@ def check_kernel(kernel: Any) -> Kernel:
     if not isinstance(kernel, Kernel):
         raise InputError(
             "kernel must be a GaussianKernel or another of the kernel classes, got "
-            f"{kernel!r:.80}. Wrap a function of z in CustomKernel(function)."
+            f"{kernel!r:.80}. Wrap a SymPy expression, its text or a function of z in "
+            'CustomKernel(...). In a scenario, write kernel = { expression = "z * exp(-2 * z)" }.'
         )
     return kernel
 
@@ -293,36 +302,127 @@ class DeltaKernel(Kernel):
         return 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class CustomKernel(Kernel):
-    """A feeding preference that is given as a Python function.
+    """A feeding preference of your own, as a formula or as a Python function.
 
     Parameters
     ----------
-    function : callable
-        Maps an array of z > 0, the log of the predator:prey mass ratio, to s(z) ≥ 0. It need not
-        decay. Its discontinuities are found by adaptive quadrature.
+    function : sympy.Expr, str or callable
+        s(z) ≥ 0 for z > 0, the log of the predator:prey mass ratio. A formula, in SymPy or as
+        text, must be bounded and decay. It is saved with results, and the symbolic tools take it.
+        A function maps an array of z to s, and need not decay.
     breakpoints : sequence of float
         The edges in z of any feature narrower than a cell, which the quadrature could step over.
+        Those of a formula are found from it.
+    parameters : dict, optional
+        The value of each other name in a formula, by name or symbol. Each has a path, such as
+        ``"kernel.width"``.
+    expression : sympy.Expr or str, optional
+        The formula, if it is given by keyword. As an attribute it is the formula's text, and
+        ``function`` is then None.
+
+    Examples
+    --------
+    >>> import jgspectral as jg
+    >>> kernel = jg.CustomKernel("Max(0, 1 - Abs(z - 3) / width)", parameters={"width": 0.8})
+    >>> kernel([2, 2.6, 3]).round(6).tolist()
+    [0.0, 0.5, 1.0]
     """
 
     type_name = "custom"
     roles = ("kernel",)
-    function: Profile
+    by_name = (("parameters", ""),)
+    function: Profile | Expr | str | None = None
     breakpoints: tuple[float, ...] = ()
+    parameters: Mapping[str, float] | Mapping[Symbol, float] | None = None
+    expression: Expr | str | None = None
 
     def __post_init__(self) -> None:
-        if not callable(self.function):
+        keep = functools.partial(object.__setattr__, self)
+        if isinstance(self.breakpoints, Mapping):
             raise InputError(
-                f"function must be a Python function of z, got {self.function!r}. "
-                "In a scenario file, use a gaussian, box or delta kernel."
+                "The second argument is breakpoints. Write CustomKernel(s, parameters={...})."
             )
-        checks.function_of("The kernel function", self.function, "z")
         points = sorted(checks.finite("breakpoints", z) for z in np.ravel(self.breakpoints))
-        object.__setattr__(self, "breakpoints", tuple(points))
+        keep("breakpoints", tuple(points))
+        if self.function is not None and self.expression is not None:
+            raise InputError("A CustomKernel has a function or an expression. Leave one out.")
+        if formula.is_formula(self.function):
+            keep("expression", self.function)
+            keep("function", None)
+        if self.expression is not None:
+            given = {} if self.parameters is None else self.parameters
+            values = formula.checked_parameters(given, ("type", *_CUSTOM_FIELDS))
+            keep("expression", formula.checked_text(self.expression, values))
+            keep("parameters", ByName(values) or None)
+            _ = self._outline  # refuses a formula that is no kernel
+        elif not callable(self.function):
+            raise InputError(
+                "A CustomKernel needs a formula in z, as a SymPy expression or as text such as "
+                f'"z * exp(-2 * z)", or a Python function of z, got {self.function!r:.80}.'
+            )
+        elif self.parameters is not None:
+            raise InputError(
+                "Only a formula has parameters, and this kernel is a function. Write it as a SymPy "
+                "expression in z or as text, or leave the parameters out."
+            )
+        else:
+            checks.function_of("The kernel function", self.function, "z")
+
+    def __repr__(self) -> str:
+        fields = (f"{name}={getattr(self, name)!r}" for name in self._given)
+        return f"{type(self).__qualname__}({', '.join(fields)})"
+
+    @property
+    def _given(self) -> tuple[str, ...]:
+        """The fields that this kind of kernel uses."""
+        if self.expression is None:
+            return "function", "breakpoints"
+        return "expression", "parameters", "breakpoints"
+
+    @classmethod
+    def _mismatch(cls, keys: set[str]) -> int:
+        return 0 if "expression" in keys else len(keys ^ {"function"})
+
+    @classmethod
+    def _as_fields(cls, entries: dict[str, Any]) -> dict[str, Any]:
+        """Any other key is a parameter, as it is in a path, and overrides ``parameters``."""
+        fields = {key: value for key, value in entries.items() if key in _CUSTOM_FIELDS}
+        others = {key: value for key, value in entries.items() if key not in fields}
+        is_text = "expression" in fields or isinstance(fields.get("function"), str)
+        if is_text and others and isinstance(given := fields.get("parameters", {}), Mapping):
+            return fields | {"parameters": {**given, **others}}
+        return entries
+
+    def _members(self) -> Mapping[str, Any]:
+        if self.expression is None:
+            members = super()._members().items()
+            return {k: v for k, v in members if k not in ("parameters", "expression")}
+        return {**(self.parameters or {}), **{name: getattr(self, name) for name in self._given}}
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
+        if self.expression is None:
+            return super()._with(changes)
+        now = {"expression": self.expression, "parameters": self.parameters or {}}
+        return super()._with(self._as_fields({**now, **changes}))
+
+    @functools.cached_property
+    def _outline(self) -> Outline:
+        return outline(formula.parse(self.expression)[0], self.parameters or {}, STEEPEST_SLOPE)
+
+    def _formula_values(self, z: Array) -> Array:
+        tree, known = formula.parse(self.expression)[0], self.parameters or {}
+        values = formula.evaluate(tree, {**known, "z": z})
+        if not np.isfinite(values).all():  # 0 / 0 at a single point takes the value beside it
+            beside = formula.evaluate(tree, {**known, "z": z + 1e-12 * (1 + z)})
+            values = np.where(np.isfinite(values), values, beside)
+        is_noise = (values < 0) & (values >= -ROUND_OFF * self._outline.peak)
+        return np.where(is_noise | (z > self._outline.end), 0.0, values)
 
     def _values(self, z: Array) -> Array:
-        values = evaluate("The kernel function", self.function, z)
+        function = self.function if callable(self.function) else self._formula_values
+        values = evaluate("The kernel function", function, z)
         bad = ~(np.isfinite(values) & (values >= 0))
         if bad.any():
             raise InputError(
@@ -332,5 +432,14 @@ class CustomKernel(Kernel):
         return values
 
     @property
+    def support(self) -> tuple[float, float]:
+        return super().support if self.expression is None else self._outline.support
+
+    @property
     def knots(self) -> tuple[float, ...]:
-        return self.breakpoints
+        if self.expression is None:
+            return self.breakpoints
+        return tuple(sorted({*self.breakpoints, *self._outline.knots}))
+
+
+_CUSTOM_FIELDS = ("function", "breakpoints", "parameters", "expression")

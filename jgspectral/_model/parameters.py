@@ -153,6 +153,8 @@ def parameter(model: AnyModel, path: str) -> Any:
 def _members(part: Any) -> Mapping[str, Any]:
     if isinstance(part, ByName):
         return part
+    if isinstance(part, Component):
+        return part._members()
     return {field.name: getattr(part, field.name) for field in dataclasses.fields(part)}
 
 
@@ -174,4 +176,6 @@ def _replaced(part: Any, changes: Mapping[str, Any]) -> Any:
             direct[name] = _replaced(members[name], inner)
     if isinstance(part, ByName):
         return ByName({**part, **direct})
+    if isinstance(part, Component):
+        return part._with(direct)
     return dataclasses.replace(part, **direct)

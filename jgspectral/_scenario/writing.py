@@ -82,7 +82,8 @@ def _plain(value: Any, path: str) -> Any:
         if value.get("type") == UnsavedFunction.type_name:
             raise InputError(
                 f"{path} is the Python function {value['name']}, and a scenario holds no code. "
-                "Replace it by a number, an EffortTable or another class of jgspectral."
+                "Replace it by a number, an EffortTable or another class of jgspectral, or for a "
+                "kernel by a formula."
             )
         return {key: _plain(item, f"{path}.{key}".lstrip(".")) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):

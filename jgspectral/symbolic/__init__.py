@@ -8,10 +8,12 @@ from ._jump_growth import jump_growth_terms
 from ._kramers_moyal import kramers_moyal
 from ._log_mass_equation import log_mass_equation
 from ._power_law import power_law_condition
+from ._preference import kernel_expression
 from ._van_kampen import van_kampen
 
 __all__ = [
     "jump_growth_terms",
+    "kernel_expression",
     "kramers_moyal",
     "log_mass_equation",
     "notation",

@@ -31,6 +31,14 @@ def to_log_mass(integrand: sp.Expr) -> sp.Expr:
     return result.subs(delta, sp.log(1 + K * sp.exp(-z)))
 
 
+def over_ratio(integrand: sp.Expr) -> sp.Expr:
+    """Turn an integrand over w′ into one over z, with k = A w^α s(z), that is still in w and φ."""
+    predator, prey = predator_and_prey(integrand)
+    (partner,) = sp.solve(predator - sp.exp(z) * prey, w_prime)
+    result = integrand.replace(k, lambda a, b: A * a**alpha * s(z)).subs(w_prime, partner)
+    return result * sp.Abs(partner.diff(z))
+
+
 def derivative_in_log_mass(order: int) -> list[sp.Expr]:
     """The numbers c_j, j = 0 … n, in w ∂_w^n (w^{n−1} f) = Σ c_j ∂_x^j f, for n = ``order``."""
     # On f = e^{qx} = w^q, each ∂_x is a factor q.

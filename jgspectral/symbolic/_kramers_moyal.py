@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import sympy as sp
 
 from .._tools import checks
-from ._change_of_variable import derivative_in_log_mass, to_log_mass
+from ._change_of_variable import derivative_in_log_mass, over_ratio, to_log_mass
 from ._jump_growth import jump_growth_terms, predator_and_prey
-from .notation import K, phi, u, w, w_prime, x, z
+from ._preference import Preference, preference_function
+from .notation import K, phi, s, u, w, w_prime, x, z
 
 _OVER_MASS = (w_prime, 0, sp.oo)
 _OVER_RATIO = (z, 0, sp.oo)
@@ -35,16 +36,20 @@ class KramersMoyal:
     diffusion: sp.Expr
 
 
-def kramers_moyal(order: int, *, variable: str = "w") -> KramersMoyal:
+def kramers_moyal(
+    order: int, preference: Preference | None = None, *, variable: str = "w"
+) -> KramersMoyal:
     """Expand the gain term in powers of the mass Kw′ that a meal adds.
 
     Parameters
     ----------
     order : int
         The highest power to keep.
+    preference : Kernel or sympy.Expr, optional
+        s as a kernel or an expression in z. All integrals are then over z.
     variable : {"w", "x"}
-        With "w" the result is in φ(w) and a general k(w, w′). With "x" the same series is
-        rewritten in u(x) and s(z); it is not the series in the jump of x.
+        With "w" the result is in φ(w), and without a preference in a general k(w, w′). With "x"
+        the same series is rewritten in u(x) and s(z); it is not the series in the jump of x.
 
     Returns
     -------
@@ -55,19 +60,28 @@ def kramers_moyal(order: int, *, variable: str = "w") -> KramersMoyal:
     order = checks.whole("order", order, minimum=0)
     orders = range(order + 1)
     gain = jump_growth_terms().gain.function
-    if checks.one_of("variable", variable, ("w", "x")) == "w":
-        return KramersMoyal(
-            terms=tuple(_derivative(sp.Integral(_flux(n), _OVER_MASS), w, n) for n in orders),
-            remainder=_remainder(gain, order, _OVER_MASS),
-            growth=sp.Integral(-_flux(1) / phi(w), _OVER_MASS),
-            diffusion=sp.Integral(_flux(2) / phi(w), _OVER_MASS),
+    given = preference_function(preference)
+    if checks.one_of("variable", variable, ("w", "x")) == "x":
+        terms = [_log_mass_term(n) for n in orders]
+        convert, limits, density = to_log_mass, _OVER_RATIO, u(x)
+    else:
+        # At a fixed z no derivative acts on s, so a kernel may have jumps or be a delta.
+        general = preference is None
+        convert, limits = (lambda same: same, _OVER_MASS) if general else (over_ratio, _OVER_RATIO)
+        terms = [_derivative(sp.Integral(convert(_flux(n)), limits), w, n) for n in orders]
+        density = phi(w)
+    kappa = sp.Symbol("kappa", positive=True)
+    kappa = sp.Dummy("kappa", positive=True) if given.has(kappa) else kappa
+    remainder, growth, diffusion, *terms = (
+        each.xreplace({s(z): given.expr})
+        for each in (
+            _remainder(convert(gain), order, limits, kappa),
+            sp.Integral(-convert(_flux(1)) / density, limits),
+            sp.Integral(convert(_flux(2)) / density, limits),
+            *terms,
         )
-    return KramersMoyal(
-        terms=tuple(_log_mass_term(n) for n in orders),
-        remainder=_remainder(to_log_mass(gain), order, _OVER_RATIO),
-        growth=sp.Integral(-to_log_mass(_flux(1)) / u(x), _OVER_RATIO),
-        diffusion=sp.Integral(to_log_mass(_flux(2)) / u(x), _OVER_RATIO),
     )
+    return KramersMoyal(tuple(terms), remainder, growth, diffusion)
 
 
 def log_mass_integrand(order: int) -> sp.Expr:
@@ -102,9 +116,8 @@ def _derivative(expression: sp.Expr, variable: sp.Symbol, order: int) -> sp.Expr
     return sp.Derivative(expression, (variable, order)) if order else expression
 
 
-def _remainder(gain: sp.Expr, order: int, limits: tuple[sp.Expr, ...]) -> sp.Expr:
+def _remainder(gain: sp.Expr, order: int, limits: tuple[sp.Expr, ...], kappa: sp.Symbol) -> sp.Expr:
     # Order n of the expansion is the part of the gain that is proportional to K^n.
-    kappa = sp.Symbol("kappa", positive=True)
     next_derivative = sp.Derivative(gain.subs(K, kappa), (kappa, order + 1))
     weight = (K - kappa) ** order / sp.factorial(order)
     return sp.Integral(weight * next_derivative, (kappa, 0, K), limits)

@@ -7,6 +7,7 @@ from ._change_of_variable import to_log_mass
 from ._input import function_of
 from ._jump_growth import jump_growth_terms
 from ._kramers_moyal import log_mass_integrand
+from ._preference import Preference, preference_function
 from .notation import s, u, x, z
 
 _LAST_ORDER = {"jump": None, "mvf": 1, "diffusion": 2}
@@ -14,7 +15,7 @@ _LAST_ORDER = {"jump": None, "mvf": 1, "diffusion": 2}
 
 def log_mass_equation(
     density: sp.Expr | float | None = None,
-    preference: sp.Expr | float | None = None,
+    preference: Preference | None = None,
     *,
     equation: str = "jump",
 ) -> sp.Integral:
@@ -22,8 +23,10 @@ def log_mass_equation(
 
     Parameters
     ----------
-    density, preference : sympy.Expr, optional
-        u as an expression in x, and s as one in z. By default they are undefined functions.
+    density : sympy.Expr, optional
+        u as an expression in x. By default it is an undefined function.
+    preference : Kernel or sympy.Expr, optional
+        s as a kernel or an expression in z. By default it is an undefined function.
     equation : {"jump", "mvf", "diffusion"}
         For the last two, the gain term is its Kramers–Moyal expansion to first or second order.
 
@@ -35,7 +38,7 @@ def log_mass_equation(
     last = _LAST_ORDER[checks.one_of("equation", equation, _LAST_ORDER)]
     given = {
         u: function_of("density", u(x) if density is None else density, x),
-        s: function_of("preference", s(z) if preference is None else preference, z),
+        s: preference_function(preference),
     }
     gain, feeding, predation = (to_log_mass(term.function) for term in jump_growth_terms())
     if last is not None:

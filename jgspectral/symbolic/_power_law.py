@@ -2,13 +2,13 @@
 
 import sympy as sp
 
-from ._input import function_of
 from ._log_mass_equation import log_mass_equation
+from ._preference import Preference, preference_function
 from .notation import A, K, alpha, gamma, s, w, x, z
 
 
 def power_law_condition(
-    preference: sp.Expr | float | None = None,
+    preference: Preference | None = None,
     *,
     equation: str = "jump",
     smaller_predators: bool = False,
@@ -17,18 +17,18 @@ def power_law_condition(
 
     Parameters
     ----------
-    preference : sympy.Expr, optional
-        s as an expression in z. By default it is the undefined function s(z).
+    preference : Kernel or sympy.Expr, optional
+        s as a kernel or an expression in z. By default it is the undefined function s(z).
     equation : {"jump", "mvf", "diffusion"}
     smaller_predators : bool
-        Whether the integral covers z < 0 as well.
+        Whether the integral covers z < 0 as well. A kernel's formula is then not cut at z = 0.
 
     Returns
     -------
     sympy.Integral
         It is normalised by ∂u/∂t = A e^{αx} u² f(γ), like ``theory.power_law_condition``.
     """
-    given = function_of("preference", s(z) if preference is None else preference, z)
+    given = preference_function(preference)
     density = (w * w**-gamma).subs(w, sp.exp(x))
     change = log_mass_equation(density, equation=equation).function
     scaled = change / (A * sp.exp(alpha * x) * density**2 * s(z))

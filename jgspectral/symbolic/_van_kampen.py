@@ -1,4 +1,4 @@
-"""Van Kampen's system-size expansion of any master equation that is given as a list of events."""
+"""Van Kampen's system-size expansion of a master equation, from its events or from a kernel."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,8 +6,11 @@ from typing import Any
 
 import sympy as sp
 
+from .._model.kernels import Kernel
 from .._tools.errors import InputError
+from ._brackets import checked_masses, meals
 from ._input import expression
+from ._preference import Preference
 
 
 @dataclass(frozen=True)
@@ -21,35 +24,49 @@ class VanKampen:
     drift, noise : sympy.ImmutableMatrix
         The square matrices A and B of the equation for the density Π of the fluctuations,
         ∂Π/∂t = −Σ A_ij ∂_i(ξ_j Π) + ½ Σ B_ij ∂_i ∂_j Π.
+    densities : tuple of sympy.Symbol
+        The symbols φ, in the order of the rows.
     """
 
     macroscopic: sp.ImmutableMatrix
     drift: sp.ImmutableMatrix
     noise: sp.ImmutableMatrix
+    densities: tuple[sp.Symbol, ...] = ()
 
 
 def van_kampen(
-    events: Iterable[tuple[sp.Expr | float, Sequence[sp.Expr | int]]],
-    densities: Mapping[sp.Symbol, sp.Symbol],
-    volume: sp.Symbol,
+    events: Iterable[tuple[sp.Expr | float, Sequence[sp.Expr | int]]] | Preference,
+    densities: Mapping[sp.Symbol, sp.Symbol] | None = None,
+    volume: sp.Symbol | None = None,
+    *,
+    masses: Sequence[sp.Expr | float] | None = None,
+    efficiency: sp.Expr | float | None = None,
 ) -> VanKampen:
     """Expand the master equation ∂P/∂t = Σ (E^{−change} − 1) rate · P in powers of ε = Ω^{−1/2}.
 
     Parameters
     ----------
-    events : iterable of (rate, change)
+    events : iterable of (rate, change), Kernel or sympy.Expr
         The rate, in events per time in the whole volume, is an expression in the counts and the
-        volume. The change lists what one event adds to each count.
+        volume. The change lists what one event adds to each count. A kernel, or s as an expression
+        in z, stands for all the meals among brackets of the given ``masses``.
     densities : mapping
         For each count's symbol, the symbol of its density n/Ω. Their order is the order of the
-        entries of each change, and of the rows and columns of the result.
+        entries of each change, and of the rows and columns of the result. With a kernel they
+        are phi_0, phi_1, … by default.
     volume : sympy.Symbol
-        Ω.
+        Ω. With a kernel it can be left out.
+    masses : sequence of numbers
+        Only with a kernel: the increasing mass of each bracket. A predator eats those in lighter
+        brackets, and lands in one of the two around its new mass, so that its mean gain is exact.
+        Whoever passes the last bracket leaves.
+    efficiency : float or sympy.Expr, optional
+        Only with a kernel: K, which by default stays a symbol.
 
     Returns
     -------
     VanKampen
-        It has the matrices ``macroscopic``, ``drift`` and ``noise``.
+        It has the matrices ``macroscopic``, ``drift`` and ``noise``, in its ``densities``.
 
     Examples
     --------
@@ -60,6 +77,38 @@ def van_kampen(
     >>> van_kampen([births, deaths], {n: phi}, Omega).noise
     Matrix([[phi + 3]])
     """
+    if isinstance(events, Kernel | sp.Expr | int | float):
+        return _of_meals(events, checked_masses(masses), efficiency, densities, volume)
+    if masses is not None or efficiency is not None or not isinstance(events, Iterable):
+        raise InputError(
+            "Give either a list of events with densities and volume, or a kernel with masses, as "
+            "van_kampen(kernel, masses=[1, 2, 4])."
+        )
+    return _expanded(events, densities, volume)
+
+
+def _of_meals(
+    preference: Any, masses: list[sp.Expr], efficiency: Any, densities: Any, volume: Any
+) -> VanKampen:
+    if densities is None:
+        densities = {sp.Dummy(): sp.Symbol(f"phi_{i}", positive=True) for i in range(len(masses))}
+    volume = sp.Dummy() if volume is None else volume
+    _check_symbols(densities, volume)
+    if len(n := list(densities)) != len(masses):
+        raise InputError(f"There are {len(masses)} masses and {len(n)} densities. Give one each.")
+    # Symbols stand in for the rate constants, which the expansion would multiply out.
+    constants, events = {}, []
+    for predator, prey, change, constant in meals(preference, masses, efficiency):
+        constants[symbol := sp.Dummy()] = constant
+        events.append((symbol * n[predator] * n[prey] / volume, change))
+    result = _expanded(events, densities, volume)
+    rates, drift, noise = (
+        each.xreplace(constants) for each in (result.macroscopic, result.drift, result.noise)
+    )
+    return VanKampen(rates, drift, noise, result.densities)
+
+
+def _expanded(events: Iterable[Any], densities: Any, volume: Any) -> VanKampen:
     _check_symbols(densities, volume)
     phi = list(densities.values())
     xi, q = ([sp.Dummy() for _ in phi] for _ in range(2))
@@ -87,6 +136,7 @@ def van_kampen(
         macroscopic=_matrix([[-leading.diff(p)] for p in q]),
         drift=_matrix([[-slope.diff(y) for y in xi] for slope in slopes]),
         noise=_matrix([[slope.diff(p) for p in q] for slope in slopes]),
+        densities=tuple(phi),
     )
 
 

@@ -141,9 +141,9 @@ def test_terms_and_remainder_in_log_mass_add_up_to_the_gain(order):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: symbolic.power_law_condition(sp.exp(-sp.Symbol("z"))), "second symbol named z"),
+        (lambda: symbolic.power_law_condition(sp.exp(-sp.Symbol("K") * z)), "symbol named K"),
         (lambda: symbolic.power_law_condition(sp.exp(-x)), "in terms of z"),
-        (lambda: symbolic.power_law_condition(jg.DeltaKernel(10)), "SymPy expression"),
+        (lambda: symbolic.power_law_condition(np.exp), "SymPy expression"),
         (lambda: symbolic.power_law_condition(equation="mfv"), "Unknown equation"),
         (lambda: symbolic.log_mass_equation(w**-2), "in terms of x"),
         (lambda: symbolic.kramers_moyal(-1), "order must be a whole number"),
