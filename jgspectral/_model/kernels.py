@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 STEEPEST_SLOPE = 6.0
 """Kernel tails and transforms are accurate for spectra up to this steep, in d log u / dx."""
+_FINE_NODES = 20_000
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,10 @@ class Kernel(Component):
         function = (lambda z: self(z) * np.exp(tilt * z)) if tilt else self
         return hat_integrals(function, lower, upper, self.knots, spacing)[:count]
 
+    def _fine_weights(self, span: float) -> Array:
+        """The node weights from which the kernel's shape is judged."""
+        return self.node_weights(span / _FINE_NODES, _FINE_NODES)
+
     def edge_height(self, span: float) -> float:
         """Measure the discontinuities of s, including the cut at z = 0.
 
@@ -88,8 +93,8 @@ class Kernel(Component):
         float
             The summed height of the discontinuities, divided by the area under s.
         """
-        spacing = span / 20_000
-        weights = self.node_weights(spacing, 20_000)
+        spacing = span / _FINE_NODES
+        weights = self._fine_weights(span)
         bends = np.abs(np.diff(weights, 2, prepend=[0, 0])).sum()
         return float(bends / (weights.sum() * spacing or 1.0))
 
@@ -106,8 +111,8 @@ class Kernel(Component):
         float
             σ for a Gaussian, and a comparable width for other shapes.
         """
-        spacing = span / 20_000
-        weights = self.node_weights(spacing, 20_000)
+        spacing = span / _FINE_NODES
+        weights = self._fine_weights(span)
         if not weights.any():
             return span
         weights = weights / weights.max()
@@ -430,6 +435,15 @@ class CustomKernel(Kernel):
                 "Make it finite and not negative for every z > 0."
             )
         return values
+
+    def _fine_weights(self, span: float) -> Array:
+        if self.expression is not None:
+            # Continuation asks at every step, so samples serve unless they miss some of the area.
+            spacing = span / _FINE_NODES
+            cells = spacing * self(spacing * (np.arange(_FINE_NODES) + 0.5))
+            if math.isclose(cells.sum(), self.node_weights(span / 100, 100).sum(), rel_tol=0.02):
+                return np.convolve(cells, [0.5, 0.5])[:-1]
+        return super()._fine_weights(span)
 
     @property
     def support(self) -> tuple[float, float]:

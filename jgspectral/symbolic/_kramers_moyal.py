@@ -1,6 +1,7 @@
 """The Kramers–Moyal expansion: the gain term as a series in the size of a meal."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import sympy as sp
@@ -61,6 +62,7 @@ def kramers_moyal(
     orders = range(order + 1)
     gain = jump_growth_terms().gain.function
     given = preference_function(preference)
+    convert: Callable[[sp.Expr], sp.Expr]
     if checks.one_of("variable", variable, ("w", "x")) == "x":
         terms = [_log_mass_term(n) for n in orders]
         convert, limits, density = to_log_mass, _OVER_RATIO, u(x)

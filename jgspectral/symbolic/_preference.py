@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 import operator
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -25,7 +25,7 @@ from .._tools.errors import InputError
 from ._input import expression, function_of
 from .notation import s, z
 
-Preference = Kernel | sp.Expr | float
+Preference: TypeAlias = Kernel | sp.Expr | float
 
 
 def kernel_expression(

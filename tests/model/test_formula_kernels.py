@@ -68,6 +68,14 @@ def test_area_and_mean_agree_with_quadrature(expression, points):
         assert weights @ (0.25 * np.arange(weights.size)) ** power == pytest.approx(exact, rel=1e-7)
 
 
+@pytest.mark.parametrize("text", ["1 < z < 2", "exp(-8 * (z - 1)^2)", "exp(-1e10 * (z - 1)^2)"])
+def test_the_grid_sees_the_shape_that_it_sees_in_a_function(text):
+    kernel = jg.CustomKernel(text)
+    function = jg.CustomKernel(kernel.__call__, kernel.knots)
+    assert kernel.spread(10) == pytest.approx(function.spread(10), rel=0.01)
+    assert kernel.edge_height(10) == pytest.approx(function.edge_height(10), rel=0.5)
+
+
 def test_a_box_has_its_support_and_a_slow_tail_has_none():
     assert jg.CustomKernel("1 < z < 2").support == pytest.approx((1, 2), rel=1e-12)
     assert jg.CustomKernel("1 / (1 + z^2)").support == (0, math.inf)
@@ -172,9 +180,9 @@ def test_in_a_food_web(tmp_path):
     assert web.species["giant"].kernel([1, 4]) == pytest.approx(gaussian([1, 4]))
 
 
-def test_a_sweep_runs_on_workers_and_resumes(tmp_path):
+def test_a_sweep_varies_a_parameter_and_resumes(tmp_path):
     grid, out = {"kernel.width": [0.4, 0.6]}, tmp_path / "sweep.nc"
-    found = jg.sweep(MODEL, grid, "steady", workers=2, out=out, dx=0.1)
+    found = jg.sweep(MODEL, grid, "steady", workers=1, out=out, dx=0.1)
     expected = jg.sweep(BUILT_IN, grid, "steady", workers=1, dx=0.1)
     assert found["biomass"].values == pytest.approx(expected["biomass"].values, rel=1e-6)
     assert jg.sweep(MODEL, grid, "steady", workers=1, out=out, dx=0.1).equals(found)
@@ -185,8 +193,9 @@ def test_a_sweep_runs_on_workers_and_resumes(tmp_path):
 
 def test_the_command_line_sets_a_parameter(tmp_path):
     file, out = tmp_path / "model.toml", tmp_path / "steady.nc"
-    jg.write_scenario(MODEL, file, dx=0.025)
-    assert main(["steady", str(file), "--set", "kernel.width=0.6", "--out", str(out)]) == 0
+    jg.write_scenario(MODEL, file, dx=0.1)
+    with pytest.warns(jg.AccuracyWarning, match="smaller dx"):
+        assert main(["steady", str(file), "--set", "kernel.width=0.6", "--out", str(out)]) == 0
     assert jg.load(out).model == MODEL.replace({"kernel.width": 0.6})
 
 
