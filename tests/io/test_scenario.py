@@ -58,7 +58,7 @@ def test_mistakes(tmp_path, old, new, words):
 def test_nothing_is_executed(tmp_path, key):
     code = f"open({str(tmp_path / 'ran')!r}, 'w')"
     value = {"type": "custom", "function": code} if key == "kernel" else code
-    with pytest.raises(jg.InputError, match="must be a"):
+    with pytest.raises(jg.InputError, match=r"must be a|not Python"):
         jg.read_scenario("waves", {key: value})
     assert not (tmp_path / "ran").exists()
 

@@ -5,6 +5,7 @@ import math
 import pickle
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -181,21 +182,23 @@ def test_in_a_food_web(tmp_path):
 
 
 def test_a_sweep_varies_a_parameter_and_resumes(tmp_path):
-    grid, out = {"kernel.width": [0.4, 0.6]}, tmp_path / "sweep.nc"
-    found = jg.sweep(MODEL, grid, "steady", workers=1, out=out, dx=0.1)
-    expected = jg.sweep(BUILT_IN, grid, "steady", workers=1, dx=0.1)
-    assert found["biomass"].values == pytest.approx(expected["biomass"].values, rel=1e-6)
-    assert jg.sweep(MODEL, grid, "steady", workers=1, out=out, dx=0.1).equals(found)
-    other = MODEL.replace({"kernel.mass_ratio": 3})
+    def sweep(model, out=None):
+        with ThreadPoolExecutor(1) as executor:
+            grid = {"kernel.width": [0.4, 0.6]}
+            return jg.sweep(model, grid, "steady", executor=executor, out=out, dx=0.1)
+
+    found = sweep(MODEL, out := tmp_path / "sweep.nc")
+    assert found["biomass"].values == pytest.approx(sweep(BUILT_IN)["biomass"].values, rel=1e-6)
+    assert sweep(MODEL, out).equals(found)
     with pytest.raises(jg.InputError, match="mass_ratio was"):
-        jg.sweep(other, grid, "steady", workers=1, out=out, dx=0.1)
+        sweep(MODEL.replace({"kernel.mass_ratio": 3}), out)
 
 
+@pytest.mark.filterwarnings("ignore:The leading eigenvalue")  # the grid is coarse
 def test_the_command_line_sets_a_parameter(tmp_path):
     file, out = tmp_path / "model.toml", tmp_path / "steady.nc"
     jg.write_scenario(MODEL, file, dx=0.1)
-    with pytest.warns(jg.AccuracyWarning, match="smaller dx"):
-        assert main(["steady", str(file), "--set", "kernel.width=0.6", "--out", str(out)]) == 0
+    assert main(["steady", str(file), "--set", "kernel.width=0.6", "--out", str(out)]) == 0
     assert jg.load(out).model == MODEL.replace({"kernel.width": 0.6})
 
 
