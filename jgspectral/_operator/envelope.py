@@ -15,22 +15,37 @@ THIN = 1e-12
 """Below this share of the envelope, a time step does without the limiter."""
 
 
-@compiled
 def envelope(u: Array, dx: float) -> Array:
     """The lowest log-concave curve above |u| that falls no faster than e^{−4|x|}, in steps.
 
     It follows a power law, bridges troughs and empty cells, and scales with u, so that tolerances
     need no absolute threshold. For an empty spectrum it is 1.
     """
+    _envelope(u, dx, values := np.empty(u.size))
+    return values
+
+
+@compiled
+def envelopes(y: Array, bounds: Array, otherwise: Array, dx: float, out: Array) -> None:
+    """The envelope of each spectrum between the ``bounds``; of ``otherwise`` for an empty one."""
+    for k in range(bounds.size - 1):
+        start, stop = bounds[k], bounds[k + 1]
+        if not _envelope(y[start:stop], dx, out[start:stop]):
+            _envelope(otherwise[start:stop], dx, out[start:stop])
+
+
+@compiled
+def _envelope(u: Array, dx: float, values: Array) -> bool:
+    """Write the envelope into ``values``, and say whether the spectrum has anything in it."""
     block = (u.size + _BLOCKS - 1) // _BLOCKS
     count = (u.size + block - 1) // block
     logs = np.full(count, -np.inf)
     hull = np.empty(count, dtype=np.int64)
     corners = 0
     for b in range(count):
-        part, largest = u[b * block : (b + 1) * block], 0.0
-        for i in range(part.size):
-            size = abs(part[i])
+        largest = 0.0
+        for i in range(np.uint64(b * block), np.uint64(min((b + 1) * block, u.size))):
+            size = abs(u[i])
             largest = size if size > largest else largest
         if largest == 0:
             continue
@@ -43,7 +58,7 @@ def envelope(u: Array, dx: float) -> Array:
         hull[corners] = b
         corners += 1
     if corners == 0:
-        return np.ones(u.size)
+        logs[:] = 0
     for corner in range(corners - 1):
         i, j = hull[corner], hull[corner + 1]
         for b in range(i + 1, j):
@@ -53,10 +68,11 @@ def envelope(u: Array, dx: float) -> Array:
         logs[b] = max(logs[b], logs[b - 1] - drop)
     for b in range(count - 2, -1, -1):
         logs[b] = max(logs[b], logs[b + 1] - drop)
-    values = np.empty(u.size)
     for b in range(count):
-        values[b * block : (b + 1) * block] = np.exp(max(logs[b], -650.0))
-    return values
+        value = np.exp(max(logs[b], -650.0))
+        for i in range(np.uint64(b * block), np.uint64(min((b + 1) * block, u.size))):
+            values[i] = value
+    return corners > 0
 
 
 def cap_death_rates(jacobian: Array, u: Array, scale: Array) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._tools.types import Array
+from .cells import placed
 from .envelope import THIN
 from .interfaces import CohortEquations, ModeEquations
 from .linearization import Dynamics, Linearization
@@ -58,9 +59,7 @@ class Equations(Dynamics, ModeEquations, CohortEquations):
 
     def floor(self, scale: Array) -> Array:
         """For ``at``: the densities below which a time step does without the limiter."""
-        floor = np.zeros(self.cell_count)
-        floor[self.unknown] = THIN * scale
-        return floor
+        return placed(THIN * scale, self.unknown, self.cell_count)
 
     def regridded(self, **changes: Any) -> Self:
         return type(self)(self.model, dataclasses.replace(self.settings, **changes))

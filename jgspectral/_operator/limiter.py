@@ -26,22 +26,28 @@ PLACE = np.dtype(
 
 
 @compiled
-def _on_node(moves: Array, panel: Any, at_upper: int, node: int) -> float:
+def _on_cell(moves: Array, basis: Array, panel: Any, at_upper: int, node: int, phase: int) -> float:
     """The multiple of the panel's second difference that cancels the rate at one of its ends."""
+    row = panel.upper_row if at_upper else panel.own_lower_row
+    rate = _expanded(moves, basis, np.uint64(row), np.uint64(node), np.uint64(phase))
     if not at_upper:
-        return -moves[panel.own_lower_row, node] / panel.balance
-    shared = moves[panel.neighbour_row, node] if panel.neighbour_row >= 0 else 0.0
-    return shared - moves[panel.upper_row, node]
+        return -rate / panel.balance
+    if panel.neighbour_row >= 0:
+        row = panel.neighbour_row
+        rate -= _expanded(moves, basis, np.uint64(row), np.uint64(node), np.uint64(phase))
+    return -rate
 
 
 @compiled
-def _on_cell(moves: Array, basis: Array, panel: Any, at_upper: int, node: int, phase: int) -> float:
-    deficit = _on_node(moves, panel, at_upper, node)
-    if basis.shape[1] > 1:
-        deficit *= basis[0, phase]
-        deficit += basis[1, phase] * _on_node(moves, panel, at_upper, node + 1)
-        deficit += basis[2, phase] * _on_node(moves, panel, at_upper, node + 2)
-    return deficit
+def _expanded(moves: Array, basis: Array, row: int, node: int, phase: int) -> float:
+    if basis.shape[1] == 1:
+        return moves[row, node]
+    first, second, third = (
+        moves[row, node],
+        moves[row, node + np.uint64(1)],
+        moves[row, node + np.uint64(2)],
+    )
+    return basis[0, phase] * first + basis[1, phase] * second + basis[2, phase] * third
 
 
 @compiled
@@ -55,62 +61,89 @@ def find_places(
     floor: Array,
     start: int,
     stop: int,
-    places: Array,
-) -> int:
-    """Count the places whose source is in a range of cells, and write as many as fit, in order.
+) -> Array:
+    """The places whose source is in a range of cells, in order.
 
     ``source`` and ``u`` are the densities of the cells as sources and as targets. Beyond the top,
-    the last cell stands for the target. Cells are looked at one by one only in blocks whose highest
-    source and lowest target could need the limiter, which on a smooth spectrum is nowhere.
-    Blocks below a ``floor`` that is not empty are passed over too.
+    the last cell stands for the target. Cells are looked at one by one only if they exceed the
+    lowest target in reach by the limiter's ratio, which on a smooth spectrum is nowhere. Blocks of
+    cells below a ``floor`` that is not empty are passed over too.
     """
     stride, reach, top = basis.shape[1], panels[-1].upper, weight.size - 1
     block = min(max(reach // 4, 8), 1024)
-    lows = np.empty((min(stop + reach + block, top) - start) // block + 1)
-    for b in range(lows.size):
-        part, low = u[start + b * block : min(start + (b + 1) * block, top + 1)], np.inf
-        for i in range(part.size):
-            low = part[i] if part[i] < low else low
-        lows[b] = LIMITER_RATIO * max(low, 0.0)
-    ends, count = np.empty(panels.size, dtype=np.int64), 0
+    span = (block + reach - 1) // block + 1  # the blocks that jumps from one can reach
+    lows = _least_in_blocks(u, start, min(stop + span * block, top + 1), block, span)
+    places, count, first = np.empty(1024, dtype=PLACE), 0, start - block
     for b in range(-((start - stop) // block)):
-        first, last = start + b * block, min(start + (b + 1) * block, stop)
-        part, high, low = source[first:last], 0.0, np.inf
-        for i in range(part.size):
-            high = part[i] if part[i] > high else high
-        for k in range(b, min(b + reach // block + 2, lows.size)):
+        first, low, exceeding = first + block, np.inf, 0
+        cells = np.uint64(first), np.uint64(min(first + block, stop, top))
+        for k in range(np.uint64(b), np.uint64(b + span)):
             low = min(low, lows[k])
-        if high <= low or (floor.size > 0 and high < floor[first]):
+        for cell in range(*cells):
+            exceeding += source[cell] > low
+        if not exceeding:
             continue
-        # Each entry of `ends` is 4 × a panel, plus a bit for each of its ends that may be limited.
-        suspects = 0
-        for index in range(panels.size):
-            panel, bits = panels[index], 0
-            for at_upper in range(int(panel.lower == 0), 2):
-                k = min(b + (panel.upper if at_upper else panel.lower) // block, lows.size - 1)
-                if high > min(lows[k], lows[min(k + 1, lows.size - 1)]):
-                    for node in range(first // stride, (last - 1) // stride + 1 + 2 * (stride > 1)):
-                        bits |= (_on_node(moves, panel, at_upper, node) > 0) << at_upper
-            ends[suspects] = 4 * index + bits
-            suspects += bits > 0
-        for cell in range(first, min(last, top) if suspects else first):
-            node, phase = divmod(cell, stride)
-            for k in range(suspects if weight[cell] > 0 else 0):
-                panel, largest = panels[ends[k] >> 2], 0.0
-                for at_upper in range(2):
-                    target = min(cell + (panel.upper if at_upper else panel.lower), top)
-                    excess = source[cell] - LIMITER_RATIO * max(u[target], 0.0)
-                    if not (ends[k] >> at_upper & 1 and excess > 0):
-                        continue
-                    rate = weight[cell] * _on_cell(moves, basis, panel, at_upper, node, phase)
-                    # One second difference lifts both ends, so the larger need decides.
-                    if rate * excess > largest:
-                        largest = rate * excess
-                        if count < places.size:
-                            place = places[count]
-                            place.source, place.target, place.panel = cell, target, ends[k] >> 2
-                            place.at_upper, place.rate, place.excess = at_upper, rate, excess
-                count += largest > 0
+        if floor.size:
+            exceeding = 0
+            for cell in range(*cells):
+                exceeding += source[cell] >= floor[first]
+        if count + block * panels.size > places.size:
+            earlier, places = places, np.empty(2 * (count + block * panels.size), dtype=PLACE)
+            for k in range(count):
+                places[k] = earlier[k]
+        for cell in range(first, min(first + block, stop, top) if exceeding else first):
+            if source[np.uint64(cell)] > low and weight[np.uint64(cell)] > 0:
+                count = _add_places(moves, basis, panels, weight, source, u, cell, places, count)
+    return places[:count]
+
+
+@compiled
+def _least_in_blocks(u: Array, start: int, stop: int, block: int, extra: int) -> Array:
+    """The limiter's ratio times the least density in each block, and infinity in ``extra`` ones.
+
+    Positive numbers are in the same order as their bits, which the processor compares faster.
+    """
+    count, bits = -((start - stop) // block), u.view(np.int64)
+    lows = np.full(count + extra, np.inf)
+    low_bits = lows.view(np.int64)
+    for b in range(count):
+        low = low_bits[b]
+        for i in range(np.uint64(start + b * block), np.uint64(min(start + (b + 1) * block, stop))):
+            low = min(low, bits[i])
+        low_bits[b] = max(low, 0)
+    for b in range(count):
+        lows[b] *= LIMITER_RATIO
+    return lows
+
+
+@compiled
+def _add_places(
+    moves: Array,
+    basis: Array,
+    panels: Array,
+    weight: Array,
+    source: Array,
+    u: Array,
+    cell: int,
+    places: Array,
+    count: int,
+) -> int:
+    """Append the places of one source cell to the first ``count``, and return their new number."""
+    node, phase = divmod(np.uint32(cell), np.uint32(basis.shape[1]))
+    density, own_weight, top = source[np.uint64(cell)], weight[np.uint64(cell)], weight.size - 1
+    for index in range(panels.size):
+        panel, largest = panels[index], 0.0
+        for at_upper in range(2):
+            target = min(cell + (panel.upper if at_upper else panel.lower), top)
+            excess = density - LIMITER_RATIO * max(u[np.uint64(target)], 0.0)
+            if excess > 0 and (at_upper or panel.lower):
+                rate = own_weight * _on_cell(moves, basis, panel, at_upper, node, phase)
+                # One second difference lifts both ends, so the larger need decides.
+                if rate * excess > largest:
+                    largest, place = rate * excess, places[np.uint64(count)]
+                    place.source, place.target, place.panel = cell, target, index
+                    place.at_upper, place.rate, place.excess = at_upper, rate, excess
+        count += largest > 0
     return count
 
 
@@ -129,10 +162,11 @@ def rates_at(moves: Array, basis: Array, panels: Array, places: Array) -> Array:
 def give_back(places: Array, flows: Array, panels: Array, out: Array) -> None:
     """Add the flows as second differences, which move neither number nor mass.
 
-    ``out`` has one extra cell in front.
+    If they are empty, each place has its own. ``out`` has one extra cell in front.
     """
     for k in range(places.size):
         cell, panel = 1 + places[k].source, panels[places[k].panel]
-        out[cell + panel.lower] += panel.balance * flows[k]
-        out[cell + panel.middle] -= (1 + panel.balance) * flows[k]
-        out[cell + panel.upper] += flows[k]
+        flow = flows[k] if flows.size else places[k].rate * places[k].excess
+        out[cell + panel.lower] += panel.balance * flow
+        out[cell + panel.middle] -= (1 + panel.balance) * flow
+        out[cell + panel.upper] += flow

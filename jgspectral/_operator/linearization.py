@@ -8,7 +8,8 @@ import numpy as np
 
 from .._tools.types import Array
 from . import limiter
-from .operator import Cells, Operator, Rates
+from .cells import Cells, picked, placed
+from .operator import Operator, Rates
 from .resolvent import frozen_resolvent
 
 _INFINITESIMAL = 1e-40
@@ -45,7 +46,7 @@ class Linearization:
         )
         self.rates, self._t = dynamics.rates(cells, t), t
         self.evaluation = self._operator.evaluate(self.rates, cells, True, floor)
-        self.change = self.evaluation.change[self._unknown]
+        self.change = picked(self.evaluation.change, self._unknown)
         self._places = self.evaluation.places
 
     @property
@@ -134,7 +135,7 @@ class Linearization:
         out -= changes.loss * u
         if changes.inflow is not None:
             out += changes.inflow
-        return out[self._unknown]
+        return picked(out, self._unknown)
 
     def toward(self, v: Array) -> Self:
         """The linearization an infinitesimal step along v, where empty cells have begun to fill.
@@ -146,12 +147,11 @@ class Linearization:
         v, changes = self._perturbed(v)
         nudged = rates._replace(moves=rates.moves + _INFINITESIMAL * changes.moves)
         source, forward = u + _INFINITESIMAL * v, copy.copy(self)
-        source = rates.piles.without(source, rates.piles.resting(source))
+        source = rates.piles.growing(source)[0]
         forward._places = self._operator.limiter(nudged, u, source)
         return forward
 
     def _perturbed(self, v: Array) -> tuple[Array, Rates[None]]:
         """v on the operator's cells, and the change that it makes in the rates."""
-        cells = np.zeros(self.evaluation.u.size)
-        cells[self._unknown] = v
+        cells = placed(v, self._unknown, self.evaluation.u.size)
         return cells, self._dynamics.rate_changes(self.rates, self.evaluation.u, cells)

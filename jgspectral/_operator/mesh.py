@@ -15,6 +15,8 @@ _FINE_SPACING = 1e-3  # for the cases in which a coarse mesh would cost accuracy
 _FINEST_DX = 5e-4  # finer cells err less than the panels do, and need no finer mesh
 _FEWEST_NODES = 300  # a coarser mesh would save little time
 _FEW_CELLS = 16  # with fewer cells per node, loops are vectorised over nodes instead of cells
+_NODES = 512  # and so many are handled at a time, so that they stay in the cache
+_NO_BASE = np.zeros(0)
 _SMOOTHING = 1 / 4 + 1 / 4 + 1 / 6  # variances in nodes²: of restriction, expansion and a hat
 
 
@@ -68,23 +70,17 @@ class Mesh:
         if (stride := self.stride) == 1:
             return values * weight[: values.size]
         nodes = np.zeros(self.node_count(values.size))
-
-        def piece(a: int, b: int) -> None:
-            _restrict(values[a:b], weight[a:b], self.basis, nodes[a // stride :])
-
-        in_pieces(piece, values.size, self.threads, stride, overlap=2 * stride)
+        given = values, weight, self.basis, nodes
+        in_pieces(_restrict, values.size, self.threads, given, stride, 2 * stride)
         return nodes
 
     def expand(self, nodes: Array, cells: int, base: Array | None = None) -> Array:
         """Interpolate from the nodes to so many cells, and add ``base``. The array is new."""
         if (stride := self.stride) == 1:
             return nodes[:cells] + (0.0 if base is None else base)
-        values, added = np.empty(cells), np.zeros(0) if base is None else base
-
-        def piece(a: int, b: int) -> None:
-            _expand(nodes[a // stride :], self.basis, added[a:b], values[a:b])
-
-        in_pieces(piece, cells, self.threads, stride)
+        values = np.empty(cells)
+        given = nodes, self.basis, _NO_BASE if base is None else base, values
+        in_pieces(_expand, cells, self.threads, given, stride)
         return values
 
     def kernel_weights(self, kernel: Kernel, dx: float, count: int, tilt: float = 0.0) -> Array:
@@ -103,8 +99,9 @@ class Mesh:
 
 
 @compiled
-def _expand(nodes: Array, basis: Array, base: Array, out: Array) -> None:
+def _expand(nodes: Array, basis: Array, base: Array, out: Array, start: int, stop: int) -> None:
     stride, left, middle, right = basis.shape[1], basis[0], basis[1], basis[2]
+    nodes, base, out = nodes[start // stride :], base[start:stop], out[start:stop]
     for phase in range(stride if stride < _FEW_CELLS else 0):
         a, b, c = left[phase], middle[phase], right[phase]
         for n in range(-((phase - out.size) // stride)):
@@ -118,14 +115,34 @@ def _expand(nodes: Array, basis: Array, base: Array, out: Array) -> None:
 
 
 @compiled
-def _restrict(values: Array, weight: Array, basis: Array, nodes: Array) -> None:
+def _restrict(
+    values: Array, weight: Array, basis: Array, nodes: Array, start: int, stop: int
+) -> None:
     """Add weight · values to the nodes by the transpose of expansion, over the stride."""
     stride, left, middle, right = basis.shape[1], basis[0], basis[1], basis[2]
-    count, share, second, third = -(-values.size // stride), 1 / stride, 0.0, 0.0
+    values, weight, nodes = values[start:stop], weight[start:], nodes[start // stride :]
+    count, share = -(-values.size // stride), 1 / stride
+    if stride < _FEW_CELLS:  # a few nodes at a time, with vectors that run along them
+        gathered = np.zeros(_NODES + 4)
+        for first in range(0, count, _NODES):
+            own, size = nodes[first:], min(_NODES, count - first)
+            for phase in range(stride):
+                origin = first * stride + phase
+                filled = min(size, -((origin - values.size) // stride))
+                for n in range(filled):
+                    cell = np.uint64(origin + n * stride)
+                    gathered[n + 2] = values[cell] * weight[cell]
+                for n in range(filled, size + 2):
+                    gathered[n + 2] = 0
+                a, b, c = share * left[phase], share * middle[phase], share * right[phase]
+                for n in range(size + 2):
+                    own[n] += a * gathered[n + 2] + b * gathered[n + 1] + c * gathered[n]
+        return
+    second = third = 0.0
     for n in range(count):
-        first, a, b, c = np.uint64(n * stride), 0.0, 0.0, 0.0
+        cell, a, b, c = np.uint64(n * stride), 0.0, 0.0, 0.0
         for i in range(np.uint64(min(stride, values.size - n * stride))):
-            value = values[first + i] * weight[first + i]
+            value = values[cell + i] * weight[cell + i]
             a += value * left[i]
             b += value * middle[i]
             c += value * right[i]

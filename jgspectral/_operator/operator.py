@@ -18,11 +18,10 @@ from . import limiter
 from .mesh import Mesh
 from .piles import NO_PILES, Piles
 from .shifts import ShiftMap
-from .transport import remove, transport_loop
+from .transport import add_deaths_and_inflow, transport_loop
 
-Cells = slice | Array
 Detail = TypeVar("Detail", covariant=True)
-NO_FLOOR = np.zeros(0)
+NO_FLOOR = _NONE = np.zeros(0)
 _NOWHERE = np.empty(0, dtype=limiter.PLACE)
 
 
@@ -68,7 +67,6 @@ class Operator:
         self.exits = exits
         self.reach = int(shifts.shifts.max(initial=1))
         self.diffuses = bool((shifts.shifts < 0).any())
-        self._most_places = 256  # room for the limiter's places, raised when it runs out
         self._transport = transport_loop(mesh.stride)
 
     def section(self, cells: slice) -> "Operator":
@@ -93,40 +91,25 @@ class Operator:
         if self.exits.size:  # an exit cannot be drained
             u = u.copy()
             u[self.exits] = np.inf
-        given = rates.moves, self.mesh.basis, self.map.panels, rates.weight, source, u
-
-        def piece(start: int, stop: int) -> Array:
-            while True:
-                places = np.empty(self._most_places, dtype=limiter.PLACE)
-                count = limiter.find_places(*given, floor, start, stop, places)
-                self._most_places = max(self._most_places, count + count // 4)
-                if count <= places.size:
-                    return places[:count]
-
-        found = in_pieces(piece, self.size, self.mesh.threads)
+        given = rates.moves, self.mesh.basis, self.map.panels, rates.weight, source, u, floor
+        found = in_pieces(limiter.find_places, self.size, self.mesh.threads, given)
         if len(found) == 1:
             return found[0]
         return np.concatenate([each.view(np.int64) for each in found]).view(limiter.PLACE)
 
     def movement(
-        self, weight: Array, terms: list[tuple[Array, Array]], places: Array, flows: Array
+        self, weight: Array, terms: list[tuple[Array, Array]], places: Array, flows: Array = _NONE
     ) -> Array:
         """The net flow from growth, on the cells and those above the top.
 
-        It is summed over the ``terms`` (moves, density), plus the limiter's ``flows``.
+        It is summed over the ``terms`` (moves, density), plus the limiter's ``flows``. By default
+        those are the flows of the ``places`` themselves.
         """
         mesh, shifts = self.mesh, self.map.shifts
         out = np.zeros(1 + terms[0][1].size + self.reach)
-
-        def piece(a: int, b: int) -> None:
-            flowing = out[a : b + 1 + self.reach]
-            for moves, u in terms:
-                self._transport(
-                    moves, a // mesh.stride, mesh.basis, shifts, weight[a:b], u[a:b], flowing
-                )
-
-        if shifts.size:
-            in_pieces(piece, self.size, mesh.threads, mesh.stride, overlap=1 + self.reach)
+        for moves, u in terms if shifts.size else ():
+            given = moves, mesh.basis, shifts, weight, u, out
+            in_pieces(self._transport, self.size, mesh.threads, given, mesh.stride, 1 + self.reach)
         if places.size:
             limiter.give_back(places, flows, self.map.panels, out)
         if self.diffuses:
@@ -145,25 +128,21 @@ class Operator:
         Without the limiter it is linear in u, but can drain an empty cell. With a ``floor``, the
         limiter acts only on flows out of cells whose density is above it.
         """
-        piles = rates.piles
-        filling = piles.is_filling(u) | (not limited)
-        resting = piles.resting(u) if limited else piles.ratio * u[piles.cells + 1]
-        growing = piles.without(u, resting)
+        growing, filling = rates.piles.growing(u, limited)
         places = self.limiter(rates, u, growing, floor) if limited else _NOWHERE
-        flows = places["rate"] * places["excess"]
-        out = self.movement(rates.weight, [(rates.moves, growing)], places, flows)
-        change, loss = out[: u.size], rates.loss
+        out = self.movement(rates.weight, [(rates.moves, growing)], places)
+        change, inflow = out[: u.size], _NONE if rates.inflow is None else rates.inflow
         if limited:
-            in_pieces(lambda a, b: remove(loss[a:b], u[a:b], out[a:b]), u.size, self.mesh.threads)
+            given = rates.loss, inflow, u, out
+            in_pieces(add_deaths_and_inflow, u.size, self.mesh.threads, given)
         else:
-            change -= loss * u
-        if rates.inflow is not None:
-            change += rates.inflow
+            change -= rates.loss * u
+            change[: inflow.size] += inflow
         return Evaluation(u, growing, filling, rates, places, change, out[u.size :])
 
     def exiting(self, weight: Array, terms: list[tuple[Array, Array]]) -> Array:
         """The arrivals in each of the ``exits``, as ``movement`` gives them without the limiter."""
-        return self.movement(weight, terms, _NOWHERE, NO_FLOOR)[self.exits]
+        return self.movement(weight, terms, _NOWHERE)[self.exits]
 
     def speed(self, rates: Rates) -> Array:
         """G / w on the growing cells: the mean relative growth of one individual in unit time."""

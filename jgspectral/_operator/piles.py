@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._tools.compile import compiled
 from .._tools.types import Array
 
 InPlace = Callable[[Array], None]
@@ -43,6 +44,13 @@ class Piles(NamedTuple):
         growing[self.cells] -= resting
         return growing
 
+    def growing(self, u: Array, limited: bool = True) -> tuple[Array, Array]:
+        """The density of those who grow, and ``is_filling``. Unless ``limited``, it is linear."""
+        if not self.cells.size:
+            return u, _NO_MARKS
+        growing = u.copy()
+        return growing, _take_out_resting(self.cells, self.ratio, limited, growing)
+
     def selected(self, chosen: Array, first_cell: int = 0) -> "Piles":
         return Piles(self.cells[chosen] - first_cell, self.ratio[chosen])
 
@@ -72,4 +80,15 @@ class Piles(NamedTuple):
         return corrected
 
 
+@compiled
+def _take_out_resting(cells: Array, ratio: Array, limited: bool, u: Array) -> Array:
+    is_filling = np.empty(cells.size, dtype=np.bool_)
+    for k in range(cells.size):
+        resting = ratio[k] * u[cells[k] + 1]
+        is_filling[k] = u[cells[k]] >= resting or not limited
+        u[cells[k]] = u[cells[k]] - resting if is_filling[k] else 0.0
+    return is_filling
+
+
+_NO_MARKS = np.zeros(0, dtype=bool)
 NO_PILES = Piles(np.zeros(0, dtype=int), np.zeros(0))

@@ -10,15 +10,20 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
+from .._tools.compile import compiled
+from .._tools.pieces import in_pieces
 from .._tools.types import Array
-from .limiter import LIMITER_RATIO
-from .operator import Cells, Evaluation, Operator, Rates
+from .cells import Cells, picked, placed
+from .limiter import LIMITER_RATIO, PLACE
+from .operator import Evaluation, Operator
 from .substitution import Frozen, on_cells, substitute
 
 Solve = Callable[[Array], Array]
 _MOST_KEPT_RATES = 200_000  # shifts × cells, up to which they are expanded once for all solves
 _SELDOM = 0.5  # jumps whose summed rate is below this share of σ are stable in an explicit step
 _DYING = 0.3  # where deaths exceed this share of growth out of a cell, a steep fall is not a front
+_PURPOSES = None, "step", "balance"
+_BALANCE = _PURPOSES.index("balance")
 _ON_CELLS = np.ones((3, 1))
 
 
@@ -36,40 +41,27 @@ def frozen_resolvent(
     """
     rates, places, size = at.rates, at.places, operator.size
     mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
-    is_small = shifts.size * size <= _MOST_KEPT_RATES
-    if purpose == "step" and not is_small and not operator.diffuses:
-        shifts = _stiff_shifts(operator, rates, abs(sigma))
-        places = places[panels["upper"][places["panel"]] <= shifts.max(initial=0)]
-    source = places["source"]
-    returned = places["rate"] * places["excess"] / at.growing[source] / rates.weight[source]
-    leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
-    stays = panels["lower"][places["panel"]] == 0  # the limiter returns some to their own cell
-    leaving[source[stays]] -= returned[stays] * panels["balance"][:1]
+    if purpose == "step" and not operator.diffuses:
+        given = rates.moves, mesh.stride, rates.weight, shifts, panels
+        shifts = shifts[: _stiff_count(*given, _SELDOM * abs(sigma))]
     weight = rates.weight
     if not at.filling.all():
         weight = weight.copy()
         weight[rates.piles.cells[~at.filling]] = 0
-    leaving *= weight
-    diagonal, arriving = sigma + rates.loss, returned
-    diagonal[:size] += leaving
-    if purpose:
-        # The limiter's true derivatives double the length of a step. They do not conserve number,
-        # which would misplace a moving front, so they are used only in dying tails.
-        target = places["target"]
-        is_tail = rates.loss[target] > _DYING * leaving[source]
-        if purpose == "balance":
-            is_tail |= leaving.take(target, mode="clip") < _DYING * leaving[source]
-        is_tail &= target == source + panels["upper"][places["panel"]]
-        arriving = np.where(is_tail, places["rate"] / rates.weight[source], returned)
-        np.add.at(diagonal, target, LIMITER_RATIO * places["rate"] * is_tail)
-    frozen = Frozen(rates.moves, mesh.basis, panels, places, returned, arriving)
+    leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
+    diagonal, longest = np.empty(rates.loss.size), shifts[-1] if shifts.size else 0
+    in_pieces(_diagonal, diagonal.size, mesh.threads, (rates.loss, weight, leaving, diagonal))
+    given = at.growing, rates.weight, weight, rates.loss, leaving, diagonal
+    kept = _with_limiter(places, panels, longest, _PURPOSES.index(purpose), *given)
+    frozen = Frozen(rates.moves, mesh.basis, panels, *kept)
+    diagonal = diagonal + sigma if isinstance(sigma, complex) else np.add(diagonal, sigma, diagonal)
     first = cells.start if isinstance(cells, slice) else 0
     if operator.diffuses:
         in_place = _banded(operator, frozen, weight, diagonal, first)
     else:
-        if is_small:
+        if shifts.size * size <= _MOST_KEPT_RATES:
             on_cells(frozen, 0, size, 0, moves := np.empty((shifts.size, size)))
-            frozen = frozen._replace(moves=moves, basis=_ON_CELLS, places=places[:0])
+            frozen = Frozen(moves, _ON_CELLS, panels, places[:0], *kept[1:])
         inverse = np.reciprocal(diagonal, out=diagonal)
         inverse[:first] = 0
 
@@ -86,22 +78,88 @@ def frozen_resolvent(
         in_place = piles.coupled(in_place, sigma + rates.loss[piles.cells], length, operator.lowest)
 
     def solve(b: Array) -> Array:
-        y = np.zeros(length, dtype=diagonal.dtype)
-        y[cells] = b
-        in_place(y)
-        return y[cells]
+        in_place(y := placed(b, cells, length, diagonal.dtype))
+        return picked(y, cells)
 
     return solve
 
 
-def _stiff_shifts(operator: Operator, rates: Rates, sigma: float) -> Array:
-    """The shifts that a step must treat implicitly: all but the long, rare ones, by panels."""
-    shifts, ends = operator.map.shifts, operator.map.panels["upper"]
-    nodes = np.arange(rates.moves.shape[1]) * operator.mesh.stride
-    sizes = np.abs(rates.moves[: shifts.size]) * rates.weight.take(nodes, mode="clip")
-    stiff = shifts[np.cumsum(sizes.max(axis=1)[::-1])[::-1] > _SELDOM * sigma].max(initial=1)
-    is_inside = (operator.map.panels["lower"] < stiff) & (stiff < ends)
-    return shifts[shifts <= ends[is_inside].max(initial=stiff)]
+@compiled
+def _stiff_count(
+    moves: Array, stride: int, weight: Array, shifts: Array, panels: Array, seldom: float
+) -> int:
+    """How many shifts a step must treat implicitly: all but the long, rare ones, by panels."""
+    nodes = moves.shape[1]
+    weights, summed, count = np.empty(nodes), np.zeros(nodes), shifts.size
+    for n in range(nodes):
+        weights[n] = weight[min(n * stride, weight.size - 1)]
+    while count > 1:
+        rate, frequent = moves[count - 1], 0
+        for n in range(nodes):
+            summed[n] += abs(rate[n]) * weights[n]
+            frequent += summed[n] > seldom
+        if frequent:
+            break
+        count -= 1
+    for panel in panels:
+        if panel.lower < shifts[count - 1] < panel.upper:
+            return panel.upper_row + 1
+    return count
+
+
+@compiled
+def _diagonal(
+    loss: Array, weight: Array, leaving: Array, out: Array, start: int, stop: int
+) -> None:
+    """Weigh the rates of ``leaving`` a cell by growth, in place, and add them to the loss."""
+    for i in range(np.uint64(start), np.uint64(min(stop, leaving.size))):
+        leaving[i] *= weight[i]
+        out[i] = loss[i] + leaving[i]
+    for i in range(max(start, leaving.size), stop):
+        out[i] = loss[i]
+
+
+@compiled
+def _with_limiter(
+    places: Array,
+    panels: Array,
+    longest: int,
+    purpose: int,
+    growing: Array,
+    full_weight: Array,
+    weight: Array,
+    loss: Array,
+    leaving: Array,
+    diagonal: Array,
+) -> tuple[Array, Array, Array]:
+    """The last three fields of ``Frozen``, for panels up to the ``longest`` shift.
+
+    ``leaving`` and the ``diagonal`` are corrected in place. The limiter's true derivatives double
+    the length of a step. They do not conserve number, which would misplace a moving front, so they
+    are used only for a ``purpose``, and in dying tails.
+    """
+    kept, count = np.empty(places.size, dtype=PLACE), 0
+    returned, arriving = np.empty(places.size), np.empty(places.size)
+    for k in range(places.size):
+        place = places[k]
+        source, panel = place.source, panels[place.panel]
+        if panel.upper <= longest:
+            kept[count] = place
+            returned[count] = place.rate * place.excess / growing[source] / full_weight[source]
+            if panel.lower == 0:  # the limiter returns some to their own cell
+                leaving[source] -= returned[count] * panel.balance * weight[source]
+                diagonal[source] = loss[source] + leaving[source]
+            count += 1
+    for k in range(count):
+        place = kept[k]
+        arriving[k] = returned[k]
+        source, target = place.source, place.target
+        slow = _DYING * leaving[source]
+        is_tail = loss[target] > slow or (purpose == _BALANCE and leaving[target] < slow)
+        if purpose and is_tail and target == source + panels[place.panel].upper:
+            arriving[k] = place.rate / full_weight[source]
+            diagonal[target] += LIMITER_RATIO * place.rate
+    return kept[:count], returned[:count], arriving[:count]
 
 
 def _banded(

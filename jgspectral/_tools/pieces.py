@@ -28,26 +28,27 @@ def single_threaded() -> Iterator[None]:
 
 
 def in_pieces(
-    task: Callable[[int, int], Outcome],
+    task: Callable[..., Outcome],
     size: int,
     threads: int | None,
+    given: tuple = (),
     unit: int = 1,
     overlap: int = 0,
 ) -> list[Outcome]:
-    """``task(start, stop)`` for each piece of ``range(size)``, in order.
+    """``task(*given, start, stop)`` for each piece of ``range(size)``, in order.
 
     Pieces start at multiples of ``unit``. A task may write up to ``overlap`` cells beyond its
     piece, and then the even pieces are all finished before the odd ones begin.
     """
     if size < 2 * _PIECE:
-        return [task(0, size)]
+        return [task(*given, 0, size)]
     length = -(-max(_PIECE, 2 * overlap) // unit) * unit
     starts, outcomes = range(0, size, length), {}
     extra_threads = 0 if _single_threaded.get() else (threads or _allowed_cores()) - 1
 
     def work(waiting: Iterator[int]) -> None:
         for start in waiting:
-            outcomes[start] = task(start, min(start + length, size))
+            outcomes[start] = task(*given, start, min(start + length, size))
 
     for turn in (starts[::2], starts[1::2]) if overlap else (starts,):
         waiting = iter(turn)

@@ -125,8 +125,7 @@ def _outgrown(equations: WebEquations, rates: Rates, cells: Array) -> tuple[Arra
     """The number and the biomass that each species loses at its ``max_mass``."""
     layout, operator = equations.layout, equations.operator
     at, lost = operator.evaluate(rates, cells), np.zeros(cells.size)
-    flows = at.places["rate"] * at.places["excess"]
-    arriving = operator.movement(rates.weight, [(rates.moves, at.growing)], at.places, flows)
+    arriving = operator.movement(rates.weight, [(rates.moves, at.growing)], at.places)
     lost[layout.exits] = layout.dx * arriving[layout.exits]
     # The last cell is left sooner or later than its width of dx implies, without any more food.
     gained = operator.speed(rates) * (at.growing * layout.mass)[: layout.consumers]

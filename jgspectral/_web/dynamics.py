@@ -82,8 +82,8 @@ class WebDynamics(Dynamics):
         kills, tilts = self.encounters.kills(cells, intake.clearance, encounter.prey)
         standstill = Standstill(intake, encounter, self.metabolism.asymptote_share)
         feeding = Feeding(t, intake, partial(standstill.surplus, cells), kills)
-        loss = self._turnover.copy()
-        for cause in self.causes:
+        loss = self._turnover + self.causes[0].rate(feeding)
+        for cause in self.causes[1:]:
             loss += cause.rate(feeding)
         eggs = self.recruiting.eggs(standstill.spawned(cells))
         inflow = self.recruiting.inflow(self.recruiting.recruits(eggs))

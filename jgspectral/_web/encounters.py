@@ -1,7 +1,6 @@
 """Who meets whom: each species' convolutions, and the interaction matrix between them."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +22,11 @@ class Encounter(NamedTuple):
 
     moves: Array
     food: Array
-    biomass: Array  # [spectrum, node]
+    biomass: Array  # what is edible, on the nodes of the row
     prey: Array  # [species, node]: the biomass that each meets
     tilts: Tilts
-    overshoot: Callable[[Array], Array]  # on given cells, as ``_overshoot`` gives it
+    short_squares: Array  # half the squared gains of the shortest shifts, over that of one cell
+    basis: Array  # the splines of the mesh
 
 
 class Encounters:
@@ -94,23 +94,20 @@ class Encounters:
         """What each species meets in this row of cells."""
         layout, mesh = self._layout, self._mesh
         own = mesh.restrict(cells, self._biomass)
-        biomass = np.zeros((len(layout.ranges), layout.node_count))
-        biomass.ravel()[layout.slots] = own[: layout.slots.size]
-        prey = self.interaction @ biomass
-        moves = np.zeros((self._rows, mesh.node_count(layout.consumers)))
+        prey = _mixed(own, layout.spans, self.interaction, layout.node_count)
+        moves = np.empty((self._rows, mesh.node_count(layout.consumers)))
+        moves[:, layout.consumers // mesh.stride :] = 0
         tilts = self._jumps(prey.ravel(), own, moves, like.tilts if like else None)
         if self.external is not None and like is None:
             moves += self._external_moves
         # All shifts together add the mass of the food, since every scheme here conserves it.
         food = mesh.expand(self._gains @ moves[: self._gains.size], layout.consumers)
-        return Encounter(
-            moves,
-            food,
-            biomass,
-            prey,
-            tilts,
-            partial(_overshoot, moves, self._short_squares, mesh.basis),
-        )
+        return Encounter(moves, food, own, prey, tilts, self._short_squares, mesh.basis)
+
+    def biomass_of(self, encounter: Encounter) -> Array:
+        """The edible biomass, [spectrum, node]."""
+        layout = self._layout
+        return _mixed(encounter.biomass, layout.spans, np.eye(len(layout.spans)), layout.node_count)
 
     def integrals(self, prey: Array, power: int) -> Array:
         """∫ s r^power w′ p dz on the species' cells, for the biomass ``prey`` [species, node]."""
@@ -128,29 +125,32 @@ class Encounters:
         nodes, kills = self._mesh.restrict(u[: clearance.size], clearance), np.zeros(prey.shape)
         return kills, self._kills(nodes, prey.ravel(), kills.reshape(1, -1), like)
 
-    def predation(self, kills: Array) -> Array:
-        """D, the rate of being eaten, on every cell of the row."""
-        return self.on_row(self.interaction.T @ kills)
-
-    def on_row(self, table: Array) -> Array:
-        """Values [spectrum, node] on the cells."""
-        nodes = np.zeros(self._mesh.node_count(self.edible.size))
-        nodes[: self._layout.slots.size] = table.ravel()[self._layout.slots]
-        return self._mesh.expand(nodes, self.edible.size)
+    def predation(self, kills: Array, predators: slice = slice(None)) -> Array:
+        """D, the rate of being eaten by these predators, on every cell of the row. It is new."""
+        size, spans = self.edible.size, self._layout.spans
+        nodes = _suffered(kills[predators], spans, self.interaction[predators])
+        return self._mesh.expand(nodes, size)
 
 
 @compiled
-def _overshoot(moves: Array, squares: Array, basis: Array, cells: Array) -> Array:
-    """The food on these cells, times the mean number of cells by which a last jump overshoots.
+def _mixed(nodes: Array, spans: Array, interaction: Array, count: int) -> Array:
+    """The table [predator, node of the mesh] of what each meets among the row's ``nodes``."""
+    met = np.zeros((interaction.shape[0], count))
+    for predator in range(interaction.shape[0]):
+        for k in range(spans.shape[0]):
+            to, of, share = np.uint64(spans[k, 0]), np.uint64(spans[k, 1]), interaction[predator, k]
+            for n in range(np.uint64(spans[k, 2] if share else 0)):
+                met[predator, to + n] += share * nodes[of + n]
+    return met
 
-    That is half the mean square of the jumps over their mean. Only the shortest shifts count,
-    which have these ``squares``, since the grid shows the overshoot of the others.
-    """
-    values, stride = np.zeros(cells.size), basis.shape[1]
-    for k in range(cells.size):
-        node, phase = divmod(cells[k], stride)
-        for row in range(squares.size):
-            for j in range(3 if stride > 1 else 1):
-                share = basis[j, phase] if stride > 1 else 1.0
-                values[k] += squares[row] * share * moves[row, node + j]
-    return values
+
+@compiled
+def _suffered(kills: Array, spans: Array, interaction: Array) -> Array:
+    """The transpose of ``_mixed``, on the nodes of the row and the two beyond them."""
+    nodes = np.zeros(spans[-1, 1] + spans[-1, 2] + 2)
+    for k in range(spans.shape[0]):
+        for predator in range(interaction.shape[0]):
+            of, to, share = np.uint64(spans[k, 0]), np.uint64(spans[k, 1]), interaction[predator, k]
+            for n in range(np.uint64(spans[k, 2] if share else 0)):
+                nodes[to + n] += share * kills[predator, of + n]
+    return nodes

@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from .._model.web import FoodWeb
-from .._operator.envelope import envelope
+from .._operator.cells import placed
+from .._operator.envelope import envelopes
 from .._operator.equations import Equations
 from .._operator.interfaces import Breeding, Invasion, SizeRange
 from .._operator.linearization import Linearization
@@ -18,6 +19,7 @@ from .._tools.errors import InputError
 from .._tools.types import Array
 from .dynamics import WebDetail, WebDynamics
 from .resources import capacities
+from .standstill import overshoot
 from .transfer import transferred
 
 _MOST_PASSES = 40
@@ -37,6 +39,7 @@ class WebEquations(WebDynamics, Equations, Breeding):
         sizes = self.free.sum(axis=1).tolist()
         stops = np.cumsum(sizes).tolist()
         self.parts = [slice(b - size, b) for b, size in zip(stops, sizes, strict=True) if size]
+        self._bounds = np.unique([0, *stops])
         self.breeding = np.flatnonzero(self.recruiting.breeds).tolist()
         span = web.x_max - web.x_min
         self.kernel_width = min(each.kernel.spread(span) for each in web.species.values())
@@ -50,8 +53,7 @@ class WebEquations(WebDynamics, Equations, Breeding):
         return self.layout.as_table(capacities(self.resources, self.layout))
 
     def cells(self, y: Array, t: float) -> Array:
-        cells = np.zeros(self.cell_count)
-        cells[self.unknown] = y
+        cells = placed(y, self.unknown, self.cell_count)
         for resource in self.resources:
             if resource.is_held:
                 cells[resource.cells] = resource.capacity_at(t)
@@ -82,12 +84,13 @@ class WebEquations(WebDynamics, Equations, Breeding):
         return (level or 1) / np.exp(self.positions)
 
     def scale(self, y: Array) -> Array:
-        scale = np.empty(y.size)
-        for part in self.parts:
-            is_present = y[part.start + 1] or y[part].any()
-            level = y[part] if is_present else 1e-6 * self._level[part]
-            scale[part] = envelope(level, self.settings.dx)
+        envelopes(y, self._bounds, self._trace, self.settings.dx, scale := np.empty(y.size))
         return scale
+
+    @cached_property
+    def _trace(self) -> Array:
+        """The level against which an absent species is measured."""
+        return 1e-6 * self._level
 
     def first_guess(self) -> Array:
         """Resources at their capacity, and a tenth of their biomass shared among the species."""
@@ -169,7 +172,7 @@ class WebEquations(WebDynamics, Equations, Breeding):
         last = np.setdiff1d(last[encounter.food[last] > 0], piles.cells[piles.ratio > 0])
         totals = self.layout.by_species(biomass)[self.layout.spectrum[last]]
         shares = biomass[last + 1] / np.maximum(totals, 1e-300)
-        lost = shares * encounter.overshoot(last) / encounter.food[last]
+        lost = shares * overshoot(encounter, last) / encounter.food[last]
         return float(self.settings.dx * lost.max(initial=0))
 
     def size_range(self, species: str | None) -> SizeRange:

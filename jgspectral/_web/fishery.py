@@ -1,14 +1,24 @@
 """The gears on the cells."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
 from .._model.forcing import value_at
 from .._model.gear import selected
 from .._model.web import FoodWeb
+from .._tools.compile import compiled
 from .._tools.errors import warn
 from .._tools.types import Array
 from .layout import Layout
+
+
+class _Fishing(NamedTuple):
+    t: float
+    efforts: list[float]
+    by_target: Array
+    death_rate: Array
 
 
 class Fishery:
@@ -34,10 +44,10 @@ class Fishery:
             shape=(len(columns), layout.mass.size),
         )
         self._exposed_mass = layout.dx * entries * layout.mass[self._exposure.indices]
-        given = [(f"gears.{name}.effort", gear.effort) for name, gear in web.gears.items()]
-        self._constant = np.array([0.0 if callable(effort) else effort for _, effort in given])
-        self._varying = [(k, *pair) for k, pair in enumerate(given) if callable(pair[1])]
-        self._last: tuple[Array, Array] | None = None
+        self._rows, self._columns = starts, self._exposure.indices.astype(int)
+        self._given = [(f"gears.{name}.effort", gear.effort) for name, gear in web.gears.items()]
+        self._varies = any(callable(effort) for _, effort in self._given)
+        self._last: _Fishing | None = None
 
     def warn_of_idle_gears(self) -> None:
         for (gear, name), curve in zip(self._web._targets, self._curves, strict=True):
@@ -49,28 +59,49 @@ class Fishery:
 
     def efforts(self, t: float) -> Array:
         """The effort of each gear."""
-        efforts = self._constant.copy()
-        for index, path, forcing in self._varying:
-            efforts[index] = value_at(path, forcing, t)
-        return self._web.effort_factor * efforts
+        return np.array(self._efforts(t))
+
+    def _efforts(self, t: float) -> list[float]:
+        factor = self._web.effort_factor
+        return [factor * value_at(path, effort, t) for path, effort in self._given]
+
+    def _at(self, t: float) -> _Fishing:
+        """It is kept for as long as the efforts stay the same."""
+        last = self._last
+        if last is None or (self._varies and last.t != t):
+            efforts = self._efforts(t)
+            if last is None or last.efforts != efforts:
+                by_gear = np.array(efforts)
+                last = _Fishing(t, efforts, by_gear[self.gear], self.death_rate_at(by_gear))
+            self._last = last = last._replace(t=t)
+        return last
 
     def death_rate(self, t: float) -> Array:
-        """The death rate on the row. It is kept for the next call, and must not be changed."""
-        efforts, last = self.efforts(t), self._last
-        if last is None or (self._varying and (last[0] != efforts).any()):
-            last = self._last = efforts, self.death_rate_at(efforts)
-        return last[1]
+        """The death rate on the row, which must not be changed."""
+        return self._at(t).death_rate
 
     def death_rate_at(self, efforts: Array) -> Array:
         return efforts[self.gear] @ self._exposure
 
     def yields(self, cells: Array, t: float) -> Array:
         """The biomass that is caught in unit time, for each target."""
-        exposed = self._exposed_mass * cells[self._exposure.indices]
-        return self.efforts(t)[self.gear] * np.add.reduceat(exposed, self._exposure.indptr[:-1])
+        exposure = self._rows, self._columns, self._exposed_mass
+        return _yields(*exposure, self._at(t).by_target, cells)
 
     def selectivity(self) -> Array:
         """Catchability times selectivity, [target, cell of x]."""
         table, entries = np.zeros((self.gear.size, self._layout.x.size)), self._exposure.tocoo()
         table[entries.row, self._layout.column[entries.col]] = entries.data
         return table
+
+
+@compiled
+def _yields(rows: Array, columns: Array, masses: Array, efforts: Array, cells: Array) -> Array:
+    """The cells of each row of the sparse exposure are neighbours."""
+    yields = np.empty(efforts.size)
+    for k in range(efforts.size):
+        own, u, total = masses[rows[k] : rows[k + 1]], cells[columns[rows[k]] :], 0.0
+        for i in range(own.size):
+            total += own[i] * u[i]
+        yields[k] = efforts[k] * total
+    return yields

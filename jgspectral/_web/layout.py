@@ -29,8 +29,8 @@ class Layout:
     exits, widths
         The padding above the species that end at a ``max_mass``, and the width of each of the
         species' cells in units of dx, which is 1 but for the last cell of such a species.
-    slots
-        For each node of the row, its place in a flat table [spectrum, node] of the whole mesh.
+    spans
+        For each spectrum: its first node in the whole mesh, its first in the row, and their number.
     """
 
     def __init__(self, web: FoodWeb, dx: float, mesh: Mesh, reaches: list[int]) -> None:
@@ -86,7 +86,8 @@ class Layout:
 
         self.nodes = [slice(each[0] // stride, each[-1] // stride + 1) for each in columns]
         self.node_count = max(each.stop for each in self.nodes)
-        self.slots = (self.spectrum * self.node_count + self.column // stride)[::stride]
+        pairs = zip(self.nodes, self.segments, strict=True)
+        self.spans = np.array([(a.start, b.start // stride, a.stop - a.start) for a, b in pairs])
 
     def cells_of(self, spectrum: int) -> slice:
         """The cells of one spectrum in the row, without the padding."""

@@ -110,7 +110,13 @@ class Intake:
 
     def __init__(self, traits: Traits, food: Array) -> None:
         self.traits, self.food = traits, food
-        self.clearance, self.weight, self.spawning, self.surplus = _allocated(food, *traits[:-1])
+        _allocate(food, *traits[:-1], table := np.empty((4, food.size)))
+        self.clearance, self.weight, self.spawning, self.surplus = (
+            table[0],
+            table[1],
+            table[2],
+            table[3],
+        )
 
     @property
     def hunger(self) -> Array:
@@ -139,7 +145,7 @@ class Intake:
 
 
 @compiled
-def _allocated(
+def _allocate(
     food: Array,
     search: Array,
     satiation: Array,
@@ -147,16 +153,16 @@ def _allocated(
     maintenance: Array,
     spawning_share: Array,
     growth: Array,
-) -> tuple[Array, Array, Array, Array]:
-    clearance, weight = np.empty(food.size), np.empty(food.size)
-    spawning, surplus = np.empty(food.size), np.empty(food.size)
+    out: Array,
+) -> None:
+    """Two passes, since the compiler gives up on vectors if too many arrays might overlap."""
+    clearance, weight, spawning, surplus = out[0], out[1], out[2], out[3]
     for i in range(food.size):
-        met = search[i] * max(food[i], 0.0)
-        hunger = 1 / (1 + met * satiation[i])
-        assimilated = efficiency[i] * hunger * met
-        spare = 1.0 if maintenance[i] == 0 else max(1 - maintenance[i] / assimilated, 0.0)
-        clearance[i] = search[i] * hunger
-        weight[i] = growth[i] * clearance[i] * spare
-        spawning[i] = spawning_share[i] * assimilated * spare
-        surplus[i] = assimilated - maintenance[i]
-    return clearance, weight, spawning, surplus
+        found = food[i] if food[i] > 0 else 0.0
+        clearance[i] = search[i] / (1 + search[i] * found * satiation[i])
+        surplus[i] = efficiency[i] * clearance[i] * found - maintenance[i]
+    for i in range(food.size):
+        spare = surplus[i] if surplus[i] > 0 else 0.0
+        share = spare / (spare + maintenance[i]) if maintenance[i] != 0 else 1.0
+        weight[i] = growth[i] * clearance[i] * share
+        spawning[i] = spawning_share[i] * spare

@@ -71,17 +71,21 @@ class _Predation(Cause):
         return self._encounters.predation(change.kills)
 
     def parts(self, feeding: Feeding) -> Iterator[Array]:
-        for meets, kills in zip(self._encounters.interaction, feeding.kills, strict=True):
-            yield self._encounters.on_row(np.outer(meets, kills))
+        for k in range(len(self.labels)):
+            yield self._encounters.predation(feeding.kills, slice(k, k + 1))
 
 
 class _Background(Cause):
     def __init__(self, layout: Layout) -> None:
         self.name, self.labels, self.suffix = "deaths", ["other"], " causes"
         self._resources = np.zeros(layout.mass.size - layout.consumers)
+        self._last = self._resources, self._resources  # the species' rates, and those of the row
 
     def rate(self, feeding: Feeding) -> Array:
-        return np.concatenate((feeding.intake.traits.mortality, self._resources))
+        own, last = feeding.intake.traits.mortality, self._last
+        if last[0] is not own:
+            last = self._last = own, np.concatenate((own, self._resources))
+        return last[1]
 
 
 class _Fishing(Cause):

@@ -31,7 +31,7 @@ class Recruiting:
         # Each stock–recruitment relation, with a mask of the species that breed by it.
         keys = [each if is_built_in(each) else id(each) for each in self._relations]
         self._groups = [
-            (relation, self.breeds & [other == key for other in keys])
+            (relation, 1.0 * self.breeds * [other == key for other in keys])
             for key, relation in dict(zip(keys, self._relations, strict=True)).items()
         ]
 
@@ -46,7 +46,7 @@ class Recruiting:
         return self._fecundity * self._layout.by_species(spawned)
 
     def recruits(self, eggs: Array) -> Array:
-        crowding, recruits = np.maximum(eggs, 0) / self._limits, self._constant
+        crowding, recruits = np.maximum(eggs, 0.0) / self._limits, self._constant
         for relation, members in self._groups:
             recruits = recruits + members * eggs * relation.survival(crowding)
         return recruits
@@ -68,5 +68,5 @@ class Recruiting:
     def inflow(self, recruits: Array) -> Array:
         """The rate at which these recruits arrive in each cell of the row."""
         inflow = np.zeros(self._layout.mass.size)
-        inflow[self.cells] = recruits * self._shares
+        inflow.put(self.cells, recruits * self._shares)
         return inflow

@@ -22,6 +22,7 @@ class Resource:
 
     def __init__(self, name: str, resource: Plankton, layout: Layout, spectrum: int) -> None:
         self.name, self.cells, self._given = name, layout.cells_of(spectrum), resource
+        self._bloom_path = f"{name}.bloom"
         self.is_held = resource.regrowth is None
         self._mass, x = layout.mass[self.cells], layout.log_mass[self.cells]
         self.capacity = checks.density(
@@ -31,16 +32,19 @@ class Resource:
         self._rows, self._last = resource._forcings.get("capacity"), (0.0, self.capacity)
 
     def capacity_at(self, t: float) -> Array:
+        """With the bloom. The array must not be changed."""
         row, capacity = self._last
         if callable(self._rows) and (now := self._rows(t)) != row:
             self._last = now, (capacity := self._given.capacity_at(self._mass, t))
-        return capacity * value_at(f"{self.name}.bloom", self._given.bloom, t)
+        bloom = value_at(self._bloom_path, self._given.bloom, t)
+        return capacity if bloom == 1 else capacity * bloom
 
     def regrow(self, rates: Rates, cells: Array, t: float) -> None:
         """Add its regrowth to ``rates`` that have only its predation."""
         assert rates.inflow is not None
-        rates.loss[self.cells] += self.regrowth
-        rates.inflow[self.cells] = self.regrowth * self.capacity_at(t)
+        loss, capacity = rates.loss[self.cells], self.capacity_at(t)
+        np.add(loss, self.regrowth, loss)
+        np.multiply(self.regrowth, capacity, rates.inflow[self.cells])
 
     def regrow_changes(self, changes: Rates, rates: Rates, t: float) -> None:
         """Add the net effect of regrowth to the ``changes`` that a perturbation makes in rates."""

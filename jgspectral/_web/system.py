@@ -185,7 +185,7 @@ class WebSystem(AnySystem[FoodWeb, Array]):
     def _food_table(self, u: Array, t: float) -> FoodTable:
         equations, detail, labels = self._equations, self._detail(u, t), list[str]()
         encounters, feeding = equations.encounters, detail.feeding
-        shares = zip(encounters.interaction.T, detail.encounter.biomass, strict=True)
+        shares = zip(encounters.interaction.T, encounters.biomass_of(detail.encounter), strict=True)
         foods: Iterator[Array] = (encounters.integrals(np.outer(*pair), 0) for pair in shares)
         prey = self.model._spectrum_names
         if encounters.external is not None:

@@ -46,7 +46,7 @@ EMBEDDED = np.array([0.37810903145819369, -0.096042292212423178, 0.5, 0.21793326
 # In the variables COUPLING · k the stages need no products with the Jacobian. _ARGUMENT and
 # _MEMORY are then the usual a_ij and c_ij.
 _INVERSE = np.linalg.inv(COUPLING)
-_ARGUMENT, _MEMORY, _TIMES = ALPHA @ _INVERSE, -_INVERSE, ALPHA.sum(axis=1)
+_ARGUMENT, _MEMORY, _TIMES = ALPHA @ _INVERSE, -_INVERSE, ALPHA.sum(axis=1).tolist()
 _SOLUTION, _ERROR = WEIGHTS @ _INVERSE, (WEIGHTS - EMBEDDED) @ _INVERSE
 
 
@@ -118,6 +118,8 @@ class Stepper:
         """The integral of the points' ``flows`` so far."""
         self.history: list[tuple[float, float]] = []
         """The end of each step, and the latest time at which it could evaluate the equations."""
+        self._bounds = np.array([(part.start, part.stop) for part in problem.parts])
+        self._signed = problem.parts.index(problem.signed) if problem.signed else -1
         self._stages = np.zeros((4, y.size))
         self._proposed_step: float | None = None
         self._last_error, self._disturbance = 1.0, 0.0
@@ -183,13 +185,11 @@ class Stepper:
     def _attempt(self, point: Point, end: float, latest: float) -> _Attempt:
         h, y = end - self.t, np.empty(self.y.size)
         flows = self._fill_stages(point, h, max(self.t, latest))
-        measures = np.array(
-            [self._conclude(part, self._envelope, y) for part in self.problem.parts]
-        )
-        error, undershoot, change = measures[:, :3].max(axis=0)
-        worst = np.max([error / self._tolerance(change), undershoot / self.rtol])
-        clipped = int(measures[:, 3].sum()), undershoot
-        return _Attempt(end, latest, y, float(worst), change, h * WEIGHTS @ flows, clipped)
+        given = self.y, self._stages, self._envelope, self._bounds, self._signed, y
+        sums = in_pieces(_conclude, y.size, self.problem.threads, given)
+        error, undershoot, change, count = _measures(_stacked(sums), self._bounds)
+        worst = max(error / self._tolerance(change), undershoot / self.rtol)
+        return _Attempt(end, latest, y, worst, change, h * (WEIGHTS @ flows), (count, undershoot))
 
     def _accept(self, attempt: _Attempt) -> None:
         self.t, self.y = attempt.end, attempt.y
@@ -225,33 +225,15 @@ class Stepper:
     def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
         """Solve for the four stages of a step of length h. Returns the flows at each."""
         solve, stages = point.resolvent(1 / (GAMMA * h), for_step=True), self._stages
+        size, threads = self.y.size, self.problem.threads
         stages[0], flows = solve(point.change), [point.flows]
         for i in range(1, 4):
-            self._combine(self.y, _ARGUMENT[i, :i])
+            in_pieces(_combine, size, threads, (self.y, stages, _ARGUMENT, i, 1.0))
             point = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i])
             flows.append(point.flows)
-            self._combine(point.change, _MEMORY[i, :i] / h)
+            in_pieces(_combine, size, threads, (point.change, stages, _MEMORY, i, 1 / h))
             stages[i] = solve(stages[i])
         return flows
-
-    def _combine(self, base: Array, factors: Array) -> None:
-        """The next stage becomes base + Σ factors[j] · stages[j]."""
-        stages, threads = self._stages, self.problem.threads
-        in_pieces(lambda a, b: _combine(base, stages, factors, a, b), base.size, threads)
-
-    def _conclude(self, part: slice, envelope: Array, new: Array) -> tuple[float, ...]:
-        """Write one part of the new state, with negative values set to zero unless it is signed.
-
-        Returns its relative error, the deepest undershoot as a share of the envelope, its relative
-        change, and the number of values clipped.
-        """
-        given = self.y, self._stages, envelope, part is self.problem.signed, new
-        first, size = part.start, part.stop - part.start
-        sums = in_pieces(
-            lambda a, b: _conclude(*given, first + a, first + b), size, self.problem.threads
-        )
-        errors, depths, changes, clipped = zip(*sums, strict=True)
-        return (sum(errors) / size) ** 0.5, max(depths), (sum(changes) / size) ** 0.5, sum(clipped)
 
     def _propose(self, h: float, error: float, growth: float) -> None:
         """Choose the next step from this error and its trend."""
@@ -262,37 +244,82 @@ class Stepper:
         self._last_error = max(error, 0.1)
 
 
+def _stacked(tables: list[Array]) -> Array:
+    return tables[0][None] if len(tables) == 1 else np.array(tables)
+
+
 @compiled
-def _combine(base: Array, stages: Array, factors: Array, start: int, stop: int) -> None:
-    """The loop of ``Stepper._combine``, in runs of cells that stay in the cache."""
-    for first in range(start, stop, 1024):
-        run, source = stages[factors.size, first : min(first + 1024, stop)], base[first:]
-        for i in range(run.size):
-            run[i] = source[i]
-        for j in range(factors.size):
-            source, factor = stages[j, first:], factors[j]
-            for i in range(run.size):
-                run[i] += factor * source[i]
+def _combine(
+    base: Array, stages: Array, table: Array, stage: int, factor: float, start: int, stop: int
+) -> None:
+    """Make a stage the base plus factor · Σ table[stage, j] · stages[j], over those before it."""
+    a, b, c = factor * table[stage, 0], factor * table[stage, 1], factor * table[stage, 2]
+    first, second, third, out = stages[0], stages[1], stages[2], stages[stage]
+    cells = np.uint64(start), np.uint64(stop)
+    if stage == 1:
+        for i in range(*cells):
+            out[i] = base[i] + a * first[i]
+    elif stage == 2:
+        for i in range(*cells):
+            out[i] = base[i] + a * first[i] + b * second[i]
+    else:
+        for i in range(*cells):
+            out[i] = base[i] + a * first[i] + b * second[i] + c * third[i]
 
 
 @compiled
 def _conclude(
-    old: Array, stages: Array, envelope: Array, signed: bool, new: Array, start: int, stop: int
-) -> tuple[float, float, float, float]:
-    """The loop of ``Stepper._conclude``, which gives sums of squares in place of their roots."""
-    errors = changes = deepest = clipped = 0.0
-    for i in range(np.uint64(start), np.uint64(stop)):
-        change = error = 0.0
-        for j in range(4):
-            change += _SOLUTION[j] * stages[j, i]
-            error += _ERROR[j] * stages[j, i]
-        value = old[i] + change
-        weight = 1 / (max(abs(old[i]), value) + FLOOR * envelope[i])
-        errors += (error * weight) ** 2
-        changes += (change * weight) ** 2
-        if value < 0 and not signed:
-            deepest = max(deepest, -value / envelope[i])
-            clipped += 1
-            value = 0.0
-        new[i] = value
-    return errors, deepest, changes, clipped
+    old: Array,
+    stages: Array,
+    envelope: Array,
+    bounds: Array,
+    signed: int,
+    new: Array,
+    start: int,
+    stop: int,
+) -> Array:
+    """Write the new state in a range, with negative values set to zero but in the signed part.
+
+    The result has a row for each part: its squared relative errors, its deepest undershoot as a
+    share of the envelope, its squared relative changes, and the number of values clipped.
+    """
+    sums, a, b, c, d = np.zeros((len(bounds), 4)), stages[0], stages[1], stages[2], stages[3]
+    for k in range(len(bounds)):
+        cells = np.uint64(max(start, bounds[k, 0])), np.uint64(min(stop, bounds[k, 1]))
+        errors = changes = negative = 0.0
+        for i in range(*cells):
+            change = (
+                _SOLUTION[0] * a[i]
+                + _SOLUTION[1] * b[i]
+                + _SOLUTION[2] * c[i]
+                + _SOLUTION[3] * d[i]
+            )
+            error = _ERROR[0] * a[i] + _ERROR[1] * b[i] + _ERROR[2] * c[i] + _ERROR[3] * d[i]
+            value, size = old[i] + change, abs(old[i])
+            weight = 1 / ((size if size > value else value) + FLOOR * envelope[i])
+            errors += (error * weight) ** 2
+            changes += (change * weight) ** 2
+            negative += 1.0 if value < 0 else 0.0
+            new[i] = value
+        sums[k, 0], sums[k, 2] = errors, changes
+        if negative and k != signed:
+            for i in range(*cells):
+                if new[i] < 0:
+                    sums[k, 1], new[i] = max(sums[k, 1], -new[i] / envelope[i]), 0.0
+            sums[k, 3] = negative
+    return sums
+
+
+@compiled
+def _measures(sums: Array, bounds: Array) -> tuple[float, float, float, int]:
+    """From all ranges' sums: the worst part's error, undershoot and change, and the count."""
+    error = deepest = change = clipped = 0.0
+    for k in range(len(bounds)):
+        errors = changes = 0.0
+        for piece in range(len(sums)):
+            errors, changes = errors + sums[piece, k, 0], changes + sums[piece, k, 2]
+            deepest, clipped = max(deepest, sums[piece, k, 1]), clipped + sums[piece, k, 3]
+        size = bounds[k, 1] - bounds[k, 0]
+        error = np.inf if np.isnan(errors) else max(error, np.sqrt(errors / size))
+        change = max(change, np.sqrt(changes / size))
+    return error, deepest, change, int(clipped)
