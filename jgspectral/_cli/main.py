@@ -28,9 +28,20 @@ COMMANDS = {
 def main(argv: list[str] | None = None) -> int:
     """Exit codes: 2 for bad input, 1 for a failed computation, 130 after Ctrl-C or SIGTERM."""
     try:
+        if argv is None:
+            _as_own_process()
         from .dispatch import dispatch
 
         return dispatch(COMMANDS, sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
+
+
+def _as_own_process() -> None:
+    """Spare a short command most of the time that libraries take to load and to be torn down."""
+    import atexit
+    import gc
+
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)

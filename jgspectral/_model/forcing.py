@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.ndimage import median_filter
+import scipy
 
 from .._tools import checks
 from .._tools.errors import InputError, warn
@@ -224,7 +224,7 @@ def _resolved_samples(
         k = np.arange(1, count - 1)
         t = np.unique([start, *(start + (stop - start) * (k + golden_fraction(k)) / count), stop])
         values = _values(name, function, t)
-        typical = median_filter(values, 7, mode="nearest")
+        typical = scipy.ndimage.median_filter(values, 7, mode="nearest")
         spikes = np.abs(values - typical) > 0.05 * (values.mean() + typical)
         if not spikes.any():
             return t, values

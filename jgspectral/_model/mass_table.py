@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -98,7 +98,9 @@ class MassTable(Component):
         for start, stop in np.flatnonzero(np.diff(values > 0, prepend=0, append=0)).reshape(-1, 2):
             if stop - start > 1:  # a run of positive values
                 inside = (x >= nodes[start]) & (x <= nodes[stop - 1])
-                curve = PchipInterpolator(nodes[start:stop], np.log(values[start:stop]))
+                curve = scipy.interpolate.PchipInterpolator(
+                    nodes[start:stop], np.log(values[start:stop])
+                )
                 result[inside] = np.exp(curve(x[inside]))
         return self.factor * result.reshape(np.shape(mass))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -54,7 +54,9 @@ class Recruitment(Component):
     def _crowding_at(self, survival: float) -> float:
         """The inverse of ``survival``, for a survival between 0 and 1."""
         with np.errstate(over="ignore"):
-            log = brentq(lambda log: self.survival(np.exp(log)) - survival, -300, 300, xtol=1e-14)
+            log = scipy.optimize.brentq(
+                lambda log: self.survival(np.exp(log)) - survival, -300, 300, xtol=1e-14
+            )
         return float(np.exp(log))
 
     def _crowding_for(self, level: float) -> float | None:
@@ -63,7 +65,9 @@ class Recruitment(Component):
             reached = _CROWDINGS[_CROWDINGS * self.survival(_CROWDINGS) > level]
         if not reached.size:
             return None
-        return brentq(lambda c: c * self.survival(np.array(c)) - level, 0, reached[0], xtol=1e-300)
+        return scipy.optimize.brentq(
+            lambda c: c * self.survival(np.array(c)) - level, 0, reached[0], xtol=1e-300
+        )
 
 
 @dataclass(frozen=True)

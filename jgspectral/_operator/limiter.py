@@ -12,6 +12,7 @@ from .._tools.types import Array
 
 LIMITER_RATIO = 8.0
 """A negative rate acts in full while the source is at most this many times the target's density."""
+_ONE = np.uint64(1)  # unsigned indices spare the test for wrap-around
 PLACE = np.dtype(
     [
         ("source", np.int64),  # the cell whose negative flow is cut back
@@ -44,8 +45,8 @@ def _expanded(moves: Array, basis: Array, row: int, node: int, phase: int) -> fl
         return moves[row, node]
     first, second, third = (
         moves[row, node],
-        moves[row, node + np.uint64(1)],
-        moves[row, node + np.uint64(2)],
+        moves[row, node + _ONE],
+        moves[row, node + _ONE + _ONE],
     )
     return basis[0, phase] * first + basis[1, phase] * second + basis[2, phase] * third
 
@@ -69,82 +70,75 @@ def find_places(
     lowest target in reach by the limiter's ratio, which on a smooth spectrum is nowhere. Blocks of
     cells below a ``floor`` that is not empty are passed over too.
     """
-    stride, reach, top = basis.shape[1], panels[-1].upper, weight.size - 1
+    reach, top = panels[-1].upper, weight.size - 1
     block = min(max(reach // 4, 8), 1024)
-    span = (block + reach - 1) // block + 1  # the blocks that jumps from one can reach
-    lows = _least_in_blocks(u, start, min(stop + span * block, top + 1), block, span)
-    places, count, first = np.empty(1024, dtype=PLACE), 0, start - block
+    span = reach // block + 2  # the blocks that jumps from one can reach
+    highs = _extremes(source, start, stop, block, 0, 1)
+    lows = _extremes(u, start, min(stop + span * block, top + 1), block, span, -1)
+    for k in range(lows.size):
+        lows[k] *= LIMITER_RATIO
+    for k in range(lows.size - span, lows.size):  # beyond the top
+        lows[k] = LIMITER_RATIO * max(u[top], 0.0)
+    places, count = np.empty(1024, dtype=PLACE), 0
+    offsets, suspects = np.empty((panels.size, 2), np.uint64), np.empty(panels.size, np.int64)
+    for k in range(panels.size):
+        offsets[k, 0], offsets[k, 1] = panels[k].lower // block, panels[k].upper // block
     for b in range(-((start - stop) // block)):
-        first, low, exceeding = first + block, np.inf, 0
-        cells = np.uint64(first), np.uint64(min(first + block, stop, top))
+        first, low = start + b * block, np.inf
+        last, high = min(first + block, stop, top), highs[b]
         for k in range(np.uint64(b), np.uint64(b + span)):
             low = min(low, lows[k])
-        for cell in range(*cells):
-            exceeding += source[cell] > low
-        if not exceeding:
+        if high <= low or (floor.size > 0 and high < floor[first]):
             continue
-        if floor.size:
-            exceeding = 0
-            for cell in range(*cells):
-                exceeding += source[cell] >= floor[first]
-        if count + block * panels.size > places.size:
-            earlier, places = places, np.empty(2 * (count + block * panels.size), dtype=PLACE)
+        near, suspected = lows[b:], 0
+        for k in range(panels.size):
+            lower, upper = offsets[k, 0], offsets[k, 1]
+            least = min(near[lower], near[lower + _ONE], near[upper], near[upper + _ONE])
+            suspects[suspected] = k
+            suspected += high > least
+        if count + block * suspected > places.size:
+            earlier, places = places, np.empty(2 * (count + block * suspected), dtype=PLACE)
             for k in range(count):
                 places[k] = earlier[k]
-        for cell in range(first, min(first + block, stop, top) if exceeding else first):
-            if source[np.uint64(cell)] > low and weight[np.uint64(cell)] > 0:
-                count = _add_places(moves, basis, panels, weight, source, u, cell, places, count)
+        for cell in range(first, last):
+            density, own_weight = source[np.uint64(cell)], weight[np.uint64(cell)]
+            if not (density > low and own_weight > 0):
+                continue
+            node, phase = divmod(np.uint32(cell), np.uint32(basis.shape[1]))
+            for k in range(suspected):
+                panel, largest = panels[np.uint64(suspects[k])], 0.0
+                for at_upper in range(2):
+                    target = min(cell + (panel.upper if at_upper else panel.lower), top)
+                    excess = density - LIMITER_RATIO * max(u[np.uint64(target)], 0.0)
+                    if excess <= 0 or not (at_upper or panel.lower):
+                        continue
+                    rate = own_weight * _on_cell(moves, basis, panel, at_upper, node, phase)
+                    # One second difference lifts both ends, so the larger need decides.
+                    if rate * excess > largest:
+                        largest, place = rate * excess, places[np.uint64(count)]
+                        place.source, place.target, place.panel = cell, target, suspects[k]
+                        place.at_upper, place.rate, place.excess = at_upper, rate, excess
+                count += largest > 0
     return places[:count]
 
 
 @compiled
-def _least_in_blocks(u: Array, start: int, stop: int, block: int, extra: int) -> Array:
-    """The limiter's ratio times the least density in each block, and infinity in ``extra`` ones.
+def _extremes(u: Array, start: int, stop: int, block: int, extra: int, sign: int) -> Array:
+    """The greatest density in each block, or with a negative sign the least, and at least zero.
 
     Positive numbers are in the same order as their bits, which the processor compares faster.
+    ``extra`` blocks of infinity follow.
     """
     count, bits = -((start - stop) // block), u.view(np.int64)
-    lows = np.full(count + extra, np.inf)
-    low_bits = lows.view(np.int64)
+    values = np.full(count + extra, np.inf)
+    found = values.view(np.int64)
     for b in range(count):
-        low = low_bits[b]
-        for i in range(np.uint64(start + b * block), np.uint64(min(start + (b + 1) * block, stop))):
-            low = min(low, bits[i])
-        low_bits[b] = max(low, 0)
-    for b in range(count):
-        lows[b] *= LIMITER_RATIO
-    return lows
-
-
-@compiled
-def _add_places(
-    moves: Array,
-    basis: Array,
-    panels: Array,
-    weight: Array,
-    source: Array,
-    u: Array,
-    cell: int,
-    places: Array,
-    count: int,
-) -> int:
-    """Append the places of one source cell to the first ``count``, and return their new number."""
-    node, phase = divmod(np.uint32(cell), np.uint32(basis.shape[1]))
-    density, own_weight, top = source[np.uint64(cell)], weight[np.uint64(cell)], weight.size - 1
-    for index in range(panels.size):
-        panel, largest = panels[index], 0.0
-        for at_upper in range(2):
-            target = min(cell + (panel.upper if at_upper else panel.lower), top)
-            excess = density - LIMITER_RATIO * max(u[np.uint64(target)], 0.0)
-            if excess > 0 and (at_upper or panel.lower):
-                rate = own_weight * _on_cell(moves, basis, panel, at_upper, node, phase)
-                # One second difference lifts both ends, so the larger need decides.
-                if rate * excess > largest:
-                    largest, place = rate * excess, places[np.uint64(count)]
-                    place.source, place.target, place.panel = cell, target, index
-                    place.at_upper, place.rate, place.excess = at_upper, rate, excess
-        count += largest > 0
-    return count
+        first, flip = start + b * block, sign >> 1
+        extreme = bits[first] ^ flip
+        for i in range(np.uint64(first), np.uint64(min(first + block, stop))):
+            extreme = max(extreme, bits[i] ^ flip)
+        found[b] = max(extreme ^ flip, 0)
+    return values
 
 
 @compiled

@@ -16,7 +16,7 @@ from .._tools.types import Array
 from .cells import Cells, picked, placed
 from .limiter import LIMITER_RATIO, PLACE
 from .operator import Evaluation, Operator
-from .substitution import Frozen, on_cells, substitute
+from .substitution import Frozen, on_cells, substitution
 
 Solve = Callable[[Array], Array]
 _MOST_KEPT_RATES = 200_000  # shifts × cells, up to which they are expanded once for all solves
@@ -64,9 +64,8 @@ def frozen_resolvent(
             frozen = Frozen(moves, _ON_CELLS, panels, places[:0], *kept[1:])
         inverse = np.reciprocal(diagonal, out=diagonal)
         inverse[:first] = 0
-
-        def in_place(y: Array) -> None:
-            substitute(frozen, shifts, weight, inverse, y)
+        decay = abs(sigma) if purpose == "step" else 0.0
+        in_place = substitution(frozen, shifts, weight, inverse, decay, mesh.threads)
 
     length = diagonal.size + operator.reach
     is_coupled = at.filling

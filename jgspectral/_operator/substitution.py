@@ -1,13 +1,19 @@
 """Solving (σ − L) y = b, where L is the operator at frozen rates, by forward substitution."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from .._tools.compile import compiled
+from .._tools.pieces import in_pieces
 from .._tools.types import Array
 
 _CHUNK, _BLOCK = 256, 32  # cells whose rates are expanded together, and that are solved together
+_LONG, _DIED_AWAY = (
+    2**18,
+    18.0,
+)  # cells that are worth two threads, and the log of a fall to nothing
 _TINY = 1e-290  # decaying tails stop here, before denormal numbers slow the processor down
 
 
@@ -20,6 +26,43 @@ class Frozen(NamedTuple):
     places: Array  # see ``limiter.PLACE``
     returned: Array  # the rate that the limiter gives back at each place, in the unit of moves
     arriving: Array  # the value to use for ``returned`` at the panel's upper end
+
+
+def substitution(
+    frozen: Frozen, shifts: Array, weight: Array, inverse: Array, sigma: float, threads: int | None
+) -> Callable[[Array], None]:
+    """The solver in place, for upward shifts. ``inverse`` is that of the diagonal.
+
+    It takes b, with room for the longest shift at its end. If ``sigma`` is positive, what happens
+    far below a cell has died away there. So two threads can each solve a half of a long row, if the
+    upper one starts early enough.
+    """
+    given, size = (frozen, shifts, weight, inverse), weight.size
+    early, middle = _halves(frozen, shifts, weight, sigma) if size > _LONG and sigma else (0, 0)
+    if not early:
+        return lambda y: _substitute(*given, y, 0, size)
+
+    def in_halves(y: Array) -> None:
+        upper = y[early:].copy()
+        halves = {0: (y, 0, middle), middle: (upper, early, size)}
+        in_pieces(lambda start, _: _substitute(*given, *halves[start]), size, threads, (), middle)
+        y[middle:] = upper[middle - early :]
+
+    return in_halves
+
+
+def _halves(frozen: Frozen, shifts: Array, weight: Array, sigma: float) -> tuple[int, int]:
+    """Where the upper half starts and from where it counts, or zeros if it would start too early.
+
+    With the speed v in cells, and jumps of at most Q cells, a disturbance falls by the factor
+    1 + σQ/v or more in every Q cells.
+    """
+    stride, longest = frozen.basis.shape[1], int(shifts.max(initial=1))
+    nodes = np.arange(weight.size // stride // 3, int(0.53 * weight.size) // stride)
+    speed = shifts @ np.abs(frozen.moves[: shifts.size, nodes]) * weight[nodes * stride]
+    falls = np.log1p(sigma * longest / (speed + 1e-30 * sigma)) * stride / longest
+    count = np.cumsum(falls[::-1]).searchsorted(_DIED_AWAY) + longest // stride + 2
+    return (int(nodes[-count] * stride), int(nodes[-1] * stride)) if count < nodes.size else (0, 0)
 
 
 @compiled
@@ -57,15 +100,17 @@ def on_cells(frozen: Frozen, start: int, size: int, k: int, out: Array) -> int:
 
 
 @compiled
-def substitute(frozen: Frozen, shifts: Array, weight: Array, inverse: Array, y: Array) -> None:
-    """In place, for upward shifts. ``inverse`` is that of the diagonal.
+def _substitute(
+    frozen: Frozen, shifts: Array, weight: Array, inverse: Array, y: Array, first: int, last: int
+) -> None:
+    """Solve the cells from ``first``, which begins a node, up to ``last``. y begins there too.
 
-    ``y`` holds b on entry, and has room for the longest shift at its end. Each cell has to wait for
-    the shortest shifts, so what is on its way by those stays in registers. A longer one waits until
-    as many cells are solved as it is long, and then goes for all of them at once.
+    Each cell has to wait for the shortest shifts, so what is on its way by those stays in
+    registers. A longer one waits until as many cells are solved as it is long, and then goes for
+    all of them at once.
     """
     stride = frozen.basis.shape[1]
-    is_expanded = stride == 1 and frozen.places.size == 0
+    is_expanded = stride == 1 and frozen.places.size == 0 and first == 0 and last == weight.size
     chunk = weight.size if is_expanded else stride * max(1, _CHUNK // stride)
     rates = frozen.moves if is_expanded else np.empty((shifts.size, chunk))
     carried, nothing = np.empty(chunk, dtype=y.dtype), np.zeros(chunk)
@@ -78,11 +123,13 @@ def substitute(frozen: Frozen, shifts: Array, weight: Array, inverse: Array, y: 
     r5, r6 = _row(rates, shifts, 5, nothing), _row(rates, shifts, 6, nothing)
     r7, r8 = _row(rates, shifts, 7, nothing), _row(rates, shifts, 8, nothing)
     a1 = a2 = a3 = a4 = a5 = a6 = a7 = a8 = zero = carried.dtype.type(0)
-    for start in range(0, weight.size, chunk):
-        size = min(chunk, weight.size - start)
+    while k < frozen.places.size and frozen.places[k].source < first:
+        k += 1
+    for start in range(first, last, chunk):
+        size = min(chunk, last - start)
         if not is_expanded:
             k = on_cells(frozen, start, size, k, rates)
-        part, part_weight, part_inverse = y[start:], weight[start:], inverse[start:]
+        part, part_weight, part_inverse = y[start - first :], weight[start:], inverse[start:]
         for block in range(0, size, _BLOCK):
             stop = np.uint64(min(block + _BLOCK, size))  # unsigned spares the test for wrap-around
             for i in range(np.uint64(block), stop):
@@ -106,8 +153,8 @@ def substitute(frozen: Frozen, shifts: Array, weight: Array, inverse: Array, y: 
             target, rate = part[shifts[row] :], rates[row]
             for i in range(size):
                 target[i] += rate[i] * carried[i]
-    for i in range(weight.size, inverse.size):
-        y[i] *= inverse[i]
+    for i in range(last, inverse.size if last == weight.size else last):
+        y[i - first] *= inverse[i]
 
 
 @compiled

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.optimize import minimize_scalar
+import scipy
 
 from .._operator.envelope import FLOOR, envelope
 from .._tools import checks
@@ -82,7 +81,7 @@ def measure_waves(
     # If a wave is aliased to one of six snapshots a period, they show at most a fifth of its path.
     if sampled_path < 0.3 * path or t.size < _MIN_SNAPSHOTS_PER_PERIOD:
         raise too_sparse
-    signal = CubicSpline(t, logs - logs.mean(axis=0))
+    signal = scipy.interpolate.CubicSpline(t, logs - logs.mean(axis=0))
     period = _period(signal, t)
     if period < _MIN_SNAPSHOTS_PER_PERIOD * np.diff(t).max():
         raise too_sparse
@@ -101,7 +100,7 @@ def measure_waves(
     )
 
 
-def _period(signal: CubicSpline, t: Array) -> float:
+def _period(signal: "scipy.interpolate.CubicSpline", t: Array) -> float:
     """The lag of the first high peak in the signal's autocorrelation."""
     samples = min(4 * t.size, 600)
 
@@ -119,7 +118,9 @@ def _period(signal: CubicSpline, t: Array) -> float:
         if has_decorrelated and here < 0.3 and here <= min(before, following):
             bounds = (lag - step, lag + step)
             return float(
-                minimize_scalar(decorrelation, bounds=bounds, options={"xatol": 1e-6 * lag}).x
+                scipy.optimize.minimize_scalar(
+                    decorrelation, bounds=bounds, options={"xatol": 1e-6 * lag}
+                ).x
             )
         before, here = here, following
     raise InputError(

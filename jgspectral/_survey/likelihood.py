@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import chdtri
 
 from .._model.measured import MeasuredSpectrum
@@ -85,7 +85,7 @@ def estimate(sample: MeasuredSpectrum, least: float, most: float) -> Estimate:
         near = far
     else:
         _refuse_unbounded(bottom, top)
-    gamma = float(brentq(score, near, far, xtol=1e-12))
+    gamma = float(scipy.optimize.brentq(score, near, far, xtol=1e-12))
     share, variance_factor = shares(gamma), 1.0
     if cut.any():
         # The ratio of the sandwich variance to the variance with known shares.
@@ -110,7 +110,9 @@ def interval(best: Estimate, confidence: float) -> Array:
     extremes = 1 - _STEEPEST / span, 1 + _STEEPEST / span
     if min(map(deviance, extremes)) < limit:
         _refuse_unbounded(*best.bounds)
-    return np.array([brentq(lambda g: deviance(g) - limit, best.gamma, end) for end in extremes])
+    return np.array(
+        [scipy.optimize.brentq(lambda g: deviance(g) - limit, best.gamma, end) for end in extremes]
+    )
 
 
 def _mean(gamma: float, low: Array, high: Array) -> Array:

@@ -11,7 +11,7 @@ from .._discretize import discretize
 from .._operator.settings import GRID_KEYS
 from .._results.indicators import SIZE_KEYS
 from .._scenario import RANDOM_KEYS
-from .._solvers.stability.leading_modes import stability
+from .._solvers.stability.leading_modes import with_growth_error
 from .._solvers.steady.steady_state import steady_state
 from .._tools.errors import InputError
 from ..stochastic import ensemble, simulate
@@ -36,7 +36,7 @@ def _steady(model: Any, **options: Any) -> xr.Dataset:
 
 def _stability(model: Any, **options: Any) -> xr.Dataset:
     sizes, grid = _split(options)
-    modes = stability(steady_state(discretize(model, **grid)), count=1)
+    modes = with_growth_error(steady_state(discretize(model, **grid)), 1, "auto", True)[0]
     return modes.indicators(**sizes).assign(
         growth_rate=modes.growth_rate,
         period=modes.period,

@@ -1,7 +1,7 @@
 """A web's spectra from one grid to another."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from .._model.web import FoodWeb
 from .._tools.errors import InputError
@@ -55,7 +55,7 @@ def _rebinned(amounts: Array, faces: Array, edges: Array) -> Array:
     points = np.clip([faces[0], *edges, faces[-1]], faces[0], faces[-1])
     # A thin tail is lost in round-off unless the sum begins at its own end.
     upward, downward = (
-        PchipInterpolator(faces, sums)(points)
+        scipy.interpolate.PchipInterpolator(faces, sums)(points)
         for sums in (np.append(0, np.cumsum(amounts)), np.append(np.cumsum(amounts[::-1])[::-1], 0))
     )
     return np.maximum(np.where(upward[1:] < downward[:-1], np.diff(upward), -np.diff(downward)), 0)

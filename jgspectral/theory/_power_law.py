@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from .._model.kernels import Kernel
 from .._tools import checks
@@ -106,7 +106,7 @@ def power_law_exponent(
         ) from None
     p = 1.0
     if at_one < 0 and term.efficiency < 1:
-        p = brentq(log_ratio, *_bracket(log_ratio, alpha), xtol=1e-14)
+        p = scipy.optimize.brentq(log_ratio, *_bracket(log_ratio, alpha), xtol=1e-14)
     return float(1 + (alpha + p) / 2)
 
 

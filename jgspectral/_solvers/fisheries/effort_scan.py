@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from ..._model.parameters import AnyModel
 from ..._operator.settings import GridOptions
@@ -156,7 +156,9 @@ def _refine_peaks(total: Callable[[float], float], scan: list[float], curve: Arr
     for k in np.flatnonzero(is_peak[:-1]).tolist():
         bounds = scan[max(k - 1, 0)], scan[k + 1]
         options = {"xatol": _PRECISION * bounds[1]}
-        minimize_scalar(lambda e: -np.nan_to_num(total(e)), bounds=bounds, options=options)
+        scipy.optimize.minimize_scalar(
+            lambda e: -np.nan_to_num(total(e)), bounds=bounds, options=options
+        )
 
 
 def stability_of(state: SteadyState, where: str) -> bool | None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from ..._discretize import discretize
 from ..._io import netcdf
@@ -234,7 +234,7 @@ def _search(
     while True:
         origin = misfit.best.z  # SciPy's first step is as long as its starting vector, or else 1
         try:
-            least_squares(
+            scipy.optimize.least_squares(
                 lambda step, z=origin: misfit.residuals(z + step, improved),
                 np.zeros(origin.size),
                 lambda step, z=origin: jacobian(z + step),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import lsq_linear
+import scipy
 
 from ..._tools.errors import InputError, SolverError, warn
 from ..._tools.processes import Mapper
@@ -142,7 +142,7 @@ class Misfit:
             return False
         slopes, residuals = self.weighted_slopes(self.best), self.weighted(self.best)
         lower, upper = (np.clip(each - self.best.z, -1, 1) for each in self.unknowns.limits)
-        step = lsq_linear(slopes, -residuals, (lower, upper), method="bvls").x
+        step = scipy.optimize.lsq_linear(slopes, -residuals, (lower, upper), method="bvls").x
         gain = residuals @ residuals - np.sum((residuals + slopes @ step) ** 2)
         unit = max(self.scatter, 1e-3) ** 2
         return bool(gain < slack * _GAIN * unit or np.abs(step).max() < slack**0.5 * _MOVE)

@@ -22,6 +22,10 @@ from ..._tools.types import Array
 DEFAULT_RTOL = 1e-4
 # The tolerance is not tightened for smaller changes, which may be a steady state's residual.
 _LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10
+_SAFETY = 0.87
+# A step may also use so much tolerance that those before it left unused, if its error is confined to
+# a few cells: the mean error must be below this share of the tolerance.
+_MOST_CREDIT, _CONFINED = 1.5, 0.3
 
 GAMMA = 0.435866521508459
 ALPHA = np.array(
@@ -88,6 +92,7 @@ class _Attempt(NamedTuple):
     latest: float
     y: Array
     error: float  # over the tolerance
+    is_confined: bool  # whether that error lies in a few cells
     change: float  # the root-mean-square relative change
     totals: Array  # the integral of the flows
     clipped: tuple[int, float]  # the number of negative values, and the deepest
@@ -122,7 +127,7 @@ class Stepper:
         self._signed = problem.parts.index(problem.signed) if problem.signed else -1
         self._stages = np.zeros((4, y.size))
         self._proposed_step: float | None = None
-        self._last_error, self._disturbance = 1.0, 0.0
+        self._pace = self._credit = self._disturbance = 0.0
 
     def step(self, stop: float, latest: float) -> Point:
         """Take one accepted step toward ``stop``. Returns the equations at its start.
@@ -135,15 +140,14 @@ class Stepper:
         growth = 5.0
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
-            pieces = float(
-                np.ceil(np.divide(stop - self.t, min(self._proposed_step, self.max_step)) - 0.05)
-            )
+            longest = max(min(self._proposed_step, self.max_step), 1e-200 * (stop - self.t))
+            pieces = math.ceil((stop - self.t) / longest - 0.05) if longest else 1
             h = (stop - self.t) / max(1, pieces)
             end = stop if pieces <= 1 else self.t + h
             if end == self.t:
                 break
             attempt = self._attempt(point, end, latest)
-            if (worst := attempt.error) <= 1:
+            if (worst := attempt.error) <= 1 + self._credit * attempt.is_confined:
                 self._propose(h, max(worst, 1e-9), growth)
                 self._accept(attempt)
                 return point
@@ -187,9 +191,11 @@ class Stepper:
         flows = self._fill_stages(point, h, max(self.t, latest))
         given = self.y, self._stages, self._envelope, self._bounds, self._signed, y
         sums = in_pieces(_conclude, y.size, self.problem.threads, given)
-        error, undershoot, change, count = _measures(_stacked(sums), self._bounds)
-        worst = max(error / self._tolerance(change), undershoot / self.rtol)
-        return _Attempt(end, latest, y, worst, change, h * (WEIGHTS @ flows), (count, undershoot))
+        error, mean, change, undershoot, count = _measures(_stacked(sums), self._bounds)
+        tolerance, totals = self._tolerance(change), h * (WEIGHTS @ flows)
+        worst = max(error / tolerance, undershoot / self.rtol)
+        is_confined = mean < _CONFINED * tolerance and undershoot <= self.rtol
+        return _Attempt(end, latest, y, worst, is_confined, change, totals, (count, undershoot))
 
     def _accept(self, attempt: _Attempt) -> None:
         self.t, self.y = attempt.end, attempt.y
@@ -236,12 +242,18 @@ class Stepper:
         return flows
 
     def _propose(self, h: float, error: float, growth: float) -> None:
-        """Choose the next step from this error and its trend."""
+        """Choose the next step from this error and those before it.
+
+        The limiter's kinks make errors leap from step to step. A step that followed each of them
+        would be rejected after every lull.
+        """
         assert self._proposed_step is not None
-        factor = 0.9 * error ** (-1 / 3) * min(1.0, self._last_error / error) ** 0.1
+        pace = error ** (1 / 3) / h  # 1 over the step that would just have met the tolerance
+        mean = (self._pace + pace) / 2 if self._pace else pace
+        self._pace = min(max(mean, 0.85 * pace), 1.6 * pace)
+        self._credit = min(self._credit + 1 - error, _MOST_CREDIT)
         # A step that was cut short to land on a stop does not hold back the next one.
-        self._proposed_step = min(h * factor, growth * max(h, self._proposed_step))
-        self._last_error = max(error, 0.1)
+        self._proposed_step = min(_SAFETY / self._pace, growth * max(h, self._proposed_step))
 
 
 def _stacked(tables: list[Array]) -> Array:
@@ -280,13 +292,13 @@ def _conclude(
 ) -> Array:
     """Write the new state in a range, with negative values set to zero but in the signed part.
 
-    The result has a row for each part: its squared relative errors, its deepest undershoot as a
-    share of the envelope, its squared relative changes, and the number of values clipped.
+    The result has a row for each part: its squared and its absolute relative errors, its squared
+    relative changes, its deepest undershoot as a share of the envelope, and the values clipped.
     """
-    sums, a, b, c, d = np.zeros((len(bounds), 4)), stages[0], stages[1], stages[2], stages[3]
+    sums, a, b, c, d = np.zeros((len(bounds), 5)), stages[0], stages[1], stages[2], stages[3]
     for k in range(len(bounds)):
         cells = np.uint64(max(start, bounds[k, 0])), np.uint64(min(stop, bounds[k, 1]))
-        errors = changes = negative = 0.0
+        errors = sizes = changes = negative = 0.0
         for i in range(*cells):
             change = (
                 _SOLUTION[0] * a[i]
@@ -298,28 +310,30 @@ def _conclude(
             value, size = old[i] + change, abs(old[i])
             weight = 1 / ((size if size > value else value) + FLOOR * envelope[i])
             errors += (error * weight) ** 2
+            sizes += abs(error * weight)
             changes += (change * weight) ** 2
             negative += 1.0 if value < 0 else 0.0
             new[i] = value
-        sums[k, 0], sums[k, 2] = errors, changes
+        sums[k, 0], sums[k, 1], sums[k, 2] = errors, sizes, changes
         if negative and k != signed:
             for i in range(*cells):
                 if new[i] < 0:
-                    sums[k, 1], new[i] = max(sums[k, 1], -new[i] / envelope[i]), 0.0
-            sums[k, 3] = negative
+                    sums[k, 3], new[i] = max(sums[k, 3], -new[i] / envelope[i]), 0.0
+            sums[k, 4] = negative
     return sums
 
 
 @compiled
-def _measures(sums: Array, bounds: Array) -> tuple[float, float, float, int]:
-    """From all ranges' sums: the worst part's error, undershoot and change, and the count."""
-    error = deepest = change = clipped = 0.0
+def _measures(sums: Array, bounds: Array) -> tuple[float, float, float, float, int]:
+    """From the sums of all ranges: the worst part's value of each, as a mean, and the count."""
+    error = mean = change = deepest = clipped = 0.0
     for k in range(len(bounds)):
-        errors = changes = 0.0
+        errors = sizes = changes = 0.0
         for piece in range(len(sums)):
-            errors, changes = errors + sums[piece, k, 0], changes + sums[piece, k, 2]
-            deepest, clipped = max(deepest, sums[piece, k, 1]), clipped + sums[piece, k, 3]
+            row = sums[piece, k]
+            errors, sizes, changes = errors + row[0], sizes + row[1], changes + row[2]
+            deepest, clipped = max(deepest, row[3]), clipped + row[4]
         size = bounds[k, 1] - bounds[k, 0]
         error = np.inf if np.isnan(errors) else max(error, np.sqrt(errors / size))
-        change = max(change, np.sqrt(changes / size))
-    return error, deepest, change, int(clipped)
+        mean, change = max(mean, sizes / size), max(change, np.sqrt(changes / size))
+    return error, mean, change, deepest, int(clipped)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ..._model.model import Model
 from ..._model.parameters import AnyModel, check_any_model
@@ -75,7 +75,9 @@ def find_bifurcation(
                 f"rates {min(rates):.3g} to {max(rates):.3g}). Widen the range, or raise samples."
             )
     precision = _PRECISION * (bracket[1] - bracket[0])
-    value = brentq(branch.growth_rate, *branch.without_collapse(*bracket), xtol=precision)
+    value = scipy.optimize.brentq(
+        branch.growth_rate, *branch.without_collapse(*bracket), xtol=precision
+    )
     return _result(branch, value, bracket, (lower, upper))
 
 

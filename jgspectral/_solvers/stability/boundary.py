@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ..._discretize import discretize
 from ..._io import netcdf
@@ -197,7 +197,7 @@ def _root(
             known[where] = sample_at(where)
         return known[where].modes.growth_rate
 
-    root = brentq(rate, min(known), max(known), xtol=precision)
+    root = scipy.optimize.brentq(rate, min(known), max(known), xtol=precision)
     return root, known[root]
 
 

@@ -8,8 +8,8 @@ acts as a false feedback that sets the computed eigenvalues.
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import scipy.linalg
-from scipy.ndimage import maximum_filter
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
@@ -43,7 +43,7 @@ def dense_modes(problem: Eigenproblem, perturb: bool = True) -> DenseModes:
         if bound <= NEGLIGIBLE * abs(values[lead]):
             modes = _sorted_modes(values, right)
             return DenseModes(modes, modes[0].value + bound)
-    noise = _NOISE_MARGIN * maximum_filter(_noise(problem, matrix), size=5)
+    noise = _NOISE_MARGIN * scipy.ndimage.maximum_filter(_noise(problem, matrix), size=5)
     matrix[np.abs(matrix) <= noise] = 0
     weights = np.ones(problem.size)
     modes = _block_modes(matrix, weights)

@@ -9,8 +9,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..._operator.settings import Settings
 from .eigenproblem import Eigenproblem, Mode, how_many
-from .extrapolation import UNKNOWN, Series, extrapolated, limit_of
+from .extrapolation import UNKNOWN, Estimate, Series, extrapolated, limit_of, phase_error
 from .refinement import ROUGH_TOLERANCE, LostMode
 from .strategies import NO_STATE, Strategy
 
@@ -18,6 +19,7 @@ from .strategies import NO_STATE, Strategy
 # order is below the accuracy to which modes are refined.
 _SHALLOWEST, _DEEPEST = 3, 64
 _WIDEST_RATIO = 3  # of the spacings of successive grids, over which a mode is still recognised
+_USUAL_ERROR = 1e-3  # the share of |λ| that the default panels and rate mesh can add
 _STEPS_TO_OWN_GRID = 4, 16, 128  # divisors of the seed's spacing, on the way to the user's grid
 
 
@@ -39,6 +41,30 @@ def refined_series(problem: Eigenproblem, strategy: Strategy, count: int) -> Ser
                 grids, leading = [*grids, finer], found
     limit = limit_of(strategy.estimates(grids, seed, leading))
     return Series(finest, modes, limit, seed=(grids[0], seed))
+
+
+def two_grid_series(problem: Eigenproblem, strategy: Strategy) -> Series | None:
+    """The leading modes from the seed and the problem's own grid alone, with a generous error.
+
+    That error is the grid's if it were of first order, plus the most that the default panels and
+    rate mesh add. None is returned for any other settings, and where the seed may mislead.
+    """
+    settings, seed_dx = problem.settings, problem.aligned(problem.seed_spacing)
+    is_usual = settings == Settings(settings.dx, settings.equation, threads=settings.threads)
+    is_fine = problem.dx <= min(seed_dx / _SHALLOWEST, problem.resolving_spacing)
+    if strategy.is_matrix_free or not (
+        is_usual and is_fine and problem.aligned(problem.dx) == problem.dx
+    ):
+        return None
+    seed = problem.at(seed_dx)
+    if not (seed.is_steady and seed.resolves_kernels):
+        return None
+    modes, estimates = from_seed(strategy.find(seed, 1), seed, problem, strategy, 1), []
+    for mode in modes:
+        moved = abs(mode.value - mode.earlier[0]) / (seed_dx / problem.dx - 1)
+        floor = (_USUAL_ERROR + problem.hidden_error()) * problem.magnitude(mode.value)
+        estimates.append(Estimate(mode.value, moved + floor + phase_error(mode)))
+    return Series(problem, modes, limit_of(estimates))
 
 
 def modes_on_own_grid(

@@ -1,6 +1,7 @@
 """The leading modes about a steady state, and how far they can be trusted."""
 
 import dataclasses
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,12 +15,13 @@ from ..._tools.types import Array
 from .dense import dense_modes
 from .eigenproblem import Eigenproblem, Mode, how_many
 from .extrapolation import Series
-from .grid_series import modes_on_own_grid, refined_series
+from .grid_series import modes_on_own_grid, refined_series, two_grid_series
 from .refinement import LostMode
 from .strategies import choose_strategy
 
 _MOST_DENSE_CELLS = 2500  # the limit for method="auto"; such a matrix takes ten seconds
 _MOST_REFINED = 50  # eigenvalues; refining more costs more than the dense matrix does
+_CLEAR = 5  # a growth rate of so many times its error leaves no doubt
 _CONVERGED = 0.01  # the error that counts as small, as a share of the slowest rate
 
 
@@ -58,14 +60,20 @@ def stability(steady: SteadyState, *, count: int = 6, method: str = "auto") -> S
 
 
 @one_thread()
-def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Stability, float]:
-    """The result of ``stability``, and the error of its growth rate alone."""
+def with_growth_error(
+    steady: SteadyState, count: int, method: str, for_verdict: bool = False
+) -> tuple[Stability, float]:
+    """The result of ``stability``, and the error of its growth rate alone.
+
+    ``for_verdict``, a cheap and generous error is stated wherever it leaves no doubt.
+    """
     count = checks.whole("count", count)
     checks.one_of("method", method, ("auto", "dense", "iterative"))
     system = check_steady(steady).system
     problem = Eigenproblem(system._equations, steady.u[system.free], steady.residual)
     with np.errstate(all="ignore"):  # a failed iteration is noticed by its result
-        modes, series = modes_and_series(problem, count, method)
+        clear = _clear_series(problem) if for_verdict else None
+        modes, series = (clear.modes, clear) if clear else modes_and_series(problem, count, method)
     values, vectors = _listed(modes, count, problem)
     error = series.limit.error(complex(values[0]))
     result = Stability(
@@ -81,6 +89,16 @@ def with_growth_error(steady: SteadyState, count: int, method: str) -> tuple[Sta
     if not result.converged:
         warn(_warning(result, series.trouble))
     return result, series.limit.growth_error(result.growth_rate)
+
+
+def _clear_series(problem: Eigenproblem) -> Series | None:
+    """The series of two grids, if by that the leading eigenvalue is converged and far from zero."""
+    with suppress(SolverError):
+        if series := two_grid_series(problem, choose_strategy(problem)):
+            value = series.modes[0].value
+            allowed = min(_CONVERGED * problem.magnitude(value), abs(value.real) / _CLEAR)
+            return series if series.limit.error(value) < allowed else None
+    return None
 
 
 def modes_and_series(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Series]:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ..._discretize import discretize
 from ..._io import netcdf
@@ -204,7 +204,7 @@ class _Tracer:
                 known[share] = leading(equations, converge(equations, guess, TOLERANCE)[0], near)
             return known[share].growth_rate
 
-        share = brentq(rate, stable[0], origin, xtol=1e-4 * abs(stable[0] - origin))
+        share = scipy.optimize.brentq(rate, stable[0], origin, xtol=1e-4 * abs(stable[0] - origin))
         return (share, known[share]) if math.isfinite(known[share].period) else None
 
     def newborn_waves(self) -> list[list[_Entry]]:

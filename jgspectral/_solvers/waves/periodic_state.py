@@ -220,8 +220,9 @@ def _cycle(system: AnySystem, snapshots: list[Stepper], rtol: float) -> Run:
 def _checked(found: PeriodicState) -> PeriodicState:
     if abs(abs(found.transverse[0]) - 1) < found.error:
         warn(
-            f"Whether the cycle is stable is undecided: a multiplier of {abs(found.transverse[0]):.4g} "
-            f"has an error of about {found.error:.1g}. Use a smaller rtol."
+            "Whether the cycle is stable is undecided: a multiplier of "
+            f"{abs(found.transverse[0]):.4g} has an error of about {found.error:.1g}. Use a "
+            "smaller rtol."
         )
     if found.absent:
         warn(
