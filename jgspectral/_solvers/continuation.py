@@ -81,14 +81,16 @@ def along_arc(correct: Corrector[Found], start: Arc[Found], steps: Steps) -> Ite
     def step(last: Arc[Found], value: float) -> Arc[Found] | None:
         length, normal = value - last.value, last.tangent
         guess = last.place + length * normal
-        if (end := min(max(guess[-1], 0.0), 1.0)) != guess[-1]:
+        end = float(normal[-1] > 0)
+        if normal[-1] and (end - guess[-1]) * np.sign(normal[-1]) < 1e-6:
             guess = last.place + (end - last.place[-1]) / normal[-1] * normal
             guess[-1], normal = end, np.eye(1, guess.size, guess.size - 1)[0]
         if (solved := correct(guess, normal, last.found)) is None:
             return None
         place, found = solved
-        # A correction that is longer than the step has probably led to another branch.
-        if np.linalg.norm(place - guess) > length or not 0 <= place[-1] <= 1:
+        # A correction that is longer than the step has probably led to another branch. The first
+        # tangent may only be a guess.
+        if (last.value and np.linalg.norm(place - guess) > length) or not 0 <= place[-1] <= 1:
             return None
         chord = place - last.place
         return Arc(value, place, chord / np.linalg.norm(chord), found)

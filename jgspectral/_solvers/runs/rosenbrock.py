@@ -23,7 +23,7 @@ DEFAULT_RTOL = 1e-4
 # The tolerance is not tightened for smaller changes, which may be a steady state's residual.
 _LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10
 _SAFETY = 0.87
-# A step may also use so much tolerance that those before it left unused, if its error is confined to
+# A step may also use so much tolerance that earlier ones left unused, if its error is confined to
 # a few cells: the mean error must be below this share of the tolerance.
 _MOST_CREDIT, _CONFINED = 1.5, 0.3
 

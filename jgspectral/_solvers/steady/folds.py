@@ -12,6 +12,7 @@ from .newton import Residual
 
 _TOLERANCE, _NUDGE = 1e-8, 1e-6
 _JUMP = 0.3  # a step that changes a spectrum's biomass by this share may have left the branch
+_RARE = 0.03  # but this share of its greatest biomass may always come or go
 _MOST_FOLDS, _MOST_ON_ARC, _MOST_CORRECTIONS = 6, 60, 10
 
 
@@ -23,26 +24,33 @@ def whole_branch(
     Steps in the parameter let species die out and invade. Where they fail, steps along the arc
     lead around the fold.
     """
-    points, steps = [start], Steps(step, step / 32, step)
+    points, steps, greatest = [start], Steps(step, step / 32, step), _biomasses(start)
 
     def is_close(point: Point[Family]) -> bool:
         old, new = _biomasses(points[-1]), _biomasses(point)
-        larger = np.maximum(old, new)
-        return bool((np.abs(new - old) <= _JUMP * (larger + 0.02 * np.median(larger))).all())
+        np.maximum(greatest, old, out=greatest)
+        slack = _RARE * np.maximum(greatest, 0.1 * np.median(greatest))
+        return bool((np.abs(new - old) <= _JUMP * np.maximum(old, new) + slack).all())
 
     for _ in range(_MOST_FOLDS):
         for point in steady_states(equations_at, points[-1], stop, steps, _TOLERANCE, is_close):
             points.append(point)
             yield point
         count = len(points)
-        if points[-1].value == stop or count < 2:
+        if points[-1].value == stop or count < 2 or has_dwindled(points):
             return
-        for point in _around_fold(equations_at, *points[-2:], step):
+        for point in _around_fold(equations_at, *points[-2:], step, _RARE * greatest):
             points.append(point)
             yield point
         if len(points) == count or points[-1].value in (0, 1):
             return
         stop = float(points[-1].value > points[-2].value)
+
+
+def has_dwindled(points: list[Point[Family]]) -> bool:
+    """Whether a branch ends with a species about to vanish, and so meets the branch without it."""
+    biomasses = np.array([_biomasses(point) for point in points])
+    return bool(((biomasses[-1] > 0) & (biomasses[-1] < _RARE * biomasses.max(axis=0))).any())
 
 
 def _biomasses(point: Point[Family]) -> Array:
@@ -51,9 +59,13 @@ def _biomasses(point: Point[Family]) -> Array:
 
 
 def _around_fold(
-    equations_at: Callable[[float], Family], before: Point[Family], last: Point[Family], step: float
+    equations_at: Callable[[float], Family],
+    before: Point[Family],
+    last: Point[Family],
+    step: float,
+    rare: Array,
 ) -> Iterator[Point[Family]]:
-    """The states that follow these two, until the parameter changes briskly again."""
+    """The next states, until the parameter changes briskly again or a spectrum becomes ``rare``."""
     if not np.array_equal(before.equations.positions, last.equations.positions):
         return
     floor, weight = FLOOR * last.equations.scale(last.y), last.y.size**-0.5
@@ -94,6 +106,8 @@ def _around_fold(
         points, arcs = [], along_arc(correct, start, Steps(length, length / 16, 0.15))
         for arc, _ in zip(arcs, range(_MOST_ON_ARC), strict=False):
             points.append(arc.found)
+            if ((_biomasses(arc.found) < rare) & (_biomasses(last) >= rare)).any():
+                break
             if len(points) > 1 and abs(arc.found.value - points[-2].value) > step / 4:
                 break
     yield from points

@@ -31,7 +31,7 @@ from ..continuation import Arc, Axis, Steps, along_arc
 from ..runs.rosenbrock import check_rtol
 from ..stability.tracking import Leading, leading
 from ..steady.continuation import Point
-from ..steady.folds import whole_branch
+from ..steady.folds import has_dwindled, whole_branch
 from ..steady.search import converge
 from ..steady.steady_state import TOLERANCE, as_result, steady_state
 from .period_map import PARAMETER, PERIOD, PeriodMap
@@ -156,11 +156,10 @@ class _Tracer:
         return axis.share(value)
 
     def _note_end(self, what: str, share: float) -> None:
-        if share not in (0, 1):
-            self.gaps.append(
-                f"{what} could not be followed beyond {self._axis.path} = "
-                f"{self._axis.value(share):.4g}. Try a smaller step, dx or rtol."
-            )
+        self.gaps.append(
+            f"{what} could not be followed beyond {self._axis.path} = "
+            f"{self._axis.value(share):.4g}. Try a smaller step, dx or rtol."
+        )
 
     def steady_branches(self, guess: SteadyState | None) -> list[list[_Entry]]:
         if guess is not None:
@@ -175,8 +174,9 @@ class _Tracer:
             list(whole_branch(self._equations, start, end, self._step)) for end in (0.0, 1.0)
         )
         points, entries, before = [*down[::-1], start, *up], [], None
-        for end in (points[0], points[-1]):
-            self._note_end("The steady state", end.value)
+        for way in (points[::-1], points):
+            if way[-1].value not in (0, 1) and not has_dwindled(way):
+                self._note_end("The steady state", way[-1].value)
         for point in points:
             now = point.value, leading(point.equations, point.y)
             if before and (birth := self._birth(before, now)):
@@ -265,7 +265,7 @@ class _Tracer:
         share = float(arc.place[PARAMETER])
         if arc.value and arc.found and arc.found.shot.amplitude < self._step / 2:
             self._births = [each for each in self._births if abs(each[0] - share) > self._step / 2]
-        else:
+        elif not arc.value or share not in (0, 1):
             self._note_end("The waves", share)
 
 

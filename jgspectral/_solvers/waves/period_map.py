@@ -25,7 +25,8 @@ _FEWEST_STEPS = 32  # so that they also resolve the disturbances of a small wave
 _ROUGHER, _ROUGHEST = 30.0, 3e-3  # the factor on rtol for rough shots, and its limit
 _NUDGE = 1e-7  # the step of the finite differences
 _MOST_PRODUCTS = 150
-_SETTLED = 3e-3  # the residual of a multiplier's eigenvector, as a share of the leading multiplier
+# The residuals of the first two eigenvectors and of the others, as shares of the leading multiplier.
+_SETTLED = 5e-3, 2e-2
 
 
 class Shot(NamedTuple):
@@ -218,10 +219,9 @@ class Monodromy:
             order = order[: count + is_split]
             residuals = vectors[:, order].T @ (images - projected.T @ basis)
             sizes = np.linalg.norm(residuals, axis=1)
-            worst = residuals[sizes.argmax()]
-            is_settled = order.size >= count and sizes.max() < _SETTLED * max(
-                abs(values).max(), 0.1
-            )
+            allowed = np.where(np.arange(order.size) < 2, *_SETTLED) * max(abs(values).max(), 0.1)
+            worst = residuals[(sizes / allowed).argmax()]
+            is_settled = order.size >= count and (sizes < allowed).all()
             if is_settled or not self._extend(max(worst.real, worst.imag, key=np.linalg.norm)):
                 return values[order].astype(complex), float(sizes[0])
 

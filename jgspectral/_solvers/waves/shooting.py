@@ -11,8 +11,8 @@ from .period_map import PARAMETER, PERIOD, Monodromy, PeriodMap, Shot
 _MOST_STEPS, _MOST_STALLS = 25, 3
 _LONGEST_STEP, _LONGEST_IN_PERIOD = 0.7, 0.2  # of a place, and of the period's logarithm
 _FLAT = 1e-4  # the amplitude below which a cycle counts as a steady state
-# Shares of the amplitude: the mismatch down to which rough time steps do, and the distance over
-# which time steps and a derivative are kept.
+# The mismatch down to which rough time steps do, and the distance over which time steps and a
+# derivative are kept. For a small wave they are shares of the amplitude.
 _ROUGH_MISMATCH, _NEARBY = 5e-3, 0.03
 
 
@@ -54,7 +54,7 @@ def _iterated(
         if stalls > _MOST_STALLS or unit < _FLAT or not np.isfinite(size):
             break
         is_far = np.linalg.norm(place - monodromy.shot.place) > _NEARBY * unit
-        if is_far or (size > 0.5 * lowest and place is not monodromy.shot.place):
+        if size > (0.2 if is_far else 0.5) * lowest and place is not monodromy.shot.place:
             rough = rough if rough.place is place else periods.adapted(place, is_rough=True)
             monodromy = Monodromy(periods, rough)
         lowest = min(lowest, size)
@@ -64,9 +64,10 @@ def _iterated(
         place = _advanced(place, step)
         if not 0 <= place[PARAMETER] <= 1:
             break
-        if adapted_at is None or np.linalg.norm(place - adapted_at) > _NEARBY * unit:
+        if adapted_at is None:
             shot = rough = periods.adapted(place, is_rough=True)
-            adapted_at = None
+        elif np.linalg.norm(place - adapted_at) > _NEARBY:
+            shot, adapted_at = periods.adapted(place), place
         else:
             shot = periods.repeated(place, shot.steps)
     return None
@@ -90,10 +91,13 @@ def _advanced(place: Array, step: Array) -> Array:
 def floquet(periods: PeriodMap, orbit: Orbit, count: int) -> tuple[Array, float]:
     """The leading multipliers other than that of the flow, and the error of the first."""
     shot, monodromy = orbit
+    unit = 1.0 if periods.is_forced else min(shot.amplitude, 1.0)
+    if np.linalg.norm(shot.place - monodromy.shot.place) > _NEARBY * unit:
+        monodromy = Monodromy(periods, periods.adapted(shot.place, is_rough=True))
     values, error = monodromy.multipliers(count)
     # The derivative is that of rough steps from a place nearby.
     error += float(np.linalg.norm(shot.place - monodromy.shot.place)) + 3 * periods.rough_rtol
-    if abs(abs(values[0]) - 1) < 3 * error:  # it matters, so take the steps of the cycle itself
+    if abs(abs(values[0]) - 1) < 1.5 * error:  # it matters, so take the steps of the cycle itself
         values, error = (monodromy := Monodromy(periods, shot)).multipliers(count)
         error += 3 * periods.rtol * periods.is_forced
     return values, error + (0 if periods.is_forced else abs(monodromy.flow_multiplier - 1))
