@@ -33,7 +33,7 @@ def execute(arguments: argparse.Namespace) -> None:
         print(f"  eats     {_largest_shares(sources)} prey")
         print(f"  dies of  {_largest_shares(found.killed)}")
     common.save_and_draw(found, path)
-    tables.save_csv(found.eaten.to_dataset(), arguments.csv)
+    tables.save_csv(found.eaten.to_dataset().assign_attrs(found.to_xarray().attrs), arguments.csv)
 
 
 def _largest_shares(amounts: Any) -> str:

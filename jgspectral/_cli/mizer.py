@@ -58,7 +58,7 @@ def execute(arguments: argparse.Namespace) -> None:
         columns |= {k: _steady(web.at(start), dx, k, first) for k in ("mvf", "jump")}
     table = xr.Dataset(
         {
-            name: ("species", values)
+            name: ("species", values, {"units": web._units["biomass"]})
             for name, values in ({"stored": _biomass(last)} | columns).items()
         },
         {"species": list(web.species)},

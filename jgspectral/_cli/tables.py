@@ -12,8 +12,16 @@ from .._tools.errors import InputError
 _MOST_ROWS = 200
 
 
+class _WithUnits(type(Path())):  # type: ignore[misc]  # Path has no subclasses before Python 3.12
+    """The path of a CSV file whose headers are to state their units."""
+
+
 def add_csv(parser: argparse.ArgumentParser, what: str) -> None:
-    parser.add_argument("--csv", type=Path, metavar="FILE", help=f"also write {what} as CSV")
+    """Add the two flags for a CSV file. Either of them sets ``csv``."""
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--csv", type=Path, metavar="FILE", help=f"also write {what} as CSV")
+    text = "as --csv, with units in the headers"
+    add("--csv-with-units", dest="csv", type=_WithUnits, metavar="FILE", help=text)
 
 
 def check_csv(path: Path | None, *inputs: Path) -> None:
@@ -28,7 +36,7 @@ def check_csv(path: Path | None, *inputs: Path) -> None:
 
 def save_csv(table: Any, path: Path | None) -> None:
     if path is not None:
-        write_csv(table, path)
+        write_csv(table, path, units=isinstance(path, _WithUnits))
         print(f"Wrote {path}")
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import PathLike
+from .column_units import column_units
 from .files import replacing
 
 if TYPE_CHECKING:
@@ -34,7 +35,9 @@ class Summarisable(Protocol):
     def summary(self) -> xr.Dataset: ...
 
 
-def write_csv(table: xr.Dataset | xr.DataArray | Summarisable, path: PathLike) -> None:
+def write_csv(
+    table: xr.Dataset | xr.DataArray | Summarisable, path: PathLike, *, units: bool = False
+) -> None:
     """Write a fit, a sweep, indicators or other labelled arrays as CSV, in full precision.
 
     There is a row for each combination of the dimensions, and a column for each dimension and
@@ -47,13 +50,16 @@ def write_csv(table: xr.Dataset | xr.DataArray | Summarisable, path: PathLike) -
         What to write.
     path : path
         The file. A name that promises another format, such as .xlsx, is refused.
+    units : bool
+        Whether headers state their units, as in ``biomass (g)``. The values are the same either
+        way. Pure numbers have none, and nor do the results of a ``Model``.
     """
     if Path(path).suffix.lower() in _NOT_TEXT:
         raise InputError(
             f"write_csv writes plain text, which no program would expect in {path}. End the name "
             "in .csv: spreadsheets open that too."
         )
-    header, columns = flattened(table)
+    header, columns = flattened(table, units)
     names = [_without_formula(name) for name in header]
     cells = [[_cell(value) for value in column.tolist()] for column in columns]
     is_ascii = all(cell.isascii() for column in (names, *cells) for cell in column)
@@ -63,7 +69,7 @@ def write_csv(table: xr.Dataset | xr.DataArray | Summarisable, path: PathLike) -
         csv.writer(file).writerows([names, *zip(*cells, strict=True)])
 
 
-def flattened(table: Any) -> tuple[list[str], list[np.ndarray]]:
+def flattened(table: Any, with_units: bool = False) -> tuple[list[str], list[np.ndarray]]:
     """The names and values of the columns: the dimensions first, and the last one fastest."""
     import xarray as xr
 
@@ -83,11 +89,12 @@ def flattened(table: Any) -> tuple[list[str], list[np.ndarray]]:
     names = list(dict.fromkeys([*sizes, *table.coords, *table.data_vars]))
     size = math.prod(sizes.values())
     checks.fits_in_memory(f"A table of {size:,} rows", 100 * size * len(names), "Select a part.")
-    header, columns = [], []
+    header, columns, units = [], [], column_units(table) if with_units else {}
     for name in names:
         values = table[name].variable.to_base_variable().set_dims(sizes).values.ravel()
         is_complex = np.iscomplexobj(values)
-        header += [f"{name}_real", f"{name}_imag"] if is_complex else [str(name)]
+        unit = f" ({units[str(name)]})" if name in units else ""
+        header += [f"{name}{part}{unit}" for part in (("_real", "_imag") if is_complex else ("",))]
         if values.dtype.kind in "Mm":
             values = values.astype(str)
         columns += [values.real, values.imag] if is_complex else [values]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._io import netcdf
+from .._io.column_units import TIME_DESCRIPTION
 from .._model.web import FoodWeb
 from .._tools import checks
 from .._tools.errors import InputError, warn
@@ -63,7 +64,7 @@ class WebPresentation:
             coordinates["resource"] = list(web.resources)
         dataset = xr.Dataset(netcdf.variables(layout, parts), coordinates)
         if t is not None:
-            dataset["t"].attrs = {"long_name": f"time, in units of {web.time_unit}"}
+            dataset["t"].attrs = {"long_name": TIME_DESCRIPTION + web.time_unit}
         totals = self.indicators(dataset, (None, None, None))
         return dataset.assign({name: totals[name] for name in _STORED_TOTALS if name in totals})
 
