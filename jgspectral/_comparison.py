@@ -12,6 +12,7 @@ from ._load import result_in
 from ._results.base import Result
 from ._results.presentation import presentation
 from ._results.run import Run
+from ._results.simulation import Simulation
 from ._results.stability import Stability
 from ._results.steady import SteadyState
 from ._sweep.sweep import main_variable
@@ -38,6 +39,7 @@ def plot_comparison(
     ax: Axes | Iterable[Axes] | None = None,
     spectrum: str | None = None,
     species: str | Iterable[str] | None = None,
+    panel: str | None = None,
 ) -> Figure:
     """Draw two or more results in one picture.
 
@@ -51,11 +53,13 @@ def plot_comparison(
     change : bool
         Whether to draw their change from the first, instead of the results themselves.
     variable : str, optional
-        The one panel to draw, such as ``"spectrum"``, ``"biomass"`` or ``"yield"``.
+        The one quantity to draw: ``"spectrum"``, or an indicator such as ``"spawning_biomass"``.
+        By default, runs are compared by their biomass and yield through time.
     ax : Axes or list of Axes, optional
     spectrum : {"biomass", "number"}, optional
     species : str or list of str, optional
-        These three are as for a result's ``plot``.
+    panel : str, optional
+        These four are as for a result's ``plot``.
 
     Returns
     -------
@@ -66,7 +70,7 @@ def plot_comparison(
     from ._plots.comparison import Comparison
     from ._plots.labels import default_labels
 
-    canvas = Canvas(path, ax, spectrum, species)
+    canvas = Canvas(path, ax, spectrum, species, panel)
     is_list = isinstance(results, Iterable) and not isinstance(results, str)
     is_list &= not hasattr(results, "data_vars")  # one sweep
     given = list(results.values() if isinstance(results, Mapping) else results) if is_list else []
@@ -76,7 +80,7 @@ def plot_comparison(
             "plot_comparison([first, second]), or result.plot() for one."
         )
     with ExitStack() as files:
-        datasets = [_dataset(each, files) for each in given]
+        datasets = [_dataset(each, files, variable) for each in given]
         labels = (
             [*map(str, results)]
             if isinstance(results, Mapping)
@@ -85,7 +89,9 @@ def plot_comparison(
         entries = []
         for label, dataset in zip(labels, datasets, strict=True):
             wanted = main_variable(dataset, variable) if _is_sweep(dataset) else None
-            entries.append(entry(label, _with_totals(dataset), spectrum or "biomass", wanted))
+            entries.append(
+                entry(label, _with_indicators(dataset, variable), spectrum or "biomass", wanted)
+            )
         units = _common_units(labels, datasets)
     variables = _variables(entries, datasets, variable)
     if spectrum is not None and SPECTRUM not in variables:
@@ -98,12 +104,15 @@ def _is_sweep(dataset: Any) -> bool:
     return getattr(dataset, "attrs", {}).get("kind") == netcdf.SWEEP_KIND
 
 
-def _dataset(result: Any, files: ExitStack) -> xr.Dataset:
+def _dataset(result: Any, files: ExitStack, variable: str | None) -> xr.Dataset:
     if isinstance(result, str | os.PathLike):
         dataset = files.enter_context(netcdf.opened(result))
         if dataset.attrs["kind"] == Run.kind:  # left on the disk, since it may not fit in memory
             return dataset
         result = result_in(dataset.load(), result)
+    if isinstance(result, Simulation) and variable not in (None, "spectrum"):
+        found = result.indicators()
+        return result.to_xarray().assign(found.mean([dim for dim in found.dims if dim != "t"]))
     if isinstance(result, Result):
         return result.to_xarray()
     if not _is_sweep(result):
@@ -114,22 +123,23 @@ def _dataset(result: Any, files: ExitStack) -> xr.Dataset:
     return result
 
 
-def _with_totals(dataset: xr.Dataset) -> xr.Dataset:
-    """Add biomass and yield to a Model's dataset. A web's dataset has them already."""
+def _with_indicators(dataset: xr.Dataset, variable: str | None) -> xr.Dataset:
+    """Add the indicators to a run or a steady state, unless it has stored the wanted one."""
     import xarray as xr
 
     from ._plots.run import snapshot_rows
 
-    kind, sizes, totals = dataset.attrs["kind"], (None, None, None), ["biomass", "yield"]
-    if "biomass" in dataset or kind not in (Run.kind, SteadyState.kind, Stability.kind):
+    kind, sizes = dataset.attrs["kind"], (None, None, None)
+    is_stored = variable == "spectrum" or (variable or "biomass") in dataset.data_vars
+    if is_stored or kind not in (Run.kind, SteadyState.kind, Stability.kind):
         return dataset
     view = presentation(netcdf.stored_model(dataset))
     if kind != Run.kind:
-        return dataset.assign(view.indicators(dataset, sizes)[totals])
+        return dataset.assign(view.indicators(dataset, sizes))
     dataset = dataset.drop_vars("final_u", errors="ignore").isel(t=snapshot_rows(dataset))
-    step = max(1, 1_000_000 // dataset.sizes["x"])
+    step = max(1, 1_000_000 * dataset.sizes["t"] // dataset["u"].size)
     parts = (dataset.isel(t=slice(k, k + step)) for k in range(0, dataset.sizes["t"], step))
-    return dataset.assign(xr.concat([view.indicators(part, sizes)[totals] for part in parts], "t"))
+    return dataset.assign(xr.concat([view.indicators(part, sizes) for part in parts], "t"))
 
 
 def _common_units(labels: list[str], datasets: list[xr.Dataset]) -> Units:
@@ -157,6 +167,7 @@ def _common_units(labels: list[str], datasets: list[xr.Dataset]) -> Units:
 
 def _variables(entries: list[Entry], datasets: list[xr.Dataset], wanted: str | None) -> list[str]:
     """The names of the charts to draw, which all results must have. The main one is first."""
+    from ._plots.charts import OTHER_INDICATORS
     from ._plots.spectra import COMMUNITY
 
     first = entries[0]
@@ -185,4 +196,5 @@ def _variables(entries: list[Entry], datasets: list[xr.Dataset], wanted: str | N
 
     if wanted is not None:
         return [checks.one_of("variable", wanted, shared)]
-    return [name for name in shared if name == main or is_informative(name)]
+    usual = [name for name in shared if not (first.spectra and name in OTHER_INDICATORS)]
+    return [name for name in usual if name == main or is_informative(name)]

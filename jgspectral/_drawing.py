@@ -28,6 +28,7 @@ def plot(
     variable: str | None = None,
     spectrum: str | None = None,
     species: str | Sequence[str] | None = None,
+    panel: str | None = None,
 ) -> Figure:
     """Draw any result, also one that is a plain Dataset or is in a file.
 
@@ -45,6 +46,8 @@ def plot(
         What the spectra show, if the picture has any.
     species : str or list of str, optional
         The species of a food web to draw. By default all are.
+    panel : str, optional
+        The letter of the one panel to draw, such as ``"b"``.
 
     Returns
     -------
@@ -57,7 +60,7 @@ def plot(
     if isinstance(result, str | os.PathLike):
         with netcdf.opened(result) as dataset:
             if dataset.attrs["kind"] == Run.kind and variable is None:  # it may not fit in memory
-                draw_run(canvas := Canvas(path, ax, spectrum, species), dataset)
+                draw_run(canvas := Canvas(path, ax, spectrum, species, panel), dataset)
                 return canvas.finish()
         result = load(result)
     kind = result.kind if isinstance(result, Result) else dataset_of(result).attrs["kind"]
@@ -72,10 +75,11 @@ def plot(
             f"comparisons, and this is a {kind}. Leave it out."
         )
     if isinstance(result, Result):
-        return result.plot(path, ax=ax, spectrum=spectrum, species=species)
+        return result.plot(path, ax=ax, spectrum=spectrum, species=species, panel=panel)
     if spectrum is not None:
         raise InputError(f"This is a {kind}, which has no spectra. Leave spectrum out.")
     if kind == netcdf.SWEEP_KIND:
-        return plot_sweep(result, variable, path, ax=ax, species=species)
-    DRAWERS[kind](canvas := Canvas(path, ax, None, species), result, *filter(None, [variable]))
+        return plot_sweep(result, variable, path, ax=ax, species=species, panel=panel)
+    canvas = Canvas(path, ax, None, species, panel)
+    DRAWERS[kind](canvas, result, *filter(None, [variable]))
     return canvas.finish()

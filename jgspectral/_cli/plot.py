@@ -12,15 +12,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", type=Path, nargs="+", metavar="FILE", help="NetCDF files that jgspectral saved")
     add("--out", type=Path, help="a .png, .pdf or .svg (default: FILE as .png, or A-vs-B.png)")
-    add("--variable", help="of a sweep or a comparison, what to draw")
+    add("--variable", help="what to draw, such as spawning_biomass in a comparison")
     add("--spectrum", choices=("biomass", "number"), help="what the spectra show")
     add("--species", action="append", metavar="NAME", help="draw only this one; can be repeated")
+    add("--panel", metavar="LETTER", help="draw only the panel with this letter")
     add("--change", action="store_true", help="draw the change from the first file")
 
 
 def execute(arguments: argparse.Namespace) -> None:
     first, *others = arguments.files
-    options = {name: getattr(arguments, name) for name in ("variable", "spectrum", "species")}
+    names = "variable", "spectrum", "species", "panel"
+    options = {name: getattr(arguments, name) for name in names}
     if others:
         rest = others[0].stem if len(others) == 1 else "others"
         name = f"{first.stem}-{'to' if arguments.change else 'vs'}-{rest}.png"

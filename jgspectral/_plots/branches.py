@@ -23,7 +23,7 @@ def draw_diagram(canvas: Canvas, dataset: xr.Dataset, variable: str = "biomass")
     settings, model = stored_settings(dataset), stored_model(dataset)
     ((path, ends),), units = settings["parameters"].items(), Units.of(model)
     if names := canvas.selected(list(getattr(model, "species", ()))):
-        panels, styles = canvas.small_panels(len(names), sharex=True), line_styles(model.species)
+        panels, styles = canvas.small_panels(len(names)), line_styles(model.species)
         for panel, name in zip(panels, names, strict=True):
             _draw_branches(panel, dataset.sel(species=name), path, variable, styles[name]["color"])
             panel.set_title(name, parse_math=False)
@@ -40,7 +40,7 @@ def draw_diagram(canvas: Canvas, dataset: xr.Dataset, variable: str = "biomass")
         colour = "0.5" if names else style.COLOURS[0]
         handles.append(legend_entry("extremes of a wave", color=colour, marker="."))
     handles.append(legend_entry("unstable", color="k", linestyle="--"))
-    canvas.legend(panels[0], handles, beside=True)
+    canvas.legend(panels[0], handles, shared=True)
     canvas.title(style.caption(settings))
 
 

@@ -16,10 +16,12 @@ from .._model.by_name import check_known
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import PathLike
+from . import legends, page
 from .style import COLOURS
 
-_LEGEND_ROWS = 5.4  # in an inch
 _SHORT_LEGEND = 8
+_ALONE = 4.8, 3.3  # the inches of a figure of one panel
+_LEAST_ROW = 0.8  # inches, below which a row of panels would be all labels
 
 
 class Canvas:
@@ -31,6 +33,7 @@ class Canvas:
         ax: Any = None,
         spectrum: str | None = None,
         species: Any = None,
+        panel: str | None = None,
     ) -> None:
         self._path, self._given = path, _checked_axes(ax)
         if isinstance(path, Axes):
@@ -45,15 +48,37 @@ class Canvas:
         self._species = None if species is None else [*map(str, species if is_list else [species])]
         if self._species == []:
             raise InputError("species is empty. Name some, or leave it out to draw all.")
+        if panel is not None and len(self._given) > 1:
+            raise InputError(
+                f"panel={panel!r} draws one panel, but ax has {len(self._given)} Axes. Give one."
+            )
+        self._letter = panel
+        self._visible: list[Axes] = []
+        self._lettered: list[Axes] = []  # in reading order
+        self._legends: list[tuple[Axes, legends.Entries, bool]] = []
 
     @property
     def owns_figure(self) -> bool:
-        """Whether the figure is made here, so that it can have any number of panels."""
+        """Whether the figure is made here."""
         return not self._given
+
+    @property
+    def takes_any_count(self) -> bool:
+        """Whether the picture may have any number of panels, which the user's Axes would fix."""
+        return self.owns_figure or self._letter is not None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether all panels are laid out here, so that they can share labels."""
+        return self.owns_figure and self._letter is None
 
     @property
     def has_selection(self) -> bool:
         return self._species is not None
+
+    def shows(self, panel: Axes) -> bool:
+        """Whether the panel is in the figure, and not one that is thrown away."""
+        return panel in self._visible
 
     def selected(self, names: Sequence[str]) -> list[str]:
         """The species to draw, out of ``names`` and in their order."""
@@ -64,11 +89,38 @@ class Canvas:
         check_known("species", "species", self._species, dict.fromkeys(names))
         return [name for name in names if name in self._species]
 
-    def panels(self, count: int = 1, main: int = 0, columns: int = 0, **options: Any) -> list[Axes]:
-        """Panels sized for a slide, in a row or in so many ``columns``.
+    def panels(
+        self,
+        count: int = 1,
+        main: int = 0,
+        *,
+        columns: int = 2,
+        cells: Sequence[int | slice] = (),
+        height: float = 2.9,
+        lines: int = 0,
+        width: float | None = None,
+        ratios: Sequence[float] | None = None,
+    ) -> list[Axes]:
+        """Lettered panels that fit a page. Those that the user has not asked for are thrown away.
 
-        If the user gave one Axes, it becomes the panel ``main``, and the others are thrown away.
+        Parameters
+        ----------
+        main : int
+            The panel that goes to the user's Axes, if there is only one.
+        columns, cells, ratios
+            The grid, each panel's place in it, and the relative widths of its columns. By default
+            the panels are in reading order, and the first of three has a row to itself.
+        height, width : float
+            The inches that a row would like, and those of the figure.
+        lines : int
+            The rows of text that a panel must have room for, such as one for each species.
         """
+        columns = min(columns, count)
+        cells = cells or ([slice(0, 2), 2, 3] if (count, columns) == (3, 2) else range(count))
+        spans = [range(c.start, c.stop) if isinstance(c, slice) else range(c, c + 1) for c in cells]
+        order = sorted(range(count), key=lambda k: spans[k][0])
+        if self._letter is not None:
+            main = order[_position(self._letter, count)]
         if self._given:
             if len(self._given) not in (1, count):
                 raise InputError(
@@ -76,85 +128,141 @@ class Canvas:
                     f"panel{'s' * (count > 1)}. Give one Axes for the main panel, or one for each."
                 )
             self._figure: Any = self._given[0].figure.figure  # the whole, even from a subfigure
-            if len(self._given) == count:
-                return self._given
-            return [self._given[0] if k == main else Figure().subplots() for k in range(count)]
-        columns = min(columns or count, count)
-        rows = math.ceil(count / columns)
-        options.setdefault("figsize", (min(5.6 * columns + 0.6, 15), 4.3 * rows))
-        options |= {"layout": "constrained", "squeeze": False}
+            self._visible = self._given
+        elif self._letter is not None or count == 1:
+            self._open(width or _ALONE[0], _ALONE[1], 1, lines)
+            self._visible = [_styled(self._figure.add_subplot())]
+        else:
+            rows = max(span[-1] for span in spans) // columns + 1
+            self._open(page.WIDTH, height, rows, lines)
+            grid = self._figure.add_gridspec(rows, columns, width_ratios=ratios)
+            self._visible = [_styled(self._figure.add_subplot(grid[cell])) for cell in cells]
+            self._lettered = [self._visible[k] for k in order]
+        if len(self._visible) == count:
+            return self._visible
+        return [self._visible[0] if k == main else Figure().subplots() for k in range(count)]
+
+    def _open(self, width: float, height: float, rows: int, lines: int) -> None:
+        self._least_height = rows * (1.2 + 0.1 * lines if lines else _LEAST_ROW)
+        self._height = rows * max(height, 1.1 + 0.16 * lines if lines else 0) + 0.2
+        options: Any = {"figsize": (width, self._height_with(0)), "layout": "constrained"}
         try:
-            self._figure, axes = plt.subplots(rows, columns, **options)
+            self._figure = plt.figure(**options)
         except ImportError:  # MPLBACKEND is that of a notebook in another environment
             plt.switch_backend("agg")
-            self._figure, axes = plt.subplots(rows, columns, **options)
-        for panel in axes.flat:
-            panel.set_prop_cycle(color=COLOURS)
-            panel.locator_params(axis="x", nbins=6)
-        for index in range(count, axes.size):
-            axes.flat[index].remove()
-            axes.flat[index - columns].xaxis.set_tick_params(labelbottom=True)
-        return list(axes.flat[:count])
+            self._figure = plt.figure(**options)
 
-    def small_panels(self, count: int, **options: Any) -> list[Axes]:
+    def _height_with(self, legend: float) -> float:
+        """A figure is taller than a page only if it could not be read otherwise."""
+        return max(min(self._height + legend, page.HEIGHT), self._least_height + legend)
+
+    def small_panels(self, count: int) -> list[Axes]:
         """A grid of small panels, such as one for each species."""
-        columns = count if count <= 3 else min(math.ceil(math.sqrt(1.3 * count)), 8)
-        width = max(2.7, 4.4 - 0.25 * columns)
-        size = width * columns + 0.5, 0.72 * width * math.ceil(count / columns) + 0.6
-        return self.panels(count, columns=columns, figsize=size, **options)
+        columns = 2 if count == 4 else min(max(3, math.ceil(math.sqrt(count / 1.7))), 6)
+        return self.panels(count, columns=columns, height=2.4 if count <= 4 else 1.75)
 
-    def shared_labels(self, x: str, y: str) -> None:
-        """Label the axes once for the whole figure, instead of on each small panel."""
-        self._figure.supxlabel(x, parse_math=False)
-        self._figure.supylabel(y, parse_math=False)
+    def paired_panels(self, count: int) -> list[tuple[Axes, Axes]]:
+        """Pairs of small panels, one above the other. The user's Axes list the upper ones first."""
+        bands = 1 if count <= 5 else math.ceil(count / min(max(4, math.ceil(count / 4)), 6))
+        columns = math.ceil(count / bands)
+        upper = [k + k // columns * columns for k in range(count)]
+        cells = upper + [cell + columns for cell in upper]
+        panels = self.panels(2 * count, columns=columns, cells=cells, height=1.4 + 0.8 / bands**2)
+        return list(zip(panels[:count], panels[count:], strict=True))
+
+    def shared_labels(self, x: str, y: str | None = None) -> None:
+        """Label the x axis under each column of small panels, and the y axis once for all."""
+        is_grid = self.is_whole and len(self._visible) > 1
+        lowest = {_column(panel): panel for panel in self._lettered} if is_grid else {}
+        for panel in self._visible:
+            panel.set_xlabel(x if not is_grid or panel in lowest.values() else "", parse_math=False)
+            if y and not is_grid:
+                panel.set_ylabel(y, parse_math=False)
+        if y and is_grid:
+            self._figure.supylabel(y, parse_math=False, size=page.TYPE)
+
+    def row_label(self, panel: Axes, y: str) -> None:
+        """Label the y axis, unless the first panel of the row does that for this one."""
+        panel.set_ylabel("" if self.is_whole and _column(panel) else y, parse_math=False)
 
     def title(self, text: str) -> None:
         """Set the title of the figure, unless the figure is the user's."""
         if self.owns_figure:
-            self._figure.suptitle(text, parse_math=False)
+            text = page.wrapped(text, self._figure.get_figwidth() - 0.2, page.TYPE)
+            self._figure.suptitle(text, parse_math=False, size=page.TYPE)
 
     def legend(
-        self, panel: Axes, handles: Iterable[Artist] = (), beside: bool = False, **options: Any
+        self,
+        panel: Axes,
+        handles: Iterable[Artist] = (),
+        shared: bool = False,
+        own: Iterable[Artist] = (),
     ) -> None:
-        """Add a legend of the handles and of every labelled artist on the panel.
+        """Ask for a legend of the handles and of every labelled artist on the panel.
 
-        With ``beside`` it serves all panels, and stands to their right.
+        If it is ``shared``, the handles serve all panels, and only ``own`` serve this one alone.
         """
         entries = {str(handle.get_label()): handle for handle in handles}
-        found = zip(*panel.get_legend_handles_labels(), strict=True)
-        entries = {label: handle for handle, label in found if label not in entries} | entries
-        if not entries:
-            return
-        owner: Any = panel
-        is_long = len(entries) > _SHORT_LEGEND
-        if not self.owns_figure or len(entries) > 2 * _SHORT_LEGEND:
-            options |= {"fontsize": 8.5, "labelspacing": 0.3}
-        if (beside or is_long) and self._figure.get_layout_engine():
-            height = (self._figure if self.owns_figure else panel).bbox.height / self._figure.dpi
-            columns = math.ceil(len(entries) / (_LEGEND_ROWS * height))
-            options |= {"handlelength": 2.8, "ncols": columns, "frameon": False}
-            if self.owns_figure:
-                owner, options["loc"] = self._figure, "outside right center"
-            else:
-                options |= {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
-        elif is_long:  # nothing would make room for it outside
-            options |= {"loc": "lower left", "ncols": 3, "fontsize": 6, "handlelength": 2.8}
-        # Matplotlib drops labels that begin with an underscore, and reads $ as mathematics.
-        legend = owner.legend(list(entries.values()), ["-"] * len(entries), **options)
-        for text, label in zip(legend.get_texts(), entries, strict=True):
-            text.set(text=label, parse_math=False)
-        if owner is not panel:
-            width = legend.get_window_extent().width / owner.dpi
-            owner.set_figwidth(owner.get_figwidth() + width)
+        if panel in self._visible:
+            entries |= {str(handle.get_label()): handle for handle in own}
+            found = zip(*panel.get_legend_handles_labels(), strict=True)
+            entries = {label: handle for handle, label in found if label not in entries} | entries
+        elif shared:
+            panel = self._visible[0]
+        if entries and panel in self._visible:
+            self._legends.append((panel, entries, shared))
 
     def finish(self) -> Figure:
         """Return the figure. If there is a path, write it, and close it if it was made here."""
+        if self.owns_figure:
+            self._fit_page()
+        else:
+            for panel, entries, shared in self._legends:
+                is_long = len(entries) > _SHORT_LEGEND / (1 + shared)
+                (legends.beside_panel if is_long else legends.under_panel)(panel, entries)
         if self._path is not None:
             if self.owns_figure:
                 plt.close(self._figure)
             with replacing(self._path) as scratch:
-                self._figure.savefig(scratch, dpi=150, format=self._type)
+                self._figure.savefig(scratch, dpi=200, format=self._type)
         return self._figure
+
+    def _fit_page(self) -> None:
+        page.set_type(self._figure)
+        for index, panel in enumerate(self._lettered):
+            page.add_letter(panel, index)
+        below_all = 0.0
+        below_row: dict[int, float] = {}
+        for panel, entries, shared in self._legends:
+            if shared:
+                below_all = legends.under_figure(self._figure, entries)
+            else:
+                row, needed = _place(panel).rowspan.start, legends.under_panel(panel, entries)
+                below_row[row] = max(needed, below_row.get(row, 0.0))
+        self._figure.set_figheight(self._height_with(below_all + sum(below_row.values())))
+
+
+def _styled(panel: Axes) -> Axes:
+    panel.set_prop_cycle(color=COLOURS)
+    panel.locator_params(axis="x", nbins=min(max(round(page.inches(panel)[0] / 0.5), 3), 6))
+    return panel
+
+
+def _place(panel: Axes) -> Any:
+    return panel.get_subplotspec()
+
+
+def _column(panel: Axes) -> int:
+    return _place(panel).colspan.start
+
+
+def _position(letter: Any, count: int) -> int:
+    """The place in reading order of the panel with this letter."""
+    letters = [page.letter(k) for k in range(count)]
+    if (name := str(letter).strip("()").lower()) not in letters:
+        has = f"panels a to {letters[-1]}" if count > 1 else "only the panel a"
+        raise InputError(f"panel is {letter!r}, but this picture has {has}. Give such a letter.")
+    return letters.index(name)
 
 
 def _checked_axes(ax: Any) -> list[Axes]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import PchipInterpolator
 
 from .._io.netcdf import stored_model, stored_settings
 from .._tools.errors import InputError
@@ -13,8 +12,15 @@ from . import style
 from .cohort import time_quantity
 from .spectra import COMMUNITY, Spectra
 from .sweep import reduced
+from .units import Units
+from .yield_curve import linear_reach
 
 SPECTRUM = "spectrum"
+TOTALS = ("biomass", "yield")
+OTHER_INDICATORS = (
+    *("spawning_biomass", "catch", "abundance", "mean_mass"),
+    *("R0", "large_fish_share", "slope"),
+)
 _STATES = ("run", "steady_state", "stability", "simulation", "ensemble")
 
 
@@ -35,12 +41,19 @@ class Chart:
 
 @dataclass(frozen=True)
 class Entry:
-    """One result in a comparison. The keys of ``charts`` are the choices for ``variable``."""
+    """One result in a comparison. The keys of ``charts`` are the choices for ``variable``.
+
+    ``species`` are all those of its web. ``subject`` is the species of a cohort or of a yield
+    curve, and ``reach`` is the effort at which a linear axis for such a curve ends.
+    """
 
     label: str
     charts: dict[str, Chart]
     spectra: Spectra | None = None
     notes: dict[str, str] = field(default_factory=dict)
+    species: tuple[str, ...] = ()
+    subject: str | None = None
+    reach: float | None = None
 
     @property
     def resources(self) -> list[str]:
@@ -48,13 +61,29 @@ class Entry:
 
 
 def entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) -> Entry:
-    """Reduce a result to its charts. The dataset may be on disk. A sweep needs a ``variable``."""
+    """Reduce a result to charts in the units of their axes. The dataset may be on disk."""
+    found, model = _entry(label, dataset, spectrum, variable), stored_model(dataset)
+    units, charts = Units.of(model), dict(found.charts)
+    for name in charts.keys() - {SPECTRUM}:  # spectra come in those units
+        rows = {key: units.shown(name, row) for key, row in charts[name].rows.items()}
+        charts[name] = replace(charts[name], rows=rows)
+    found = replace(found, charts=charts, species=tuple(getattr(model, "species", ())))
+    if dataset.attrs["kind"] in ("cohort", "yield_curve") and found.species:
+        found = replace(found, subject=stored_settings(dataset).get("species"))
+    return (
+        replace(found, reach=linear_reach(dataset))
+        if found.subject and "efforts" in dataset
+        else found
+    )
+
+
+def _entry(label: str, dataset: xr.Dataset, spectrum: str, variable: str | None) -> Entry:
     kind = dataset.attrs["kind"]
     if kind in _STATES:
         last = Spectra.last_in(dataset)
         rows = {name: np.nan_to_num(last.values(name, spectrum)) for name in last.u}
         charts = {SPECTRUM: Chart("mass", f"{spectrum}_spectrum", last.mass, rows)}
-        for name in ("biomass", "yield"):
+        for name in (*TOTALS, *OTHER_INDICATORS):
             if name in dataset:
                 charts[name] = _chart(dataset[name], "time", name)
         return Entry(label, charts, last, last.notes)
@@ -140,6 +169,8 @@ def _interpolated(chart: Chart, name: str, x: Array | None) -> Array:
         straight, known = np.interp(x, chart.x, values), np.isfinite(values)
         if known.sum() < 3 or (np.diff(chart.x) <= 0).any():
             return straight
+        from scipy.interpolate import PchipInterpolator  # slow to import
+
         # Between the few points of a scan, chords would show a change that is not there.
         curved = PchipInterpolator(chart.x[known], values[known])(x)
         return np.where(np.isfinite(straight) & (straight != 0), curved, straight)

@@ -7,6 +7,7 @@ from .._io.netcdf import stored_model, stored_settings
 from . import style
 from .canvas import Canvas
 from .run import thinned
+from .species import colour_of
 from .units import Units
 
 
@@ -20,7 +21,7 @@ def time_quantity(dataset: xr.Dataset) -> str:
 
 
 def draw_cohort(canvas: Canvas, dataset: xr.Dataset) -> None:
-    spread, masses, survivors = canvas.panels(3, main=1)
+    spread, masses, survivors = canvas.panels(3, main=1, height=2.5)
     settings, units = stored_settings(dataset), Units.of(stored_model(dataset))
     time = time_quantity(dataset)
     t, x, u = thinned(dataset)
@@ -33,21 +34,24 @@ def draw_cohort(canvas: Canvas, dataset: xr.Dataset) -> None:
     spread.set_title(f"Size against {time}")
 
     t, mean, deviation = dataset["t"].values, dataset["mean_mass"], dataset["mass_variance"] ** 0.5
-    (line,) = masses.plot(t, mean, label="mean")
+    # A Model's cohorts take the next colour, so that several can share the user's Axes.
+    colour = colour_of(stored_model(dataset), name) if (name := settings.get("species")) else None
+    (line,) = masses.plot(t, mean, color=colour, label="mean")
     band: dict = {"color": line.get_color(), "alpha": 0.25, "linewidth": 0, "label": "± 1 s.d."}
     masses.fill_between(t, np.maximum(mean - deviation, 0), mean + deviation, **band)
-    survivors.plot(t, dataset["survival"], label="cohort")
+    survivors.plot(t, dataset["survival"], color=colour, label="cohort")
     if "characteristic_mass" in dataset:
-        masses.plot(t, dataset["characteristic_mass"], "--", label="characteristic")
-        survivors.plot(t, dataset["characteristic_survival"], "--", label="characteristic")
-        survivors.legend()
+        masses.plot(t, dataset["characteristic_mass"], "k--", label="characteristic")
+        survivors.plot(t, dataset["characteristic_survival"], "k--", label="characteristic")
+        canvas.legend(survivors)
     units.label_axes(masses, time, "mass")
     if time == "age":  # from the egg, a log axis would hide the spread among the grown
         masses.set(yscale="linear", ylim=(0, None))
     masses.set_title("Size at age" if time == "age" else "Growth")
-    masses.legend()
+    canvas.legend(masses)
     units.label_axes(survivors, time, "survival")
     limits = style.log_limits(dataset["survival"].values, 16 if time == "age" else 8)
-    survivors.set(yscale="log", ylim=limits, title="Survival")
+    style.log_axis(survivors, "y", limits)
+    survivors.set_title("Survival")
     whose = f"Cohort of {settings['species']}" if settings.get("species") else "Tagged cohort"
     canvas.title(f"{whose}: {style.caption(settings)}")

@@ -11,14 +11,15 @@ from .._tools.errors import InputError
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .charts import SPECTRUM, Chart, Entry, change_between
+from .charts import SPECTRUM, TOTALS, Chart, Entry, change_between
 from .species import (
     DASHES,
     FEW_SPECIES,
-    figure_options,
+    SPECIES_COLOURS,
     legend_entry,
     line_styles,
     species_rows,
+    variant,
     with_note,
 )
 from .spectra import COMMUNITY, fished_entry, mass_axis
@@ -29,9 +30,9 @@ _ORDINALS = ("the first", "the second", "the third", "the fourth", "the fifth")
 
 
 class Comparison:
-    """Species differ by colour and results by dashes. With one species, results differ by colour.
+    """Species differ by colour and results by dashes. The results of a Model differ by colour.
 
-    Where that would be too many lines, each species gets a small panel of its own.
+    Where that would be too many lines, each species gets small panels of its own.
     """
 
     def __init__(
@@ -43,10 +44,16 @@ class Comparison:
         self._resources = list(dict.fromkeys(name for each in entries for name in each.resources))
         species = [k for k in dict.fromkeys(rows) if k not in (*self._resources, COMMUNITY)]
         self._names = canvas.selected(species) or [COMMUNITY]
+        subjects = {each.subject for each in entries}
+        is_one_curve = len(subjects) == 1 and entries[0].reach is not None
+        self._reach = None
+        if is_one_curve and not canvas.has_selection:
+            self._names = [str(entries[0].subject)]
+            self._reach = max(each.reach or 0 for each in entries)
         self._shown = entries[change:]
-        self._has_dashes = len(self._shown) > 1 and len(self._names) <= FEW_SPECIES
-        recoloured = self._has_dashes and len(species) > FEW_SPECIES  # or two might share a colour
-        self._styles = line_styles(self._names if recoloured else species, self._resources)
+        self._has_dashes = len(self._shown) > 1 and len(self._names) <= len(SPECIES_COLOURS)
+        everyone = dict.fromkeys([*(name for each in entries for name in each.species), *species])
+        self._styles = line_styles(everyone, self._resources)
         self._is_fished = False
         self._notes = {name: note for name in self._names if (note := self._note(name))}
         self._charts = {variable: self._charts_to_draw(variable) for variable in variables}
@@ -93,12 +100,15 @@ class Comparison:
         results, species = len(self._shown), len(self._names)
         is_many = species > FEW_SPECIES or results > len(DASHES)
         is_crowded = is_many and results > 1 and species > 1
-        if is_crowded and self._canvas.owns_figure and not self._is_single_value(variables[0]):
-            panel, handles = self._draw_by_species(variables[0])
+        leading = variables
+        if self._canvas.spectrum is None:  # a change in a stock hardly shows in its spectrum
+            leading = [name for name in variables if name != SPECTRUM] or variables
+        if not (is_crowded and self._canvas.takes_any_count):
+            self._draw_together(variables, leading[0])
+        elif self._is_single_value(leading[0]):
+            self._draw_together(leading, leading[0])
         else:
-            panel, handles = self._draw_together(variables)
-        handles += [fished_entry()] * self._is_fished
-        self._canvas.legend(panel, handles, beside=len(variables) > 1 or species > 1)
+            self._draw_by_species(leading[: 1 if leading[0] == SPECTRUM else 2])
         if self._change:
             whose = f"Change from {self._entries[0].label}"
             self._canvas.title(whose + f" to {self._shown[0].label}" * (results == 1))
@@ -106,11 +116,15 @@ class Comparison:
     def _is_single_value(self, variable: str) -> bool:
         return all(chart.x is None for chart in self._charts[variable])
 
-    def _draw_together(self, variables: list[str]) -> tuple[Axes, list[Any]]:
+    def _draw_together(self, variables: list[str], leading: str) -> None:
         names, count = self._names, len(self._shown)
-        panels = self._canvas.panels(len(variables), **figure_options(names, len(variables)))
-        resources = self._resources if variables[0] == SPECTRUM else []
         has_dots = any(map(self._is_single_value, variables))
+        main = 0 if has_dots else variables.index(leading)
+        cells: list[int | slice] = []
+        if main:  # the totals through time come first
+            cells = [slice(2, 4), 0, 1] if variables[1:] == list(TOTALS) else [1, 0]
+        panels = self._canvas.panels(len(variables), main, cells=cells, lines=len(names) * has_dots)
+        resources = self._resources if variables[0] == SPECTRUM else []
         for panel, variable in zip(panels, variables, strict=True):
             if self._is_single_value(variable):
                 self._draw_dots(panel, variable)
@@ -119,7 +133,7 @@ class Comparison:
                 self._draw_lines(panel, variable, rows, len(names) == 1)
                 self._set_x_axis(panel, variable)
                 panel.set_ylabel(self._label(variable), parse_math=False)
-            title = variable.replace("_", " ").capitalize()
+            title = variable[0].upper() + variable[1:].replace("_", " ")
             if variable == SPECTRUM:
                 title = "Spectra" + " at the end" * (len(variables) > 1 and not has_dots)
             if len(names) == 1 and names != [COMMUNITY]:
@@ -127,40 +141,54 @@ class Comparison:
             if self._change and not self._canvas.owns_figure:
                 title += f",\nchange from {self._entries[0].label}"
             panel.set_title(title, parse_math=False)
-        has_dots &= panels[-1].figure is panels[0].figure  # not if the user gave one Axes
+        drawn = [k for k, panel in zip(variables, panels, strict=True) if self._canvas.shows(panel)]
+        has_dots = any(map(self._is_single_value, drawn))
         handles = []
         for number, each in enumerate(self._shown if count > 1 or len(names) == 1 else ()):
             options = self._line_style(names[0], number, len(names) == 1)
             options |= {"color": "0.2"} if len(names) > 1 else {}
             options |= self._marker(number) if has_dots else {}
+            options |= {"linestyle": ""} if all(map(self._is_single_value, drawn)) else {}
             handles.append(legend_entry(each.label, **options))
-        is_named = len(names) == 1 or all(map(self._is_single_value, variables))  # on the panels
-        for name in names * (not is_named) + resources:
-            handles.append(legend_entry(with_note(name, self._notes), **self._styles[name]))
-        return panels[0], handles
+        is_named = len(names) == 1 or all(map(self._is_single_value, drawn))  # on the panels
+        has_spectra = SPECTRUM in drawn
+        for name in names * (not is_named) + resources * has_spectra:
+            look = self._styles[name] | ({"linestyle": "-"} if self._has_dashes else {})
+            handles.append(legend_entry(with_note(name, self._notes), **look))
+        handles += [fished_entry()] * (self._is_fished and has_spectra)
+        self._canvas.legend(panels[0], handles, shared=True)
 
-    def _draw_by_species(self, variable: str) -> tuple[Axes, list[Any]]:
-        panels = self._canvas.small_panels(len(self._names), sharex=True)
-        for panel, name in zip(panels, self._names, strict=True):
-            self._draw_lines(panel, variable, [name], True)
-            self._set_x_axis(panel, variable, with_prey=False)
-            across = panel.get_xlabel()
-            panel.set_xlabel("")
-            title = f"{name}\n({self._notes[name]})" if name in self._notes else name
-            panel.set_title(title, parse_math=False, fontsize=9)
-        self._canvas.shared_labels(across, self._label(variable))
-        return panels[0], [
-            legend_entry(each.label, **self._line_style("", number, True))
+    def _draw_by_species(self, variables: list[str]) -> None:
+        canvas, count = self._canvas, len(self._names)
+        is_paired = len(variables) == 2
+        groups: list[Any] = (
+            canvas.paired_panels(count) if is_paired else [*zip(canvas.small_panels(count))]
+        )
+        for panels, name in zip(groups, self._names, strict=True):
+            for panel, variable in zip(panels, variables, strict=True):
+                self._draw_lines(panel, variable, [name], True)
+                self._set_x_axis(panel, variable, with_prey=False)
+                panel.set_title(with_note(name, self._notes), parse_math=False)
+                if is_paired:
+                    canvas.row_label(panel, self._label(variable))
+        canvas.shared_labels(panel.get_xlabel(), None if is_paired else self._label(variable))
+        handles = [
+            legend_entry(each.label, **variant("0.2", number, len(self._shown)))
             for number, each in enumerate(self._shown)
         ]
+        canvas.legend(groups[0][0], handles + [fished_entry()] * self._is_fished, shared=True)
 
     def _line_style(self, name: str, number: int, by_result: bool) -> dict[str, Any]:
-        count, dashes = len(self._shown), DASHES[number % len(DASHES)]
-        if by_result and name not in self._resources:
-            colours: Any = style.COLOURS if count <= 7 else style.ordered_colours(count)
-            return {"color": colours[number], "linestyle": dashes if count <= 7 else "-"}
-        if self._has_dashes:
-            return self._styles[name] | {"linestyle": dashes}
+        count, each = len(self._shown), self._shown[number]
+        if name == COMMUNITY and not each.species:
+            if count > len(style.COLOURS):
+                return {"color": style.ordered_colours(count)[number]}
+            return {"color": style.COLOURS[number], "linestyle": DASHES[number % len(DASHES)]}
+        if name == COMMUNITY:  # a cohort of one species, or one number for a whole web
+            colour = self._styles[each.subject]["color"] if each.subject else "k"
+            return variant(colour, number, count)
+        if by_result or self._has_dashes:
+            return variant(self._styles[name]["color"], number, count)
         return self._styles[name] | {"alpha": (number + 1) / count}
 
     def _marker(self, number: int) -> dict[str, Any]:
@@ -226,7 +254,7 @@ class Comparison:
         elif self._change:
             style.ratio_axis(panel, which, values)
         elif variable in (SPECTRUM, "survival", "intake"):
-            panel.set(yscale="log", ylim=style.log_limits(values, 40))
+            style.log_axis(panel, "y", style.log_limits(values, 40))
         else:
             style.amount_axis(panel, which, series)
 
@@ -235,7 +263,7 @@ class Comparison:
         if variable == SPECTRUM:
             self._mass_axis(panel, with_prey)
         elif chart.is_effort_scan and chart.x is not None:
-            style.effort_axis(panel, chart.across, chart.x)
+            style.effort_axis(panel, chart.across, chart.x, self._reach)
         else:
             self._units.label_axes(panel, chart.across)
 

@@ -1,6 +1,5 @@
 """Diets and causes of death against size."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from .species import area_styles, legend_entry
 from .units import Units
 
 _GEAR_HATCHES = ("////", "\\\\\\\\", "xxxx", "....")
-_MOST_IN_A_ROW = 6
 
 
 def draw_diet(canvas: Canvas, dataset: xr.Dataset) -> None:
@@ -40,32 +38,22 @@ def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
     for gear, hatch in zip(gears, _GEAR_HATCHES, strict=False):
         styles[gear] = {"facecolor": "w", "edgecolor": "0.2", "hatch": hatch, "linewidth": 0}
 
-    bands = math.ceil(len(names) / _MOST_IN_A_ROW) if canvas.owns_figure else 1
-    columns = math.ceil(len(names) / bands)
-    size = max(7, 2.7 * columns), (5.8 if bands == 1 else 4.2 * bands)
-    panels = canvas.panels(2 * bands * columns, columns=columns, figsize=size)
-    for k in range(bands * columns):
-        first = k // columns * 2 * columns + k % columns
-        diet_panel, deaths_panel = panels[first], panels[first + columns]
-        if k >= len(names):
-            diet_panel.remove()
-            deaths_panel.remove()
-            continue
-        own = dataset.sel(species=names[k])
+    pairs = canvas.paired_panels(len(names))
+    for name, (diet_panel, deaths_panel) in zip(names, pairs, strict=True):
+        own = dataset.sel(species=name)
         own = own.isel(x=np.flatnonzero(own["intake"].sum("prey") > 0))
         _stack(diet_panel, own["mass"], own["intake"] / own["intake"].sum("prey"), styles)
         diet_panel.plot(own["mass"], own["feeding_level"], "k", linewidth=1.2)
         diet_panel.set_ylim(0, 1)
-        diet_panel.set_title(names[k] + " (absent)" * (not own["u"].any()), parse_math=False)
         _stack(deaths_panel, own["mass"], own["mortality"], styles)
-        units.label_axes(deaths_panel, "mass", "mortality" if k % columns == 0 else None)
-        units.label_axes(diet_panel, "mass")
-        if canvas.owns_figure:
-            diet_panel.set_xlabel("")
-        diet_panel.set_ylabel("share of the diet" if k % columns == 0 else "")
+        for panel, quantity in ((diet_panel, "share of the diet"), (deaths_panel, "mortality")):
+            panel.set_title(name + " (absent)" * (not own["u"].any()), parse_math=False)
+            units.label_axes(panel, "mass")
+            canvas.row_label(panel, units.label(quantity))
+    canvas.shared_labels(units.label("mass"))
     labels = [*everyone, *resources, *others, *gears]
     handles: list[Any] = [Patch(label=label, **styles[label]) for label in labels]
-    canvas.legend(panels[0], [*handles, legend_entry("feeding level", color="k")], beside=True)
+    canvas.legend(pairs[0][0], [*handles, legend_entry("feeding level", color="k")], shared=True)
 
 
 def _by_prey_size(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:

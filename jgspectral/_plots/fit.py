@@ -32,7 +32,7 @@ def draw_fit(canvas: Canvas, dataset: xr.Dataset, masses: Array, curves: list[Ar
     panel.plot(
         masses,
         style.positive(curves[0]),
-        label=rf"fit, $\gamma$ = {float(dataset['gamma']):.3f}",
+        label=f"fit, γ = {float(dataset['gamma']):.3f}",
         **fitted,
     )
     interval = (
@@ -44,7 +44,7 @@ def draw_fit(canvas: Canvas, dataset: xr.Dataset, masses: Array, curves: list[Ar
     panel.set(yscale="log", ylim=(floor, 1.5 * count.sum()))
     panel.set(xlabel="body mass, $w$ (unit of the data)", ylabel="individuals of mass $w$ or more")
     panel.set_title("Bounded power law, by maximum likelihood")
-    panel.legend(loc="lower left")
+    canvas.legend(panel)
 
 
 def draw_group_fits(canvas: Canvas, dataset: xr.Dataset) -> None:
@@ -86,4 +86,4 @@ def draw_group_fits(canvas: Canvas, dataset: xr.Dataset) -> None:
     panel.set_ylabel(rf"exponent, $\gamma$, with its {100 * settings['confidence']:g}% interval")
     panel.set_title("Bounded power laws, by maximum likelihood")
     if doubtful.any():
-        panel.legend()
+        canvas.legend(panel, shared=True)

@@ -11,7 +11,7 @@ from .._io.netcdf import stored_model, stored_settings
 from .._tools import checks
 from . import style
 from .canvas import Canvas
-from .species import DASHES, legend_entry, line_styles
+from .species import legend_entry, line_styles, variant
 from .units import Units
 
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
@@ -21,7 +21,7 @@ def _finish(panel: Axes, title: str) -> None:
     panel.set_title(title, parse_math=False)
     panel.set_ylim(bottom=0)
     panel.ticklabel_format(axis="x", useOffset=False)
-    panel.locator_params(axis="x", nbins=4, integer=True)
+    panel.locator_params(axis="x", integer=True)
 
 
 def draw_history_fit(canvas: Canvas, dataset: xr.Dataset) -> None:
@@ -64,13 +64,13 @@ def draw_history_fit(canvas: Canvas, dataset: xr.Dataset) -> None:
         legend_entry("fitted", color="0.3"),
         Patch(color="0.85", label="95% of the errors"),
     ]
-    canvas.legend(panels[0], handles, beside=True)
+    canvas.legend(panels[0], handles, shared=True)
     settings = stored_settings(dataset)
     canvas.title(style.caption(settings) + ", not converged" * (settings["status"] != "converged"))
 
 
 def draw_forecast(canvas: Canvas, dataset: xr.Dataset, variable: str = "spawning_biomass") -> None:
-    """A panel for each species, in which the scenarios differ by dashes and by shading."""
+    """A panel for each species, in which the scenarios and their bands differ by dashes."""
     web, settings = stored_model(dataset), stored_settings(dataset)
     units, styles = Units.of(web), line_styles(web.species)
     table = units.shown(
@@ -80,26 +80,25 @@ def draw_forecast(canvas: Canvas, dataset: xr.Dataset, variable: str = "spawning
         canvas.selected(dataset["species"].values.tolist()),
         dataset["scenario"].values,
     )
-    panels = canvas.small_panels(len(names), sharex=True)
+    panels = canvas.small_panels(len(names))
     for panel, name in zip(panels, names, strict=True):
         for k, scenario in enumerate(scenarios):
             own = table.sel(species=name, scenario=scenario)
             own = own.where(own["t"] >= settings["start"] - 1, drop=True) if k else own
             value, lower, upper = own.sel(estimate=["value", "lower", "upper"]).values
             panel.fill_between(
-                own["t"], lower, upper, color=styles[name]["color"], alpha=0.22, lw=0
+                own["t"], lower, upper, color=styles[name]["color"], alpha=0.15, lw=0
             )
-            panel.plot(
-                own["t"], value, color=styles[name]["color"], linestyle=DASHES[k % len(DASHES)]
-            )
+            look = variant(styles[name]["color"], k, len(scenarios))
+            panel.plot(own["t"], value, **look)
+            panel.plot(own["t"], np.transpose([lower, upper]), linewidth=0.4, **look)
         panel.axvline(settings["start"], color="0.5", linewidth=0.6)
         _finish(panel, name)
     canvas.shared_labels(units.label("time"), units.label(variable))
     handles: list[Any] = [
-        legend_entry(name, color="0.2", linestyle=DASHES[k % len(DASHES)])
-        for k, name in enumerate(scenarios)
+        legend_entry(name, **variant("0.2", k, len(scenarios))) for k, name in enumerate(scenarios)
     ]
-    canvas.legend(panels[0], [*handles, Patch(color="0.82", label="95% band")], beside=True)
+    canvas.legend(panels[0], [*handles, Patch(color="0.82", label="95% band")], shared=True)
     canvas.title(style.caption(settings))
 
 
@@ -112,7 +111,7 @@ def draw_annual_catch(canvas: Canvas, dataset: xr.Dataset) -> None:
     # A hatching is worth its place only for gears that share a species.
     sharing = table["gear"].values[(is_used & (is_used.sum("gear") > 1)).any("species")].tolist()
     hatches = {gear: _HATCHES[1 + k % (len(_HATCHES) - 1)] for k, gear in enumerate(sharing)}
-    panels = canvas.small_panels(len(names), sharex=True)
+    panels = canvas.small_panels(len(names))
     for panel, name in zip(panels, names, strict=True):
         below, gears = (
             np.zeros(years.size),
@@ -127,11 +126,12 @@ def draw_annual_catch(canvas: Canvas, dataset: xr.Dataset) -> None:
             }
             panel.bar(years, amounts, 1, below, linewidth=0.3, **look)
             below = below + amounts
+        panel.set_xlim(years[0] - 0.5, years[-1] + 0.5)
         _finish(panel, f"{name}, by {gears[0]}" if len(gears) == 1 and gears != [name] else name)
     canvas.shared_labels("year", units.label("catch"))
     keys = [
         Patch(facecolor="0.5", edgecolor="w", hatch=each, label=gear)
         for gear, each in hatches.items()
     ]
-    canvas.legend(panels[0], keys, beside=True)
+    canvas.legend(panels[0], keys, shared=True)
     canvas.title(style.caption(stored_settings(dataset)))

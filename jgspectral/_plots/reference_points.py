@@ -21,7 +21,7 @@ _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
 def draw_reference_points(canvas: Canvas, dataset: xr.Dataset) -> None:
     web = stored_model(dataset)
     names, styles = canvas.selected(dataset["species"].values.tolist()), line_styles(web.species)
-    units, panels = Units.of(web), canvas.panels(2, figsize=(7.2, 2.2 + 0.22 * len(names)))
+    units, panels = Units.of(web), canvas.panels(2, height=1.8, lines=len(names))
     shown = dataset.sel(species=names)
     doubts = np.where(shown["decided"], "unstable at MSY", "stability unknown")
     doubts = np.where(np.isnan(shown["F_MSY"]), "no MSY", doubts)
@@ -41,5 +41,5 @@ def draw_reference_points(canvas: Canvas, dataset: xr.Dataset) -> None:
     handles = [
         legend_entry(text, color="0.2", linestyle="", **mark) for text, mark in _MARKS.values()
     ]
-    canvas.legend(panels[0], handles, beside=True)
+    canvas.legend(panels[0], handles, shared=True)
     canvas.title(style.caption(stored_settings(dataset)))

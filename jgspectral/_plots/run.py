@@ -9,7 +9,7 @@ from .._model.model import Model
 from .._tools.types import Array
 from . import style
 from .canvas import Canvas
-from .species import figure_options, line_styles
+from .species import line_styles
 from .spectra import (
     COMMUNITY,
     Spectra,
@@ -38,12 +38,12 @@ def draw_run(canvas: Canvas, dataset: xr.Dataset, note: str = "") -> None:
 
 def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[str]) -> None:
     totals = ["biomass", "yield"] if last.model.gears else ["biomass"]
-    spectra, *histories = canvas.panels(1 + len(totals), **figure_options(names, 1 + len(totals)))
+    spectra, *histories = canvas.panels(1 + len(totals))
     t, units, styles = dataset["t"].values, Units.of(last.model), line_styles(last.species)
     draw_species(canvas, spectra, last, names)
     spectra.set_title(f"Spectra at time {t[-1]:g}")
     for panel, total in zip(histories, totals, strict=True):
-        values = dataset[total].sel(species=names).values
+        values = units.shown(total, dataset[total].sel(species=names).values)
         for name, series in zip(names, values.T, strict=True):
             panel.plot(t, series, marker="o" * (t.size == 1), label=name, **styles[name])
         style.amount_axis(panel, "y", values.T)
@@ -64,7 +64,7 @@ def _draw_community(canvas: Canvas, dataset: xr.Dataset, last: Spectra) -> None:
         spectra.plot(shown.mass, shown.values(COMMUNITY, spectrum), color=colour, label=label)
         in_view.append(shown.values_in_view([COMMUNITY], spectrum))
     spectrum_axes(spectra, last, spectrum, np.concatenate(in_view), earlier)
-    canvas.legend(spectra, shade_sizes(spectra, last), loc="lower left", ncols=2)
+    canvas.legend(spectra, shade_sizes(spectra, last))
     spectra.set_title("Size spectra")
     draw_history(history, last.model, t, x, u, decades=4)
     history.set_title("Size against time")

@@ -5,12 +5,12 @@ import xarray as xr
 
 from .._io.netcdf import stored_model, stored_settings
 from .._tools import checks
-from . import style
+from . import page, style
 from .canvas import Canvas
 from .species import legend_entry, line_styles
 from .units import Units
 
-_MOST_NUMBERS = 300  # more cells than this are too small to write in
+_MOST_COLUMNS, _MOST_ROWS = 13, 45  # beyond which the cells are too small to write in
 
 
 def draw_sensitivity(canvas: Canvas, dataset: xr.Dataset, variable: str | None = None) -> None:
@@ -38,7 +38,7 @@ def draw_sensitivity(canvas: Canvas, dataset: xr.Dataset, variable: str | None =
 
 def _draw_table(canvas: Canvas, table: xr.DataArray, what: str) -> None:
     rows, columns = table.shape
-    (panel,) = canvas.panels(figsize=(7.2, min(2.2 + 0.26 * rows, 9.5)))
+    (panel,) = canvas.panels(width=page.WIDTH, lines=rows + 4)
     is_complex = table.dtype.kind == "c"
     values = np.abs(table.values) if is_complex else table.values
     most = np.abs(np.nan_to_num(values)).max() or 1.0
@@ -48,21 +48,16 @@ def _draw_table(canvas: Canvas, table: xr.DataArray, what: str) -> None:
         f"amplification at ω = {float(table['frequency']):g}" if is_complex else "d ln y / d ln p"
     )
     panel.figure.colorbar(mesh, ax=panel, label=label)
-    for (row, column), value in np.ndenumerate(
-        values if values.size <= _MOST_NUMBERS else values[:0]
-    ):
+    has_room = columns <= _MOST_COLUMNS and rows <= _MOST_ROWS
+    for (row, column), value in np.ndenumerate(values if has_room else values[:0]):
         text = "–" if np.isnan(value) else f"{round(value, 2) + 0:.2f}".replace("-", "−")
         colour = "w" if abs(value) > 0.6 * most else "k"
-        panel.text(
-            column, row, text, ha="center", va="center", color=colour, size=min(8, 70 / columns)
-        )
+        panel.text(column, row, text, ha="center", va="center", color=colour, size=page.SMALL_TYPE)
     labels = [
         name.replace("_", " ") if what == "indicators" else name for name in table["column"].values
     ]
     panel.set_xticks(range(columns), labels, rotation=45, ha="right", parse_math=False)
-    panel.set_yticks(
-        range(rows), table["parameter"].values, parse_math=False, size=min(8, 500 / rows)
-    )
+    panel.set_yticks(range(rows), table["parameter"].values, parse_math=False)
     panel.set(xlabel="indicator" if what == "indicators" else "species", ylabel="parameter")
     panel.set_title(f"{'Response' if is_complex else 'Elasticity'} of {what}")
 
@@ -82,4 +77,4 @@ def _draw_responses(
         panel.set_ylim(bottom=0)
         panel.set_title(path, parse_math=False)
     canvas.shared_labels(units.label("angular_frequency"), f"amplification in {what}, |H|")
-    canvas.legend(panels[0], [legend_entry(name, **styles[name]) for name in names], beside=True)
+    canvas.legend(panels[0], [legend_entry(name, **styles[name]) for name in names], shared=True)

@@ -9,11 +9,20 @@ from matplotlib.lines import Line2D
 
 from .._tools.types import Array
 from . import style
+from .page import SMALL_TYPE
 
-SPECIES_COLOURS = (*style.COLOURS, "#882255")
+SPECIES_COLOURS = (
+    *style.COLOURS[:6],
+    "#332288",
+    "#882255",
+    "#999933",
+    "#7A4A12",
+    "#A347E0",
+    "#1B5E20",
+)
 DASHES = ("-", (0, (4, 1.4)), (0, (1, 1.1)), (0, (5, 1.2, 1, 1.2)), (0, (5, 1, 1, 1, 1, 1)))
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
-FEW_SPECIES = len(SPECIES_COLOURS)
+FEW_SPECIES = 8
 """The number of species that colour alone can tell apart."""
 # For the lines and the areas of resources, which are paler than those of the species.
 _MUTED_LINES = ("0.62", "#B8A27A", "#8FB0A9", "#B7A0C0")
@@ -46,19 +55,24 @@ def area_styles(names: Iterable[str], resources: Iterable[str] = ()) -> dict[str
 
 
 def _turns(names: Iterable[str], colours: Sequence[str]) -> list[tuple[str, str, int]]:
-    """Each name with its colour, and the number of times that this colour has been used before."""
+    """Each name with its colour, and the number of its dashes or hatching."""
+    run = min(len(colours), FEW_SPECIES)
     return [
-        (name, colours[k % len(colours)], k // len(colours) % len(DASHES))
-        for k, name in enumerate(names)
+        (name, colours[k % len(colours)], k // run % len(DASHES)) for k, name in enumerate(names)
     ]
 
 
-def figure_options(names: Sequence[str], panels: int) -> dict[str, Any]:
-    """Keywords of ``Canvas.panels``. Many species need a larger figure and a wider first panel."""
-    if len(names) <= FEW_SPECIES:
-        return {"width_ratios": [1.25] + [1] * (panels - 1)}
-    size = 4 + 4.6 * panels, min(4.4 + len(names) / 10, 8)
-    return {"figsize": size, "width_ratios": [1.7] + [1] * (panels - 1)}
+def colour_of(model: Any, name: str | None) -> str:
+    """The colour of one species of a web, or black for the whole web. A Model is blue."""
+    if not hasattr(model, "species"):
+        return style.COLOURS[0]
+    return line_styles(model.species).get(name or "", {"color": "k"})["color"]
+
+
+def variant(colour: Any, number: int, count: int) -> dict[str, Any]:
+    """Keywords of ``plot`` for one of several lines that must all have the same colour."""
+    turn, turns = number // len(DASHES), (count - 1) // len(DASHES) + 1
+    return {"color": colour, "linestyle": DASHES[number % len(DASHES)], "alpha": 1 - turn / turns}
 
 
 def legend_entry(label: str, **options: Any) -> Line2D:
@@ -72,12 +86,13 @@ def with_note(name: str, notes: Mapping[str, str]) -> str:
 def species_rows(panel: Axes, names: Sequence[str], notes: Mapping[str, str]) -> Array:
     """Give each species a row, from the top down, and return their heights."""
     rows = np.arange(len(names))
-    size = min(10, 300 / len(names))
-    panel.set_yticks(rows, names, parse_math=False, fontsize=size)
+    panel.set_yticks(rows, names, parse_math=False)
     for row, name in enumerate(names):
         if name in notes:
             place: dict[str, Any] = {"transform": panel.get_yaxis_transform(), "va": "bottom"}
-            panel.text(0.08, row, notes[name], color="0.35", parse_math=False, size=size, **place)
+            panel.text(
+                0.08, row, notes[name], color="0.35", parse_math=False, size=SMALL_TYPE, **place
+            )
     panel.set(ylim=(len(names) - 0.4, -0.6), ylabel="species", axisbelow=True)
     panel.grid(axis="y", color="0.9")
     return rows

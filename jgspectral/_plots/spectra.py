@@ -86,7 +86,9 @@ class Spectra:
         return np.exp(self.x)
 
     def values(self, name: str, spectrum: str) -> Array:
-        return style.positive(self.u[name] * (self.mass if spectrum == "biomass" else 1))
+        """A spectrum in the unit of its axis."""
+        values = style.positive(self.u[name] * (self.mass if spectrum == "biomass" else 1))
+        return Units.of(self.model).shown(f"{spectrum}_spectrum", values)
 
     def occupied(self, name: str, depth: float = _REMNANT, only_tail: bool = False) -> Array:
         """A mask of the sizes in view at which biomass exceeds the share ``depth`` of its peak.
@@ -199,7 +201,8 @@ def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) 
         is_fished |= shown.mark_fished(panel, name, shown.mass, values, styles[name]["color"])
     in_view = shown.values_in_view([*names, *shown.resources], spectrum)
     spectrum_axes(panel, shown, spectrum, in_view, earlier)
-    canvas.legend(panel, handles + [fished_entry()] * is_fished, beside=True)
+    own = handles[len(names) :] + [fished_entry()] * is_fished
+    canvas.legend(panel, handles[: len(names)], shared=True, own=own)
 
 
 def fished_entry() -> Artist:

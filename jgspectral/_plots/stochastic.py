@@ -22,7 +22,7 @@ def draw_simulation(canvas: Canvas, dataset: xr.Dataset) -> None:
     t, x = dataset["t"].values, dataset["x"].values
     counts = dataset["counts"].values.reshape(-1, t.size, x.size)
     free, colour = x > model.free_from, style.COLOURS[0]
-    spectrum, totals, history = canvas.panels(3)
+    spectrum, totals, history = canvas.panels(3, height=2.5)
     units, last, mass = Units.of(model), Spectra.last_in(dataset), np.exp(x)
     weight = mass if canvas.spectrum == "biomass" else np.ones(x.size)
     shown = counts[:30]
@@ -46,7 +46,7 @@ def draw_simulation(canvas: Canvas, dataset: xr.Dataset) -> None:
     units.label_axes(totals, "time", "individuals that are not held")
     totals.set_title("Abundance")
     canvas.legend(spectrum, shade_sizes(spectrum, last))
-    totals.legend()
+    canvas.legend(totals)
     draw_history(history, model, t, x, dataset["u"].values.reshape(counts.shape)[0], decades=3)
     history.set_title("Size against time, first realisation")
     process = _PROCESS_NAMES[settings["process"]]
@@ -75,7 +75,7 @@ def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset, spectrum: xr.Dataset 
     noise.set_title(
         f"Fluctuations at $t$ = {float(last['t']):g}" if "t" in last else "Fluctuations"
     )
-    noise.legend()
+    canvas.legend(noise)
     if spectrum is not None:
         frequency = spectrum["frequency"].values[1:]
         shares = np.array([(p / p.integrate("frequency")).values[1:] for p in spectrum.values()])
@@ -86,7 +86,7 @@ def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset, spectrum: xr.Dataset 
         second.set(xscale="log", yscale="log")
         second.set(xlabel=r"angular frequency, $\omega$ (per unit time)")
         second.set(ylabel="power over the variance (time)", title="Power spectra of the totals")
-        second.legend()
+        canvas.legend(second)
     else:
         deviation = np.sqrt(np.where(np.diag(covariance) > 1e-300, np.diag(covariance), np.inf))
         correlation = covariance / np.outer(deviation, deviation)

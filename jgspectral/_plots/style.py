@@ -25,7 +25,8 @@ _PARAMETER_LABELS = {
     "fishing.effort": "fishing effort (per unit time)",
 }
 
-# Okabe and Ito's palette, and two maps that also stay distinct with colour blindness.
+# Okabe and Ito's palette, and two maps that also stay distinct with colour blindness. In the
+# picture of a web these colours belong to species, and all other lines are grey or black.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
@@ -50,9 +51,15 @@ def positive(values: Array) -> Array:
     return np.where(values > 0, values, np.nan)
 
 
+def log_axis(panel: Axes, which: str, limits: tuple[float, float]) -> None:
+    """A log scale on which a zero leaves a gap. Matplotlib would draw a line down to the frame."""
+    getattr(panel, f"set_{which}scale")("log", nonpositive="mask")
+    panel.set(**{f"{which}lim": limits})
+
+
 def plain_log_axis(panel: Axes, which: str, ratio: float) -> None:
     """A log scale whose ends differ by ``ratio``. Short ones are labelled 1, 2, 5, 10, …"""
-    panel.set(**{f"{which}scale": "log"})
+    getattr(panel, f"set_{which}scale")("log", nonpositive="mask")
     if ratio < 300:
         axis = getattr(panel, f"{which}axis")
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -72,13 +79,16 @@ def amount_axis(panel: Axes, which: str, series: Any, decades: float = 4) -> Non
         panel.set(**{f"{which}lim": tuple(max(peaks, default=1) * ends)})
         return
     low = max(min(max(each.min(), each.max() / 10**decades) for each in series), 1e-12 * max(peaks))
-    panel.set(**{f"{which}scale": "log", f"{which}lim": (low / 1.5, 1.5 * max(peaks))})
+    log_axis(panel, which, (low / 1.5, 1.5 * max(peaks)))
     getattr(panel, f"{which}axis").set_minor_formatter("")
 
 
-def effort_axis(panel: Axes, parameter: str, efforts: Array) -> None:
-    """Make the x axis one of efforts, which begins at zero and then spans decades."""
+def effort_axis(panel: Axes, parameter: str, efforts: Array, reach: float | None = None) -> None:
+    """Make the x axis one of efforts: linear up to ``reach``, or else from zero over decades."""
     panel.set_xlabel(parameter_label(parameter), parse_math=False)
+    if reach is not None:
+        panel.set_xlim(0, reach)
+        return
     panel.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(efforts[1])), linscale=0.6)
     panel.xaxis.set_major_formatter("{x:g}")
     panel.set_xlim(0, efforts[-1])
@@ -91,7 +101,7 @@ def ratio_axis(panel: Axes, which: str, ratios: Array) -> None:
     if high < 3:
         margin = 0.08 * (high - low) if high - low > 1e-9 else 0.01
         panel.set(**{f"{which}lim": (low - margin, high + margin)})
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(_per_cent)
     else:
         low = max(ratios[ratios > 0].min(), 1e-4)

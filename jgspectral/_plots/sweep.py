@@ -11,7 +11,7 @@ from .._tools import checks
 from .._tools.errors import InputError
 from . import style
 from .canvas import Canvas
-from .species import figure_options, legend_entry, line_styles, with_note
+from .species import colour_of, legend_entry, line_styles, variant, with_note
 from .sweep_panels import draw_line, draw_map, stability_keys
 from .units import Units
 
@@ -65,7 +65,11 @@ def draw_sweep(canvas: Canvas, dataset: xr.Dataset, variable: str | None) -> Non
             f"The sweep has too many values of {', '.join(others)} for one figure. Select some "
             f"first: plot_sweep(dataset.isel({{{others[0]!r}: 0}}))."
         )
-    label = Units.of(model).label(variable)
+    units = Units.of(model)
+    label, shown = (
+        units.label(variable),
+        shown.assign({variable: units.shown(variable, shown[variable])}),
+    )
     parts = {", ".join(f"{k} = {v}" for k, v in case.items()): shown.sel(case) for case in cases}
     notes = _extinctions(dataset, names)
     if len(axes) == 2:
@@ -77,8 +81,11 @@ def draw_sweep(canvas: Canvas, dataset: xr.Dataset, variable: str | None) -> Non
         )
     else:
         (panel,) = canvas.panels()
-        for name, part in parts.items():
-            draw_line(panel, part.sel(species=names[0]) if names else part, variable, label=name)
+        colour = colour_of(model, names[0] if names else None)
+        for number, (name, part) in enumerate(parts.items()):
+            look = variant(colour, number, len(parts)) if hasattr(model, "species") else {}
+            own = part.sel(species=names[0]) if names else part
+            draw_line(panel, own, variable, "0.3" if look else "", label=name, **look)
         panel.set_ylabel(label, parse_math=False)
         panel.set_title("".join(with_note(k, notes) for k in names), parse_math=False)
         canvas.legend(panel, stability_keys(shown, axes[0]))
@@ -99,8 +106,7 @@ def _draw_species(
     canvas: Canvas, parts: dict[str, xr.Dataset], lines: dict[str, Any], variable: str, label: str
 ) -> None:
     """A panel for each part, with a line for each species. ``lines`` has labels and styles."""
-    size: dict[str, Any] = figure_options(list(lines), len(parts)) | {"width_ratios": None}
-    panels = canvas.panels(len(parts), **size)
+    panels = canvas.panels(len(parts))
     tables = [
         part[variable].sel(species=list(lines)).transpose("species", ...) for part in parts.values()
     ]
@@ -114,7 +120,7 @@ def _draw_species(
         panel.set_ylabel(label, parse_math=False)
         panel.set_title(title, parse_math=False)
     handles = [legend_entry(text, **options) for text, options in lines.values()]
-    canvas.legend(panels[0], handles + stability_keys(part, str(tables[0].dims[1])), beside=True)
+    canvas.legend(panels[0], handles + stability_keys(part, str(tables[0].dims[1])), shared=True)
 
 
 def _draw_maps(
@@ -132,7 +138,7 @@ def _draw_maps(
             for title, part in parts.items()
             for name in names
         }
-    is_small = len(names) > 1 and canvas.owns_figure
+    is_small = len(names) > 1 and canvas.is_whole
     panels = (canvas.small_panels if is_small else canvas.panels)(len(parts))
     handles = []
     for panel, (title, part) in zip(panels, parts.items(), strict=True):
@@ -140,9 +146,8 @@ def _draw_maps(
         handles += draw_map(panel, data, variable, "" if is_small else label)
         panel.set_title(title, parse_math=False)
         if is_small:
-            panel.title.set_fontsize(9)
             panel.set(xlabel="", ylabel="")
     if is_small:
         canvas.shared_labels(*map(style.parameter_label, axes))
         canvas.title(label)
-    canvas.legend(panels[0], handles, beside=is_small)
+    canvas.legend(panels[0], handles, shared=len(parts) > 1)

@@ -6,6 +6,9 @@ from matplotlib.axes import Axes
 
 from .style import plain_log_axis
 
+_GRAMS = ("g", "gram", "grams")
+_STOCKS = ("biomass", "spawning_biomass", "catch", "yield", "biomass_spectrum")
+
 
 class Units(NamedTuple):
     """The names of the units of a model. A unit without a name is None."""
@@ -18,9 +21,14 @@ class Units(NamedTuple):
     def of(cls, model: Any) -> "Units":
         return cls(*model._unit_names)
 
+    def _is_in_tonnes(self, quantity: str) -> bool:
+        """Whether this is a stock or a catch of a whole sea, which grams would make unreadable."""
+        return quantity in _STOCKS and self.mass in _GRAMS and self.volume == ""
+
     def label(self, quantity: str) -> str:
         """The axis label of a quantity, with its unit if the quantity is listed here."""
         mass, time = self.mass or "w₀", self.time or "unit time"
+        mass = "tonnes" if self._is_in_tonnes(quantity) else mass
         per = "" if self.volume == "" else f" per {self.volume or 'volume'}"
         labels = {
             "mass": f"body mass ({mass})",
@@ -37,6 +45,7 @@ class Units(NamedTuple):
             "abundance": f"individuals{per}",
             "mean_mass": f"mean body mass ({mass})",
             "spread": f"standard deviation of body mass ({mass})",
+            "large_fish_share": "share of the biomass in large fish",
             "survival": "share alive",
             "mortality": f"death rate (per {time})",
             "intake": f"food of one individual ({mass} per {time})",
@@ -57,7 +66,7 @@ class Units(NamedTuple):
 
     def shown(self, quantity: str, values: Any) -> Any:
         """The values in the unit of the quantity's ``label``."""
-        return values
+        return values / 1e6 if self._is_in_tonnes(quantity) else values
 
     def label_axes(self, panel: Axes, x: str | None = None, y: str | None = None) -> None:
         """Name the quantities on the axes. Mass gets a log scale, so call it after drawing."""

@@ -81,6 +81,7 @@ class Result(ABC):
         ax: Axes | Sequence[Axes] | None = None,
         spectrum: str | None = None,
         species: str | Sequence[str] | None = None,
+        panel: str | None = None,
     ) -> Figure:
         """Draw the result.
 
@@ -94,6 +95,8 @@ class Result(ABC):
             What the spectra show, if the picture has any.
         species : str or list of str, optional
             The species of a food web to draw. By default all are.
+        panel : str, optional
+            The letter of the one panel to draw, such as ``"b"``.
 
         Returns
         -------
@@ -106,7 +109,7 @@ class Result(ABC):
                 raise InputError(
                     f"The picture of a {type(self).__name__} has no choice of {name}. Leave it out."
                 )
-        canvas = Canvas(path, ax, spectrum, species)
+        canvas = Canvas(path, ax, spectrum, species, panel)
         self._draw(canvas)
         return canvas.finish()
 

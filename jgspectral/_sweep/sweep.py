@@ -165,6 +165,7 @@ def plot_sweep(
     *,
     ax: Axes | Sequence[Axes] | None = None,
     species: str | Sequence[str] | None = None,
+    panel: str | None = None,
 ) -> Figure:
     """Draw a variable of a sweep, as lines or as a heat map.
 
@@ -183,6 +184,8 @@ def plot_sweep(
         Where to draw.
     species : str or list of str, optional
         The species of a food web that get a line or a map. By default all do.
+    panel : str, optional
+        The letter of the one panel to draw, such as ``"b"``.
 
     Returns
     -------
@@ -191,7 +194,7 @@ def plot_sweep(
     from .._plots.canvas import Canvas
     from .._plots.sweep import draw_sweep
 
-    canvas = Canvas(path, ax, species=species)
+    canvas = Canvas(path, ax, species=species, panel=panel)
     draw_sweep(canvas, dataset, main_variable(dataset, variable))
     return canvas.finish()
 
