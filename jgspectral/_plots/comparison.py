@@ -138,12 +138,14 @@ class Comparison:
                 title = "Spectra" + " at the end" * (len(variables) > 1 and not has_dots)
             if len(names) == 1 and names != [COMMUNITY]:
                 title += f": {with_note(names[0], self._notes)}"
+            elif subjects := dict.fromkeys(each.subject for each in self._shown if each.subject):
+                title += f": {', '.join(subjects)}" * (names == [COMMUNITY])
             if self._change and not self._canvas.owns_figure:
                 title += f",\nchange from {self._entries[0].label}"
             panel.set_title(title, parse_math=False)
         drawn = [k for k, panel in zip(variables, panels, strict=True) if self._canvas.shows(panel)]
         has_dots = any(map(self._is_single_value, drawn))
-        handles = []
+        handles: list[Any] = []
         for number, each in enumerate(self._shown if count > 1 or len(names) == 1 else ()):
             options = self._line_style(names[0], number, len(names) == 1)
             options |= {"color": "0.2"} if len(names) > 1 else {}

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import NullLocator, ScalarFormatter
 
 WIDTH, HEIGHT = 7.2, 9.5  # inches
 TYPE, SMALL_TYPE = 8, 7  # points
@@ -47,14 +47,16 @@ def set_type(figure: Figure) -> None:
         for axis, room in ((panel.xaxis, width + 0.4), (panel.yaxis, height + 0.2)):
             _fit(axis.label, room)
             axis.get_offset_text().set_fontsize(SMALL_TYPE)
+            low, high = axis.get_view_interval()
+            if axis.get_scale() == "log" and high > 5e3 * low:
+                axis.set_minor_locator(NullLocator())  # they crowd, and slow the layout down
             if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
                 formatter.set_powerlimits((-4, 7))  # a factor above the axis is easily missed
-                low, high = axis.get_view_interval()
-                if low <= 0 and 1e4 < high < 1e7:
+                if low < 0.9 * high and 1e4 < high < 1e7:
                     axis.set_major_formatter(_in_thousands)
 
 
-def _in_thousands(value: float, _: int) -> str:
+def _in_thousands(value: float, _: float) -> str:
     return f"{value:,.10g}".replace(",", "\N{THIN SPACE}").replace("-", "−")
 
 

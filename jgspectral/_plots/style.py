@@ -30,6 +30,7 @@ _PARAMETER_LABELS = {
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
+_MAP_DOTS = 500  # about the height of a panel in dots; more patches would only take longer to draw
 
 
 def caption(settings: Mapping[str, Any]) -> str:
@@ -119,6 +120,8 @@ def _per_cent(ratio: float, _: Any) -> str:
 def heat_map(panel: Axes, t: Array, x: Array, values: Array, label: str, decades: float) -> None:
     """Colour values[time, size] against mass, on a log scale that spans at most ``decades``."""
     low, high = log_limits(values, decades)
+    cells = np.unique(np.linspace(0, x.size - 1, _MAP_DOTS).round().astype(int))
+    x, values = x[cells], values[:, cells]
     mesh = panel.pcolormesh(
         edges(t),
         np.exp(edges(x)),
