@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from common import X_LABEL, command_line, panels, save
+from common import X_LABEL, command_line, legend, panels, save
 
 import jgspectral as jg
 
@@ -24,7 +24,7 @@ def main(out: Path, quick: bool) -> float:
     )
     system = jg.discretize(model, 0.04 if quick else 0.02)
     run = jg.solve(system, lambda x: exact(x, 0), [0, 4, 40], rtol=1e-6)
-    figure, panel = panels(1, 1, height=4.2)
+    figure, panel = panels(1, 1, height=4)
     mass = np.exp(run.x)
     for t, u in zip(run.t, run.u, strict=True):
         error = np.abs(u - exact(run.x, t)) @ mass * system.dx
@@ -34,7 +34,7 @@ def main(out: Path, quick: bool) -> float:
     panel.set(
         xlim=(-4, 6.5), xlabel=X_LABEL, ylabel=r"mass, $u\,e^x$ ($w_0$ per volume per unit $x$)"
     )
-    panel.legend()
+    legend(panel)
     save(figure, out / "coagulation.png")
     return float(run.u[-1].sum() * system.dx)
 

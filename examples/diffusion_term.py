@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import NAMES, command_line, panels, save
+from common import NAMES, command_line, legend, panels, save
 
 import jgspectral as jg
 
@@ -86,12 +86,12 @@ def main(out: Path, quick: bool) -> np.ndarray:
                 )
             ]
             print(f"  {figure_name:20}{cells[0]:40}{cells[1]}", flush=True)
-    figure, axes = panels(2, 2, height=3.2, sharex=True)
+    figure, axes = panels(2, 2, height=2.6, sharex=True)
     for panel, name, columns in zip(axes.flat, FIGURES, np.transpose(table), strict=True):
         for equation, values, marker in zip(APPROXIMATIONS, columns, "os", strict=True):
             panel.loglog(ratios, values, marker + "-", label=NAMES[equation])
         panel.set_title(name)
-    axes[0, 0].legend()
+    legend(axes[0, 0], shared=True)
     figure.supxlabel("predator:prey mass ratio, $B$")
     figure.supylabel("relative error against the jump equation")
     save(figure, out / "diffusion_term.png")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from common import command_line, panels, save
+from common import command_line, legend, panels, save
 
 import jgspectral as jg
 
@@ -27,7 +27,7 @@ def main(out: Path, quick: bool) -> float:
     growth.axhline(0, color="0.4", linewidth=1)
     catch.set(ylabel="steady yield ($w_0$ per volume per unit time)")
     growth.set(ylabel=r"growth rate, Re $\lambda$ (per unit time)")
-    catch.legend(title="fishing")
+    legend(catch, shared=True, title="fishing")
     figure.supxlabel("fishing effort (per unit time)")
     save(figure, out / "fishing.png")
     return float(result["yield"].sel({"fishing.selectivity.onset": 18, "fishing.effort": 1}))

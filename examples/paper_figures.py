@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import NAMES, T_LABEL, U_LABEL, X_LABEL, command_line, panels, save
+from common import NAMES, T_LABEL, U_LABEL, X_LABEL, command_line, legend, panels, save
 from matplotlib.colors import LogNorm
 
 import jgspectral as jg
 
 BIN = 0.1
 EQUATIONS = ("jump", "mvf")
-TITLES = ("(a) stochastic", f"(b) {NAMES['jump']}", f"(c) {NAMES['mvf']}")
+TITLES = ("stochastic", NAMES["jump"], NAMES["mvf"])
 
 
 def realisation(name: str, **options: Any) -> tuple[Any, jg.Model, jg.PowerLaw]:
@@ -35,7 +35,7 @@ def history(panel: Any, result: Any, counts: Any, norm: LogNorm, title: str) -> 
 
 def figure_2(out: Path, dx: float) -> None:
     random, model, start = realisation("waves")
-    figure, axes = panels(1, 3)
+    figure, axes = panels(1, 3, height=2.6)
     norm = LogNorm(0.3, random.counts.max())
     mesh = history(axes[0], random, random.counts, norm, TITLES[0])
     for panel, equation, title in zip(axes[1:], EQUATIONS, TITLES[1:], strict=True):
@@ -67,29 +67,27 @@ def figure_3(out: Path, dx: float) -> None:
     means = random.tagged_mean_mass, jump.mean_mass, mvf.characteristic_mass
     for mean, title, line in zip(means, TITLES, (".", "-", "--"), strict=True):
         axes[1, 1].plot(random.t, mean, line, label=title)
-    axes[1, 1].set(xlabel=T_LABEL, ylabel="mean body mass, $w/w_0$", title="(d) mean mass")
-    axes[1, 1].legend()
+    axes[1, 1].set(xlabel=T_LABEL, ylabel="mean body mass, $w/w_0$", title="mean mass")
+    legend(axes[1, 1])
     save(figure, out / "figure_3.png")
 
 
 def figure_4(out: Path, dx: float) -> dict[str, float]:
     case = jg.read_scenario("stability")
-    figure, axes = panels(3, 2, height=3.1, sharex=True, sharey=True)
+    figure, axes = panels(3, 2, height=2.5, sharex=True, sharey=True)
     cases = [(width, equation) for width in (0.5, 0.4, 0.3) for equation in EQUATIONS]
     slopes: dict[str, float] = {}
-    for panel, letter, (width, equation) in zip(axes.flat, "abcdef", cases, strict=True):
+    for panel, (width, equation) in zip(axes.flat, cases, strict=True):
         system = jg.discretize(case.model.replace({"kernel.width": width}), dx, equation=equation)
         modes = jg.stability(jg.steady_state(system), count=1)
         slopes.setdefault(equation, modes.slope(2.1, 7))
         panel.plot(system.x, jg.solve(system, case.initial, 5, rtol=1e-3).u[0], label="$t$ = 5")
         panel.plot(system.x, modes.u, "--", label="steady state")
-        panel.set(
-            yscale="log", ylim=(1e-8, 2), title=rf"({letter}) {NAMES[equation]}, $\sigma$ = {width}"
-        )
+        panel.set(yscale="log", ylim=(1e-8, 2), title=rf"{NAMES[equation]}, $\sigma$ = {width}")
         panel.text(
             0.04, 0.07, rf"max Re $\lambda$ = ${modes.growth_rate:+.3f}$", transform=panel.transAxes
         )
-    axes[0, 0].legend()
+    legend(axes[0, 0], shared=True)
     figure.supxlabel(X_LABEL)
     figure.supylabel(U_LABEL)
     save(figure, out / "figure_4.png")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from common import NAMES, command_line, panels, save
+from common import NAMES, command_line, legend, panels, save
 
 import jgspectral as jg
 
@@ -20,7 +20,7 @@ def main(out: Path, quick: bool) -> float:
     fine, spacings = (
         (0.02, [0.16, 0.08]) if quick else (0.001, [0.16, 0.08, 0.04, 0.02, 0.01, 0.005])
     )
-    figure, (change, error) = panels(1, 2)
+    figure, (change, error) = panels(1, 2, height=3.8)
     limit, rows = figures(WEB, fine), np.arange(len(WEB.species))
     shares = {name: figures(WEB, fine, name) / limit - 1 for name in ("mvf", "diffusion")}
     for offset, (equation, share) in zip((-0.2, 0.2), shares.items(), strict=True):
@@ -34,7 +34,7 @@ def main(out: Path, quick: bool) -> float:
     change.set_xticks(rows, list(WEB.species))
     change.set(ylabel="steady yield against the jump equation's (%)", title="What jumps change")
     change.margins(y=0.2)
-    change.legend(loc="lower center", ncols=2)
+    legend(change)
 
     print("The largest relative error among the species at Δ =", *spacings)
     cases = (
@@ -50,7 +50,7 @@ def main(out: Path, quick: bool) -> float:
     error.set_xticks(spacings, [f"{dx:g}" for dx in spacings])
     error.set_xticks([], minor=True)
     error.set(xlabel="cell width, Δ", ylabel="largest relative error", title="What Δ it needs")
-    error.legend()
+    legend(error)
     save(figure, out / "web_jumps.png")
     return float(shares["mvf"]["yield"].sel(species="flatfish"))
 

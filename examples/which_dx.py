@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from common import command_line, panels, save
+from common import command_line, legend, panels, save
 
 import jgspectral as jg
 
@@ -22,7 +22,7 @@ def main(out: Path, quick: bool) -> dict[str, list[float]]:
     finest = jg.discretize(MODEL, 1e-3 if quick else 5e-5, panel_width=0.005, rate_spacing=2e-4)
     exact = jg.steady_state(finest)
     logs = np.log(exact.u + 1e-300)
-    figure, panel = panels(1, 1, height=4.2)
+    figure, panel = panels(1, 1, height=4)
     errors: dict[str, list[float]] = {"panel": [], "pivot": [], "bracket": []}
     for (scheme, found), marker in zip(errors.items(), "os^", strict=True):
         for dx in spacings:
@@ -43,7 +43,7 @@ def main(out: Path, quick: bool) -> dict[str, list[float]]:
             print(f"{scheme:8} dx = {dx:<7g} error {found[-1]:.1e} in {seconds:.2g} s", flush=True)
         panel.loglog(spacings, found, marker + "-", label=scheme)
     panel.set(xlabel="cell width, Δ (log mass)", ylabel="mean relative error of the steady $u$")
-    panel.legend(title="scheme")
+    legend(panel, title="scheme")
     save(figure, out / "which_dx.png")
     return errors
 
