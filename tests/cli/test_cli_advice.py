@@ -3,8 +3,22 @@
 import pandas as pd
 import pytest
 from histories import DX, GUESS, TRUTH, VALUES, observed, wide
+from matplotlib.figure import Figure
+from page_rules import check_picture
 
 import jgspectral as jg
+
+
+@pytest.fixture(autouse=True)
+def checked_pictures(monkeypatch):
+    """Every picture that these commands write must keep the rules of the page."""
+    save = Figure.savefig
+
+    def checked(figure, *arguments, **options):
+        save(figure, *arguments, **options)
+        check_picture(figure, GUESS)
+
+    monkeypatch.setattr(Figure, "savefig", checked)
 
 
 @pytest.fixture
@@ -55,5 +69,7 @@ def test_sensitivity_and_reference_points(command, sea):
     command("sensitivity sea.toml plankton.bloom --at 2001 --frequency 0.1:10:3:log --csv b.csv")
     table, saved = pd.read_csv("b.csv"), jg.load("sea-sensitivity.nc")["biomass"].values.ravel()
     assert (table["biomass_real"] + 1j * table["biomass_imag"]).to_numpy() == pytest.approx(saved)
-    assert "F_MSY" in command("reference-points sea.toml --at 2001 --species hunter --csv c.csv")
-    assert pd.read_csv("c.csv")["F"].tolist() == [0.4]
+    assert "F_MSY" in command(
+        "reference-points sea.toml --at 2001 --species hunter --csv-with-units c.csv"
+    )
+    assert pd.read_csv("c.csv")["F (1 / year)"].tolist() == [0.4]

@@ -1,4 +1,5 @@
 import csv
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -60,3 +61,22 @@ def test_text_never_goes_into_a_file_of_another_format(tmp_path, name):
     with pytest.raises(jg.InputError, match=r"End the name in \.csv"):
         jg.write_csv(xr.DataArray([7], dims="k"), path)
     assert path.read_bytes() == b"precious"
+
+
+def test_headers_state_units_only_if_asked(tmp_path):
+    def header(table, **options):
+        jg.write_csv(table, tmp_path / "a.csv", **options)
+        first, _, values = (tmp_path / "a.csv").read_text().partition("\n")
+        return first.split(","), values
+
+    stored = Path(__file__).parents[1] / "fixtures" / "format-2"
+    table = jg.load(stored / "web_run.nc").to_xarray()[["biomass", "yield"]]
+    table.attrs = {}  # as in indicators, which have no model
+    (plain, values), (stated, same) = header(table), header(table, units=True)
+    assert plain == ["t", "species", "biomass", "yield"]
+    assert stated == ["t (year)", "species", "biomass (g)", "yield (g / year)"]
+    assert values == same
+    cohort = jg.load(stored / "web_cohort.nc").to_xarray()[["mean_mass", "survival"]]
+    assert header(cohort, units=True)[0] == ["t (year)", "mean_mass (g)", "survival"]
+    elasticities = cohort.assign_attrs(kind="sensitivity")
+    assert "mean_mass" in header(elasticities, units=True)[0]

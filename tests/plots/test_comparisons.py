@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from cases import STABILITY_START
 from matplotlib.figure import Figure
+from page_rules import check_picture
 
 import jgspectral as jg
 
@@ -30,7 +31,8 @@ def test_results_are_drawn_together(steady, overfished):
     assert "giant (extinct in $6$)" in legend(figure)
     first, second = curves(figure.axes[0])[0::6]
     for drawn, result in ((first, steady), (second, overfished)):
-        np.testing.assert_allclose(np.nan_to_num(drawn.get_ydata()), result.u[0] * np.exp(result.x))
+        tonnes = result.u[0] * np.exp(result.x) / 1e6
+        np.testing.assert_allclose(np.nan_to_num(drawn.get_ydata()), tonnes)
     assert first.get_color() == second.get_color()
     assert first.get_linestyle() != second.get_linestyle()
 
@@ -70,17 +72,37 @@ def test_runs_of_a_model_get_totals_and_are_named_by_what_differs(community):
         jg.plot_comparison([runs[0], later], change=True, variable="biomass")
 
 
-def test_many_species_get_a_panel_each_unless_axes_are_given(crowd):
-    pair = [crowd, dataclasses.replace(crowd, u=2 * crowd.u)]
+def test_runs_of_many_species_show_the_biomass_and_yield_of_each(shelf):
+    names = ["a$b$c", *"bcdefghi"]
+    species = [dataclasses.replace(shelf.species["forage"], name=name) for name in names]
+    gear = jg.Gear(name="net", effort=1, selectivity=dict.fromkeys(names, jg.Selectivity(5)))
+    web = jg.FoodWeb(species=species, plankton=shelf.plankton, gears=[gear])
+    start = dict.fromkeys(names, lambda w: 1e9 / w)
+    first = jg.solve(jg.discretize(web, 0.4), start, [0, 0.01], rtol=1e-2)
+    pair = [first, dataclasses.replace(first, u=2 * first.u)]
     figure = jg.plot_comparison(pair)
-    assert [panel.get_title() for panel in figure.axes] == list(crowd.model.species)
-    assert not any(panel.title.get_parse_math() for panel in figure.axes)
+    assert [panel.get_title() for panel in figure.axes] == 2 * names
+    for panel, name in zip(figure.axes[::9], ("biomass", "yield"), strict=True):
+        doubled = 2e-6 * first.indicators()[name].sel(species=names[0])
+        np.testing.assert_allclose(curves(panel)[1].get_ydata(), doubled)
+    figure.get_layout_engine().execute(figure)
+    check_picture(figure, web)
     jg.plot_comparison(pair, ax=(mine := Figure().subplots()))
-    assert len(curves(mine)) == 2 * 25
+    assert (mine.get_title(), len(curves(mine))) == ("Biomass", 2 * 9)
 
 
-@pytest.mark.parametrize("change", [False, True])
-@pytest.mark.parametrize("kind", ["run", "stability", "ensemble", "cohort", "bifurcation"])
+@pytest.mark.parametrize("name", ["spawning_biomass", "mean_mass"])
+def test_any_indicator_is_compared(run, steady, name):
+    (panel,) = jg.plot_comparison([run, steady], variable=name, species="giant").axes
+    for drawn, result in zip(curves(panel), (run, steady), strict=True):
+        values = result.indicators()[name].sel(species="giant")
+        np.testing.assert_allclose(drawn.get_ydata(), values / (1 if name == "mean_mass" else 1e6))
+
+
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [("run", 0), ("stability", 1), ("ensemble", 0), ("cohort", 1), ("bifurcation", 1)],
+)
 def test_a_stored_result_compares_with_itself(kind, change):
     path = FIXTURES / f"{kind}.nc"
     drawn = curves(jg.plot_comparison([path, jg.load(path)], change=change).axes[0])
@@ -111,7 +133,7 @@ def test_the_command_compares_files(steady, run, command):
     steady.save("a.nc")
     run.save("b.nc")
     assert "a-vs-b.png" in command("plot a.nc b.nc --variable biomass")
-    assert "a-to-b.png" in command("plot a.nc b.nc --change --variable spectrum")
+    assert "a-to-b.png" in command("plot a.nc b.nc --change --panel b")
     assert sorted(path.name for path in Path().glob("*.png")) == ["a-to-b.png", "a-vs-b.png"]
     assert "Name another" in command("plot a.nc --change", 2)
 
@@ -126,12 +148,14 @@ def swept(shelf):
 def test_a_webs_sweep_has_a_line_or_a_map_for_each_species(swept):
     row = swept.isel({"gears.pelagic.effort": 1})
     figure = jg.plot_sweep(row, "yield")
-    np.testing.assert_allclose([each.get_ydata() for each in figure.axes[0].lines], row["yield"].T)
+    np.testing.assert_allclose(
+        [each.get_ydata() for each in figure.axes[0].lines], row["yield"].T / 1e6
+    )
     assert legend(figure)[-2:] == ["hunter", "giant (extinct in part)"]
     assert figure.axes[0].get_xlabel() == "effort of trawl"
     maps = [panel for panel in jg.plot_sweep(swept).axes if panel.get_title()]
     drawn = [panel.collections[0].get_array() for panel in maps]
-    np.testing.assert_allclose(drawn, swept["biomass"].T)
+    np.testing.assert_allclose(drawn, swept["biomass"].T / 1e6)
     for part, chosen in ((row, "hunter"), (row.sel(species="hunter"), None)):
         (drawn,) = jg.plot_sweep(part, "R0", species=chosen).axes[0].lines
         np.testing.assert_allclose(drawn.get_ydata(), row["R0"].sel(species="hunter"))

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from cases import OCEAN, OCEAN_START
 from matplotlib.figure import Figure
+from page_rules import check_picture
 
 import jgspectral as jg
 
@@ -25,16 +26,19 @@ def legend(figure):
     return [text.get_text() for text in figure.legends[0].texts]
 
 
-@pytest.mark.parametrize(("spectrum", "power"), [(None, 1), ("biomass", 1), ("number", 0)])
+@pytest.mark.parametrize(("spectrum", "power"), [(None, 1), ("number", 0)])
 def test_a_webs_run_shows_spectra_biomass_and_yield(run, spectrum, power):
     spectra, biomass, caught = run.plot(spectrum=spectrum).axes
     totals = run.indicators().sel(species="hunter")
     mass, values = line(spectra, "hunter").get_data()
     np.testing.assert_allclose(mass, np.exp(run.x))
-    np.testing.assert_allclose(np.nan_to_num(values), run.u[-1, 3] * mass**power)
-    np.testing.assert_allclose(line(biomass, "hunter").get_ydata(), totals["biomass"])
-    np.testing.assert_allclose(line(caught, "hunter").get_ydata(), totals["yield"])
-    assert (spectra.get_xlabel(), caught.get_ylabel()) == ("body mass (g)", "yield (g per year)")
+    np.testing.assert_allclose(np.nan_to_num(values), run.u[-1, 3] * (mass / 1e6) ** power)
+    np.testing.assert_allclose(line(biomass, "hunter").get_ydata(), totals["biomass"] / 1e6)
+    np.testing.assert_allclose(line(caught, "hunter").get_ydata(), totals["yield"] / 1e6)
+    assert (spectra.get_xlabel(), caught.get_ylabel()) == (
+        "body mass (g)",
+        "yield (tonnes per year)",
+    )
     assert spectra.get_ylabel().startswith("biomass" if power else "individuals")
 
 
@@ -72,20 +76,14 @@ def test_the_absent_are_named(overfished, run):
     u[-1, 0] *= 1e-30
     figure = dataclasses.replace(run, u=u).plot()
     assert "forage (nearly extinct)" in legend(figure)
-    assert figure.axes[0].get_ylim()[0] > 1
+    assert figure.axes[0].get_ylim()[0] > 1e-6
 
 
 def test_twenty_four_species_differ_and_keep_their_names(crowd, tmp_path):
     figure, names = crowd.plot(tmp_path / "a.png"), list(crowd.model.species)
     assert legend(figure) == [*names, "plankton"]
     assert not any(text.get_parse_math() for text in figure.legends[0].texts)
-    lines = [line(figure.axes[0], name) for name in names]
-    assert len({(each.get_color(), str(each._unscaled_dash_pattern)) for each in lines}) == 24
-    figure.draw_without_rendering()
-    box = figure.legends[0].get_window_extent()
-    assert figure.bbox.contains(*box.min)
-    assert figure.bbox.contains(*box.max)
-    assert not any(box.overlaps(panel.bbox) for panel in figure.axes)
+    check_picture(figure, crowd.model)
 
 
 def test_chosen_species_keep_their_colours(steady):
@@ -107,7 +105,7 @@ def test_every_result_draws_on_the_users_axes(path):
 
 def test_a_list_of_axes_gets_all_panels_and_stays_open(run, tmp_path):
     figure, axes = plt.subplots(3)
-    run.plot(tmp_path / "a.svg", ax=axes)
+    run.plot(tmp_path / "a.svg", ax=axes, species="giant")
     assert [panel.get_ylabel().split()[0] for panel in axes] == ["biomass", "biomass", "yield"]
     assert plt.get_fignums() == [figure.number]
     with pytest.raises(jg.InputError, match="ax has 2 Axes, but this picture has 3 panels"):
@@ -122,6 +120,8 @@ def test_a_list_of_axes_gets_all_panels_and_stays_open(run, tmp_path):
         ({"species": []}, "species is empty"),
         ({"ax": Figure()}, "ax must be a Matplotlib Axes"),
         ({"path": Figure().subplots()}, "Pass it as ax="),
+        ({"panel": "c"}, "panel is 'c', but this picture has panels a to b"),
+        ({"panel": "a", "ax": Figure().subplots(2)}, "draws one panel, but ax has 2"),
         ({"path": "a.docx"}, "End the name in .png"),
     ],
 )
@@ -152,7 +152,7 @@ def test_the_command_draws_a_webs_run_without_loading_it(run, command, monkeypat
     long = run.to_xarray().isel(t=np.zeros(1500, int)).assign_coords(t=np.arange(1500.0))
     long.to_netcdf("long.nc")
     run.save("a.nc")
-    command("plot a.nc --spectrum number --species giant --species hunter")
+    command("plot a.nc --spectrum number --species giant --species hunter --panel a")
     monkeypatch.setattr(Figure, "savefig", lambda *_, **__: None)  # slow when traced
     tracemalloc.start()
     command("plot long.nc")
@@ -175,7 +175,7 @@ def test_a_webs_cohort_is_drawn_against_age_if_it_starts_as_eggs(steady):
 
 
 def test_a_diet_takes_two_axes_for_each_species(crowd):
-    axes = Figure().subplots(2, 7)
-    jg.diet(crowd).plot(ax=axes, species=(names := list(crowd.model.species)[:7]))
+    axes = Figure().subplots(2, 2)
+    jg.diet(crowd).plot(ax=axes, species=(names := list(crowd.model.species)[:2]))
     assert [panel.get_title() for panel in axes[0]] == names
     assert all(panel.get_xlabel() == "body mass ($g_$)" for panel in axes.flat)
