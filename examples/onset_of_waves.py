@@ -1,13 +1,13 @@
 """Where the ocean's steady state gives way to waves, how they are born, and the noise near there.
 
-About two minutes.
+About a minute.
 """
 
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from common import NAMES, command_line, panels, save
+from common import NAMES, command_line, legend, panels, save
 from matplotlib.axes import Axes
 
 import jgspectral as jg
@@ -26,28 +26,31 @@ def critical_width(boundary: xr.Dataset, ratio: float) -> float:
 def map_boundaries(panel: Axes, equations: list[str], dx: float, step: float) -> xr.Dataset:
     """Draw the boundary for each equation, and return that of the first."""
     ranges, found = {RATIO: (np.e, 1e3), WIDTH: (0.25 if dx < 0.1 else 2, 5)}, []
-    for equation in equations:
+    for equation, line in zip(equations, ("-", "--", ":"), strict=False):
         found.append(
             jg.stability_boundary(OCEAN, ranges, dx=dx, step=step, samples=2, equation=equation)
         )
-        panel.loglog(found[-1][RATIO], found[-1][WIDTH], label=NAMES[equation])
+        panel.loglog(found[-1][RATIO], found[-1][WIDTH], line, label=NAMES[equation])
         widths = ", ".join(f"{critical_width(found[-1], b):.3f}" for b in (10, 30, 100))
         print(f"{NAMES[equation]}: stable above the widths {widths} for B = 10, 30 and 100.")
-    panel.set(xlim=ranges[RATIO], ylim=ranges[WIDTH], title="Stable above the curves")
+    panel.set(xlim=ranges[RATIO], ylim=ranges[WIDTH], title="Stable above")
     panel.set(xlabel="predator:prey mass ratio, $B$", ylabel=r"diet breadth, $\sigma$")
     panel.set_yticks([0.3, 0.5, 1, 2, 5], ["0.3", "0.5", "1", "2", "5"])
     panel.yaxis.set_minor_formatter("")
-    panel.legend(loc="lower right")
+    legend(panel, ncols=1)
     return found[0]
 
 
-def births(panel: Axes, model: jg.Model, width: float, dx: float) -> float:
+def births(panel: Axes, ratio: float, width: float, dx: float) -> float:
     """Draw the waves that are born near this width, and return where that is."""
+    model = OCEAN.replace({RATIO: ratio})
     diagram = jg.bifurcation_diagram(model, WIDTH, (0.9 * width, 1.05 * width), dx=dx, step=0.25)
     waves = diagram.where(diagram["wave"], drop=True)
     onset, swing = float(waves[WIDTH][0]), waves["biomass_max"] / waves["biomass_min"] - 1
-    ratio, is_gentle = model.kernel.mass_ratio, bool(waves["stable"][1])
-    panel.plot(waves[WIDTH] / onset, 100 * swing, ".-", label=f"$B$ = {ratio:g}")
+    is_gentle = bool(waves["stable"][1])
+    panel.plot(
+        waves[WIDTH] / onset, 100 * swing, ".-" if is_gentle else ".--", label=f"$B$ = {ratio:g}"
+    )
     print(
         f"B = {ratio:g}: waves of period {float(waves['period'][0]):.3g} are born at the width "
         f"{onset:.4g}, {'gently' if is_gentle else 'with a jump'}."
@@ -72,14 +75,19 @@ def main(out: Path, quick: bool) -> float:
     figure, (plane, swings, variances) = panels(1, 3)
     boundary = map_boundaries(plane, ["jump"] if quick else list(NAMES), dx, step)
     for ratio in ratios:
-        model = OCEAN.replace({RATIO: ratio})
-        onset = births(swings, model, critical_width(boundary, ratio), dx)
-        noise(variances, model, onset, dx, [0.01] if quick else [0.3, 0.1, 0.03, 0.01])
+        onset = births(swings, ratio, critical_width(boundary, ratio), dx)
+        noise(
+            variances,
+            OCEAN.replace({RATIO: ratio}),
+            onset,
+            dx,
+            [0.01] if quick else [0.3, 0.1, 0.03, 0.01],
+        )
     swings.set(xlabel=r"$\sigma$ over its critical value", ylabel="swing of the biomass (%)")
-    swings.set_title("The birth of the waves")
-    swings.legend()
-    variances.set(xlabel=r"excess of $\sigma$ over its critical value", title="Noise")
-    variances.set_ylabel("relative variance, over that at an excess of 1")
+    swings.set_title("Waves; dashed if unstable")
+    legend(swings, ncols=1)
+    variances.set(xlabel=r"relative excess of $\sigma$", title="Noise")
+    variances.set_ylabel("variance, over that at an excess of 1")
     save(figure, out / "onset_of_waves.png")
     return onset
 

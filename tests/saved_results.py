@@ -16,6 +16,21 @@ from jgspectral import stochastic
 from jgspectral._tools.errors import collecting_warnings
 
 
+def with_every_part(web):
+    """The shelf with tables, a second resource, a temperature and other processes."""
+    return web.replace(
+        {
+            "resources": {
+                "benthos": jg.Resource(min_mass=1e-3, max_mass=1, capacity=1e10, regrowth=2)
+            },
+            "temperature": jg.TemperatureTable([0, 1], [9, 11]),
+            "species.hunter.processes": {"warmth": jg.Q10(2, 10), "famine": jg.Starvation()},
+            "species.giant.mortality": jg.MassTable([1e-3, 1e5], [0.3, 0.02]),
+            "species.shoaler.recruitment": jg.Ricker(),
+        }
+    )
+
+
 def results():
     model = stability_model(0.6, fishing=jg.Fishing(jg.Sigmoid(6, 0.3), 0.2))
     pulsed = model.replace({"fishing.effort": jg.EffortTable([0, 0.1], [0.2, 0], "linear")})
@@ -23,6 +38,13 @@ def results():
     start, times = STABILITY_START, [0, 0.1, 0.2]
     web = jg.read_scenario("shelf").model
     blooming = web.replace({"plankton.bloom": jg.EffortTable([0, 0.1], [1, 2])})
+    net = jg.Gear(name="net", effort=0.5, selectivity={"forage": jg.Selectivity(5, 3)})
+    small = jg.FoodWeb(species=[web.species["forage"]], plankton=web.plankton, gears=[net])
+    formula = model.replace(
+        kernel=jg.CustomKernel("exp(-(z - 1)**2 / width)", parameters={"width": 0.7})
+    )
+    tabled = with_every_part(web)
+    ranges = {"kernel.mass_ratio": (2.5, 3.5), "kernel.width": (0.3, 0.6)}
     lattice = jg.discretize(model, 0.3, scheme="pivot")
     with collecting_warnings(), ThreadPoolExecutor(1) as pool:  # the grids are coarse
         steady = jg.steady_state(jg.discretize(model, 0.1))
@@ -30,6 +52,9 @@ def results():
         runs = stochastic.ensemble(
             stochastic.langevin, lattice, start, times, volume=1e4, replicates=2, seed=1
         )
+        history = jg.solve(jg.discretize(small, 0.5), None, np.arange(4), rtol=1e-2)
+        catches = history.annual_catch()["catch"].to_pandas().mul([1.1, 0.9, 1], axis=0)
+        fit = jg.fit_history(small, catches, "species.forage.max_recruitment", dx=0.5, workers=1)
         return {
             "run": jg.solve(jg.discretize(pulsed, 0.1), start, times, bin_width=0.3),
             "steady_state": steady,
@@ -70,6 +95,22 @@ def results():
                 web_steady.system, web_steady, times, species="giant", cohort=(1, 1e4)
             ),
             "web_diet": jg.diet(web_steady, bin_width=2),
+            "periodic_state": jg.periodic_state(
+                jg.discretize(pulsed, 0.3), period=1, rtol=1e-2, count=2
+            ),
+            "history_fit": fit,
+            "formula_steady_state": jg.steady_state(jg.discretize(formula, 0.2)),
+            "web_with_tables_run": jg.solve(jg.discretize(tabled, 0.6), web_steady, times),
+            "sensitivity": jg.sensitivity(web_steady, "gears.*.effort"),
+            "reference_points": jg.reference_points(small, dx=0.5, workers=1),
+            "annual_catch": history.annual_catch(),
+            "forecast": jg.forecast(fit, 4, draws=2, seed=1, workers=1),
+            "bifurcation_diagram": jg.bifurcation_diagram(
+                model, "kernel.width", (0.5, 0.6), dx=0.2, step=1
+            ),
+            "stability_boundary": jg.stability_boundary(
+                stability_model(0.6), ranges, dx=0.1, step=0.5, samples=2
+            ),
             "sweep": jg.sweep(
                 model,
                 {"kernel.width": [0.3, 0.6, -1], "equation": ["jump", "mvf"]},
@@ -79,13 +120,6 @@ def results():
         }
 
 
-def save(result, path):
-    if hasattr(result, "save"):
-        result.save(path)
-    else:
-        result.to_netcdf(path)
-
-
 if __name__ == "__main__":
     for kind, result in results().items():
-        save(result, Path(sys.argv[1]) / f"{kind}.nc")
+        jg.save(result, Path(sys.argv[1]) / f"{kind}.nc")

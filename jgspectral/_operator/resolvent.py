@@ -42,14 +42,17 @@ def frozen_resolvent(
     rates, places, size = at.rates, at.places, operator.size
     mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
     if purpose == "step" and not operator.diffuses:
-        given = rates.moves, mesh.stride, rates.weight, shifts, panels
-        shifts = shifts[: _stiff_count(*given, _SELDOM * abs(sigma))]
+        seldom = _SELDOM * abs(sigma)
+        shifts = shifts[
+            : _stiff_count(rates.moves, mesh.stride, rates.weight, shifts, panels, seldom)
+        ]
     weight = rates.weight
     if not at.filling.all():
         weight = weight.copy()
         weight[rates.piles.cells[~at.filling]] = 0
     leaving = mesh.expand(rates.moves[: shifts.size].sum(axis=0), size)
-    diagonal, longest = np.empty(rates.loss.size), shifts[-1] if shifts.size else 0
+    diagonal: Array = np.empty(rates.loss.size)
+    longest = shifts[-1] if shifts.size else 0
     in_pieces(_diagonal, diagonal.size, mesh.threads, (rates.loss, weight, leaving, diagonal))
     given = at.growing, rates.weight, weight, rates.loss, leaving, diagonal
     kept = _with_limiter(places, panels, longest, _PURPOSES.index(purpose), *given)

@@ -57,7 +57,7 @@ def test_stored_files_open_whole(path):
     stored, loaded = xr.load_dataset(path), jg.load(path)
     assert path.stem.endswith(stored.attrs["kind"])
     assert path.parent.name == f"format-{stored.attrs['format_version']}"
-    dataset = loaded if stored.attrs["kind"] == "sweep" else loaded.to_xarray()
+    dataset = loaded if isinstance(loaded, xr.Dataset) else loaded.to_xarray()
     # Masses and totals are computed again, and processors differ in the last digit of exp.
     xr.testing.assert_allclose(dataset[list(stored.data_vars)], stored, rtol=1e-14, atol=0)
     for name in {"model", "settings", "statistics"} & stored.attrs.keys():

@@ -12,6 +12,8 @@ EXAMPLES = [
     ("fishing", ["fishing"], lambda catch: catch, 0.129, 0.01),
     ("shelf", ["shelf_size_at_age", "shelf_steady", "shelf_yield"], lambda limit: limit, 2e7, 0.05),
     ("web_jumps", ["web_jumps"], lambda share: share, 0.26421 / 0.28887 - 1, 0.02),
+    ("advice", ["advice_fit", "advice_forecast", "advice_reference_points"], float, 0.22, 0.15),
+    ("onset_of_waves", ["onset_of_waves"], lambda width: width, 3.407, 0.01),
     ("coagulation", ["coagulation"], lambda number: number, 2 / (2 + 40), 1e-3),
 ]
 

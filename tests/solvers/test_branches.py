@@ -77,16 +77,18 @@ def test_a_fold_leads_to_the_unstable_state_between_two_stable_ones():
             "species.forage.processes": {"surfeit": Surfeit(1)},
         }
     )
-    found = jg.bifurcation_diagram(web, path, (4.8, 6), dx=0.5, step=0.5).isel(species=0)
+    found = jg.bifurcation_diagram(web, path, (4, 6), dx=0.5, step=0.5).isel(species=0)
     first = found.isel(point=found["branch"] == 0)
     tip = int(first[path].argmax("point"))
     assert 5.4 < first[path][tip] < 5.8
     assert first["stable"][:tip].all()
     assert not first["stable"][tip + 1 :].any()
-    assert float(first[path][-1]) == 4.8
-    # At one risk there are then three states, and the sea without fish is the third.
-    assert 0 < first["biomass"][-1] < 0.2 * first["biomass"][0]
-    assert not found["biomass"][found["branch"] == 1].any()
+    # It ends near the risk at which the sea without fish can just be invaded.
+    assert 0 < first["biomass"][-1] < 0.05 * first["biomass"][0]
+    empty = found.isel(point=found["branch"] == 1)
+    assert not empty["biomass"].any()
+    critical = np.interp(0, -empty["growth_rate"], empty[path])
+    assert float(first[path][-1]) == pytest.approx(critical, rel=0.03)
 
 
 def test_the_boundary_is_where_each_line_across_it_changes_stability(tmp_path):

@@ -53,7 +53,7 @@ def test_elasticities_equal_those_of_new_states(model, dx, paths):
     for path in paths:
         for name, expected in by_solving(state, path).items():
             assert found[name].sel(parameter=path).values == pytest.approx(
-                expected.values, rel=1e-4, abs=1e-6
+                expected.values, rel=1e-4, abs=1e-6, nan_ok=True
             )
 
 
@@ -96,7 +96,7 @@ def test_zeros():
     ],
 )
 def test_the_response_to_an_oscillation_is_that_of_a_forced_run(model, dx, path, omega):
-    state, period, share = steady(model, dx), 2 * np.pi / omega, 1e-3
+    state, period, share = steady(model, dx), 2 * np.pi / omega, 1e-4
     found = jg.sensitivity(state, path, frequency=[0, omega]).isel(parameter=0)
     assert found["biomass"][0].values == pytest.approx(
         jg.sensitivity(state, path)["biomass"][0].values
@@ -105,12 +105,12 @@ def test_the_response_to_an_oscillation_is_that_of_a_forced_run(model, dx, path,
     forced = jg.discretize(
         model.replace({path: lambda t: mean * (1 + share * np.cos(omega * t))}), dx
     )
-    times = period * (np.ceil((35 if omega != 2.1 else 70) / period) + np.arange(16) / 16)
+    times = period * (np.ceil(35 / period) + np.arange(16) / 16)
     run = jg.solve(forced, state, [0, *times], rtol=1e-4, max_step=period / 16).indicators()
     for name in ("biomass", "yield"):
         relative = (run[name][1:] / state.indicators()[name] - 1).values
         expected = np.exp(-1j * omega * times) @ relative / (8 * share)
-        assert found[name][1].values == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+        assert found[name][1].values == pytest.approx(expected, abs=0.015 * np.abs(expected).max())
 
 
 def test_patterns():

@@ -134,7 +134,7 @@ class _Plane:
     def at(self, place: Array, near: _Sample | None = None) -> _Sample:
         """With a sample that is ``near``, only its modes are followed."""
         with collecting_warnings(), np.errstate(all="ignore"):
-            system = discretize(self.model.replace(self.values(place)), **self._grid)
+            system: AnySystem = discretize(self.model.replace(self.values(place)), **self._grid)
             equations, is_steady = system._equations, False
             if near is not None:
                 guess = equations.interpolated(near.modes.y, near.system._equations)

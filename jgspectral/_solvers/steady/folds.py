@@ -39,7 +39,7 @@ def whole_branch(
         count = len(points)
         if points[-1].value == stop or count < 2 or has_dwindled(points):
             return
-        for point in _around_fold(equations_at, *points[-2:], step, _RARE * greatest):
+        for point in _around_fold(equations_at, points[-2], points[-1], step, _RARE * greatest):
             points.append(point)
             yield point
         if len(points) == count or points[-1].value in (0, 1):

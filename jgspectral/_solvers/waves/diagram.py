@@ -135,7 +135,9 @@ class _Tracer:
         self._system: Callable[[float], AnySystem] = lru_cache(maxsize=4)(
             lambda share: discretize(model.replace({axis.path: axis.value(share)}), **grid)
         )
-        self._keeps_cells = np.array_equal(*(self._equations(end).positions for end in (0.0, 1.0)))
+        self._keeps_cells = np.array_equal(
+            self._equations(0.0).positions, self._equations(1.0).positions
+        )
         self._births: list[tuple[float, Leading]] = []
         self.gaps: list[str] = []
 

@@ -25,7 +25,7 @@ _FEWEST_STEPS = 32  # so that they also resolve the disturbances of a small wave
 _ROUGHER, _ROUGHEST = 30.0, 3e-3  # the factor on rtol for rough shots, and its limit
 _NUDGE = 1e-7  # the step of the finite differences
 _MOST_PRODUCTS = 150
-# The residuals of the first two eigenvectors and of the others, as shares of the leading multiplier.
+# The residuals of the first two eigenvectors and of the others, over the leading multiplier.
 _SETTLED = 5e-3, 2e-2
 
 
@@ -183,14 +183,13 @@ class Monodromy:
         is_free = np.array([not self._periods.is_forced, normal is not None])
         if normal is not None and self._by_parameter is None:
             self._by_parameter = self._derivative_by(PARAMETER)
-        borders = [self._by_period, self._by_parameter]
+        borders = [self._by_period] * int(is_free[0])
+        if normal is not None and self._by_parameter is not None:
+            borders.append(self._by_parameter)
         first = int(is_free[0])
         while True:
             basis = self._basis[first:]
-            columns = [
-                *(basis - self._images[first:]),
-                *(-borders[k] for k in np.flatnonzero(is_free)),
-            ]
+            columns = [*(basis - self._images[first:]), *(-border for border in borders)]
             matrix = np.reshape(columns, (-1, mismatch.size)).T
             free = np.eye(len(columns))
             if normal is not None:

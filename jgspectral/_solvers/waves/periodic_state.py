@@ -123,7 +123,7 @@ def start_of_season(model: AnyModel, period: float | None) -> float | None:
     start = period * math.floor(min((e.times[0] for e in tables.values()), default=0) / period)
     times = (start + period * golden_fraction(np.arange(1, 33))).tolist()
     for path, forcing in varying.items():
-        if not (path in tables and tables[path].times[-1] <= start + period):
+        if callable(forcing) and not (path in tables and tables[path].times[-1] <= start + period):
             first, second = ([forcing(t + lag) for t in times] for lag in (0, period))
             if not np.allclose(first, second, rtol=1e-4, atol=1e-4 * np.abs(first).max()):
                 warn(
