@@ -10,7 +10,6 @@ from ._io import netcdf
 from ._load import dataset_of, load
 from ._results.base import Result
 from ._results.run import Run
-from ._sweep.sweep import plot_sweep
 from ._tools.errors import InputError
 from ._tools.types import PathLike
 
@@ -79,6 +78,8 @@ def plot(
     if spectrum is not None:
         raise InputError(f"This is a {kind}, which has no spectra. Leave spectrum out.")
     if kind == netcdf.SWEEP_KIND:
+        from ._sweep.sweep import plot_sweep  # slow to import
+
         return plot_sweep(result, variable, path, ax=ax, species=species, panel=panel)
     canvas = Canvas(path, ax, None, species, panel)
     DRAWERS[kind](canvas, result, *filter(None, [variable]))

@@ -20,11 +20,21 @@ def with_every_part(web):
     """The shelf with tables, a second resource, a temperature and other processes."""
     return web.replace(
         {
-            "resources": {
-                "benthos": jg.Resource(min_mass=1e-3, max_mass=1, capacity=1e10, regrowth=2)
-            },
+            "resources": [
+                jg.Resource(
+                    name="benthos",
+                    min_mass=1e-3,
+                    max_mass=1,
+                    capacity=1e10,
+                    regrowth=2,
+                    interaction={"flatfish": 1},
+                )
+            ],
             "temperature": jg.TemperatureTable([0, 1], [9, 11]),
-            "species.hunter.processes": {"warmth": jg.Q10(2, 10), "famine": jg.Starvation()},
+            "species.hunter.processes": {
+                "warmth": jg.Q10(reference=10, search=2),
+                "famine": jg.Starvation(),
+            },
             "species.giant.mortality": jg.MassTable([1e-3, 1e5], [0.3, 0.02]),
             "species.shoaler.recruitment": jg.Ricker(),
         }

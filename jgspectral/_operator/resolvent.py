@@ -37,7 +37,8 @@ def frozen_resolvent(
     """The solver for L, or for a variant of L that suits the ``purpose``.
 
     For a time ``"step"`` of about 1/σ, it may lack the longest jumps, and has the limiter's true
-    derivative in dying tails. To ``"balance"`` a pile, it also has that derivative in slow cells.
+    derivative in dying tails. Each result may then be overwritten by the next. To ``"balance"`` a
+    pile, it also has that derivative in slow cells.
     """
     rates, places, size = at.rates, at.places, operator.size
     mesh, shifts, panels = operator.mesh, operator.map.shifts, operator.map.panels
@@ -78,6 +79,16 @@ def frozen_resolvent(
     if is_coupled.any():
         piles = rates.piles.selected(is_coupled)
         in_place = piles.coupled(in_place, sigma + rates.loss[piles.cells], length, operator.lowest)
+
+    if purpose == "step" and isinstance(cells, slice):
+        row = np.zeros(length)
+
+        def solve_in_row(b: Array) -> Array:
+            row[: cells.start], row[cells], row[cells.stop :] = 0, b, 0
+            in_place(row)
+            return row[cells]
+
+        return solve_in_row
 
     def solve(b: Array) -> Array:
         in_place(y := placed(b, cells, length, diagonal.dtype))

@@ -42,11 +42,13 @@ def substitution(
     if not early:
         return lambda y: _substitute(*given, y, 0, size)
 
+    upper = np.empty(inverse.size + shifts[-1] - early)
+
     def in_halves(y: Array) -> None:
-        upper = y[early:].copy()
+        upper[:] = y[early : early + upper.size]
         halves = {0: (y, 0, middle), middle: (upper, early, size)}
         in_pieces(lambda start, _: _substitute(*given, *halves[start]), size, threads, (), middle)
-        y[middle:] = upper[middle - early :]
+        y[middle : early + upper.size] = upper[middle - early :]
 
     return in_halves
 
@@ -58,7 +60,7 @@ def _halves(frozen: Frozen, shifts: Array, weight: Array, sigma: float) -> tuple
     1 + σQ/v or more in every Q cells.
     """
     stride, longest = frozen.basis.shape[1], int(shifts.max(initial=1))
-    nodes = np.arange(weight.size // stride // 3, int(0.53 * weight.size) // stride)
+    nodes = np.arange(weight.size // stride // 3, int(0.52 * weight.size) // stride)
     speed = shifts @ np.abs(frozen.moves[: shifts.size, nodes]) * weight[nodes * stride]
     falls = np.log1p(sigma * longest / (speed + 1e-30 * sigma)) * stride / longest
     count = np.cumsum(falls[::-1]).searchsorted(_DIED_AWAY) + longest // stride + 2

@@ -12,7 +12,7 @@ from functools import cache
 from typing import TypeVar
 
 Outcome = TypeVar("Outcome")
-_PIECE = 2**16  # cells: enough that handing one over costs nothing
+_PIECE = 2**15  # cells: enough that handing one over costs nothing
 _MOST_BY_DEFAULT = 8  # threads; more would only wait for memory
 _single_threaded = ContextVar("single_threaded", default=False)
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..._operator.envelope import FLOOR, NOISE, cap_death_rates
 from ..._operator.interfaces import ModeEquations
 from ..._tools import checks
+from ..._tools.gmres import gmres
 from ..._tools.types import Array
 from ..steady.search import converge_nearby
 from ..steady.steady_state import on_other_grid
@@ -67,10 +67,11 @@ class Eigenproblem:
     def inverse(self, sigma: float, vector: Array, accuracy: float) -> Array:
         """(σ − J)⁻¹ times the vector."""
         frozen = self.resolvent(sigma)
-        matrix = LinearOperator(
-            (self.size,) * 2, lambda v: frozen(sigma * v - self.times(v)), dtype=float
-        )
-        return gmres(matrix, frozen(vector), rtol=accuracy, restart=100, maxiter=2)[0]
+
+        def product(v: Array) -> Array:
+            return frozen(sigma * v - self.times(v))
+
+        return gmres(product, frozen(vector), accuracy, restart=100, cycles=2)[0]
 
     @functools.cached_property
     def reference_rate(self) -> float:

@@ -51,7 +51,7 @@ def two_grid_series(problem: Eigenproblem, strategy: Strategy) -> Series | None:
     """
     settings, seed_dx = problem.settings, problem.aligned(problem.seed_spacing)
     is_usual = settings == Settings(settings.dx, settings.equation, threads=settings.threads)
-    is_fine = problem.dx <= min(seed_dx / _SHALLOWEST, problem.resolving_spacing)
+    is_fine = problem.dx <= min(seed_dx / 2.4, problem.resolving_spacing)
     if strategy.is_matrix_free or not (
         is_usual and is_fine and problem.aligned(problem.dx) == problem.dx
     ):

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..._tools.errors import SolverError
+from ..._tools.gmres import gmres
 from ..._tools.types import Array
 from .eigenproblem import SEED_ERROR, Eigenproblem, Mode, how_many
 
@@ -115,12 +115,11 @@ def _correction(problem: Eigenproblem, value: complex, vector: Array, tolerance:
     def product(z: Array) -> Array:
         return np.append(shifted(z[:-1]) + z[-1] / length * border, np.vdot(vector, z[:-1]))
 
-    matrix = LinearOperator((vector.size + 1,) * 2, product, dtype=vector.dtype)
     right = np.append(-shifted(vector), 0)
     restart = int(np.clip(_MOST_KRYLOV_VALUES // vector.size, 25, 120))
-    step, failed = gmres(matrix, right, rtol=_forcing(tolerance), restart=restart, maxiter=2)
+    step, is_solved = gmres(product, right, _forcing(tolerance), restart, cycles=2)
     step[-1] /= length
-    return step * np.nan if failed else step
+    return step if is_solved else step * np.nan
 
 
 def _forcing(tolerance: float) -> float:

@@ -1,10 +1,10 @@
 """Newton–Krylov iteration toward a steady state near a given one."""
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..._operator.envelope import FLOOR
 from ..._operator.interfaces import SteadyEquations
+from ..._tools.gmres import gmres
 from ..._tools.types import Array
 from .extinction import Populations, breeding_parts
 from .pile_steps import near_piles, with_piles_moved
@@ -53,9 +53,8 @@ class Residual:
 
         # Each spectrum adds a few eigenvalues that the preconditioner leaves out.
         restart = min(36 + 4 * len(self._equations.parts), _MOST_KRYLOV_VALUES // change.size)
-        matrix = LinearOperator((change.size,) * 2, product, dtype=float)
         right = change / np.sqrt(renewal)
-        return gmres(matrix, right, rtol=accuracy, restart=max(40, restart), maxiter=1)[0]
+        return gmres(product, right, accuracy, max(40, restart))[0]
 
     def advanced(self, step: Array) -> Array:
         """The state after a relative step, which is shortened if it is too long to trust."""

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..._io import netcdf
 from ..._model.patterns import numeric_parameters
@@ -16,6 +15,7 @@ from ..._operator.system import AnySystem
 from ..._results.steady import SteadyState, check_steady
 from ..._tools import checks
 from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
+from ..._tools.gmres import gmres
 from ..._tools.progress import progress_bar
 from ..._tools.threads import one_thread
 from ..._tools.types import Array
@@ -182,8 +182,7 @@ class _Response:
             return frozen(sigma * z * scale - linear.times(z * scale)) / scale
 
         right = frozen(push) / scale
-        matrix = LinearOperator((scale.size,) * 2, product, dtype=right.dtype)
-        found, _ = gmres(matrix, right, rtol=_ACCURACY, restart=150, maxiter=4)
+        found, _ = gmres(product, right, _ACCURACY, restart=150, cycles=4)
         if not np.linalg.norm(product(found) - right) <= 1e3 * _ACCURACY * np.linalg.norm(right):
             raise SolverError(
                 f"The response to {path} was not found. The state may be at a bifurcation, where "
