@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q
 PARALLEL := -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test quick slow-list lint wheel benchmarks
+.PHONY: demo test quick slow-list lint docs wheel benchmarks
 
 demo: $(VENV)/.installed
 	$(BIN)/jgspectral run ocean
@@ -24,11 +24,15 @@ lint: $(VENV)/.developer
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(VENV)/.writer
+	rm -rf docs/api
+	$(BIN)/sphinx-build --fail-on-warning --quiet docs build/docs
+
 wheel:
 	PYTHON=$(PYTHON) bash .ci/check-wheel
 
 benchmarks: $(VENV)/.installed
-	for name in runs food_webs fine_grid time_stepping steady_states robustness stated_errors individuals linear_noise sweep start_up; do \
+	for name in runs food_webs fine_grid time_stepping fitting waves steady_states robustness stated_errors individuals linear_noise sweep start_up; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; \
 	done
 
@@ -39,4 +43,8 @@ $(VENV)/.installed: setup.cfg
 
 $(VENV)/.developer: $(VENV)/.installed
 	$(BIN)/pip install -qq --editable ".[test,lint]"
+	touch $@
+
+$(VENV)/.writer: $(VENV)/.developer
+	$(BIN)/pip install -qq --editable ".[docs]"
 	touch $@

@@ -40,7 +40,9 @@ def first_run(scenario: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         arguments = ["-m", __spec__.name, "run", scenario, "--out", str(Path(folder, "run.nc"))]
         run = partial(python, arguments, NUMBA_CACHE_DIR=folder)
-        (first, output), (second, _) = timed(run), timed(run)
+        first, output = timed(run)
+        plain = [*COMMAND, *arguments[2:]]
+        second = timed(partial(python, plain, NUMBA_CACHE_DIR=folder), 3)[0]
     spent = json.loads(output.splitlines()[-1])
     total = sum(seconds for seconds, _ in spent.values())
     print(f"\nrun {scenario}: {first:.1f} s with an empty cache, and then {second:.1f} s")

@@ -21,7 +21,7 @@ from .shifts import ShiftMap
 from .transport import add_deaths_and_inflow, transport_loop
 
 Detail = TypeVar("Detail", covariant=True)
-NO_FLOOR = _NONE = np.zeros(0)
+NO_FLOOR = _NONE = np.zeros(0)  # compiled loops take an empty array for None
 _NOWHERE = np.empty(0, dtype=limiter.PLACE)
 
 

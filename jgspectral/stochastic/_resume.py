@@ -33,7 +33,7 @@ def continued_counts(
             )
         if "end_state" not in settings and np.any(earlier.clipped):
             raise InputError(
-                "initial was saved by the first release, which did not keep the deficits of "
+                "initial is from a file of format 1, which does not keep the deficits of "
                 f"clipped cells, so it cannot be continued exactly. Run it again. {afresh}"
             )
         for cell, deficit in settings.get("end_state", {}).get("deficits", []):

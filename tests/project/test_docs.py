@@ -13,12 +13,26 @@ from jgspectral import reference
 from jgspectral._cli.main import main
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted({*ROOT.glob("docs/*.md")} - {ROOT / "docs/index.md"})]
+NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 
 
 def blocks(page):
-    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-    return [(kind, code) for kind, code in found if kind in ("python", "console", "toml")]
+    """The kind and the code of each, and the output that the page shows straight after it."""
+    pattern = r"^```(\w+)\n(.*?)^```$(?:\n\n```text\n(.*?)^```)?"
+    found = re.findall(pattern, page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [block for block in found if block[0] in ("python", "console", "toml")]
+
+
+def check_output(printed, shown):
+    """The words must be the same, and the numbers to 1%, or to a unit of their last decimal."""
+    ours, theirs = (re.split(NUMBER, " ".join(text.split())) for text in (printed, shown))
+    assert ours[::2] == theirs[::2], printed
+    for found, expected in zip(ours[1::2], theirs[1::2], strict=True):
+        mantissa, _, exponent = expected.partition("e")
+        decimals = mantissa.partition(".")[2]
+        unit = 1.01 * 10.0 ** (int(exponent or 0) - len(decimals)) if decimals else 0
+        assert float(found) == pytest.approx(float(expected), rel=0.01, abs=unit), printed
 
 
 @pytest.mark.parametrize(
@@ -28,9 +42,12 @@ def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "tests/fixtures/mizer/shelf_tuned.rds", "sea.rds")
     names = {"__name__": "__main__"}
-    for kind, code in blocks(page):
+    for kind, code, shown in blocks(page):
         if kind == "python":
+            capsys.readouterr()
             exec(compile(code, str(page), "exec"), names)
+            if shown:
+                check_output(capsys.readouterr().out, shown)
         elif kind == "toml":
             table = tomllib.loads(code)
             Path("block.toml").write_text(code)

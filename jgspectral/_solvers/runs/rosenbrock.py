@@ -22,8 +22,7 @@ from ..._tools.types import Array
 DEFAULT_RTOL = 1e-4
 # The tolerance is not tightened for smaller changes, which may be a steady state's residual.
 _LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10
-_SAFETY = 0.88
-_TREND = 4  # once steps have become easier so many times in a row, earlier ones are forgotten
+_SAFETY = 0.87  # the share of the step that would just meet the tolerance
 # A step may also use so much tolerance that earlier ones left unused, if its error is confined to
 # a few cells: the mean error must be below this share of the tolerance.
 _MOST_CREDIT, _CONFINED = 1.5, 0.3
@@ -128,8 +127,7 @@ class Stepper:
         self._signed = problem.parts.index(problem.signed) if problem.signed else -1
         self._stages = np.zeros((4, y.size))
         self._proposed_step: float | None = None
-        self._pace = self._last_pace = self._credit = self._disturbance = 0.0
-        self._falls = 0
+        self._pace = self._credit = self._disturbance = 0.0
 
     def step(self, stop: float, latest: float) -> Point:
         """Take one accepted step toward ``stop``. Returns the equations at its start.
@@ -142,8 +140,8 @@ class Stepper:
         growth = 5.0
         for _ in range(60):
             # Equal steps to the stop avoid a sliver at the end.
-            longest = max(min(self._proposed_step, self.max_step), 1e-200 * (stop - self.t))
-            pieces = math.ceil((stop - self.t) / longest - 0.05) if longest else 1
+            longest = min(self._proposed_step, self.max_step)
+            pieces = float(np.ceil(np.divide(stop - self.t, longest) - 0.05))
             h = (stop - self.t) / max(1, pieces)
             end = stop if pieces <= 1 else self.t + h
             if end == self.t:
@@ -252,9 +250,7 @@ class Stepper:
         assert self._proposed_step is not None
         pace = error ** (1 / 3) / h  # 1 over the step that would just have met the tolerance
         mean = (self._pace + pace) / 2 if self._pace else pace
-        self._falls = self._falls + 1 if pace < self._last_pace else 0
-        self._pace = pace if self._falls >= _TREND else min(max(mean, 0.85 * pace), 1.6 * pace)
-        self._last_pace = pace
+        self._pace = min(max(mean, 0.85 * pace), 1.6 * pace)
         self._credit = min(self._credit + 1 - error, _MOST_CREDIT)
         # A step that was cut short to land on a stop does not hold back the next one.
         self._proposed_step = min(_SAFETY / self._pace, growth * max(h, self._proposed_step))

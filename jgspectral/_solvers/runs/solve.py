@@ -105,10 +105,10 @@ def solve(
         From ``discretize``.
     initial : result, array_like, callable, dict, str, path or None
         The density at ``times[0]``, or at t = 0 if there is only one time: anything that
-        ``system.state`` takes, or a steady state. An earlier Run is continued from its last time.
-        ``"steady"`` is the steady state under the first efforts, and ``"unfished"`` the one
-        without fishing. For a food web, None is ``"steady"``, and a result may be of any web with
-        the same species, on any grid. The path of a saved mizer model gives its stored state.
+        ``system.state`` takes, or a steady or periodic state. An earlier Run is continued from its
+        last time. ``"steady"`` is the steady state under the first efforts, and ``"unfished"`` the
+        one without fishing. For a food web, None is ``"steady"``, and a result may be of any web
+        with the same species, on any grid. The path of a saved mizer model gives its stored state.
     times : array_like
         The increasing times at which the spectrum is returned.
     rtol : float, optional

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._model.forcing import EffortTable
 from ..._model.parameters import AnyModel
+from ..._operator.envelope import FLOOR
 from ..._operator.system import AnySystem, check_system
 from ..._results.periodic import PeriodicState
 from ..._results.run import Run
@@ -171,7 +172,7 @@ def _wave_starts(
             ". Use steady_state. A wave that coexists with it would need a closer guess."
         )
     if math.isfinite(modes.period):
-        shape = modes.shape / (steady + 1e-3 * equations.scale(steady))
+        shape = modes.shape / (steady + FLOOR * equations.scale(steady))
         for amplitude in _SMALL_WAVES:
             yield steady * np.exp(amplitude * shape / np.abs(shape).max()), modes.period
 
