@@ -70,7 +70,7 @@ def errors(model: jg.Model, dx: float) -> np.ndarray:
 
 
 def main(out: Path, quick: bool) -> np.ndarray:
-    ratios, dx = ([math.e], 0.001) if quick else ([math.e, 10, 100, 1e3, 1e4], 1.25e-4)
+    ratios, dx = ([math.e], 0.0025) if quick else ([math.e, 10, 100, 1e3, 1e4], 1.25e-4)
     table = []
     for ratio in ratios:
         coarse, fine = errors(sea(ratio), 2 * dx), errors(sea(ratio), dx)

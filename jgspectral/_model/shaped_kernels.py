@@ -65,7 +65,7 @@ class PowerLawKernel(Kernel):
 
 @dataclass(frozen=True)
 class MixtureKernel(Kernel):
-    """A weighted mean of several ``GaussianKernel``s. It is mizer's ``gaussian_mixture``.
+    """A weighted mean of several Gaussian kernels. It is mizer's ``gaussian_mixture``.
 
     Parameters
     ----------

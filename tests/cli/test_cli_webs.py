@@ -21,8 +21,8 @@ SHORT = "shelf --dx 0.2 --until 1"
 
 @pytest.fixture
 def no_pictures(monkeypatch):
-    monkeypatch.setattr(run_command, "draw_file", lambda *_: None)
-    monkeypatch.setattr("jgspectral._results.base.Result.plot", lambda *_: None)
+    monkeypatch.setattr(run_command, "plot", lambda *_: None)
+    monkeypatch.setattr("jgspectral._results.base.Result.plot", lambda *_, **__: None)
 
 
 def printed(output, species):

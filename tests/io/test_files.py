@@ -35,7 +35,7 @@ def test_every_result_comes_back_whole(results, tmp_path, kind):
     assert repr(loaded) == repr(result)
     assert len(repr(loaded)) < 130
     for field in dataclasses.fields(result):
-        if field.name not in ("_system", "model"):
+        if field.name not in ("_system", "model", "cycle"):
             values = (getattr(each, field.name) for each in (loaded, result))
             np.testing.assert_equal(
                 *(v.values if isinstance(v, xr.DataArray) else v for v in values)

@@ -80,7 +80,9 @@ def test_ctrl_c_during_imports_gives_no_traceback(entry, module, tmp_path):
 def test_every_command_is_listed():
     names = [module.name for module in pkgutil.iter_modules(_cli.__path__)]
     sources = {name: (ROOT / "_cli" / f"{name}.py").read_text("utf-8") for name in names}
-    found = {name.removesuffix("_") for name in names if "\ndef execute(" in sources[name]}
+    found = {
+        name.strip("_").replace("_", "-") for name in names if "\ndef execute(" in sources[name]
+    }
     assert found == set(COMMANDS)
 
 

@@ -51,7 +51,8 @@ def test_a_triangular_jacobian_gives_its_diagonal_and_only_a_verdict(tmp_path):
         (plankton_eaters(jg.GaussianKernel(1e8, 1), 22), 0.03, "jump"),
     ],
 )
-def test_round_off_makes_no_waves(model, dx, equation):
+def test_round_off_makes_no_waves(model, dx, equation, monkeypatch):
+    monkeypatch.setattr("jgspectral._operator.convolution._TRANSFORM_COST", 5.0)  # FFTs are noisy
     with pytest.warns(jg.AccuracyWarning) as caught:
         modes = jg.stability(jg.steady_state(jg.discretize(model, dx, equation=equation)))
     assert modes.verdict_only

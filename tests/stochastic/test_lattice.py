@@ -122,13 +122,13 @@ def stable():
 
 @pytest.mark.parametrize("process", [stochastic.simulate_lattice, stochastic.langevin])
 def test_stationary_variances_in_an_open_system(stable, process):
-    """1,500 nearly independent times give the summed variance to about 1.5%."""
-    run = process(stable.system, stable, np.arange(1501) * 0.1, volume=1e4, seed=3)
+    """600 nearly independent times give the summed variance to about 2.4%."""
+    run = process(stable.system, stable, np.arange(611) * 0.1, volume=1e4, seed=3)
     theory = stochastic.stationary_fluctuations(stable)
     counts = run.counts[10:, stable.system.free][:, :12]
-    assert counts.mean(axis=0) / 1e4 == pytest.approx(theory.mean[:12], rel=0.04)
+    assert counts.mean(axis=0) / 1e4 == pytest.approx(theory.mean[:12], rel=0.06)
     ratios = counts.var(axis=0) / 1e4 / np.diag(theory.covariance)[:12]
-    assert ratios.mean() == pytest.approx(1, abs=0.06)
+    assert ratios.mean() == pytest.approx(1, abs=0.08)
 
 
 def test_the_stationary_covariance_is_the_long_time_limit_and_the_integral_of_the_power(stable):

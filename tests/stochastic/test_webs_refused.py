@@ -8,7 +8,7 @@ import jgspectral as jg
 from jgspectral import reference, stochastic, theory
 
 TOOLS = [getattr(part, name) for part in (stochastic, reference, theory) for name in part.__all__]
-TOOLS.remove(reference.direct_rhs)  # it takes webs
+TOOLS = [each for each in TOOLS if each not in (reference.direct_rhs, reference.mizer_method)]
 
 
 @pytest.fixture(scope="module")

@@ -53,7 +53,7 @@ def threads_at_work(size, threads):
 
 def test_who_gets_threads():
     assert threads_at_work(10**6, 2) == 2
-    assert threads_at_work(10**5, 2) == 1
+    assert threads_at_work(50_000, 2) == 1
     with ThreadPoolExecutor(1) as pool:
         task = lambda model: threads_at_work(10**6, 2)  # noqa: E731
         assert jg.sweep(OCEAN, {"efficiency": [0.1]}, task, executor=pool)["value"].item() == 1
