@@ -70,15 +70,16 @@ def sharing(
     Those join in once they have started, so a short task does not wait for them. Whatever fails in
     another process is done again in this one. ``done`` is called after each item.
     """
-    helpers, pools = worker_count(workers) - 1, []
+    helpers, pools, is_idle = worker_count(workers) - 1, [], False
     try:
         with suppress(TypeError, PicklingError):  # a user's function may not travel: work alone
             pools = [new_pool(1, cloudpickle.dumps(function)) for _ in range(helpers)]
         ready = [pool.submit(_load) for pool in pools]
         yield lambda items: _shared_map(function, items, list(zip(pools, ready, strict=True)), done)
+        is_idle = all(each.done() for each in ready)
     finally:
-        for pool in pools:
-            pool.shutdown(kill_workers=True)
+        for pool in pools:  # one that is killed cannot release its semaphores
+            pool.shutdown(kill_workers=not is_idle)
 
 
 _function: Any = None  # in a worker
