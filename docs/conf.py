@@ -39,7 +39,7 @@ def write_list_of_names() -> None:
 def as_mathml(translator: Any, node: nodes.Element) -> None:
     """Browsers draw MathML themselves, so the site needs no script from elsewhere."""
     formula = convert(node.astext(), display="block")
-    translator.body.append(f'<div style="overflow-x: auto; margin: 1em 0">{formula}</div>')
+    translator.body.append(f'<div style="overflow: auto hidden; padding: 0.6em 0">{formula}</div>')
     raise nodes.SkipNode
 
 
