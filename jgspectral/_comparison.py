@@ -15,7 +15,7 @@ from ._results.run import Run
 from ._results.simulation import Simulation
 from ._results.stability import Stability
 from ._results.steady import SteadyState
-from ._sweep.sweep import main_variable
+from ._sweep.drawing import main_variable
 from ._tools import checks
 from ._tools.errors import InputError
 from ._tools.types import PathLike

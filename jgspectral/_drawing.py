@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_WITH_VARIABLES = (netcdf.SWEEP_KIND, "sensitivity", "forecast", "bifurcation_diagram")
+
 
 def plot(
     result: Result | xr.Dataset | PathLike,
@@ -63,14 +65,9 @@ def plot(
                 return canvas.finish()
         result = load(result)
     kind = result.kind if isinstance(result, Result) else dataset_of(result).attrs["kind"]
-    if variable is not None and kind not in (
-        netcdf.SWEEP_KIND,
-        "sensitivity",
-        "forecast",
-        "bifurcation_diagram",
-    ):
+    if variable is not None and kind not in _WITH_VARIABLES:
         raise InputError(
-            f"variable is for sweeps, sensitivities, forecasts, bifurcation diagrams and "
+            "variable is for sweeps, sensitivities, forecasts, bifurcation diagrams and "
             f"comparisons, and this is a {kind}. Leave it out."
         )
     if isinstance(result, Result):
@@ -78,7 +75,7 @@ def plot(
     if spectrum is not None:
         raise InputError(f"This is a {kind}, which has no spectra. Leave spectrum out.")
     if kind == netcdf.SWEEP_KIND:
-        from ._sweep.sweep import plot_sweep  # slow to import
+        from ._sweep.drawing import plot_sweep  # slow to import
 
         return plot_sweep(result, variable, path, ax=ax, species=species, panel=panel)
     canvas = Canvas(path, ax, None, species, panel)

@@ -58,6 +58,7 @@ def save(result: Result | xr.Dataset, path: PathLike) -> None:
 
 
 def dataset_of(result: Any) -> xr.Dataset:
+    """The Dataset that stands for a result in its file. Any other object is refused."""
     if isinstance(result, Result):
         return result.to_xarray()
     if not hasattr(result, "data_vars") or result.attrs.get("kind") not in (

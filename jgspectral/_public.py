@@ -58,7 +58,8 @@ from ._solvers.waves.periodic_state import periodic_state
 from ._survey.fit import fit_exponent
 from ._survey.groups import fit_groups
 from ._survey.reader import read_spectrum
-from ._sweep.sweep import plot_sweep, sweep
+from ._sweep.drawing import plot_sweep
+from ._sweep.sweep import sweep
 from ._tools.errors import AccuracyWarning, InputError, SolverError
 from ._version import __version__
 from ._web.budget import WebBudget

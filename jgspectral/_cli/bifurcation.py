@@ -4,7 +4,7 @@ import argparse
 import math
 
 from .._solvers.stability.bifurcation import find_bifurcation
-from . import common
+from . import common, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
-    path = common.output_path(arguments.out, f"{scenario.name}-bifurcation")
+    path = output.output_path(arguments.out, f"{scenario.name}-bifurcation")
     parameter = common.parameter_path(scenario, arguments.parameter)
     common.check_constant(scenario, parameter)
     between = arguments.lower, arguments.upper
@@ -34,4 +34,4 @@ def execute(arguments: argparse.Namespace) -> None:
         print(f"The steady state stays stable, but {found._event()} {place}.")
     if math.isfinite(found.period):
         print(f"The waves that set in there have the period {found.period:.4g}.")
-    common.save_and_draw(found, path)
+    output.save_and_draw(found, path)

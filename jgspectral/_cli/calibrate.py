@@ -15,7 +15,7 @@ from .._scenario.changes import without_quotes
 from .._solvers.fisheries.calibration import calibrate
 from .._solvers.steady.steady_state import constant, steady_state
 from .._tools.errors import InputError
-from . import common, summary, tables
+from . import common, output, summary, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,8 +45,7 @@ def execute(arguments: argparse.Namespace) -> None:
     path = check_writable(arguments.out or Path(f"{scenario.name}-calibrated.toml"))
     if path.suffix.lower() != ".toml":
         raise InputError(f"--out names the scenario to write, got {path}. End the name in .toml.")
-    if path.exists() and Path(arguments.scenario).exists() and path.samefile(arguments.scenario):
-        raise InputError(f"--out would replace {path}, which is being read. Give another name.")
+    output.protect_source(arguments.scenario, path)
     if (at := common.time_of(arguments)) is None:
         common.check_constant(scenario)
     species = dict.fromkeys(scenario.model._species_names)
@@ -62,7 +61,7 @@ def execute(arguments: argparse.Namespace) -> None:
         **scenario.grid,
     )
     write_scenario(web, path, like=scenario)
-    with common.already_saved(path):
+    with output.already_saved(path):
         found = steady_state(discretize(constant(web, at), **scenario.grid)).indicators(
             arguments.above
         )

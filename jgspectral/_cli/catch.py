@@ -1,4 +1,4 @@
-"""The catch in each year."""
+"""Give the catch in each year."""
 
 import argparse
 import math
@@ -6,11 +6,12 @@ import math
 import numpy as np
 
 from .._discretize import discretize
+from .._io import netcdf
 from .._load import load
 from .._results.run import Run
 from .._solvers.runs.solve import solve
 from .._tools.errors import InputError
-from . import common, tables
+from . import common, output, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,14 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    if arguments.scenario.lower().endswith((".nc", ".nc4")):
+    if arguments.scenario.lower().endswith(netcdf.SUFFIXES):
         tables.check_csv(arguments.csv)
-        path = common.derived_path(arguments.out, arguments.scenario, "catch")
+        path = output.derived_path(arguments.out, arguments.scenario, "catch")
         if not isinstance(run := load(arguments.scenario), Run):
             raise InputError(f"{arguments.scenario} is not a run. Give a run or a scenario.")
     else:
         scenario = common.scenario_of(arguments)
-        path = common.output_path(arguments.out, f"{scenario.name}-catch")
+        path = output.output_path(arguments.out, f"{scenario.name}-catch")
         system = discretize(scenario.model, **scenario.grid)
         initial, times = common.start_of(scenario, system)
         years = np.unique([times[0], *range(math.ceil(times[0]), math.floor(times[-1]) + 1)])
@@ -34,5 +35,5 @@ def execute(arguments: argparse.Namespace) -> None:
     found = run.annual_catch()
     print(f"Catch in {found['catch'].attrs['units']}:")
     tables.print_table(found["catch"].to_dataset("species"))
-    common.save_and_draw(found, path)
+    output.save_and_draw(found, path)
     tables.save_csv(found["catch_by_gear"].rename("catch"), arguments.csv)

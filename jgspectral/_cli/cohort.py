@@ -6,13 +6,13 @@ from .._discretize import discretize
 from .._scenario import STEP_KEYS, Scenario
 from .._solvers.cohorts.track import track_cohort
 from .._tools.errors import InputError
-from . import common, tables
+from . import common, output, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_scenario(parser, *common.GRID_FLAGS, "--rtol", *common.TIME_FLAGS)
     tables.add_csv(parser, "mean mass, its standard deviation and survival")
-    parser.add_argument("--species", help="of a food web, whose cohort it is")
+    parser.add_argument("--species", help="the species to follow, in a food web")
     members = parser.add_mutually_exclusive_group()
     members.add_argument(
         "--cohort",
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = _scenario(arguments)
-    path = common.output_path(arguments.out, f"{scenario.name}-cohort")
+    path = output.output_path(arguments.out, f"{scenario.name}-cohort")
     system = discretize(scenario.model, **scenario.grid)
     species = system._equations.size_range(arguments.species).name
     tagged = None if arguments.newborn else arguments.cohort or scenario.options.get("cohort")
@@ -56,7 +56,7 @@ def execute(arguments: argparse.Namespace) -> None:
         f"has gone from {cohort.mean_mass[0]:.4g} to {cohort.mean_mass[-1]:.4g}, with a standard "
         f"deviation of {cohort.mass_variance[-1] ** 0.5:.4g}."
     )
-    common.save_and_draw(cohort, path)
+    output.save_and_draw(cohort, path)
     tables.save_csv(series, arguments.csv)
 
 

@@ -1,37 +1,31 @@
-"""The arguments and the output that commands share."""
+"""The arguments that commands share, and the scenario that they describe."""
 
 import argparse
 import dataclasses
 import re
 import shlex
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._drawing import plot
-from .._io.files import check_writable
 from .._io.toml import check_limits
-from .._load import save
 from .._model.component import to_table
 from .._model.measured import MeasuredSpectrum
 from .._scenario import BUILT_IN, Scenario, read_scenario
 from .._scenario.changes import without_quotes
 from .._solvers.steady.steady_state import constant
 from .._tools import checks
-from .._tools.errors import InputError, Interrupted, SolverError
-from .._tools.interrupts import is_interrupt
-from . import tables
+from .._tools.errors import InputError
+from . import output, tables
 
 # Each flag sets the scenario key beside it.
 _FLAGS: dict[str, tuple[str, Any, str]] = {
     "--dx": ("dx", float, "cell width in log mass"),
     "--equation": ("equation", str, "jump, mvf or diffusion"),
     "--scheme": ("scheme", str, "panel, pivot or bracket"),
-    "--threads": ("threads", int, "the most to use on a fine grid (default: one a core)"),
+    "--threads": ("threads", int, "threads on a fine grid (default: one for each core)"),
     "--rtol": ("rtol", float, "relative error allowed in a time step"),
     "--until": ("times.stop", float, "last time"),
     "--every": ("times.step", float, "time between snapshots"),
@@ -44,6 +38,7 @@ GRID_FLAGS = ("--dx", "--equation", "--scheme", "--threads")
 TIME_FLAGS = ("--until", "--every", "--bin-width")
 RANDOM_FLAGS = ("--volume", "--replicates", "--seed")
 OUT_HELP = "NetCDF file to write; a PNG goes beside it"
+WORKERS_HELP = "number of local processes (default: one for each core)"
 _PATHS_WITH_NAMES = ("species.", "gears.", "interaction.", "effort.", "resources.", "temperature.")
 
 
@@ -53,6 +48,7 @@ def add_scenario(
     out: str = OUT_HELP,
     also: str = "",
 ) -> None:
+    """Add the scenario, these ``flags`` and the common ones. ``also`` names other sources."""
     parser.add_argument(
         "scenario", help=f"{also}a TOML file, a saved mizer model, or one of: {', '.join(BUILT_IN)}"
     )
@@ -81,7 +77,7 @@ def add_scenario(
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--workers", type=int, help="number of processes (default: one a core)")
+    parser.add_argument("--workers", type=int, help=WORKERS_HELP)
 
 
 def pair(flag: str, text: str, has_names: bool = False) -> tuple[str, str]:
@@ -154,6 +150,7 @@ def time_of(arguments: argparse.Namespace) -> Any:
 def scenario_of(
     arguments: argparse.Namespace, more: dict[str, Any] | None = None, keep_history: bool = False
 ) -> Scenario:
+    """Read the scenario with the flags' changes and ``more``. ``keep_history`` ignores --at."""
     scenario = read_scenario(arguments.scenario, _changes(arguments) | (more or {}))
     if arguments.at is not None and not keep_history:
         scenario = dataclasses.replace(scenario, model=constant(scenario.model, time_of(arguments)))
@@ -166,14 +163,8 @@ def scenario_of(
     tables.check_csv(csv := getattr(arguments, "csv", None))
     scenario._protect("--csv", csv)
     if arguments.out:
-        protect_inputs(scenario, arguments.out)
+        output.protect_inputs(scenario, arguments.out)
     return scenario
-
-
-def protect_inputs(scenario: Scenario, path: Path) -> None:
-    scenario._protect("The result", path)
-    if path.name:
-        scenario._protect("The picture", path.with_suffix(".png"))
 
 
 def start_of(scenario: Scenario, system: Any = None) -> tuple[Any, Any]:
@@ -184,7 +175,7 @@ def start_of(scenario: Scenario, system: Any = None) -> tuple[Any, Any]:
 
 
 def check_constant(scenario: Scenario, varied: str = "") -> None:
-    """A steady state needs constant efforts. Say how to get them on the command line."""
+    """Refuse inputs that vary in time, except the path ``varied``, and name the flags that help."""
     for path, forcing in scenario.model._varying.items():
         if path != varied:
             first, last = getattr(forcing, "times", (0,))[0], getattr(forcing, "times", (1,))[-1]
@@ -206,53 +197,3 @@ def required(scenario: Scenario, key: str) -> Any:
 
 def options_of(scenario: Scenario, keys: tuple[str, ...]) -> dict[str, Any]:
     return {key: scenario.options[key] for key in keys if key in scenario.options}
-
-
-def output_path(given: Path | None, default: str) -> Path:
-    """The NetCDF file to write, checked before the work begins."""
-    path = check_writable(given or Path(f"{default}.nc"))
-    if path.suffix.lower() not in (".nc", ".nc4"):  # so it is not the scenario or the picture
-        raise InputError(f"--out names the NetCDF file, got {path}. End the name in .nc.")
-    check_writable(path.with_suffix(".png"))
-    return path
-
-
-def derived_path(given: Path | None, source: str | Path, ending: str) -> Path:
-    """The same for a result that is computed from the file ``source``."""
-    path = output_path(given, f"{Path(source).stem}-{ending}")
-    if path.exists() and Path(source).exists() and path.samefile(source):
-        raise InputError(f"--out would replace {path}, which is being read. Give another name.")
-    return path
-
-
-def save_and_draw(result: Any, path: Path) -> None:
-    save(result, path)
-    with already_saved(path):
-        plot(result, path.with_suffix(".png"))
-    report_files(path)
-
-
-@contextmanager
-def already_saved(path: Path) -> Iterator[None]:
-    """Tell the user that a fault in the summary or the picture has not cost the result."""
-    try:
-        yield
-    except (KeyboardInterrupt, Exception) as error:
-        raise with_advice(error, f"The result itself is complete, in {path}.") from None
-
-
-def with_advice(error: BaseException, advice: str) -> BaseException:
-    """The error to raise in place of this one, which also says what has become of the result."""
-    if is_interrupt(error):
-        return Interrupted(advice)
-    if isinstance(error, InputError):
-        return InputError(f"{error} {advice}")
-    if isinstance(error, SolverError | OSError | MemoryError):
-        cause = "Out of memory." if isinstance(error, MemoryError) else error
-        return SolverError(f"{cause} {advice}")
-    error.add_note(advice)
-    return error
-
-
-def report_files(path: Path) -> None:
-    print(f"Wrote {path} and {path.with_suffix('.png')}")

@@ -1,4 +1,4 @@
-"""Who eats whom in a scenario's steady state."""
+"""Show who eats whom in a scenario's steady state."""
 
 import argparse
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from .._discretize import discretize
 from .._solvers.diet import diet
 from .._solvers.steady.steady_state import steady_state
-from . import common, tables
+from . import common, output, tables
 
 _MOST_NAMED = 4
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
-    path = common.output_path(arguments.out, f"{scenario.name}-diet")
+    path = output.output_path(arguments.out, f"{scenario.name}-diet")
     common.check_constant(scenario)
     steady = steady_state(discretize(scenario.model, **scenario.grid))
     found = diet(steady, bin_width=scenario.options.get("bin_width"))
@@ -32,7 +32,7 @@ def execute(arguments: argparse.Namespace) -> None:
         sources = found.eaten.groupby(held.copy(data=["held" if h else "free" for h in held])).sum()
         print(f"  eats     {_largest_shares(sources)} prey")
         print(f"  dies of  {_largest_shares(found.killed)}")
-    common.save_and_draw(found, path)
+    output.save_and_draw(found, path)
     tables.save_csv(found.eaten.to_dataset().assign_attrs(found.to_xarray().attrs), arguments.csv)
 
 

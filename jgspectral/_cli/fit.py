@@ -9,7 +9,7 @@ from .._results.group_fits import GroupFits
 from .._survey.fit import fit_exponent
 from .._survey.groups import fit_groups
 from .._survey.reader import read_spectrum
-from . import common, tables
+from . import common, output, tables
 
 
 def _number_or_name(text: str) -> float | str:
@@ -54,7 +54,7 @@ _READING: dict[str, tuple[str, dict[str, Any]]] = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="bins, masses or lengths, as text or .xlsx")
-    parser.add_argument("--out", type=Path, help="NetCDF file to write; a PNG goes beside it")
+    parser.add_argument("--out", type=Path, help=common.OUT_HELP)
     tables.add_csv(parser, "the exponent, its interval and the goodness of fit")
     for name, (text, details) in _READING.items():
         parser.add_argument(f"--{name.replace('_', '-')}", help=text, **details)
@@ -71,12 +71,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--max-mass", type=float, help="fit only below this mass")
     parser.add_argument(
-        "--confidence", type=float, default=0.95, help="of the interval (default 0.95)"
+        "--confidence", type=float, default=0.95, help="level of the interval (default 0.95)"
     )
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    path = common.output_path(arguments.out, f"{arguments.file.stem}-fit")
+    path = output.output_path(arguments.out, f"{arguments.file.stem}-fit")
     tables.check_csv(arguments.csv, arguments.file)
     where: dict[str, list[str]] = {}
     for column, value in (common.pair("--where", text) for text in arguments.where):
@@ -94,7 +94,7 @@ def execute(arguments: argparse.Namespace) -> None:
         result = fit_groups(arguments.file, arguments.by, **limits, **reading)
         print(*result.settings["notes"], sep="\n")
         _print_groups(result)
-    common.save_and_draw(result, path)
+    output.save_and_draw(result, path)
     tables.save_csv(result, arguments.csv)
 
 

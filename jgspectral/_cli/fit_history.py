@@ -8,7 +8,7 @@ from .._io.files import check_writable
 from .._scenario import Scenario, write_scenario
 from .._solvers.fitting.fit_history import fit_history
 from .._tools.errors import InputError, SolverError
-from . import common, tables
+from . import common, output, tables
 
 _PASSED_ON = "quantity cv above guess max_iterations workers sheet decimal delimiter encoding"
 
@@ -24,18 +24,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bound", **pairs, metavar="PATH=LOWER:UPPER", help="the range of a parameter")
     add("--prior", **pairs, metavar="PATH=[MEDIAN:]CV", help="a log-normal prior")
     add("--quantity", help="what a table without that column holds (a wide one: catch)")
-    add("--cv", type=float, help="that of observations without one (default: estimated)")
+    add("--cv", type=float, help="CV of observations that give none (default: estimated)")
     add("--above", type=float, metavar="MASS", help="biomass and index count only from this mass")
     add("--guess", type=Path, metavar="FILE", help="an earlier fit to go on from")
-    add("--max-iterations", type=int, default=50, help="(default 50)")
+    add("--max-iterations", type=int, default=50, help="the most iterations to take (default 50)")
     for name in ("sheet", "decimal", "delimiter", "encoding"):
-        add(f"--{name}", help="of the table, where it is in doubt")
+        add(f"--{name}", help=f"{name} of the table, where it is in doubt")
     common.add_workers(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
-    path = common.output_path(arguments.out, f"{scenario.name}-fitted")
+    path = output.output_path(arguments.out, f"{scenario.name}-fitted")
     written = check_writable(path.with_suffix(".toml"))
     if (
         written.exists()
@@ -58,7 +58,7 @@ def execute(arguments: argparse.Namespace) -> None:
     )
     print(fit)
     tables.print_table(fit.estimates[["value", "lower", "upper", "given", "determined"]])
-    common.save_and_draw(fit, path)
+    output.save_and_draw(fit, path)
     tables.save_csv(fit, arguments.csv)
     tables.save_csv(fit.residuals, arguments.residuals)
     if not fit.converged:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._solvers.fitting.forecast import forecast
 from .._tools.errors import InputError
-from . import common, tables
+from . import common, output, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    path = common.derived_path(arguments.out, arguments.fit, "forecast")
+    path = output.derived_path(arguments.out, arguments.fit, "forecast")
     tables.check_csv(arguments.csv)
     scenarios: dict[str, Any] = {}
     for name, *texts in arguments.scenario or ():
@@ -41,5 +41,5 @@ def execute(arguments: argparse.Namespace) -> None:
     found = forecast(arguments.fit, arguments.until, scenarios or None, **options)
     print(f"Spawning biomass at t = {float(found['t'][-1]):g}, with its 95% band:")
     tables.print_table(found["spawning_biomass"].isel(t=-1, drop=True).to_dataset("estimate"))
-    common.save_and_draw(found, path)
+    output.save_and_draw(found, path)
     tables.save_csv(found, arguments.csv)

@@ -22,7 +22,7 @@ COMMANDS = {
     "plot": "Draw a saved result, or compare several.",
     "init": "Print an annotated scenario to edit.",
 }
-"""Each command is a module here with ``add_arguments`` and ``execute``, as ``yield_``."""
+"""Each has a module of its name, with ``add_arguments`` and ``execute``. yield's is ``yield_``."""
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -20,7 +20,7 @@ from .._solvers.runs.solve import Integration
 from .._tools import checks
 from .._tools.errors import InputError, collecting_warnings
 from .._tools.interrupts import is_interrupt
-from . import common, summary, tables
+from . import common, output, summary, tables
 from .restart import continuation
 
 _LARGEST_UNASKED = 2e8  # bytes of snapshots, beyond which they are binned by default
@@ -44,8 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
     name = f"{arguments.restart.stem}-continued" if arguments.restart else scenario.name
-    path = common.output_path(arguments.out, name)
-    common.protect_inputs(scenario, path)
+    path = output.output_path(arguments.out, name)
+    output.protect_inputs(scenario, path)
     system = discretize(scenario.model, **scenario.grid)
     if arguments.restart:
         times = common.required(scenario, "times")
@@ -80,7 +80,7 @@ def execute(arguments: argparse.Namespace) -> None:
     last = _stream(
         _with_indicators(integration, sizes, rows) if arguments.csv else integration, path
     )
-    with common.already_saved(path):
+    with output.already_saved(path):
         _summarise(integration, last, path, sizes)
         if rows:
             import xarray as xr
@@ -89,7 +89,7 @@ def execute(arguments: argparse.Namespace) -> None:
         plot(path, path.with_suffix(".png"))
         if arguments.check:
             summary.print_grid_error(integration.on_cells(last), initial, sizes)
-    common.report_files(path)
+    output.report_files(path)
 
 
 def _with_indicators(
@@ -115,7 +115,7 @@ def _stream(snapshots: Iterable[Run], path: Path) -> Run:
     except (KeyboardInterrupt, Exception) as error:
         written = file.close("interrupted" if is_interrupt(error) else "failed")
         kept = f"The {file.count} snapshots reached are kept in {written}; see --restart."
-        raise common.with_advice(error, kept if written else "Nothing was written.") from None
+        raise output.with_advice(error, kept if written else "Nothing was written.") from None
     return last
 
 
@@ -142,11 +142,9 @@ def _summarise(integration: Integration, last: Run, path: Path, sizes: dict[str,
     )
     if _output_size(integration) < _LARGEST_UNASKED:
         with contextlib.suppress(InputError):  # most runs are too short to tell
-            _print_waves(
-                waves := Run.from_xarray(read_dataset(path)).waves(
-                    sizes.get("lower"), sizes.get("upper")
-                )
-            )
+            run = Run.from_xarray(read_dataset(path))
+            waves = run.waves(sizes.get("lower"), sizes.get("upper"))
+            _print_waves(waves)
             if waves.steady and integration.origin:
                 print(
                     "An unstable state is left only slowly: `jgspectral steady` tells if it is one."

@@ -1,11 +1,11 @@
-"""The elasticities of a scenario's steady state."""
+"""Find the elasticities of a scenario's steady state."""
 
 import argparse
 
 from .._discretize import discretize
 from .._solvers.steady.sensitivity import sensitivity
 from .._solvers.steady.steady_state import steady_state
-from . import common, tables
+from . import common, output, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
-    path = common.output_path(arguments.out, f"{scenario.name}-sensitivity")
+    path = output.output_path(arguments.out, f"{scenario.name}-sensitivity")
     common.check_constant(scenario)
     found = sensitivity(
         steady_state(discretize(scenario.model, **scenario.grid)),
@@ -33,5 +33,5 @@ def execute(arguments: argparse.Namespace) -> None:
     print("Amplification in biomass:" if arguments.frequency else "Elasticity of biomass:")
     shown = (abs(shown) if arguments.frequency else shown).round(4)
     tables.print_table(shown.to_dataset("species") if "species" in shown.dims else shown)
-    common.save_and_draw(found, path)
+    output.save_and_draw(found, path)
     tables.save_csv(found, arguments.csv)

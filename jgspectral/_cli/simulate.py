@@ -12,7 +12,7 @@ from .._tools.errors import InputError, collecting_warnings
 from ..stochastic import ensemble, simulate, with_expected
 from ..stochastic._ensemble import system_for_bins
 from ..stochastic._individuals import BIN_WIDTH
-from . import common, summary, tables
+from . import common, output, summary, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def execute(arguments: argparse.Namespace) -> None:
             f"{arguments.scenario} is a food web, and individuals can be simulated only for a "
             "Model, with its single community. Use `jgspectral run` for a web."
         )
-    path = common.output_path(arguments.out, f"{scenario.name}-simulation")
+    path = output.output_path(arguments.out, f"{scenario.name}-simulation")
     initial, times = common.start_of(scenario)
     options = common.options_of(scenario, (*RANDOM_KEYS, "cohort"))
     options.setdefault("replicates", 1)
@@ -45,11 +45,11 @@ def execute(arguments: argparse.Namespace) -> None:
     except (KeyboardInterrupt, Exception) as error:
         partial = runs or getattr(error, "partial", None)
         if partial is None:
-            raise common.with_advice(error, "Nothing was written.") from None
+            raise output.with_advice(error, "Nothing was written.") from None
         partial.save(kept := name_for_partial(path))
-        raise common.with_advice(error, f"What was finished is kept in {kept}: {partial}") from None
+        raise output.with_advice(error, f"What was finished is kept in {kept}: {partial}") from None
     runs.save(path)
-    with common.already_saved(path):
+    with output.already_saved(path):
         print(
             f"{len(runs.counts)} realisations in a volume of {runs.volume:.6g}, "
             f"seed {runs.seed}: {np.sum(np.asarray(runs.events)):,} events."
@@ -60,4 +60,4 @@ def execute(arguments: argparse.Namespace) -> None:
         fished = scenario.model.fishing
         summary.print_indicators(mean, f"Mean at t = {times[-1]:g}", fished is not None)
         runs.plot(path.with_suffix(".png"))
-    common.report_files(path)
+    output.report_files(path)

@@ -9,7 +9,7 @@ from .._results.stability import Stability
 from .._solvers.stability.leading_modes import stability
 from .._solvers.steady.steady_state import steady_state
 from .._tools.errors import SolverError
-from . import common, summary, tables
+from . import common, output, summary, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
-    path = common.output_path(arguments.out, f"{scenario.name}-steady")
+    path = output.output_path(arguments.out, f"{scenario.name}-steady")
     common.check_constant(scenario)
     steady = steady_state(discretize(scenario.model, **scenario.grid))
     print(steady.system)
@@ -45,7 +45,7 @@ def execute(arguments: argparse.Namespace) -> None:
         raise SolverError(f"{error} The steady state itself is kept in {kept}.") from None
     print(_eigenvalue(modes))
     print(_verdict(modes))
-    common.save_and_draw(modes, path)
+    output.save_and_draw(modes, path)
 
 
 def _eigenvalue(modes: Stability) -> str:

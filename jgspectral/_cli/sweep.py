@@ -6,10 +6,11 @@ import sys
 from typing import Any
 
 from .._scenario import RANDOM_KEYS
-from .._sweep.sweep import plot_sweep, sweep
+from .._sweep.drawing import plot_sweep
+from .._sweep.sweep import sweep
 from .._sweep.tasks import TASKS
 from .._tools.errors import InputError, SolverError
-from . import common, tables
+from . import common, output, tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--variable", help="what to draw, if not the task's main result")
     tables.add_csv(parser, "the results")
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, help="local processes (default: one for each core)")
+    where.add_argument("--workers", type=int, help=common.WORKERS_HELP)
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def execute(arguments: argparse.Namespace) -> None:
     scenario = common.scenario_of(arguments)
-    path = common.output_path(arguments.out, f"{scenario.name}-sweep")
+    path = output.output_path(arguments.out, f"{scenario.name}-sweep")
     pairs = [common.pair("--vary", text, has_names=True) for text in arguments.vary]
     parameters = {
         common.parameter_path(scenario, k): common.values_in(k, text) for k, text in pairs
@@ -57,7 +58,7 @@ def execute(arguments: argparse.Namespace) -> None:
     for name, marked in (("failed", failed), ("gave a warning", ~failed & (messages != ""))):
         if marked.any():
             print(f"{marked.sum():,} {name}, the first: {messages[marked][0]}", file=sys.stderr)
-    with common.already_saved(path):
+    with output.already_saved(path):
         _print_points(dataset)
         tables.save_csv(dataset, arguments.csv)
     try:
@@ -65,11 +66,11 @@ def execute(arguments: argparse.Namespace) -> None:
     except InputError as error:
         print(f"Wrote {path}, but no figure: {error}")
     else:
-        common.report_files(path)
+        output.report_files(path)
 
 
 def _print_points(dataset: Any) -> None:
-    """One line for each point. Simulations are summed up by their mean at the last time."""
+    """One line for each point. For simulations it has the mean at the last time."""
     numbers = dataset.drop_vars(["status", "message"])
     if "replicate" in numbers.dims:
         print(f"Means over the replicates at t = {float(numbers['t'][-1]):g}:")

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 3
+SUFFIXES = (".nc", ".nc4")
 SWEEP_KIND = "sweep"
 TABLE_KINDS = (
     "sensitivity",
@@ -38,6 +39,7 @@ TABLE_KINDS = (
     "stability_boundary",
 )
 """The other kinds of result that are plain Datasets."""
+# The kinds whose coordinates are named by the paths of parameters.
 _WITH_PARAMETERS = (SWEEP_KIND, "bifurcation_diagram", "stability_boundary")
 
 LOCK = held_across_forks(threading.RLock())

@@ -15,11 +15,6 @@ _MARKS = (
 )
 
 
-def read_text(path: PathLike, *, limit: int, encoding: str | None = None) -> str:
-    """The text of a file of at most ``limit`` bytes."""
-    return decode(read_bytes(path, limit=limit), path, encoding)
-
-
 def read_bytes(path: PathLike, *, limit: int) -> bytes:
     try:
         with Path(path).open("rb") as file:

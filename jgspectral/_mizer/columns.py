@@ -6,7 +6,8 @@ from collections.abc import Collection
 
 from .._io.cells import is_blank, is_number_like
 from .._io.table import Table
-from .._tools.errors import warn
+from .._tools import checks
+from .._tools.errors import InputError, warn
 
 SIZES = ("inf", "repro_max", "max")  # in the order in which they stand for the asymptotic mass
 _ALL_SIZES = [f"{measure}_{size}" for measure in "wl" for size in (*SIZES, "min", "mat", "mat25")]
@@ -60,6 +61,16 @@ _EXTENSIONS = {
     "seasonal spawning": "(spawning|vonmises)_(mu|kappa|r0)",
     "other rules of mortality": "z0pre|z0exp|mu_mat",
 }
+
+
+def check_function(column: str, name: str, known: Collection[str]) -> str:
+    """Check the name of a kernel or of a selectivity function, which in R may be the user's own."""
+    if name not in known:
+        hint = checks.suggestion(name, known)
+        raise InputError(
+            f"{column} {name!r} is not known. {hint} If it is your own: {SAVE_THE_OBJECT}"
+        )
+    return name
 
 
 def near_miss(name: str, wanted: Collection[str]) -> str | None:

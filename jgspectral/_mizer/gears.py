@@ -10,8 +10,8 @@ from .._io.cells import normalized
 from .._model.gear import Selectivity
 from .._model.species import Species
 from .._tools import checks
-from .._tools.errors import InputError, warn
-from .columns import CURVE_NUMBERS, GEAR_NUMBERS, SAVE_THE_OBJECT
+from .._tools.errors import warn
+from .columns import CURVE_NUMBERS, GEAR_NUMBERS, check_function
 from .rows import Row
 
 _SHARED_GEAR = "knife_edge_gear"  # mizer's name for it
@@ -58,7 +58,7 @@ def gears_from(rows: list[Row], species: Mapping[str, Species]) -> dict[str, dic
 
 
 def selectivity_from(row: Row, species: Species) -> Selectivity:
-    kind = row.get("sel_func", "knife_edge", _kind)
+    kind = row.get("sel_func", "knife_edge", check_function, _FUNCTIONS)
     reason = f"the sel_func {kind!r}"
     if row.cells.get("knife_edge_size" if kind == "knife_edge" else kind) == math.inf:
         return Selectivity(OUT_OF_REACH)
@@ -78,15 +78,6 @@ def selectivity_from(row: Row, species: Species) -> Selectivity:
     quarter, half, *upper = (length for _, length in lengths)
     falling = dict(zip(("upper_size", "upper_size_25"), upper, strict=False))
     return Selectivity(half, quarter, **falling, measure="length")
-
-
-def _kind(name: str, value: str) -> str:
-    if value not in _FUNCTIONS:
-        hint = checks.suggestion(value, _FUNCTIONS)
-        raise InputError(
-            f"{name} {value!r} is not known. {hint} If it is your own: {SAVE_THE_OBJECT}"
-        )
-    return value
 
 
 def with_observed_yield(species: Species, pairs: list[Row]) -> Species:

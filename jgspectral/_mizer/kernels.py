@@ -9,18 +9,19 @@ from .._model.kernels import BoxKernel, GaussianKernel, Kernel, TruncatedGaussia
 from .._model.shaped_kernels import MixtureKernel, PowerLawKernel
 from .._tools import checks
 from .._tools.checks import non_negative, positive
-from .._tools.errors import InputError, warn
-from .columns import SAVE_THE_OBJECT
+from .._tools.errors import warn
+from .columns import SAVE_THE_OBJECT, check_function
 from .rows import Row
 
 _KERNELS = ("lognormal", "truncated_lognormal", "box", "power_law", "gaussian_mixture")
+_POWER_LAW = ("exp", "l_l", "l_r")  # the columns kernel_exp, kernel_l_l and kernel_l_r
 _RATIO = "It is predator mass over prey mass: for prey of 1% of the predator, write 100."
 _WIDEST_RATIO = 40  # in log mass: about the extent of mizer's grid, on which it finds its defaults
 
 
 def kernel_from(row: Row) -> tuple[Kernel, float]:
     """The kernel s, and the factor from s to mizer's kernel."""
-    kind = row.get("pred_kernel_type", "lognormal", _kind)
+    kind = row.get("pred_kernel_type", "lognormal", check_function, _KERNELS)
     if kind == "box":
         low = max(1.0, row.need("ppmr_min", "a box kernel", non_negative))  # prey are smaller
         if (high := row.need("ppmr_max", "a box kernel")) <= 1:
@@ -45,9 +46,6 @@ def kernel_from(row: Row) -> tuple[Kernel, float]:
     return shape(beta, sigma), sigma * math.sqrt(2 * math.pi)
 
 
-_POWER_LAW = ("exp", "l_l", "l_r")
-
-
 def _mixture(row: Row) -> tuple[Kernel, float]:
     """mizer scales the Gaussians so that their heights add up to 1."""
     if not all(f"kernel_{name}" in row for name in ("p", "mean", "sd")):
@@ -69,12 +67,3 @@ def tilted_area(kernel: Kernel, tilt: float) -> float:
             inside -= float(ndtr(shift - 3))
         return kernel.mass_ratio**tilt * math.exp(shift**2 / 2) * inside
     return float(kernel.node_weights(1.0, _WIDEST_RATIO, tilt).sum())
-
-
-def _kind(name: str, value: str) -> str:
-    if value not in _KERNELS:
-        hint = checks.suggestion(value, _KERNELS)
-        raise InputError(
-            f"{name} {value!r} is not known. {hint} If it is your own: {SAVE_THE_OBJECT}"
-        )
-    return value

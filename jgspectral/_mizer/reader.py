@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 _SIZE_COLUMNS = [f"{measure}_{size}" for measure in "wl" for size in columns.SIZES]
 _OF_SPECIES = (*columns.SPECIES_TEXT, *columns.SPECIES_NUMBERS)
 _KNOWN = {*_OF_SPECIES, *columns.OF_GEARS}
+# mizer's words for ours, to translate the errors of FoodWeb.
 _MIZER_TERMS = {ours: name for name, ours in (OF_SPECIES | OF_PLANKTON).items() if "_" in ours} | {
     "asymptotic_mass": "w_inf",
     "its kernel and": "its beta and sigma (or ppmr_min and ppmr_max) and its",

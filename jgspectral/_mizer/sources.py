@@ -10,7 +10,7 @@ from .._io.table import Table, only_table
 from .._io.table_reader import read_tables
 from .._tools import checks
 
-_TABLES = ("species", "interaction", "gears", "effort")
+TABLES = ("species", "interaction", "gears", "effort")
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class TableReader:
 
     def __post_init__(self) -> None:
         for role in self.sheet if isinstance(self.sheet, Mapping) else ():
-            checks.one_of("table in sheet", role, _TABLES)
+            checks.one_of("table in sheet", role, TABLES)
 
     def __call__(
         self,

@@ -18,8 +18,9 @@ from .by_name import ByName
 from .mizer_names import mizer_name_hint
 
 _TYPES: dict[str, type["Component"]] = {}
-# The roles whose parts have a name of their own, and those in which a user's class is code.
+# The roles whose parts have a name of their own, with the word for each in messages.
 _NAMED = {"species": "Species", "gears": "Gear", "resources": "Resource"}
+# The roles in which a user's class is code, so that a file keeps only its name.
 _BEHAVIOURS = {"recruitment", "process"}
 
 

@@ -150,7 +150,7 @@ def selected(name: str, curve: Any, x: Array, dx: float, length_weight: Any) -> 
 
 
 def selected_at(name: str, curve: Any, mass: Array, length_weight: Any) -> Array:
-    """The same at points. A knife edge catches those of just its size."""
+    """A gear's curve for one species at these masses. A knife edge includes its own size."""
     return selected(name, curve, np.log(mass) + 1e-12, 1e-13, length_weight)
 
 

@@ -409,8 +409,8 @@ class CustomKernel(Kernel):
     def _with(self, changes: Mapping[str, Any]) -> Self:
         if self.expression is None:
             return super()._with(changes)
-        now = {"expression": self.expression, "parameters": self.parameters or {}}
-        return super()._with(self._as_fields({**now, **changes}))
+        current = {"expression": self.expression, "parameters": self.parameters or {}}
+        return super()._with(self._as_fields({**current, **changes}))
 
     @functools.cached_property
     def _outline(self) -> Outline:

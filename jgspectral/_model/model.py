@@ -31,8 +31,8 @@ class Model(AnyModel):
 
     Parameters
     ----------
-    kernel : GaussianKernel, BoxKernel, DeltaKernel or CustomKernel
-        The feeding preference s.
+    kernel : Kernel
+        The feeding preference s, such as a ``GaussianKernel`` or a ``CustomKernel``.
     efficiency : float
         K, in (0, 1].
     search_volume, search_exponent : float

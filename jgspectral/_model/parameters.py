@@ -56,10 +56,8 @@ class AnyModel(Component):
         stop = start if until is None else checks.interval("time and until", [start, until])[1]
         changes: dict[str, Any] = {}
         for path, forcing in self._varying.items():
-            given, (times, weights) = (
-                parameter(self, path),
-                mean_weights(path, forcing, start, stop),
-            )
+            given = parameter(self, path)
+            times, weights = mean_weights(path, forcing, start, stop)
             if isinstance(given, MassTable):
                 changes[path] = given._mean(times, weights)
             else:
@@ -69,7 +67,7 @@ class AnyModel(Component):
 
     @property
     def _varying(self) -> dict[str, Forcing]:
-        """Those of the ``_forcings`` that are not constant."""
+        """The ``_forcings`` that are not constant."""
         return {path: forcing for path, forcing in self._forcings.items() if callable(forcing)}
 
     @property

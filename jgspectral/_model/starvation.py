@@ -11,7 +11,7 @@ from .process import CauseOfDeath, Condition
 
 @dataclass(frozen=True)
 class Starvation(CauseOfDeath):
-    """Deaths of those who cannot pay their maintenance. It is one of a species' ``processes``.
+    """Death of fish that cannot pay their maintenance. It is one of a species' ``processes``.
 
     The death rate is coefficient · max(maintenance − assimilated food, 0) / w.
 

@@ -62,7 +62,10 @@ def checked_temperature(name: str, given: Any) -> Any:
 
 
 def as_forcing(temperature: Forcing) -> Forcing:
-    """A stand-in that is never negative, and changes as much as a typical rate would."""
+    """What a ``Timetable`` samples in place of a temperature that is a function.
+
+    Unlike the temperature it is never negative, and it changes as much as a typical rate would.
+    """
     is_function = callable(temperature) and not isinstance(temperature, EffortTable)
     return partial(_doubling_every_ten, temperature) if is_function else temperature
 
@@ -221,9 +224,9 @@ class ThermalNiche(TemperatureResponse):
 
     @property
     def _scales(self) -> tuple[float, float, float]:
-        """therMizer's encounterpred_scale, metab_min and metab_range. It seeks in steps of 0.1."""
+        """therMizer's encounterpred_scale, metab_min and metab_range."""
         low, high = self.min_temperature, self.max_temperature
-        peak = float(self._performance(np.arange(low, high, 0.1)).max())
+        peak = float(self._performance(np.arange(low, high, 0.1)).max())  # as therMizer seeks it
         return peak, _metabolism(low), _metabolism(high) - _metabolism(low)
 
     def _at(self, celsius: float, mass: Array) -> dict[str, ArrayLike]:

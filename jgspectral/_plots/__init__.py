@@ -1,1 +1,1 @@
-"""Figures, drawn from xarray Datasets. Imported only when something is plotted."""
+"""Figures, drawn from xarray Datasets. They are imported only when something is plotted."""

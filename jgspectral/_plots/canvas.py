@@ -1,4 +1,4 @@
-"""Where a picture goes, a new figure or the user's Axes, and what the user asked it to show."""
+"""Where a picture goes (a new figure or the user's Axes), and what the user asked it to show."""
 
 import math
 from collections.abc import Iterable, Sequence

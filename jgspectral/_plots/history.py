@@ -11,10 +11,8 @@ from .._io.netcdf import stored_model, stored_settings
 from .._tools import checks
 from . import style
 from .canvas import Canvas
-from .species import legend_entry, line_styles, variant
+from .species import HATCHES, legend_entry, line_styles, variant
 from .units import Units
-
-_HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
 
 
 def _finish(panel: Axes, title: str) -> None:
@@ -26,24 +24,17 @@ def _finish(panel: Axes, title: str) -> None:
 
 def draw_history_fit(canvas: Canvas, dataset: xr.Dataset) -> None:
     """A panel for each series, with the observations and the web's values."""
-    web, table = (
-        stored_model(dataset),
-        dataset.drop_dims(["parameter", "other_parameter"]).to_dataframe(),
-    )
-    units, styles, names = (
-        Units.of(web),
-        line_styles(web.species),
-        canvas.selected(list(web.species)),
-    )
+    web = stored_model(dataset)
+    table = dataset.drop_dims(["parameter", "other_parameter"]).to_dataframe()
+    units, styles = Units.of(web), line_styles(web.species)
+    names = canvas.selected(list(web.species))
     groups = table[table["species"].isin(names)].groupby(["quantity", "survey", "species"])
     keys = sorted(groups.groups, key=lambda key: (*key[:2], names.index(key[2])))
     is_one_quantity = table["quantity"].nunique() == 1
     panels = canvas.small_panels(max(len(keys), 1))
     for panel, (quantity, survey, name) in zip(panels, keys, strict=False):
-        rows, colour = (
-            groups.get_group((quantity, survey, name)).sort_values("time"),
-            styles[name]["color"],
-        )
+        rows = groups.get_group((quantity, survey, name)).sort_values("time")
+        colour = styles[name]["color"]
         fitted, observed = (
             units.shown(quantity, rows[k].to_numpy()) for k in ("fitted", "observed")
         )
@@ -76,10 +67,8 @@ def draw_forecast(canvas: Canvas, dataset: xr.Dataset, variable: str = "spawning
     table = units.shown(
         variable, dataset[checks.one_of("variable", variable, [*map(str, dataset)])]
     )
-    names, scenarios = (
-        canvas.selected(dataset["species"].values.tolist()),
-        dataset["scenario"].values,
-    )
+    names = canvas.selected(dataset["species"].values.tolist())
+    scenarios = dataset["scenario"].values
     panels = canvas.small_panels(len(names))
     for panel, name in zip(panels, names, strict=True):
         for k, scenario in enumerate(scenarios):
@@ -110,13 +99,11 @@ def draw_annual_catch(canvas: Canvas, dataset: xr.Dataset) -> None:
     is_used = table.any("year")
     # A hatching is worth its place only for gears that share a species.
     sharing = table["gear"].values[(is_used & (is_used.sum("gear") > 1)).any("species")].tolist()
-    hatches = {gear: _HATCHES[1 + k % (len(_HATCHES) - 1)] for k, gear in enumerate(sharing)}
+    hatches = {gear: HATCHES[1 + k % (len(HATCHES) - 1)] for k, gear in enumerate(sharing)}
     panels = canvas.small_panels(len(names))
     for panel, name in zip(panels, names, strict=True):
-        below, gears = (
-            np.zeros(years.size),
-            table["gear"].values[is_used.sel(species=name)].tolist(),
-        )
+        below = np.zeros(years.size)
+        gears = table["gear"].values[is_used.sel(species=name)].tolist()
         for gear in gears:
             amounts = units.shown("catch", table.sel(species=name, gear=gear).values)
             look = {

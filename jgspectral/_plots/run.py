@@ -24,7 +24,7 @@ from .units import Units
 
 
 def draw_run(canvas: Canvas, dataset: xr.Dataset, note: str = "") -> None:
-    """The dataset may be on disk, and too large for memory."""
+    """Draw a run, with ``note`` in its title. The dataset may be too large for memory."""
     last = Spectra.last_in(dataset)
     names = canvas.selected(last.species)
     if is_web(dataset):

@@ -22,10 +22,8 @@ def draw_sensitivity(canvas: Canvas, dataset: xr.Dataset, variable: str | None =
         table, what = dataset[chosen].sel(species=names).rename(species="column"), chosen
     else:
         everyone = indicators
-        table, what = (
-            dataset[[variable] if variable else indicators].to_dataarray("column"),
-            "indicators",
-        )
+        table = dataset[[variable] if variable else indicators].to_dataarray("column")
+        what = "indicators"
     if "parameter" not in table.dims:
         table = table.expand_dims("parameter")
     what = what.replace("_", " ")

@@ -21,7 +21,7 @@ SPECIES_COLOURS = (
     "#1B5E20",
 )
 DASHES = ("-", (0, (4, 1.4)), (0, (1, 1.1)), (0, (5, 1.2, 1, 1.2)), (0, (5, 1, 1, 1, 1, 1)))
-_HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
+HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
 FEW_SPECIES = 8
 """The number of species that colour alone can tell apart."""
 # For the lines and the areas of resources, which are paler than those of the species.
@@ -46,7 +46,7 @@ def line_styles(names: Iterable[str], resources: Iterable[str] = ()) -> dict[str
 def area_styles(names: Iterable[str], resources: Iterable[str] = ()) -> dict[str, dict[str, Any]]:
     """Keywords of ``fill_between`` in the same colours, with hatching in place of dashes."""
     return {
-        name: {"facecolor": colour, "hatch": _HATCHES[turn], "edgecolor": "white", "linewidth": 0}
+        name: {"facecolor": colour, "hatch": HATCHES[turn], "edgecolor": "white", "linewidth": 0}
         for name, colour, turn in (
             *_turns(names, SPECIES_COLOURS),
             *_turns(resources, _MUTED_AREAS),

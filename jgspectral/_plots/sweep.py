@@ -66,10 +66,8 @@ def draw_sweep(canvas: Canvas, dataset: xr.Dataset, variable: str | None) -> Non
             f"first: plot_sweep(dataset.isel({{{others[0]!r}: 0}}))."
         )
     units = Units.of(model)
-    label, shown = (
-        units.label(variable),
-        shown.assign({variable: units.shown(variable, shown[variable])}),
-    )
+    label = units.label(variable)
+    shown = shown.assign({variable: units.shown(variable, shown[variable])})
     parts = {", ".join(f"{k} = {v}" for k, v in case.items()): shown.sel(case) for case in cases}
     notes = _extinctions(dataset, names)
     if len(axes) == 2:

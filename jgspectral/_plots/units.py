@@ -55,8 +55,6 @@ class Units(NamedTuple):
             "angular_frequency": f"angular frequency, ω (per {time})",
             "growth_rate": f"growth rate, Re λ (per {time})",
             "frequency": f"frequency, Im λ (per {time})",
-            "multiplier_real": "real part of the multiplier",
-            "multiplier_imag": "imaginary part",
             "period": f"period ({self.time or 'model units'})",
             "slope": "slope of the number spectrum",
             "R0": "eggs that a recruit lays in its life, R₀",

@@ -30,9 +30,8 @@ def measured(role: str, table: dict[str, Any], folder: Path) -> Any:
 def result_named(initial: Any) -> str | None:
     """The file, if ``initial`` names a result or mizer's object: as text or ``{file = …}``."""
     name = initial.get("file") if isinstance(initial, dict) else initial
-    if not (
-        is_saved_model(name) or (isinstance(name, str) and name.lower().endswith((".nc", ".nc4")))
-    ):
+    is_result = isinstance(name, str) and name.lower().endswith(netcdf.SUFFIXES)
+    if not (is_result or is_saved_model(name)):
         return None
     if isinstance(initial, dict):
         check_keys("initial", initial, ["file"])

@@ -21,7 +21,7 @@ from .._tools.types import PathLike
 from . import densities, webs
 from .changes import override
 from .scenario import OPTION_KEYS, SETTING_KEYS, Scenario
-from .times import times_from
+from .times import calendar_of, saved_calendar, times_from
 
 _SIZE_LIMIT = 10_000_000
 _MIZER_DX = 0.04  # for a saved mizer model, whose own grid is about five times as coarse
@@ -97,10 +97,9 @@ def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scen
         table["initial"] = densities.saved_start(path.parent / saved, times)
     files = [getattr(table.get(role), "_file", "") for role in ("held", "initial")]
     files += webs.tables_named(table, path.parent).values()
+    names_an_object = is_saved_model(path) and ":" in path.name  # as in models.rda:baltic
     return Scenario(
-        name=path.name.rpartition(":")[2]
-        if is_saved_model(path) and ":" in path.name
-        else path.stem,
+        name=path.name.rpartition(":")[2] if names_an_object else path.stem,
         model=model,
         initial=from_table("initial", table.get("initial")),
         times=times,
@@ -141,13 +140,13 @@ def _web_and_times(
         checks.interval("indicators.lower and upper", [sizes["lower"], sizes["upper"]])
     web = webs.web_from(table, changes, folder)
     # A file that writes out both its efforts and its times counts from 0, as for a Model.
-    has_calendar = webs.uses_mizer_tables(table) or "times" not in written
-    calendar = webs.calendar(web) if has_calendar else {}
+    has_calendar = webs.names_mizer_files(table) or "times" not in written
+    calendar = calendar_of(web) if has_calendar else {}
     changes_efforts = changes or any(table.get(k) != written.get(k) for k in ("effort", "gears"))
     if has_calendar and not calendar and changes_efforts:
         calendar = _calendar_as_written(written, folder, table.get("times", {}))
     if is_saved_model(table.get("species")):
-        calendar = webs.saved_calendar(folder / table["species"], calendar)
+        calendar = saved_calendar(folder / table["species"], calendar)
     if "times" not in table and not calendar:
         return web, None
     return web, times_from(table.get("times", {}), calendar)
@@ -156,7 +155,7 @@ def _web_and_times(
 def _calendar_as_written(written: dict[str, Any], folder: Path, times: Any) -> dict[str, float]:
     """The file's years hold even if its efforts are made constant, unless ``times`` end first."""
     with suppress(InputError), collecting_warnings():
-        calendar = webs.calendar(webs.web_from(written | {"show_defaults": False}, {}, folder))
+        calendar = calendar_of(webs.web_from(written | {"show_defaults": False}, {}, folder))
         if calendar and isinstance(times, dict):
             stop = checks.finite("times.stop", times.get("stop", calendar["stop"]))
             return calendar if stop > calendar["start"] else {}

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._mizer.saved.objects import SavedModel
 from .._model.component import check_keys
+from .._model.forcing import EffortTable
+from .._model.web import FoodWeb
 from .._tools import checks
 from .._tools.errors import InputError
 from .._tools.types import Array
@@ -47,3 +51,22 @@ def times_as_written(times: Any) -> Any:
         if is_even and np.array_equal(times_from(span, {}), times):
             return span
     return times.tolist()
+
+
+def calendar_of(web: FoodWeb) -> dict[str, float]:
+    """The start, the stop and the usual step of the web's tables in time, except blooms, if any."""
+    varying = (each for path, each in web._varying.items() if not path.endswith(".bloom"))
+    tables = [each for each in varying if isinstance(each, EffortTable)]
+    times = np.unique([t for table in tables for t in table.times])
+    return span_of(times) if times.size > 1 else {}
+
+
+def saved_calendar(path: Path, tables: dict[str, float]) -> dict[str, float]:
+    """The times of a saved simulation, or else those of the ``tables``, or else mizer's default."""
+    saved = SavedModel(path)
+    times = (
+        saved.times(saved.simulation.slot("n"), "n")
+        if saved.simulation is not None
+        else np.zeros(0)
+    )
+    return span_of(times) if times.size > 1 else tables or {"start": 0, "stop": 100, "step": 1}

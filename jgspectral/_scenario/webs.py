@@ -6,20 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._mizer import read_mizer
-from .._mizer.saved.objects import SavedModel
+from .._mizer.sources import TABLES
 from .._model.component import from_table, to_table
-from .._model.forcing import EffortTable
 from .._model.parameters import matching
 from .._model.web import FoodWeb, check_species_count
 from .._tools.errors import InputError
 from .changes import override
-from .times import span_of
 
 _PARTS = ("species", "plankton", "interaction", "gears", "resources")
-_TABLES = ("species", "interaction", "gears", "effort")
 _FIELDS = [field.name for field in dataclasses.fields(FoodWeb)]
 _MIZER_KEYS = list(inspect.signature(read_mizer).parameters)
 
@@ -28,12 +23,13 @@ def is_web(table: Mapping[str, Any]) -> bool:
     return any(key in table for key in _PARTS)
 
 
-def uses_mizer_tables(table: Mapping[str, Any]) -> bool:
+def names_mizer_files(table: Mapping[str, Any]) -> bool:
+    """Whether ``species`` names a file: a table of species, or a saved mizer model."""
     return isinstance(table.get("species"), str)
 
 
 def web_keys(table: Mapping[str, Any]) -> list[str]:
-    if uses_mizer_tables(table):
+    if names_mizer_files(table):
         return [*dict.fromkeys([*_FIELDS, *_MIZER_KEYS]), "lambda"]
     for part in ("interaction", "gears"):
         if isinstance(table.get(part), str):
@@ -59,15 +55,15 @@ def needs_whole_web(table: Mapping[str, Any], path: str) -> bool:
 
 
 def tables_named(table: Mapping[str, Any], folder: Path) -> dict[str, Path]:
-    keys = _TABLES if uses_mizer_tables(table) else ()
+    keys = TABLES if names_mizer_files(table) else ()
     return {key: folder / table[key] for key in keys if isinstance(table.get(key), str)}
 
 
 def web_from(table: dict[str, Any], changes: Mapping[str, Any], folder: Path) -> FoodWeb:
     """The web in a scenario's table. ``changes`` apply after all defaults are filled in."""
     fields = {key: table[key] for key in _FIELDS if key in table}
-    if uses_mizer_tables(table):
-        whole = to_table(_from_tables(table, folder))
+    if names_mizer_files(table):
+        whole = to_table(_from_mizer(table, folder))
         for part in {"plankton", "resources"} & fields.keys():
             if not isinstance(fields[part], dict):
                 raise InputError(
@@ -96,7 +92,7 @@ def _merged(old: Any, new: Any, depth: int) -> Any:
     return old | {key: _merged(old.get(key), value, depth - 1) for key, value in new.items()}
 
 
-def _from_tables(table: dict[str, Any], folder: Path) -> FoodWeb:
+def _from_mizer(table: dict[str, Any], folder: Path) -> FoodWeb:
     keywords = {key: table[key] for key in _MIZER_KEYS if key in table}
     keywords |= tables_named(table, folder)
     if "lambda" in table:
@@ -138,22 +134,3 @@ def _refuse_split_names(part: str, tables: Any, fields: tuple[str, ...] = ()) ->
                 f"In TOML a dot separates keys, so {part}.{whole} is a part of {name!r}. If the "
                 f'name is {whole}, put it in quotes: "{whole}".'
             )
-
-
-def calendar(web: FoodWeb) -> dict[str, float]:
-    """The start, the stop and the usual step of the web's tables but blooms; empty without any."""
-    varying = (each for path, each in web._varying.items() if not path.endswith(".bloom"))
-    tables = [each for each in varying if isinstance(each, EffortTable)]
-    times = np.unique([t for table in tables for t in table.times])
-    return span_of(times) if times.size > 1 else {}
-
-
-def saved_calendar(path: Path, tables: dict[str, float]) -> dict[str, float]:
-    """The times of a saved simulation, or else those of the ``tables``, or else mizer's default."""
-    saved = SavedModel(path)
-    times = (
-        saved.times(saved.simulation.slot("n"), "n")
-        if saved.simulation is not None
-        else np.zeros(0)
-    )
-    return span_of(times) if times.size > 1 else tables or {"start": 0, "stop": 100, "step": 1}

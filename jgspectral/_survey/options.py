@@ -42,10 +42,8 @@ class SurveyOptions:
                 f"where must pair columns with values, as {{'Year': 1986}}, got {self.where!r}."
             )
         for key, unset in ("skip_missing", False), ("length_midpoints", None):
-            if (value := getattr(self, key)) is not unset and not isinstance(
-                value, bool | np.bool_
-            ):
-                raise InputError(f"{key} must be true or false, got {value!r}.")
+            if (value := getattr(self, key)) is not unset:
+                checks.flag(key, value)
         if self.length_midpoints and self.length_step is None:
             raise InputError("length_midpoints needs the width of a class. Give length_step.")
         if self.mass_step is not None:

@@ -158,5 +158,5 @@ def without_missing(
 
 
 def rows_in_words(number: int) -> str:
-    """ "1 row" or "2 rows", for messages."""
+    """A count of rows for a message, such as "1 row" or "2 rows"."""
     return f"{number:,} row{'s' * int(number != 1)}"

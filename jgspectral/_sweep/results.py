@@ -89,7 +89,7 @@ class Results:
         return {str(name): self._aligned(each) for name, each in outcome.values.items()}
 
     def changed_files(self) -> list[str]:
-        """The files that the finished points read, and whose contents are different today."""
+        """The files that the finished points read, and whose contents have changed since."""
         return [path for path, stored in self._checksums.items() if checksum(path) != stored]
 
     def note_files(self, paths: Iterable[str]) -> None:

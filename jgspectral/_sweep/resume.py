@@ -137,7 +137,7 @@ def _excuse(
 ) -> None:
     """Warn if chance or another release accounts for the ``wrong`` variables, and else refuse."""
     attributes = results.dataset.attrs
-    # The releases that wrote a fingerprint have the same version number as the next one.
+    # A fingerprint marks a file of format 1 or 2, whose release may have this version number.
     if attributes["jgspectral_version"] != __version__ or "fingerprint" in attributes:
         far = {k: {n for n in wrong[k] if _is_far(results, n, k, found[k])} for k in wrong}
         if not any(far.values()):

@@ -17,7 +17,10 @@ def agree(values: Array, formula: Array | float, atol: Array | float = 0.0) -> b
 def power_law_or_table(
     w: Array, values: Array, stated: tuple[float, float]
 ) -> tuple[float | MassTable, float, str]:
-    """A coefficient or a table, an exponent, and their origin. ``stated`` has the formula's two."""
+    """A coefficient or a table, an exponent, and their origin.
+
+    ``stated`` has the coefficient and the exponent that the model's own table gives.
+    """
     coefficient, exponent = stated
     with np.errstate(all="ignore"):
         if agree(values, coefficient * w**exponent):

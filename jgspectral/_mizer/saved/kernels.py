@@ -26,9 +26,8 @@ def saved_kernel(saved: SavedModel, k: int, account: Account) -> tuple[Kernel, f
     for cells in (row.cells, row.cells | {"pred_kernel_type": "truncated_lognormal"}):
         with suppress(InputError, OverflowError), collecting_warnings():
             kernel, area = kernel_from(Row(row.where, cells))
-            sides = [
-                area * kernel(z + shift) for shift in (-1e-12, 1e-12)
-            ]  # a box may end on a bin
+            # A box may end on a bin, so the value on either side of z will do.
+            sides = [area * kernel(z + shift) for shift in (-1e-12, 1e-12)]
             if agree(values, np.where(np.isclose(values, sides[0]), *sides), noise):
                 account.note(row.species, "pred_kernel", FORMULA)
                 return kernel, area
@@ -51,7 +50,7 @@ def _from_transform(saved: SavedModel, k: int, account: Account) -> Array:
 
 
 def _from_array(saved: SavedModel, k: int, account: Account) -> Array:
-    """The same from an array [predator, prey], in which it must depend on their ratio alone."""
+    """The kernel at those ratios, from an array [predator, prey] that depends on them alone."""
     count, full = saved.w.size, saved.w_full.size
     pairs = saved.array("pred_kernel", (len(saved.names), count, full))[k]
     lags = np.arange(full - count, full)[:, None] - np.arange(full)

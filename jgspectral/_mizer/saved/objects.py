@@ -95,7 +95,7 @@ class SavedModel:
         return value.data if name.startswith("ft_") else value.data.real
 
     def by_species(self, name: str) -> Array:
-        """An array [species, bin]. One that came with a later mizer is zero in earlier objects."""
+        """An array [species, bin]. The slots ext_* are zero in objects that lack them."""
         shape = len(self.names), self.w.size
         is_absent = name not in self.params.attributes and name.startswith("ext_")
         return np.zeros(shape) if is_absent else self.array(name, shape)

@@ -22,19 +22,20 @@ class SavedResource(NamedTuple):
 
 
 def saved_resources(saved: SavedModel, several: bool, account: Account) -> dict[str, SavedResource]:
-    """Those that are not empty, by name."""
+    """The resources that are not empty, by name. ``several`` says that mizerMR is in use."""
     shape, found = saved.w_full.shape, {}
     (row, *_) = *saved.table(saved.slot("resource_params"), "resource_params"), Row("", {})
     row.cells["w_max"] = row.cells.get("w_pp_cutoff")
     row.cells["dynamics"] = [*saved.slot("resource_dynamics").strings(), "resource_dynamics"][0]
     arrays = (saved.array(name, shape) for name in ("cc_pp", "rr_pp", "initial_n_pp"))
     if fields := _fields(saved, "plankton", row, *arrays, account=account):
+        # interaction_p is the name of this column in older objects.
         column = "interaction_p" if "interaction_p" in saved.rows[0] else "interaction_resource"
-        met = [each.get(column, 1.0, non_negative) for each in saved.rows]  # the former is older
+        met = [each.get(column, 1.0, non_negative) for each in saved.rows]
         found["plankton"] = SavedResource(fields, np.array(met), None)
     if not several:
         return found
-    if found:  # which mizerMR never grazes
+    if found:  # under mizerMR, nobody grazes mizer's own resource
         account.refuse("initial_n_pp", "mizer's own resource beside those of mizerMR")
         found.clear()
     if saved.has_full_kernel:

@@ -25,7 +25,7 @@ class Stored(NamedTuple):
 def stored(found: Import, snapshot: int = 0) -> Stored:
     """The initial state of a MizerParams, or this snapshot of a MizerSim.
 
-    The time of the former is the first in its tables of temperature or plankton, or else 0.
+    A MizerParams has the first time in its tables of temperature or plankton, or else 0.
     """
     saved, web, history = found.saved, found.web, found.saved.simulation
     count, full = len(saved.names), saved.w_full.size

@@ -31,7 +31,7 @@ class Import(NamedTuple):
 
 @np.errstate(all="ignore")  # a stale table may hold anything, and is only tried against the arrays
 def imported(source: Any, ignore: str | Iterable[str] | None = ()) -> Import:
-    """With ``ignore=None``, whatever cannot be carried over is left out in silence."""
+    """Read a saved model. With ``ignore=None``, what a web cannot do is left out in silence."""
     saved = SavedModel(source)
     account = Account(saved.where, ignore or ())
     extensions = extensions_of(saved, account)
