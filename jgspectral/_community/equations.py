@@ -34,10 +34,8 @@ class CommunityEquations(Equations):
         check_size(span / dx, 0, settings)
         cell_counts(model, dx)
         ladder, widest = renewal_resolution(model, settings)
-        if (
-            model.held is None
-        ):  # all may be of one size and feed at the kernel's edge: use a fine mesh
-            widest = 0.0
+        if model.held is None:
+            widest = 0.0  # all may be of one size and feed at the kernel's edge: use a fine mesh
         mesh = Mesh(mesh_stride([model.kernel], span, settings, widest), settings.threads)
         has_one_jump = model.kernel.support[0] == model.kernel.support[1]
         rows = min(row_count(model.efficiency, settings, ladder), 6 if has_one_jump else math.inf)

@@ -102,7 +102,8 @@ class HistoryFit(Result):
         paths, errors = found["parameter"].values.tolist(), found["log_error"].values
         if not self.converged:
             raise InputError(
-                "This fit has not converged, so its uncertainty is not known. Go on with it."
+                "This fit has not converged, so its uncertainty is not known. Go on from it with "
+                "fit_history(..., guess=fit)."
             )
         if loose := [
             path for path, error in zip(paths, errors, strict=True) if not error < _WIDEST_DRAW
@@ -126,7 +127,7 @@ class HistoryFit(Result):
                     for row in kept[:count].tolist()
                 ]
         raise InputError(
-            "Hardly any draw lies within the bounds. Fix the parameters that are at one."
+            "Hardly any draw lies within the bounds. Fix the parameters that are at a bound."
         )
 
     def to_xarray(self) -> xr.Dataset:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._model.model import Model
 from .._model.web import FoodWeb
+from .._tools.errors import InputError
 from .._tools.types import Array, SettingsTable
 from .base import Result
 from .run import Run
@@ -112,16 +113,22 @@ class PeriodicState(Result):
         import xarray as xr
 
         t, u = self.cycle.t, self.cycle.u
-        # An effort may jump at a snapshot, so both ends of an interval take that of its middle.
-        efforts = [self.model._effort_at(each) for each in ((t[1:] + t[:-1]) / 2).tolist()]
-        twice = np.arange(1, 2 * t.size - 1) // 2
+        twice = np.arange(1, 2 * t.size - 1) // 2  # the snapshots at both ends of each interval
+        effort = self.cycle.effort
+        if effort is not None:
+            # An effort may jump at a snapshot, so both ends of an interval take that of its middle.
+            middles = ((t[1:] + t[:-1]) / 2).tolist()
+            try:
+                effort = np.repeat([self.model._effort_at(each) for each in middles], 2, axis=0)
+            except InputError:  # a loaded model lacks its Python functions
+                effort = effort[twice]
         ends = dataclasses.replace(
             self.cycle,
             t=t[twice],
             u=u[twice],
             distance=self.cycle.distance[twice],
             caught=None if self.cycle.caught is None else self.cycle.caught[twice],
-            effort=None if efforts[0] is None else np.repeat(np.array(efforts), 2, axis=0),
+            effort=effort,
         )
         values = ends.indicators(lower, upper, large).drop_vars(["t", "catch"], errors="ignore")
         weights = xr.DataArray(np.repeat(np.diff(t), 2), dims="t")

@@ -89,7 +89,7 @@ def _repeater(result: SteadyState | Run, system: Any, initial: Initial) -> Calla
         state = system.x, system.state(initial), result.model
     options = {
         "rtol": max(result.settings["rtol"] / 10, 1e-12),
-        "max_step": result.settings["max_step"],
+        "max_step": result.settings.get("max_step"),  # the cycle of a periodic state has none
     }
     return lambda other: solve(
         other, other._guessed(*state) if state else initial, times, **options

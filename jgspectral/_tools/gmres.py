@@ -1,7 +1,7 @@
 """GMRES for products that take a fraction of a millisecond.
 
 SciPy's orthogonalises one vector at a time in Python, and ends with a product that only checks the
-result. On small grids that took a third of the time of a steady state.
+result. On small grids that would take a third of the time of a steady state.
 """
 
 from collections.abc import Callable
@@ -32,15 +32,10 @@ def _cycle(
     length, most = float(np.linalg.norm(right)), min(most, right.size)
     if not length > goal:
         return 0 * right, length
-    basis, triangle = (
-        np.empty((most + 1, right.size), right.dtype),
-        np.zeros((most, most), right.dtype),
-    )
-    basis[0], rotations, target = (
-        right / length,
-        list[tuple[complex, float]](),
-        list[complex]([length]),
-    )
+    basis = np.empty((most + 1, right.size), right.dtype)
+    basis[0], triangle = right / length, np.zeros((most, most), right.dtype)
+    rotations: list[tuple[complex, float]] = []  # Givens's, which make the projection triangular
+    target: list[complex] = [length]  # the rotated right side, whose last entry is the residual
     for k in range(most):
         vector, known, shares = product(basis[k]), basis[: k + 1], np.zeros(k + 1, right.dtype)
         for _ in range(2):  # Gram and Schmidt's classical method is stable if it is done twice

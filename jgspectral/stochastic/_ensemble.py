@@ -72,7 +72,7 @@ def ensemble(
                     checks.fits_in_memory(f"{replicates:,} replicates", needed, "Ask for fewer.")
     except KeyboardInterrupt as interrupt:
         partial = _stacked(runs) if runs else getattr(interrupt, "partial", None)
-        message = f"{len(runs)} replicates were finished. What there is, is this error's .partial."
+        message = f"{len(runs)} replicates were finished. The work so far is this error's .partial."
         raise Interrupted(message, partial) from None
     except Exception as error:
         if runs:

@@ -5,7 +5,7 @@ whole bins, and accepted with the ratio of true to bounding rate. This thinning 
 cost depends on the number of bins alone.
 
 An individual is stored as one number: its log mass above x_min plus ORIGIN, which keeps the number
-positive so that a minus sign can draw a tagged individual.
+positive so that a minus sign can mark a tagged individual.
 """
 
 from typing import Any, NamedTuple

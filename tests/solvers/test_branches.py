@@ -10,6 +10,7 @@ from webs import SHELF
 import jgspectral as jg
 from jgspectral._model.process import CauseOfDeath
 from jgspectral._solvers.continuation import Arc, Steps, along_arc
+from jgspectral._solvers.waves import diagram
 
 MODEL, RATIO, WIDTH = stability_model(0.5), "kernel.mass_ratio", "kernel.width"
 
@@ -124,3 +125,21 @@ def test_a_guess_outside_the_range_is_refused():
     steady = jg.steady_state(jg.discretize(MODEL, 0.1))
     with pytest.raises(jg.InputError, match=r"kernel.width = 0.5, which is not between"):
         jg.bifurcation_diagram(MODEL, WIDTH, (0.6, 0.7), guess=steady, dx=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("steady_state", "No branch starts"), ("leading", "left out")]
+)
+def test_a_failure_at_one_point_does_not_lose_the_diagram(monkeypatch, name, words):
+    original, errors = getattr(diagram, name), [jg.SolverError("It failed.")]
+
+    def failing_once(*arguments, **options):
+        if errors:
+            raise errors.pop()
+        return original(*arguments, **options)
+
+    monkeypatch.setattr(diagram, name, failing_once)
+    with pytest.warns(jg.AccuracyWarning, match=f"{words}.*It failed"):
+        found = jg.bifurcation_diagram(MODEL, WIDTH, (0.5, 0.6), dx=0.1, step=0.5)
+    assert float(found[WIDTH].max()) == 0.6
+    assert found["stable"].all()

@@ -143,3 +143,12 @@ def test_an_input_with_another_period_gets_a_warning():
     model = SEASONAL.replace({"fishing.effort": lambda t: 0.1 + 0.1 * np.sin(t)})
     with pytest.warns(jg.AccuracyWarning, match="does not repeat with period = 1"):
         jg.periodic_state(jg.discretize(model, 0.1), period=1, rtol=1e-2, count=1)
+
+
+def test_a_loaded_cycle_has_its_means_without_the_function_of_its_season(tmp_path):
+    fishing = jg.Fishing(jg.KnifeEdge(5), lambda t: 1 + np.sin(2 * np.pi * t))
+    system = jg.discretize(stability_model(0.5).replace(fishing=fishing), 0.1)
+    year = jg.periodic_state(system, period=1, count=1, rtol=1e-3)
+    year.save(tmp_path / "year.nc")
+    loaded = jg.load(tmp_path / "year.nc").indicators()
+    assert float(loaded["yield"]) == pytest.approx(float(year.indicators()["yield"]), rel=1e-2)

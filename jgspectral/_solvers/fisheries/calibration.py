@@ -108,10 +108,8 @@ def calibrate(
     state = biomass if isinstance(biomass, Run | SteadyState) else None
     observed = with_targets(web, biomass, above, yields)
     system = discretize(web, dx, equation=equation, **grid)
-    given, crowding = (
-        system._equations,
-        wanted_crowding(observed, reproduction_level, system, state),
-    )
+    given = system._equations
+    crowding = wanted_crowding(observed, reproduction_level, system, state)
     equations = ConstrainedEquations(observed, given.settings, crowding)
     check_yields(equations)
     present = functools.cache(functools.partial(_scaled_state, observed, given.settings))

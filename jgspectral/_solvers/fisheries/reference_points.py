@@ -29,18 +29,18 @@ if TYPE_CHECKING:
 _SAMPLES = 16
 _COLUMNS = {
     "F": "fishing mortality at full selection, as it is now",
-    "F_MSY": "that which gives the greatest steady yield",
-    "F_over_F_MSY": "their ratio",
+    "F_MSY": "fishing mortality that gives the greatest steady yield",
+    "F_over_F_MSY": "F over F_MSY",
     "yield": "the steady yield now",
     "MSY": "maximum sustainable yield",
     "biomass": "the steady biomass now",
-    "biomass_MSY": "that at F_MSY",
-    "biomass_unfished": "that if this species is not fished",
+    "biomass_MSY": "the steady biomass at F_MSY",
+    "biomass_unfished": "the steady biomass if this species is not fished",
     "spawning_biomass": "the steady spawning biomass now",
-    "spawning_biomass_MSY": "that at F_MSY",
-    "spawning_biomass_unfished": "that if this species is not fished",
+    "spawning_biomass_MSY": "the steady spawning biomass at F_MSY",
+    "spawning_biomass_unfished": "the steady spawning biomass if this species is not fished",
     "stable": "whether the state at F_MSY is known to be stable",
-    "decided": "whether its stability is known",
+    "decided": "whether the stability at F_MSY is known",
 }
 
 
@@ -67,7 +67,7 @@ def reference_points(
     web : FoodWeb
         It must have gears.
     species : str or list of str, optional
-        Those to find them for; by default all.
+        The species whose reference points are wanted; by default all.
     at : float or (float, float), optional
         Take the web as it is at this time, or averaged between two, as by ``FoodWeb.at``.
     workers : int, optional

@@ -83,7 +83,7 @@ def fit_history(
     quantity : str, optional
         What a table without that column holds. A wide table has catches by default.
     cv : float, optional
-        That of the observations that have none. If none has one, a common cv is estimated.
+        The coefficient of variation for rows that give none. Without any, one is estimated.
     above : float or dict, optional
         ``biomass`` and ``index`` count only individuals above this mass, or these by name.
     guess : HistoryFit or path, optional

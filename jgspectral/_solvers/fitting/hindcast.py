@@ -89,11 +89,8 @@ class Hindcast:
         slack: float,
     ) -> Trial | None:
         """None if one of the given steps errs by more than ``slack`` times the tolerance."""
-        stepper, layout, fishery = (
-            Stepper(equations, self.start, y, self._rtol, None),
-            equations.layout,
-            equations.fishery,
-        )
+        stepper = Stepper(equations, self.start, y, self._rtol, None)
+        layout, fishery = equations.layout, equations.fishery
         species, mass = equations.model.species.values(), layout.mass[: layout.consumers]
         mature = [
             s.mature_share(mass[part]) for s, part in zip(species, layout.segments, strict=False)

@@ -109,9 +109,8 @@ class Misfit:
             )
         except (SolverError, InputError):
             return np.nan * self.weighted(self.best)
-        if np.linalg.norm(found := self.weighted(self._last)) < np.linalg.norm(
-            self.weighted(self.best)
-        ):
+        found = self.weighted(self._last)
+        if np.linalg.norm(found) < np.linalg.norm(self.weighted(self.best)):
             self.best = self._last
             improved()
         return found

@@ -82,17 +82,14 @@ class Unknowns:
             raise InputError(f"{what} must be a cv, or (median, cv), got {prior!r:.60}.")
         median, cv = entries if entries.ndim else (self.given[k], entries)
         ratio = checks.positive(f"{what}: its median over its value", median / self.given[k])
-        self.centres[k], self.precisions[k] = (
-            np.log(ratio),
-            1 / log_deviation(checks.positive(f"{what}: its cv", cv)),
-        )
+        self.centres[k] = np.log(ratio)
+        self.precisions[k] = 1 / log_deviation(checks.positive(f"{what}: its cv", cv))
 
     @property
     def limits(self) -> tuple[Array, Array]:
         """The finite bounds within which z is sought."""
-        return np.where(np.isinf(self.lower), -WIDEST, self.lower), np.where(
-            np.isinf(self.upper), WIDEST, self.upper
-        )
+        lower = np.where(np.isinf(self.lower), -WIDEST, self.lower)
+        return lower, np.where(np.isinf(self.upper), WIDEST, self.upper)
 
     def changes(self, z: Array) -> dict[str, float]:
         return dict(zip(self.paths, (self.given * np.exp(z)).tolist(), strict=True))

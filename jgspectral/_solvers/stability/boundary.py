@@ -98,11 +98,18 @@ def stability_boundary(
     plane = _Plane(model, axes, {"dx": dx, "equation": equation, **grid})
     if not 1e-3 <= (step := checks.positive("step", step)) <= 0.5:
         raise InputError(f"step is a share of the ranges from 0.001 to 0.5, got {step:g}.")
-    pieces: list[list[_Point]] = []
+    pieces, failures = list[list[_Point]](), []
     with progress_bar(None, "boundary", progress) as bar:
         for stable, unstable in _crossings(plane, checks.whole("samples", samples, 2)):
             if not any(_crosses(piece, stable.place, unstable.place, step) for piece in pieces):
-                pieces.append(_piece(plane, stable, unstable, step, bar.update))
+                try:
+                    pieces.append(_piece(plane, stable, unstable, step, bar.update))
+                except SolverError as error:
+                    failures.append(f"Near {plane.describe(unstable.place)}: {error}")
+    if not pieces:
+        raise SolverError(failures[0])
+    if failures:
+        warn(f"A start on the boundary was not found, so a curve may be missed. {failures[0]}")
     return _dataset(plane, pieces)
 
 
@@ -179,10 +186,8 @@ def _crosses(piece: list[_Point], start: Array, end: Array, step: float) -> bool
     """Whether a curve passes between two places that share one coordinate."""
     places = np.array([point.sample.place for point in piece])
     along = int(start[0] == end[0])
-    offsets, (low, high) = (
-        places[:, 1 - along] - start[1 - along],
-        sorted([start[along], end[along]]),
-    )
+    offsets = places[:, 1 - along] - start[1 - along]
+    low, high = sorted([start[along], end[along]])
     is_at = (offsets == 0) | np.append(offsets[:-1] * offsets[1:] < 0, False)
     return bool((is_at & (places[:, along] > low - step) & (places[:, along] < high + step)).any())
 
@@ -311,7 +316,7 @@ def _dataset(plane: _Plane, pieces: list[list[_Point]]) -> xr.Dataset:
 
     samples = [point.sample for piece in pieces for point in piece]
     checked = {
-        piece[k].value + 1j * n: piece[k].sample
+        (n, piece[k].value): piece[k].sample
         for n, piece in enumerate(pieces)
         for k in (0, len(piece) // 2, -1)
     }

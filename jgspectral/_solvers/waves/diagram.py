@@ -43,6 +43,7 @@ if TYPE_CHECKING:
 
 _CLOSURE = 1e-4  # the tolerance of the waves
 _MOST_WAVES = 10.0  # on one branch, times the step
+_VANISHING = 0.05  # a wave that has shrunk below this amplitude is at a Hopf bifurcation
 
 
 class _Entry(NamedTuple):
@@ -149,7 +150,8 @@ class _Tracer:
             raise InputError(
                 f"guess must come from steady_state or periodic_state, got {type(guess).__name__}."
             )
-        axis, value = self._axis, value_of(guess.model, self._axis.path)
+        axis = self._axis
+        value = checks.finite(f"The guess's {axis.path}", value_of(guess.model, axis.path))
         if not axis.lower <= value <= axis.upper:
             raise InputError(
                 f"The guess has {axis.path} = {value:g}, which is not between {axis.lower:g} and "
@@ -157,17 +159,30 @@ class _Tracer:
             )
         return axis.share(value)
 
+    def _describe(self, share: float) -> str:
+        return f"{self._axis.path} = {self._axis.value(share):.4g}"
+
     def _note_end(self, what: str, share: float) -> None:
         self.gaps.append(
-            f"{what} could not be followed beyond {self._axis.path} = "
-            f"{self._axis.value(share):.4g}. Try a smaller step, dx or rtol."
+            f"{what} could not be followed beyond {self._describe(share)}. Try a smaller step, dx "
+            "or rtol."
         )
 
     def steady_branches(self, guess: SteadyState | None) -> list[list[_Entry]]:
+        """The branch through the guess, or else those from the ends of the range."""
         if guess is not None:
             return [self._steady_branch(self._share_of(guess), guess)]
-        first = self._steady_branch(0.0, None)
-        return [first] if first[-1].share == 1 else [first, self._steady_branch(1.0, None)]
+        branches, failures = list[list[_Entry]](), []
+        for end in (0.0, 1.0):
+            if not (branches and branches[0][-1].share == end):
+                try:
+                    branches.append(self._steady_branch(end, None))
+                except SolverError as error:
+                    failures.append(f"At {self._describe(end)}: {error}")
+        if not branches:
+            raise SolverError(failures[0])
+        self.gaps += [f"No branch starts at one end of the range. {each}" for each in failures]
+        return branches
 
     def _steady_branch(self, share: float, guess: SteadyState | None) -> list[_Entry]:
         system = self._system(share)
@@ -176,15 +191,27 @@ class _Tracer:
             list(whole_branch(self._equations, start, end, self._step)) for end in (0.0, 1.0)
         )
         points, entries, before = [*down[::-1], start, *up], [], None
+        failures: list[str] = []
         for way in (points[::-1], points):
             if way[-1].value not in (0, 1) and not has_dwindled(way):
                 self._note_end("The steady state", way[-1].value)
         for point in points:
-            now = point.value, leading(point.equations, point.y)
+            try:
+                now = point.value, leading(point.equations, point.y)
+            except SolverError as error:
+                failures.append(f"At {self._describe(point.value)}: {error}")
+                continue
             if before and (birth := self._birth(before, now)):
                 self._births.append(birth)
                 entries.append(self._steady_entry(*birth))
             entries.append(self._steady_entry(*(before := now)))
+        if not entries:
+            raise SolverError(failures[0])
+        if failures:
+            self.gaps.append(
+                f"The stability of {len(failures)} of the steady states is not known, so they are "
+                f"left out. {failures[0]}"
+            )
         return entries
 
     def _steady_entry(self, share: float, modes: Leading) -> _Entry:
@@ -206,7 +233,15 @@ class _Tracer:
                 known[share] = leading(equations, converge(equations, guess, TOLERANCE)[0], near)
             return known[share].growth_rate
 
-        share = scipy.optimize.brentq(rate, stable[0], origin, xtol=1e-4 * abs(stable[0] - origin))
+        precision = 1e-4 * abs(stable[0] - origin)
+        try:
+            share = scipy.optimize.brentq(rate, stable[0], origin, xtol=precision)
+        except SolverError as error:
+            self.gaps.append(
+                f"The onset of waves near {self._describe(origin)} could not be located, so they "
+                f"were not followed. {error}"
+            )
+            return None
         return (share, known[share]) if math.isfinite(known[share].period) else None
 
     def newborn_waves(self) -> list[list[_Entry]]:
@@ -259,19 +294,40 @@ class _Tracer:
         steps = Steps(self._step / 2, self._step / 16, 2 * self._step, growth=1.5)
         arc = Arc(0.0, place, tangent, first)
         arcs: Iterable[Arc] = along_arc(correct, arc, steps)
-        for arc in itertools.islice(arcs, int(_MOST_WAVES / self._step)):
-            assert arc.found is not None
-            share = float(arc.place[PARAMETER])
-            yield _wave_entry(share, as_periodic_state(self._system(share), periods, arc.found, 1))
+        amplitudes = [] if first is None else [first.shot.amplitude]
+        for following in itertools.islice(arcs, int(_MOST_WAVES / self._step)):
+            orbit = following.found
+            assert orbit is not None
+            amplitudes.append(orbit.shot.amplitude)
+            if not periods.is_forced and _has_rebounded(amplitudes):
+                break
+            arc, share = following, float(following.place[PARAMETER])
+            try:
+                wave = as_periodic_state(self._system(share), periods, orbit, 1)
+            except (SolverError, np.linalg.LinAlgError):  # its multipliers were not found
+                self._note_end("The waves", share)
+                return
+            yield _wave_entry(share, wave)
             self._done()
         share = float(arc.place[PARAMETER])
-        if arc.value and arc.found and arc.found.shot.amplitude < self._step / 2:
+        is_small = arc.found is not None and arc.found.shot.amplitude < self._step / 2
+        if arc.value and is_small and not periods.is_forced:  # it ends at another Hopf bifurcation
             self._births = [each for each in self._births if abs(each[0] - share) > self._step / 2]
         elif not arc.value or share not in (0, 1):
             self._note_end("The waves", share)
 
 
+def _has_rebounded(amplitudes: list[float]) -> bool:
+    """Whether a wave has all but vanished, and then grown again.
+
+    The arc has then gone around the steady state by shifting its phase, and would retrace itself.
+    """
+    *earlier, last = amplitudes
+    return bool(earlier) and earlier[-1] < min(last, _VANISHING, max(earlier) / 2)
+
+
 def _offset(orbit: Orbit) -> Array:
+    """The start of a cycle, relative to its mean."""
     return orbit.shot.place[:PERIOD] - orbit.shot.mean
 
 

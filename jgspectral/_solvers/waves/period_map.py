@@ -85,10 +85,8 @@ class PeriodMap:
 
         There is an output at even times, and wherever an input turns.
         """
-        period, forcings = (
-            math.exp(place[PERIOD]),
-            self.equations_at(place[PARAMETER]).model._forcings,
-        )
+        period = math.exp(place[PERIOD])
+        forcings = self.equations_at(place[PARAMETER]).model._forcings
         rtol = self.rough_rtol if is_rough else self.rtol
         stepper = self._stepper(place, rtol, period / _FEWEST_STEPS)
         timetable = Timetable(forcings, period, min(1e-2, 10 * rtol))
@@ -127,11 +125,8 @@ class PeriodMap:
         mean, square, before, outputs = 0 * first, 0.0, self.start, []
         for is_output in steps:
             offset, share = self.logarithms(stepper.y) - first, (stepper.t - before) / period
-            mean, square, before = (
-                mean + share * offset,
-                square + share * offset @ offset,
-                stepper.t,
-            )
+            mean, square = mean + share * offset, square + share * offset @ offset
+            before = stepper.t
             outputs.append(is_output)
             snapshots += [copy.copy(stepper)] if is_output else []
         taken = np.column_stack([(np.array(stepper.history) - self.start) / period, outputs])

@@ -79,7 +79,7 @@ def periodic_state(
     count, rtol = checks.whole("count", count), check_rtol(rtol)
     tolerance = checks.positive("tolerance", tolerance)
     season = start_of_season(model, period)
-    given = None if guess is None else guessed_state(system, guess)
+    given = None if guess is None else _guessed_state(system, guess)
     if period is not None and season is not None:
         starts = _seasonal_starts(system, given, season, float(period))
     else:
@@ -98,7 +98,7 @@ def periodic_state(
     )
 
 
-def guessed_state(system: AnySystem, guess: Guess) -> Array:
+def _guessed_state(system: AnySystem, guess: Guess) -> Array:
     if isinstance(guess, Earlier):
         return system._guessed(*last_state(guess, system.model))[system.free]
     return system.state(guess)[system.free]
@@ -161,9 +161,12 @@ def _wave_starts(
         yield given, period
     origin = _disturbed(system) if given is None else given
     is_at_rest = yield from returns(equations, origin, given is not None and period is None)
-    with collecting_warnings():
-        steady = steady_state(system).u[system.free]
-        modes = leading(equations, steady)
+    try:
+        with collecting_warnings():
+            steady = steady_state(system).u[system.free]
+            modes = leading(equations, steady)
+    except SolverError:  # it was only to give further guesses
+        return
     if modes.growth_rate < 0 or (is_at_rest and math.isinf(modes.period)):
         run = "a run from a large disturbance" if given is None else "a run from the guess"
         raise SolverError(
