@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 # The tests already use every core. An idle worker takes over tests from a busy one.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q
+# The many processes that they start share the compiled modules.
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q
 PARALLEL := -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo test quick slow-list lint docs wheel benchmarks

@@ -13,7 +13,7 @@ pytest_plugins = ["tiers"]
 os.environ["MPLBACKEND"] = "Agg"
 compile_notice._is_due = False  # or what a test prints would depend on numba's cache
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
 

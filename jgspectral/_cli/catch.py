@@ -21,6 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     if arguments.scenario.lower().endswith(netcdf.SUFFIXES):
+        changes = arguments.dx, arguments.equation, getattr(arguments, "times.stop"), arguments.at
+        if arguments.set or any(each is not None for each in changes):
+            raise InputError("A saved run cannot be changed. Give its scenario, or no such flags.")
         tables.check_csv(arguments.csv)
         path = output.derived_path(arguments.out, arguments.scenario, "catch")
         if not isinstance(run := load(arguments.scenario), Run):

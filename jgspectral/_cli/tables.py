@@ -29,7 +29,7 @@ def check_csv(path: Path | None, *inputs: Path) -> None:
     if path is None:
         return
     if check_writable(path).suffix.lower() != ".csv":
-        raise InputError(f"--csv names a CSV file, got {path}. End the name in .csv.")
+        raise InputError(f"A table is written as a CSV file, got {path}. End the name in .csv.")
     if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
         raise InputError(f"--csv would overwrite the data in {path}. Give another name.")
 

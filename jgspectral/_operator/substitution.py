@@ -38,8 +38,9 @@ def substitution(
     upper one starts early enough.
     """
     given, size = (frozen, shifts, weight, inverse), weight.size
-    early, middle = _halves(frozen, shifts, weight, sigma) if size > _LONG and sigma else (0, 0)
-    if not early:
+    is_worthwhile = size > _LONG and sigma and shifts.size and size > 100 * frozen.basis.shape[1]
+    early, middle = _halves(frozen, shifts, weight, sigma) if is_worthwhile else (0, 0)
+    if not early or 2 * middle < size:
         return lambda y: _substitute(*given, y, 0, size)
 
     upper = np.empty(inverse.size + shifts[-1] - early)

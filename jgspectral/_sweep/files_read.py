@@ -17,6 +17,8 @@ _opened: ContextVar[dict[str, bool] | None] = ContextVar("opened", default=None)
 
 
 def is_library_file(path: str) -> bool:
+    if Path(path).parent.suffix in (".egg-info", ".dist-info"):  # of a package under development
+        return True
     return path.startswith(_SYSTEM_FOLDERS) or not _LIBRARY_FOLDERS.isdisjoint(Path(path).parts)
 
 

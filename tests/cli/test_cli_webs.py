@@ -52,7 +52,7 @@ def test_tables_run_through_their_effort_history(command, no_pictures):
     run = jg.load("sea.nc")
     assert (run.t.tolist(), run.effort[:, 1].tolist()) == ([1990, 1991, 1992], [0.3, 1.5, 0])
     assert run.u[1] == pytest.approx(run.u[0], rel=1e-4)
-    assert "--set effort=1" in command("steady tables/sea.toml", 2)
+    assert "--at 1990:1992" in command("steady tables/sea.toml", 2)
 
 
 def test_binning_counts_every_species_and_a_restart_may_change_grid(

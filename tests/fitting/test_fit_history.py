@@ -32,9 +32,8 @@ def test_the_truth_is_recovered_from_every_quantity_with_gaps():
     assert factors.values == pytest.approx([1, 1e-9, 3e-7], rel=2e-3)
 
 
-@pytest.mark.parametrize("cv", [None, 0.2])
-def test_the_intervals_cover_about_as_often_as_they_claim(cv):
-    fits = [fit(observed(cv=0.2, seed=seed), web=TRUTH, cv=cv, rtol=1e-2) for seed in range(30)]
+def test_the_intervals_cover_about_as_often_as_they_claim():
+    fits = [fit(observed(cv=0.2, seed=seed), web=TRUTH, rtol=1e-2) for seed in range(30)]
     value, lower, upper, error = (
         np.array([each.estimates[k] for each in fits])
         for k in ("value", "lower", "upper", "log_error")
@@ -43,6 +42,8 @@ def test_the_intervals_cover_about_as_often_as_they_claim(cv):
     assert (covered >= binom.ppf(0.005, 30, 0.95)).all()
     # Intervals that were too wide would cover too, so their width is checked against the scatter.
     assert np.log(value / VALUES).std(axis=0) / error.mean(axis=0) == pytest.approx(0.95, abs=0.3)
+    stated = fit(observed(cv=0.2, seed=0), web=TRUTH, cv=0.2, rtol=1e-2).estimates["log_error"]
+    assert stated.values == pytest.approx(error.mean(axis=0), rel=0.3)
 
 
 def test_derivatives_are_free_of_the_noise_of_the_steps():

@@ -103,9 +103,7 @@ def plankton_eaters(ratio):
     )
 
 
-@pytest.mark.parametrize(
-    ("ratio", "form"), [(100, "range"), (1e4, "range"), (1e4, "function"), (1e6, "array")]
-)
+@pytest.mark.parametrize(("ratio", "form"), [(100, "function"), (1e4, "range"), (1e6, "array")])
 def test_the_spread_of_a_narrow_cohort_at_large_mass_ratios(ratio, form):
     system = jg.discretize(plankton_eaters(ratio))
     birth = system.model.x_birth

@@ -8,6 +8,7 @@ from ..._operator.envelope import FLOOR
 from ..._tools.types import Array
 from ..continuation import Arc, Steps, along_arc
 from .continuation import Family, Point, steady_states
+from .extinction import breeding_parts
 from .newton import Residual
 
 _TOLERANCE, _NUDGE = 1e-8, 1e-6
@@ -50,6 +51,7 @@ def whole_branch(
 def has_dwindled(points: list[Point[Family]]) -> bool:
     """Whether a branch ends with a species about to vanish, and so meets the branch without it."""
     biomasses = np.array([_biomasses(point) for point in points])
+    biomasses = biomasses[:, list(breeding_parts(points[0].equations))]
     return bool(((biomasses[-1] > 0) & (biomasses[-1] < _RARE * biomasses.max(axis=0))).any())
 
 
