@@ -26,10 +26,10 @@ def test_the_best_effort_for_one_species_and_its_collapse():
 
 
 def test_the_best_effort_for_all_species_beats_a_scan():
-    found = jg.maximum_yield(SHELF, "pelagic", samples=10, dx=0.15)
+    found = jg.maximum_yield(SHELF, "pelagic", samples=10, dx=0.1)
     efforts = np.geomspace(0.1, 100, 13)
     scan = [
-        indicator(SHELF.replace({"gears.pelagic.effort": e}), "yield", 0.15).sum() for e in efforts
+        indicator(SHELF.replace({"gears.pelagic.effort": e}), "yield", 0.1).sum() for e in efforts
     ]
     assert max(scan) <= found.maximum < 1.05 * max(scan)
 
