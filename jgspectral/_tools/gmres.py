@@ -38,7 +38,8 @@ def _cycle(
     target: list[complex] = [length]  # the rotated right side, whose last entry is the residual
     for k in range(most):
         vector, known, shares = product(basis[k]), basis[: k + 1], np.zeros(k + 1, right.dtype)
-        for _ in range(2):  # Gram and Schmidt's classical method is stable if it is done twice
+        # Gram and Schmidt's classical method must be done twice for a small residual.
+        for _ in range(1 + bool(goal < 1e-4 * length)):
             more = (known @ vector.conj()).conj()
             vector, shares = vector - more @ known, shares + more
         column, rest = shares.tolist(), float(np.vdot(vector, vector).real) ** 0.5
