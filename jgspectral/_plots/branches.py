@@ -82,6 +82,6 @@ def draw_boundary(canvas: Canvas, dataset: xr.Dataset) -> None:
 
 
 def _range_axis(panel: Axes, which: str, ends: list[float]) -> None:
-    if 0 < 10 * ends[0] < ends[1]:
+    if checks.spans_a_decade(*ends):
         style.plain_log_axis(panel, which, ends[1] / ends[0])
     panel.set(**{f"{which}lim": ends})

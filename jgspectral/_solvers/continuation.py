@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from .._tools import checks
 from .._tools.types import Array
 
 
@@ -110,7 +111,7 @@ class Axis(NamedTuple):
 
     @property
     def is_logarithmic(self) -> bool:
-        return 0 < 10 * self.lower < self.upper
+        return checks.spans_a_decade(self.lower, self.upper)
 
     def value(self, share: float) -> float:
         if self.is_logarithmic:

@@ -1,14 +1,16 @@
 """Taking an earlier result further."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from .._operator.system import AnySystem
 from .._results.periodic import PeriodicState
 from .._results.run import Run
 from .._results.simulation import Ensemble, Simulation
 from .._results.steady import SteadyState
 from .._tools import checks
 from .._tools.errors import InputError
-from .._tools.types import Array
+from .._tools.types import Array, Density
 
 Earlier = Run | SteadyState | PeriodicState | Simulation
 
@@ -27,6 +29,13 @@ def clock(initial: Any, times: Any) -> tuple[float, Array]:
             "Ask for later times, or pass run.u[-1] to restart the clock."
         )
     return min(start, float(times[0])), times
+
+
+def guessed_state(system: AnySystem, guess: Earlier | Density | Mapping[str, Density]) -> Array:
+    """The free densities of a first guess, which may be a result on any grid."""
+    if isinstance(guess, Earlier):
+        return system._guessed(*last_state(guess, system.model))[system.free]
+    return system.state(guess)[system.free]
 
 
 def last_state(result: Earlier, model: Any) -> tuple[Array, Array, Any]:

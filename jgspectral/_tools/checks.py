@@ -164,3 +164,8 @@ def fits_in_memory(what: str, needed: float, remedy: str) -> None:
             f"{what} needs about {byte_size(needed)} of memory, and {byte_size(free)} is free. "
             f"{remedy}"
         )
+
+
+def spans_a_decade(lower: float, upper: float) -> bool:
+    """Whether a range is to be searched and drawn evenly in the logarithm."""
+    return 0 < 10 * lower < upper

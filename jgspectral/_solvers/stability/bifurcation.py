@@ -61,7 +61,7 @@ def find_bifurcation(
     lower, upper = checks.interval("between", between)
     for end in (lower, upper):
         check_any_model(model).replace({parameter: end})
-    spacing = np.geomspace if 0 < 10 * lower < upper else np.linspace
+    spacing = np.geomspace if checks.spans_a_decade(lower, upper) else np.linspace
     scan = spacing(lower, upper, checks.whole("samples", samples, 2)).tolist()
     branch = _Branch(model, parameter, {"dx": dx, "equation": equation, **grid})
     if (bracket := branch.first_change_of_sign(scan)) is None:

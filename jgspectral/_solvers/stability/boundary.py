@@ -242,13 +242,8 @@ def _gradient(plane: _Plane, sample: _Sample, length: float = 2e-3) -> Array:
 
 def _followed(plane: _Plane, start: _Point, sign: int, step: float) -> Iterator[_Point]:
     """The points after the start, or with a negative sign before it, up to the square's edge."""
-
-    def leaves(point: _Point) -> bool:
-        ahead = point.sample.place + sign * 1e-9 * _unit(point.heading)
-        return bool(((ahead < 0) | (ahead > 1)).any())
-
-    point = start
-    if leaves(start):
+    point, ahead = start, start.sample.place + sign * 1e-9 * _unit(start.heading)
+    if ((ahead < 0) | (ahead > 1)).any():
         return
     steps = Steps(step, _SHORTEST * step, step)
     for point in continued(

@@ -10,8 +10,9 @@ from ..continuation import Arc, Steps, along_arc
 from .continuation import Family, Point, steady_states
 from .extinction import breeding_parts
 from .newton import Residual
+from .steady_state import TOLERANCE
 
-_TOLERANCE, _NUDGE = 1e-8, 1e-6
+_NUDGE = 1e-6  # of the parameter, for the derivative with respect to it
 _JUMP = 0.3  # a step that changes a spectrum's biomass by this share may have left the branch
 _RARE = 0.03  # but this share of its greatest biomass may always come or go
 _MOST_FOLDS, _MOST_ON_ARC, _MOST_CORRECTIONS = 6, 60, 10
@@ -34,7 +35,7 @@ def whole_branch(
         return bool((np.abs(new - old) <= _JUMP * np.maximum(old, new) + slack).all())
 
     for _ in range(_MOST_FOLDS):
-        for point in steady_states(equations_at, points[-1], stop, steps, _TOLERANCE, is_close):
+        for point in steady_states(equations_at, points[-1], stop, steps, TOLERANCE, is_close):
             points.append(point)
             yield point
         count = len(points)
@@ -83,7 +84,7 @@ def _around_fold(
             if not 0 <= share <= 1 or not np.isfinite(y).all():
                 break
             residual = Residual(equations := equations_at(share), y)
-            if residual.size <= _TOLERANCE:
+            if residual.size <= TOLERANCE:
                 return place_of(y, share), Point(share, equations, y)
             nudge = _NUDGE if share < 0.5 else -_NUDGE
             pushed = residual.preconditioned(equations_at(share + nudge).for_newton().at(y).change)

@@ -13,7 +13,7 @@ from ..._tools import checks
 from ..._tools.errors import InputError, SolverError, warn
 from ..._tools.threads import one_thread
 from ..._tools.types import Array, Density
-from ..resuming import Earlier, last_state
+from ..resuming import Earlier, guessed_state
 from .continuation import Family
 from .search import converge
 
@@ -113,11 +113,7 @@ def steady_state(
     if guess is None:
         y, residual = from_coarser_grids(equations, tolerance)
     else:
-        if isinstance(guess, Earlier):
-            u = system._guessed(*last_state(guess, model))
-        else:
-            u = system.state(guess)
-        y, residual = converge(equations, u[system.free], tolerance)
+        y, residual = converge(equations, guessed_state(system, guess), tolerance)
     if not residual <= tolerance:
         raise SolverError(
             f"No steady state was found: the residual stopped at {residual:.2g}, above tolerance "

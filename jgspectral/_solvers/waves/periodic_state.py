@@ -17,7 +17,7 @@ from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
 from ..._tools.threads import one_thread
 from ..._tools.types import Array, Density
 from ..._tools.uneven import golden_fraction
-from ..resuming import Earlier, last_state
+from ..resuming import Earlier, guessed_state
 from ..runs.rosenbrock import DEFAULT_RTOL, Stepper, check_rtol
 from ..stability.tracking import leading
 from ..steady.steady_state import steady_state
@@ -79,7 +79,7 @@ def periodic_state(
     count, rtol = checks.whole("count", count), check_rtol(rtol)
     tolerance = checks.positive("tolerance", tolerance)
     season = start_of_season(model, period)
-    given = None if guess is None else _guessed_state(system, guess)
+    given = None if guess is None else guessed_state(system, guess)
     if period is not None and season is not None:
         starts = _seasonal_starts(system, given, season, float(period))
     else:
@@ -96,12 +96,6 @@ def periodic_state(
         f"No cycle was found that closes within tolerance = {tolerance:g}. The motion may be "
         "irregular, or have another period: look at a long run from solve, and give it as guess."
     )
-
-
-def _guessed_state(system: AnySystem, guess: Guess) -> Array:
-    if isinstance(guess, Earlier):
-        return system._guessed(*last_state(guess, system.model))[system.free]
-    return system.state(guess)[system.free]
 
 
 def start_of_season(model: AnyModel, period: float | None) -> float | None:
