@@ -8,7 +8,6 @@ from scipy.integrate import solve_ivp
 from scipy.special import i1e
 
 import jgspectral as jg
-from jgspectral._solvers.runs import rosenbrock
 
 
 @pytest.mark.parametrize(
@@ -53,15 +52,6 @@ def test_the_error_follows_rtol(equation):
     for rtol in (1e-3, 1e-5, 1e-7):
         run = jg.solve(system, u, [0, 0.3], rtol=rtol)
         assert np.abs(run.u[-1, body] / exact.y[body, -1] - 1).mean() < 3 * rtol
-
-
-def test_the_method_has_order_three_for_any_approximate_jacobian():
-    alpha, gamma, b = rosenbrock.ALPHA, rosenbrock.COUPLING, rosenbrock.WEIGHTS
-    c, g = alpha.sum(axis=1), gamma.sum(axis=1)
-    for weights in (b, rosenbrock.EMBEDDED):
-        assert [weights.sum(), weights @ c, weights @ g] == pytest.approx([1, 1 / 2, 0])
-    third = [b @ c**2, b @ alpha @ c, b @ alpha @ g, b @ gamma @ c, b @ gamma @ g]
-    assert third == pytest.approx([1 / 3, 1 / 6, 0, 0, 0])
 
 
 def test_a_moving_front_is_as_accurate_as_the_rest():

@@ -1,8 +1,7 @@
 """Adaptive, stiffly stable time steps for densities.
 
-The method is ROS34PW2 of Rang and Angermann (2005): four stages, L-stable, third order with an
-embedded second-order estimate. As a W-method it keeps its order with any approximation to the
-Jacobian, here the stiff part of the operator at frozen rates.
+The method in ``tableau`` keeps its order with any approximation to the Jacobian. Here that is the
+stiff part of the operator at frozen rates.
 """
 
 import math
@@ -18,40 +17,25 @@ from ..._tools.compile import compiled
 from ..._tools.errors import InputError, SolverError
 from ..._tools.pieces import in_pieces
 from ..._tools.types import Array
+from .tableau import ALPHA, COUPLING, ERROR_WEIGHTS, EVALUATION, GAMMA, WEIGHTS
 
 DEFAULT_RTOL = 1e-4
 # The tolerance is not tightened for smaller changes, which may be a steady state's residual.
 _LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10
-_SAFETY = 0.87  # the share of the step that would just meet the tolerance
-# A step may also use so much tolerance that earlier ones left unused, if its error is confined to
-# a few cells: the mean error must be below this share of the tolerance.
-_MOST_CREDIT, _CONFINED = 1.5, 0.3
-
-GAMMA = 0.435866521508459
-ALPHA = np.array(
-    [
-        [0, 0, 0, 0],
-        [0.87173304301691801, 0, 0, 0],
-        [0.84457060015369423, -0.11299064236484185, 0, 0],
-        [0, 0, 1, 0],
-    ]
-)
-COUPLING = np.array(
-    [
-        [GAMMA, 0, 0, 0],
-        [-0.87173304301691801, GAMMA, 0, 0],
-        [-0.90338057013044082, 0.054180672388095326, GAMMA, 0],
-        [0.24212380706095346, -1.2232505839045147, 0.54526025533510214, GAMMA],
-    ]
-)
-WEIGHTS = ALPHA[3] + COUPLING[3]
-EMBEDDED = np.array([0.37810903145819369, -0.096042292212423178, 0.5, 0.2179332607542295])
+_SAFETY = 0.77  # the share of the step that would just meet the tolerance
+# Where the estimate is above this share of the step's change, the step is so long that the true
+# error overtakes it. It is then raised in proportion, by at most this factor.
+_LONG_STEP, _MOST_RAISED = 0.012, 5.0
 
 # In the variables COUPLING · k the stages need no products with the Jacobian. _ARGUMENT and
 # _MEMORY are then the usual a_ij and c_ij.
 _INVERSE = np.linalg.inv(COUPLING)
 _ARGUMENT, _MEMORY, _TIMES = ALPHA @ _INVERSE, -_INVERSE, ALPHA.sum(axis=1).tolist()
-_SOLUTION, _ERROR = WEIGHTS @ _INVERSE, (WEIGHTS - EMBEDDED) @ _INVERSE
+# The length of a tuple is known to the compiler, which then unrolls the loop over it.
+_SOLUTION, _ERROR = (tuple((each @ _INVERSE).tolist()) for each in (WEIGHTS, ERROR_WEIGHTS))
+_STAGES, _QUADRATURE = WEIGHTS.size, np.bincount(EVALUATION, WEIGHTS)
+_EVALUATES = (np.diff(EVALUATION, prepend=0) > 0).tolist()
+_BLOCK = 1024  # cells that stay in the cache while all stages are added to them
 
 
 class Point(Protocol):
@@ -92,7 +76,6 @@ class _Attempt(NamedTuple):
     latest: float
     y: Array
     error: float  # over the tolerance
-    is_confined: bool  # whether that error lies in a few cells
     change: float  # the root-mean-square relative change
     totals: Array  # the integral of the flows
     clipped: tuple[int, float]  # the number of negative values, and the deepest
@@ -125,9 +108,9 @@ class Stepper:
         """The end of each step, and the latest time at which it could evaluate the equations."""
         self._bounds = np.array([(part.start, part.stop) for part in problem.parts])
         self._signed = problem.parts.index(problem.signed) if problem.signed else -1
-        self._stages = np.zeros((4, y.size))
+        self._stages = np.zeros((_STAGES, y.size))
         self._proposed_step: float | None = None
-        self._pace = self._credit = self._disturbance = 0.0
+        self._pace = self._disturbance = 0.0
 
     def step(self, stop: float, latest: float) -> Point:
         """Take one accepted step toward ``stop``. Returns the equations at its start.
@@ -138,7 +121,7 @@ class Stepper:
         point = self._begin(stop)
         assert self._proposed_step is not None
         growth = 5.0
-        for _ in range(60):
+        for failures in range(60):
             # Equal steps to the stop avoid a sliver at the end.
             longest = min(self._proposed_step, self.max_step)
             pieces = float(np.ceil(np.divide(stop - self.t, longest) - 0.05))
@@ -147,15 +130,15 @@ class Stepper:
             if end == self.t:
                 break
             attempt = self._attempt(point, end, latest)
-            if (worst := attempt.error) <= 1 + self._credit * attempt.is_confined:
+            if (worst := attempt.error) <= 1:
                 self._propose(h, max(worst, 1e-9), growth)
                 self._accept(attempt)
                 return point
             self.statistics.rejected_steps += 1
-            self._proposed_step = h * (
-                max(0.1, 0.8 * worst ** (-1 / 3)) if math.isfinite(worst) else 0.1
-            )
-            growth = 1.0
+            # An error that outlasts two cuts does not fall with the step as it should.
+            is_regular = math.isfinite(worst) and failures < 2
+            cut = max(0.1, _SAFETY * worst ** (-1 / 3)) if is_regular else 0.1
+            self._proposed_step, growth = cut * h, 1.0
         raise SolverError(
             f"No time step from t = {self.t:.6g} meets rtol = {self.rtol:g}, down to a length of "
             f"{self._proposed_step:.2g}. The solution may be blowing up: check the parameters "
@@ -189,13 +172,22 @@ class Stepper:
     def _attempt(self, point: Point, end: float, latest: float) -> _Attempt:
         h, y = end - self.t, np.empty(self.y.size)
         flows = self._fill_stages(point, h, max(self.t, latest))
-        given = self.y, self._stages, self._envelope, self._bounds, self._signed, y
+        given = (
+            self.y,
+            self._stages,
+            _SOLUTION,
+            _ERROR,
+            self._envelope,
+            self._bounds,
+            self._signed,
+            y,
+        )
         sums = in_pieces(_conclude, y.size, self.problem.threads, given)
-        error, mean, change, undershoot, count = _measures(_stacked(sums), self._bounds)
-        tolerance, totals = self._tolerance(change), h * (WEIGHTS @ flows)
+        error, change, undershoot, count = _measures(_stacked(sums), self._bounds)
+        tolerance, totals = self._tolerance(change), h * (_QUADRATURE @ flows)
+        tolerance /= min(max(error / (_LONG_STEP * change + 1e-300), 1.0), _MOST_RAISED)
         worst = max(error / tolerance, undershoot / self.rtol)
-        is_confined = mean < _CONFINED * tolerance and undershoot <= self.rtol
-        return _Attempt(end, latest, y, worst, is_confined, change, totals, (count, undershoot))
+        return _Attempt(end, latest, y, worst, change, totals, (count, undershoot))
 
     def _accept(self, attempt: _Attempt) -> None:
         self.t, self.y = attempt.end, attempt.y
@@ -229,14 +221,15 @@ class Stepper:
         return self.problem.at(y, t, self._floor)
 
     def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
-        """Solve for the four stages of a step of length h. Returns the flows at each."""
+        """Solve for the stages of a step of length h. Returns the flows at each evaluation."""
         solve, stages = point.resolvent(1 / (GAMMA * h), for_step=True), self._stages
         size, threads = self.y.size, self.problem.threads
         stages[0], flows = solve(point.change), [point.flows]
-        for i in range(1, 4):
-            in_pieces(_combine, size, threads, (self.y, stages, _ARGUMENT, i, 1.0))
-            point = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i])
-            flows.append(point.flows)
+        for i in range(1, _STAGES):
+            if _EVALUATES[i]:
+                in_pieces(_combine, size, threads, (self.y, stages, _ARGUMENT, i, 1.0))
+                point = self._evaluate(min(self.t + _TIMES[i] * h, latest), stages[i])
+                flows.append(point.flows)
             in_pieces(_combine, size, threads, (point.change, stages, _MEMORY, i, 1 / h))
             stages[i] = solve(stages[i])
         return flows
@@ -251,7 +244,6 @@ class Stepper:
         pace = error ** (1 / 3) / h  # 1 over the step that would just have met the tolerance
         mean = (self._pace + pace) / 2 if self._pace else pace
         self._pace = min(max(mean, 0.85 * pace), 1.6 * pace)
-        self._credit = min(self._credit + 1 - error, _MOST_CREDIT)
         # A step that was cut short to land on a stop does not hold back the next one.
         self._proposed_step = min(_SAFETY / self._pace, growth * max(h, self._proposed_step))
 
@@ -265,24 +257,26 @@ def _combine(
     base: Array, stages: Array, table: Array, stage: int, factor: float, start: int, stop: int
 ) -> None:
     """Make a stage the base plus factor · Σ table[stage, j] · stages[j], over those before it."""
-    a, b, c = factor * table[stage, 0], factor * table[stage, 1], factor * table[stage, 2]
-    first, second, third, out = stages[0], stages[1], stages[2], stages[stage]
-    cells = np.uint64(start), np.uint64(stop)
-    if stage == 1:
-        for i in range(*cells):
-            out[i] = base[i] + a * first[i]
-    elif stage == 2:
-        for i in range(*cells):
-            out[i] = base[i] + a * first[i] + b * second[i]
-    else:
-        for i in range(*cells):
-            out[i] = base[i] + a * first[i] + b * second[i] + c * third[i]
+    out = stages[stage]
+    for first in range(start, stop, _BLOCK):
+        cells = np.uint64(first), np.uint64(min(first + _BLOCK, stop))
+        for j in range(0, stage, 2):
+            one, other = stages[j], stages[min(j + 1, stage - 1)]
+            a, b = factor * table[stage, j], factor * table[stage, j + 1] * (j + 1 < stage)
+            if j:
+                for i in range(*cells):
+                    out[i] += a * one[i] + b * other[i]
+            else:
+                for i in range(*cells):
+                    out[i] = base[i] + a * one[i] + b * other[i]
 
 
 @compiled
 def _conclude(
     old: Array,
     stages: Array,
+    solution: tuple[float, ...],
+    estimate: tuple[float, ...],
     envelope: Array,
     bounds: Array,
     signed: int,
@@ -292,48 +286,44 @@ def _conclude(
 ) -> Array:
     """Write the new state in a range, with negative values set to zero but in the signed part.
 
-    The result has a row for each part: its squared and its absolute relative errors, its squared
-    relative changes, its deepest undershoot as a share of the envelope, and the values clipped.
+    The result has a row for each part: its squared relative errors and changes, its deepest
+    undershoot as a share of the envelope, and the number of values clipped.
     """
-    sums, a, b, c, d = np.zeros((len(bounds), 5)), stages[0], stages[1], stages[2], stages[3]
+    sums = np.zeros((len(bounds), 4))
     for k in range(len(bounds)):
         cells = np.uint64(max(start, bounds[k, 0])), np.uint64(min(stop, bounds[k, 1]))
-        errors = sizes = changes = negative = 0.0
+        errors = changes = negative = 0.0
         for i in range(*cells):
-            change = (
-                _SOLUTION[0] * a[i]
-                + _SOLUTION[1] * b[i]
-                + _SOLUTION[2] * c[i]
-                + _SOLUTION[3] * d[i]
-            )
-            error = _ERROR[0] * a[i] + _ERROR[1] * b[i] + _ERROR[2] * c[i] + _ERROR[3] * d[i]
+            change = error = 0.0
+            for j in range(len(solution)):
+                change += solution[j] * stages[j, i]
+                error += estimate[j] * stages[j, i]
             value, size = old[i] + change, abs(old[i])
             weight = 1 / ((size if size > value else value) + FLOOR * envelope[i])
             errors += (error * weight) ** 2
-            sizes += abs(error * weight)
             changes += (change * weight) ** 2
             negative += 1.0 if value < 0 else 0.0
             new[i] = value
-        sums[k, 0], sums[k, 1], sums[k, 2] = errors, sizes, changes
+        sums[k, 0], sums[k, 1] = errors, changes
         if negative and k != signed:
             for i in range(*cells):
                 if new[i] < 0:
-                    sums[k, 3], new[i] = max(sums[k, 3], -new[i] / envelope[i]), 0.0
-            sums[k, 4] = negative
+                    sums[k, 2], new[i] = max(sums[k, 2], -new[i] / envelope[i]), 0.0
+            sums[k, 3] = negative
     return sums
 
 
 @compiled
-def _measures(sums: Array, bounds: Array) -> tuple[float, float, float, float, int]:
+def _measures(sums: Array, bounds: Array) -> tuple[float, float, float, int]:
     """From the sums of all ranges: the worst part's value of each, as a mean, and the count."""
-    error = mean = change = deepest = clipped = 0.0
+    error = change = deepest = clipped = 0.0
     for k in range(len(bounds)):
-        errors = sizes = changes = 0.0
+        errors = changes = 0.0
         for piece in range(len(sums)):
             row = sums[piece, k]
-            errors, sizes, changes = errors + row[0], sizes + row[1], changes + row[2]
-            deepest, clipped = max(deepest, row[3]), clipped + row[4]
+            errors, changes = errors + row[0], changes + row[1]
+            deepest, clipped = max(deepest, row[2]), clipped + row[3]
         size = bounds[k, 1] - bounds[k, 0]
         error = np.inf if np.isnan(errors) else max(error, np.sqrt(errors / size))
-        mean, change = max(mean, sizes / size), max(change, np.sqrt(changes / size))
-    return error, mean, change, deepest, int(clipped)
+        change = max(change, np.sqrt(changes / size))
+    return error, change, deepest, int(clipped)
