@@ -27,28 +27,41 @@ PLACE = np.dtype(
 
 
 @compiled
-def _on_cell(moves: Array, basis: Array, panel: Any, at_upper: int, node: int, phase: int) -> float:
-    """The multiple of the panel's second difference that cancels the rate at one of its ends."""
-    row = panel.upper_row if at_upper else panel.own_lower_row
-    rate = _expanded(moves, basis, np.uint64(row), np.uint64(node), np.uint64(phase))
-    if not at_upper:
-        return -rate / panel.balance
-    if panel.neighbour_row >= 0:
-        row = panel.neighbour_row
-        rate -= _expanded(moves, basis, np.uint64(row), np.uint64(node), np.uint64(phase))
-    return -rate
+def _splines(basis: Array, cell: int) -> tuple[Any, ...]:
+    """The three nodes from which a cell has its rates, and the share of each."""
+    node, phase = divmod(np.uint32(cell), np.uint32(basis.shape[1]))
+    first = np.uint64(node)
+    if basis.shape[1] == 1:
+        return first, first, first, 1.0, 0.0, 0.0
+    return (
+        first,
+        first + _ONE,
+        first + _ONE + _ONE,
+        basis[0, phase],
+        basis[1, phase],
+        basis[2, phase],
+    )
 
 
 @compiled
-def _expanded(moves: Array, basis: Array, row: int, node: int, phase: int) -> float:
-    if basis.shape[1] == 1:
-        return moves[row, node]
-    first, second, third = (
-        moves[row, node],
-        moves[row, node + _ONE],
-        moves[row, node + _ONE + _ONE],
+def _on_cell(moves: Array, row: int, splines: tuple[Any, ...]) -> float:
+    i, j, k, a, b, c = splines
+    return (
+        a * moves[np.uint64(row), i] + b * moves[np.uint64(row), j] + c * moves[np.uint64(row), k]
     )
-    return basis[0, phase] * first + basis[1, phase] * second + basis[2, phase] * third
+
+
+@compiled
+def _at_lower(moves: Array, panel: Any, splines: tuple[Any, ...]) -> float:
+    """The multiple of the panel's second difference that cancels the rate at its lower end."""
+    return -_on_cell(moves, panel.own_lower_row, splines) / panel.balance
+
+
+@compiled
+def _at_upper(moves: Array, panel: Any, splines: tuple[Any, ...]) -> float:
+    """The same for its upper end, without the part of that rate which is the next panel's."""
+    others = _on_cell(moves, max(panel.neighbour_row, 0), splines) * (panel.neighbour_row >= 0)
+    return others - _on_cell(moves, panel.upper_row, splines)
 
 
 @compiled
@@ -104,21 +117,25 @@ def find_places(
             density, own_weight = source[np.uint64(cell)], weight[np.uint64(cell)]
             if not (density > low and own_weight > 0):
                 continue
-            node, phase = divmod(np.uint32(cell), np.uint32(basis.shape[1]))
+            splines = _splines(basis, cell)
             for k in range(suspected):
-                panel, largest = panels[np.uint64(suspects[k])], 0.0
-                for at_upper in range(2):
-                    target = min(cell + (panel.upper if at_upper else panel.lower), top)
-                    excess = density - LIMITER_RATIO * max(u[np.uint64(target)], 0.0)
-                    if excess <= 0 or not (at_upper or panel.lower):
-                        continue
-                    rate = own_weight * _on_cell(moves, basis, panel, at_upper, node, phase)
-                    # One second difference lifts both ends, so the larger need decides.
-                    if rate * excess > largest:
-                        largest, place = rate * excess, places[np.uint64(count)]
-                        place.source, place.target, place.panel = cell, target, suspects[k]
-                        place.at_upper, place.rate, place.excess = at_upper, rate, excess
-                count += largest > 0
+                panel = panels[np.uint64(suspects[k])]
+                below, above = min(cell + panel.lower, top), min(cell + panel.upper, top)
+                lower = density - LIMITER_RATIO * max(u[np.uint64(below)], 0.0), 0.0
+                upper = density - LIMITER_RATIO * max(u[np.uint64(above)], 0.0), 0.0
+                if lower[0] > 0 and panel.lower:
+                    lower = lower[0], own_weight * _at_lower(moves, panel, splines)
+                if upper[0] > 0:
+                    upper = upper[0], own_weight * _at_upper(moves, panel, splines)
+                # One second difference lifts both ends, so the larger need decides.
+                at_upper = upper[0] * upper[1] > lower[0] * lower[1]
+                excess, rate = upper if at_upper else lower
+                if excess * rate > 0:
+                    place = places[np.uint64(count)]
+                    place.source, place.target = cell, above if at_upper else below
+                    place.panel, place.at_upper = suspects[k], at_upper
+                    place.rate, place.excess = rate, excess
+                    count += 1
     return places[:count]
 
 
@@ -146,9 +163,11 @@ def rates_at(moves: Array, basis: Array, panels: Array, places: Array) -> Array:
     """The rates at given places, without the cells' weights."""
     rates = np.empty(places.size)
     for k in range(places.size):
-        place = places[k]
-        node, phase = divmod(place.source, basis.shape[1])
-        rates[k] = _on_cell(moves, basis, panels[place.panel], place.at_upper, node, phase)
+        panel, splines = panels[places[k].panel], _splines(basis, places[k].source)
+        if places[k].at_upper:
+            rates[k] = _at_upper(moves, panel, splines)
+        else:
+            rates[k] = _at_lower(moves, panel, splines)
     return rates
 
 
