@@ -51,13 +51,15 @@ class SnapshotFile:
 
     def _create(self, snapshot: xr.Dataset) -> None:
         import netCDF4
+        from xarray.backends import NetCDF4DataStore
 
         growing = {name: each for name, each in snapshot.variables.items() if "t" in each.dims}
         rows = {name: math.ceil(_SMALLEST_CHUNK / each.nbytes) for name, each in growing.items()}
         chunks = {name: {"chunksizes": (rows[name], *growing[name].shape[1:])} for name in growing}
-        snapshot.isel(t=slice(0)).to_netcdf(
-            self.scratch, engine="netcdf4", unlimited_dims=["t"], encoding=chunks
-        )
+        # ``to_netcdf`` would import all of Dask, only to ask which scheduler is in use.
+        with netCDF4.Dataset(self.scratch, "w") as file:
+            store = NetCDF4DataStore(file)
+            snapshot.isel(t=slice(0)).dump_to_store(store, unlimited_dims=["t"], encoding=chunks)
         self._file = netCDF4.Dataset(self.scratch, "a")
         self._journal = Journal(self._file, snapshot)
         self._file.sync()

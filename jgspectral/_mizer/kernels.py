@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import exprel, ndtr
+import scipy
 
 from .._model.kernels import BoxKernel, GaussianKernel, Kernel, TruncatedGaussianKernel
 from .._model.shaped_kernels import MixtureKernel, PowerLawKernel
@@ -59,11 +59,11 @@ def tilted_area(kernel: Kernel, tilt: float) -> float:
     """∫ s(z) e^{tilt·z} dz, from which the default search volume follows."""
     if isinstance(kernel, BoxKernel):
         width = math.log(kernel.max_ratio / kernel.min_ratio)
-        return kernel.min_ratio**tilt * float(exprel(tilt * width))
+        return kernel.min_ratio**tilt * float(scipy.special.exprel(tilt * width))
     if isinstance(kernel, GaussianKernel | TruncatedGaussianKernel):
         shift = tilt * kernel.width
-        inside = float(ndtr(math.log(kernel.mass_ratio) / kernel.width + shift))
+        inside = float(scipy.special.ndtr(math.log(kernel.mass_ratio) / kernel.width + shift))
         if isinstance(kernel, TruncatedGaussianKernel):
-            inside -= float(ndtr(shift - 3))
+            inside -= float(scipy.special.ndtr(shift - 3))
         return kernel.mass_ratio**tilt * math.exp(shift**2 / 2) * inside
     return float(kernel.node_weights(1.0, _WIDEST_RATIO, tilt).sum())

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -73,7 +73,7 @@ class Sigmoid(Component):
         self._clean("width", checks.positive, "For a sharp edge, use KnifeEdge.")
 
     def __call__(self, x: ArrayLike) -> Array:
-        return expit((np.asarray(x, dtype=float) - self.midpoint) / self.width)
+        return scipy.special.expit((np.asarray(x, dtype=float) - self.midpoint) / self.width)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -38,13 +38,19 @@ def _product(a: Any, b: Any) -> Any:
     return product
 
 
+def _special(name: str, *arguments: Any) -> Any:
+    return getattr(scipy.special, name)(*arguments)
+
+
 _SAME_IN_NUMPY = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sign")
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in (*_SAME_IN_NUMPY, "floor")},
     **{name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan", "asinh", "atanh")},
-    **{name: getattr(special, name) for name in ("erf", "erfc", "gamma", "beta")},
-    "loggamma": special.loggamma,
-    "factorial": lambda a: special.gamma(a + 1),
+    **{
+        name: functools.partial(_special, name)
+        for name in ("erf", "erfc", "gamma", "loggamma", "beta")
+    },
+    "factorial": lambda a: _special("gamma", a + 1),
     "sech": lambda a: 1 / np.cosh(a),
     "ceiling": np.ceil,
     "Abs": np.abs,

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -74,9 +74,13 @@ class Selectivity(Component):
                 above = share_above(np.log(a * half**b), x, dx)
                 values *= above if is_rising else 1 - above
             elif self.measure == "length":
-                values *= expit(np.log(3) * ((np.exp(x) / a) ** (1 / b) - half) / (half - quarter))
+                values *= scipy.special.expit(
+                    np.log(3) * ((np.exp(x) / a) ** (1 / b) - half) / (half - quarter)
+                )
             else:
-                values *= expit(np.log(3) * (x - np.log(half)) / np.log(half / quarter))
+                values *= scipy.special.expit(
+                    np.log(3) * (x - np.log(half)) / np.log(half / quarter)
+                )
         return values
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import log_expit
+import scipy
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -46,8 +46,8 @@ class PowerLawKernel(Kernel):
             self._clean(f"{end}_steepness", checks.positive)
 
     def _values(self, z: Array) -> Array:
-        rise = log_expit(self.min_steepness * (z - math.log(self.min_ratio)))
-        fall = log_expit(self.max_steepness * (math.log(self.max_ratio) - z))
+        rise = scipy.special.log_expit(self.min_steepness * (z - math.log(self.min_ratio)))
+        fall = scipy.special.log_expit(self.max_steepness * (math.log(self.max_ratio) - z))
         return np.exp(self.exponent * z + rise + fall)
 
     @property

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from .._tools import checks
 from .._tools.errors import InputError
@@ -235,7 +235,9 @@ class Species(Component):
         """
         if self.maturity is not None:
             return self._share("maturity", mass)
-        return expit(self.maturity_steepness * np.log(np.asarray(mass) / self.mature_mass))
+        return scipy.special.expit(
+            self.maturity_steepness * np.log(np.asarray(mass) / self.mature_mass)
+        )
 
     def spawning_share(self, mass: ArrayLike) -> Array:
         """The share ψ of the surplus food that is spent on eggs.

@@ -3,8 +3,9 @@
 All speak of a vector y, which has the densities that are solved for, spectrum after spectrum.
 """
 
+from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
+from typing import Any, NamedTuple, Protocol, Self
 
 from .._tools.types import Array
 from .linearization import Linearization
@@ -52,15 +53,16 @@ class Invasion(NamedTuple):
     seeds: Array  # a y with a small population of each species that can persist
 
 
-@runtime_checkable
-class Breeding(SteadyEquations, Protocol):
+class Breeding(SteadyEquations):
     """For the search among steady states, where populations can die out."""
 
     breeding: Sequence[int]
     """The parts whose recruits come only from their own eggs."""
 
+    @abstractmethod
     def invasion(self, linear: Linearization) -> Invasion: ...
 
+    @abstractmethod
     def capped(self, level: float) -> Self:
         """The equations with all recruitment held below e^level times a typical recruitment."""
 

@@ -32,6 +32,8 @@ class Piles(NamedTuple):
 
     def resting_change(self, u: Array, v: Array, ratio_change: Array) -> Array:
         """The derivative of ``resting`` at u in the direction v."""
+        if not self.cells.size:
+            return self.ratio
         upper = self.cells + 1
         balancing = self.ratio * v[upper] + ratio_change * u[upper]
         return np.where(self.is_filling(u), balancing, v[self.cells])

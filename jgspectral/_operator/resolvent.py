@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
+import scipy
 
 from .._tools.compile import compiled
 from .._tools.pieces import in_pieces
@@ -187,7 +187,7 @@ def _banded(
     moves[0, lowest] = 0
     bands = np.zeros((6, size - first), dtype=diagonal.dtype, order="F")  # two rows for pivoting
     bands[[2, 4, 5]], bands[3] = -moves[:, first:], diagonal[first:size]
-    factor, back = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
+    factor, back = scipy.linalg.get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
     factors, pivots, _ = factor(bands, 2, 1, overwrite_ab=True)
 
     def in_place(y: Array) -> None:

@@ -6,8 +6,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import cloudpickle
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import LinearOperator
 
 from .._model.parameters import AnyModel
 from .._tools import checks
@@ -112,7 +112,9 @@ class AnySystem(ABC, Generic[ModelType, Index]):
         """
         return self._equations.spread_out(self._at(self._checked(u), t).change)
 
-    def jacobian_operator(self, u: ArrayLike, t: float = 0.0) -> LinearOperator:
+    def jacobian_operator(
+        self, u: ArrayLike, t: float = 0.0
+    ) -> "scipy.sparse.linalg.LinearOperator":
         """The exact Jacobian of ``rhs`` on the free cells, as products with vectors.
 
         Parameters
@@ -131,7 +133,9 @@ class AnySystem(ABC, Generic[ModelType, Index]):
         linear, y = self._at(u, t), u[self.free]
         if not y.all():
             linear = linear.toward(self._equations.scale(y) * (y == 0))
-        return LinearOperator((y.size, y.size), lambda v: linear.times(v.ravel()), dtype=float)
+        return scipy.sparse.linalg.LinearOperator(
+            (y.size, y.size), lambda v: linear.times(v.ravel()), dtype=float
+        )
 
     def jacobian(self, u: ArrayLike, t: float = 0.0) -> Array:
         """The exact Jacobian of ``rhs`` on the free cells, as a dense matrix.

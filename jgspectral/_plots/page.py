@@ -1,15 +1,17 @@
 """What makes a figure fit a printed page: its size, its type, and the letters of its panels."""
 
+import re
 import textwrap
 from string import ascii_lowercase
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import NullLocator, ScalarFormatter
+from matplotlib.ticker import LogFormatterSciNotation, NullLocator, ScalarFormatter
 
 WIDTH, HEIGHT = 7.2, 9.5  # inches
 TYPE, SMALL_TYPE = 8, 7  # points
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CHARACTER = 0.55 / 72  # the mean width of a character, in inches for each point of type
 
 
@@ -54,6 +56,22 @@ def set_type(figure: Figure) -> None:
                 formatter.set_powerlimits((-4, 7))  # a factor above the axis is easily missed
                 if low < 0.9 * high and 1e4 < high < 1e7:
                     axis.set_major_formatter(_in_thousands)
+            elif type(formatter) is LogFormatterSciNotation and _has_default_font(axis.label):
+                axis.set_major_formatter(_PlainPowers())
+
+
+class _PlainPowers(LogFormatterSciNotation):
+    """Powers of ten as plain text. As formulas, they take as long to set as all of the figure."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        label = super().__call__(x, pos)
+        power = re.fullmatch(r"\$\\mathdefault\{10\^\{(-?\d+)\}\}\$", label)
+        return "10" + power[1].translate(_SUPERSCRIPTS) if power else label
+
+
+def _has_default_font(text: Text) -> bool:
+    """Other fonts may lack the superscripts."""
+    return not text.get_usetex() and text.get_fontname() == "DejaVu Sans"
 
 
 def _in_thousands(value: float, _: float) -> str:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import exprel
 
 from .._tools.types import Array, SettingsTable
 from .base import ArrayResult
@@ -32,7 +32,9 @@ SUMMARY = {
 def log_weight(gamma: float, low: Array | float, high: Array | float) -> Array:
     """The logarithm of the mean of e^{(1 − γ)x} over low ≤ x ≤ high, for any γ and any width."""
     slope = 1 - gamma
-    return np.maximum(slope * low, slope * high) + np.log(exprel(-abs(slope) * (high - low)))
+    return np.maximum(slope * low, slope * high) + np.log(
+        scipy.special.exprel(-abs(slope) * (high - low))
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from .._model.model import Model, warn_if_outside
 from .._operator.envelope import NOISE, envelope
@@ -74,7 +74,9 @@ def poisson_slope(x: Array, length: Array, u: Array) -> Array:
         mean = u @ (length * x) / (u @ length)
     slope = np.zeros(mean.shape)
     for step in 32 * 0.5 ** np.arange(45 if x.size else 0):  # bisection, for all times at once
-        slope += step * np.sign(mean - softmax(slope[..., None] * x + np.log(length), axis=-1) @ x)
+        slope += step * np.sign(
+            mean - scipy.special.softmax(slope[..., None] * x + np.log(length), axis=-1) @ x
+        )
     return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
 
 

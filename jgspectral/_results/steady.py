@@ -135,11 +135,10 @@ class SteadyState(Result):
         xarray.Dataset
             As for a Run. A food web also has ``R0``.
         """
-        dataset = SteadyState.to_xarray(self)
-        return presentation(self.model).indicators(dataset, (lower, upper, large))
+        return presentation(self.model).indicators(self._densities(), (lower, upper, large))
 
-    def to_xarray(self) -> xr.Dataset:
-        dataset = presentation(self.model).dataset(
+    def _densities(self) -> xr.Dataset:
+        return presentation(self.model).dataset(
             self.x,
             None,
             u=self.u,
@@ -148,8 +147,10 @@ class SteadyState(Result):
             effort=self.model._effort_at(0.0),
             R0=self.R0,
         )
+
+    def to_xarray(self) -> xr.Dataset:
         attributes = netcdf.file_attributes(self.kind, self.model, self.settings)
-        return dataset.assign(residual=self.residual).assign_attrs(attributes)
+        return self._densities().assign(residual=self.residual).assign_attrs(attributes)
 
     @classmethod
     def from_xarray(cls, dataset: xr.Dataset) -> Self:

@@ -81,7 +81,10 @@ def measure_waves(
     # If a wave is aliased to one of six snapshots a period, they show at most a fifth of its path.
     if sampled_path < 0.3 * path or t.size < _MIN_SNAPSHOTS_PER_PERIOD:
         raise too_sparse
-    signal = scipy.interpolate.CubicSpline(t, logs - logs.mean(axis=0))
+    logs -= logs.mean(axis=0)
+    if np.count_nonzero(np.diff(logs @ logs[0] > 0)) < 2:  # it never turns back to how it began
+        raise _no_repeat(t)
+    signal = scipy.interpolate.CubicSpline(t, logs)
     period = _period(signal, t)
     if period < _MIN_SNAPSHOTS_PER_PERIOD * np.diff(t).max():
         raise too_sparse
@@ -123,7 +126,11 @@ def _period(signal: "scipy.interpolate.CubicSpline", t: Array) -> float:
                 ).x
             )
         before, here = here, following
-    raise InputError(
+    raise _no_repeat(t)
+
+
+def _no_repeat(t: Array) -> InputError:
+    return InputError(
         f"The spectrum is still changing between t = {t[0]:g} and {t[-1]:g} but does not repeat "
         "in that time. Run for longer: two periods or more must lie after the transient."
     )

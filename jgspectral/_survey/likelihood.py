@@ -6,7 +6,6 @@ from typing import NoReturn
 
 import numpy as np
 import scipy
-from scipy.special import chdtri
 
 from .._model.measured import MeasuredSpectrum
 from .._results.fit import log_weight
@@ -106,7 +105,7 @@ def interval(best: Estimate, confidence: float) -> Array:
         weights = log_weight(gamma, low, high) - log_weight(gamma, 0.0, span)
         return -2 * float(best.count @ weights)
 
-    limit = deviance(best.gamma) + best.variance_factor * chdtri(1, 1 - confidence)
+    limit = deviance(best.gamma) + best.variance_factor * scipy.special.chdtri(1, 1 - confidence)
     extremes = 1 - _STEEPEST / span, 1 + _STEEPEST / span
     if min(map(deviance, extremes)) < limit:
         _refuse_unbounded(*best.bounds)

@@ -131,7 +131,7 @@ def _as_dataset(result: Any) -> xr.Dataset:
 
     if not isinstance(result, Mapping):
         result = {"value": result}
-    variables = {}
+    variables: dict[str, Any] = {}
     for name, value in result.items():
         if not isinstance(value, xr.DataArray):
             value = xr.DataArray(value, dims=[f"{name}_{k}" for k in range(np.ndim(value))])
@@ -140,5 +140,6 @@ def _as_dataset(result: Any) -> xr.Dataset:
                 f"The task returned {name} of type {value.dtype}. Return real numbers or arrays of "
                 "them, alone or in a dict."
             )
-        variables[str(name)] = value.reset_coords(drop=True)  # scalar labels belong to one point
+        # Scalar labels belong to one point. A bare variable is much quicker to put in a dataset.
+        variables[str(name)] = value.reset_coords(drop=True) if value.coords else value.variable
     return xr.Dataset(variables)

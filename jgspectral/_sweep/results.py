@@ -145,13 +145,14 @@ class Results:
                     f"The task returned other values of the coordinate {name!r} than at an earlier "
                     "point. Return the same ones everywhere, or plain arrays."
                 )
-        for name, variable in values.data_vars.items():
+        for name in values.data_vars:
+            variable = values.variables[name]
             shapes = [
                 variable.shape,
                 tuple(self.dataset.sizes.get(d, n) for d, n in variable.sizes.items()),
             ]
             if name in self.dataset:
-                shapes.append(self.dataset[name].shape[len(self._shape) :])
+                shapes.append(self.dataset.variables[name].shape[len(self._shape) :])
             if len(set(shapes)) > 1:
                 return f"The task returned {name!r} with a shape, {variable.shape}, unlike before."
         return ""

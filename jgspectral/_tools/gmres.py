@@ -7,7 +7,7 @@ result. On small grids that would take a third of the time of a steady state.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import solve_triangular
+import scipy
 
 from .types import Array
 
@@ -60,5 +60,7 @@ def _cycle(
     count = len(rotations)
     if not count:
         return 0 * right, length
-    weights = solve_triangular(triangle[:count, :count], target[:count], check_finite=False)
+    weights = scipy.linalg.solve_triangular(
+        triangle[:count, :count], target[:count], check_finite=False
+    )
     return weights @ basis[:count], abs(target[-1])

@@ -10,6 +10,7 @@ from typing import Any
 
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.core.types import unliteral
 
 from . import compile_notice
@@ -23,11 +24,13 @@ class _DispensableCache(FunctionCache):
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        self._index_file = Path(self._cache_file._index_path)
+        self._index_file, self._load = Path(self._cache_file._index_path), self._load_overload
 
-    def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first import all that it needs to compile, which takes longer than a run."""
         try:
-            if (loaded := super().load_overload(*arguments, **keywords)) is not None:
+            rtsys.initialize(target_context)
+            if (loaded := self._load(sig, target_context)) is not None:
                 return loaded
         except Exception:  # a damaged pickle can raise anything
             self._forget()

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from .._model.forcing import value_at
 from .._model.gear import selected
@@ -39,7 +39,7 @@ class Fishery:
         factors = [web.gears[gear]._catchabilities[name] for gear, name in web._targets]
         entries = np.concatenate([[], *map(np.multiply, factors, self._curves)])
         starts = np.cumsum([0, *map(len, columns)])
-        self._exposure = sparse.csr_array(
+        self._exposure = scipy.sparse.csr_array(
             (entries, np.concatenate([np.zeros(0, int), *columns]), starts),
             shape=(len(columns), layout.mass.size),
         )

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from ..._model.mass_table import MassTable
 from ..._model.recruitment import Ricker, Shepherd
@@ -121,7 +121,7 @@ class SavedSpecies:
         if not self._egg < half < end:
             half = math.sqrt(self._egg * end)
         fields |= {"mature_mass": half, "maturity_steepness": steepness}
-        if agree(mature, expit(steepness * np.log(w / half)), _NEGLIGIBLE_SHARE):
+        if agree(mature, scipy.special.expit(steepness * np.log(w / half)), _NEGLIGIBLE_SHARE):
             self._note("maturity", FORMULA)
         else:
             fields["maturity"] = table(w, mature, most=1)

@@ -14,11 +14,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..._tools.types import Array
-from .eigenproblem import Eigenproblem, Mode
+from .eigenproblem import SEED_ERROR, Eigenproblem, Mode
 
 NEGLIGIBLE = 1e-7
 """This share of an eigenvalue is below anything that the solvers resolve."""
 _NOISE_MARGIN = 10.0  # two samples of the round-off can understate it by about this factor
+_MOST_CONTENDERS = 12
 _QUICK_CELLS = 1050  # a plain eigendecomposition is tried first up to the largest seed grid
 
 
@@ -62,6 +63,29 @@ def dense_modes(problem: Eigenproblem, perturb: bool = True) -> DenseModes:
     values = scipy.linalg.eigvals(matrix * weights / weights[:, None], overwrite_a=True)
     perturbed = values[values.real.argmax()]
     return DenseModes(modes, complex(perturbed.real, abs(perturbed.imag)))
+
+
+def contenders(problem: Eigenproblem) -> list[Mode]:
+    """The few modes of a seed grid that could lead on a finer one, in half the time of all.
+
+    The list is empty if they are many, or if round-off could matter.
+    """
+    matrix, ones = problem.matrix(), np.ones(problem.size)
+    values = scipy.linalg.eigvals(matrix)
+    values = values[values.imag >= 0][np.argsort(-values.real[values.imag >= 0])]
+    margins = SEED_ERROR * np.maximum(np.abs(values), problem.reference_rate)
+    values, modes = values[values.real + margins >= values[0].real - 2 * margins[0]], list[Mode]()
+    for value in values if values.size <= _MOST_CONTENDERS else ():
+        # One step of inverse iteration, from just beside the eigenvalue.
+        factors = scipy.linalg.lu_factor(matrix - np.diag(ones * value * (1 + 1e-13)))
+        right = scipy.linalg.lu_solve(factors, ones)
+        if not modes:
+            left = scipy.linalg.lu_solve(factors, ones, trans=2)
+            bound = _first_order_bound(problem, matrix, value, left, right)
+            if not bound <= NEGLIGIBLE * abs(value):
+                break
+        modes.append(Mode(complex(value), right / right[np.abs(right).argmax()]))
+    return modes
 
 
 def _first_order_bound(

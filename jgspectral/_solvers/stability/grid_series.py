@@ -10,6 +10,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..._operator.settings import Settings
+from .dense import contenders
 from .eigenproblem import Eigenproblem, Mode, how_many
 from .extrapolation import UNKNOWN, Estimate, Series, extrapolated, limit_of, phase_error
 from .refinement import ROUGH_TOLERANCE, LostMode
@@ -57,9 +58,9 @@ def two_grid_series(problem: Eigenproblem, strategy: Strategy) -> Series | None:
     ):
         return None
     seed = problem.at(seed_dx)
-    if not (seed.is_steady and seed.resolves_kernels):
+    if not (seed.is_steady and seed.resolves_kernels and (found := contenders(seed))):
         return None
-    modes, estimates = from_seed(strategy.find(seed, 1), seed, problem, strategy, 1), []
+    modes, estimates = from_seed(found, seed, problem, strategy, 1), []
     for mode in modes:
         moved = abs(mode.value - mode.earlier[0]) / (seed_dx / problem.dx - 1)
         floor = (_USUAL_ERROR + problem.hidden_error()) * problem.magnitude(mode.value)
