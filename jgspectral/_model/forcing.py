@@ -1,5 +1,6 @@
 """Inputs that change in time, such as fishing effort: a number, a table or a function of t."""
 
+import bisect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -87,12 +88,11 @@ class EffortTable(Component):
         return float(single if was_single else double), float(single)
 
     def __call__(self, t: float) -> float:
-        times, values = self._arrays
         if self.interpolation == "linear":
-            return float(np.interp(t, times, values))
+            return float(np.interp(t, *self._arrays))
         fits_single = math.frexp(t)[0] * 2**24 % 1 == 0
         slack = self._tolerances[fits_single]
-        return self.values[max(0, int(times.searchsorted(t + slack, side="right")) - 1)]
+        return self.values[max(0, bisect.bisect(self.times, t + slack) - 1)]
 
 
 def check_forcing(name: str, forcing: Any) -> Forcing:

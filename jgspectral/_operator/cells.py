@@ -10,19 +10,31 @@ Cells = slice | Array
 
 def picked(row: Array, cells: Cells) -> Array:
     """``row[cells]``, which is a view if they are a slice."""
-    return row[cells] if isinstance(cells, slice) else row.take(cells, mode="clip")
+    if _is_general(row, cells):
+        return row[cells]
+    _pick(row, cells, values := np.empty(np.size(cells)))
+    return values
 
 
 def placed(values: Array, cells: Cells, size: int, dtype: type | np.dtype = float) -> Array:
     """A new row with these values in the cells, and zero elsewhere."""
     row = np.zeros(size, dtype)
-    if isinstance(cells, slice) or not (
-        row.dtype == values.dtype == float and values.flags.c_contiguous
-    ):
+    if row.dtype != float or _is_general(values, cells):
         row[cells] = values
     else:
         _place(values, cells, row)
     return row
+
+
+def _is_general(values: Array, cells: Cells) -> bool:
+    """Whether NumPy must do the work. The usual case is quicker when compiled."""
+    return isinstance(cells, slice) or values.dtype != float or not values.flags.c_contiguous
+
+
+@compiled
+def _pick(row: Array, cells: Array, values: Array) -> None:
+    for k in range(cells.size):
+        values[k] = row[np.uint64(cells[k])]
 
 
 @compiled
