@@ -156,18 +156,21 @@ class Timetable:
         tolerance: float = 1e-3,
         max_step: float = math.inf,
     ) -> None:
-        self._forcings, self._tolerance = forcings, tolerance
+        self._varying = {name: each for name, each in forcings.items() if callable(each)}
+        self._tolerance = tolerance
         self._spacing = min(duration / _SAMPLES_PER_RUN, max_step / 8)
         tables = [each for each in forcings.values() if isinstance(each, EffortTable)]
         self._slack = max((table._tolerances[0] for table in tables), default=0.0)
 
     def stops(self, start: float, stop: float) -> list[float]:
         """The stopping times after ``start``, ending with ``stop``."""
+        if not self._varying:
+            return [stop]
         found = [np.zeros(0)]
-        for name, forcing in self._forcings.items():
+        for name, forcing in self._varying.items():
             if isinstance(forcing, EffortTable):
                 found.append(forcing._arrays[0])
-            elif callable(forcing) and start < stop:
+            elif start < stop:
                 count = max(_FEWEST_SAMPLES, (stop - start) / self._spacing)
                 samples = _resolved_samples(name, forcing, start, stop, count)
                 found.append(_cuts(*samples, self._tolerance))

@@ -10,25 +10,25 @@ Cells = slice | Array
 
 def picked(row: Array, cells: Cells) -> Array:
     """``row[cells]``, which is a view if they are a slice."""
-    if _is_general(row, cells):
+    if isinstance(cells, slice) or not _is_plain(row):
         return row[cells]
-    _pick(row, cells, values := np.empty(np.size(cells)))
+    _pick(row, cells, values := np.empty(cells.size))
     return values
 
 
 def placed(values: Array, cells: Cells, size: int, dtype: type | np.dtype = float) -> Array:
     """A new row with these values in the cells, and zero elsewhere."""
     row = np.zeros(size, dtype)
-    if row.dtype != float or _is_general(values, cells):
+    if isinstance(cells, slice) or not (_is_plain(row) and _is_plain(values)):
         row[cells] = values
     else:
         _place(values, cells, row)
     return row
 
 
-def _is_general(values: Array, cells: Cells) -> bool:
-    """Whether NumPy must do the work. The usual case is quicker when compiled."""
-    return isinstance(cells, slice) or values.dtype != float or not values.flags.c_contiguous
+def _is_plain(values: Array) -> bool:
+    """Whether they are real numbers side by side, for which compiled loops are quicker."""
+    return values.dtype == float and values.flags.c_contiguous
 
 
 @compiled

@@ -10,10 +10,8 @@ from .._tools.pieces import in_pieces
 from .._tools.types import Array
 
 _CHUNK, _BLOCK = 256, 32  # cells whose rates are expanded together, and that are solved together
-_LONG, _DIED_AWAY = (
-    2**18,
-    18.0,
-)  # cells that are worth two threads, and the log of a fall to nothing
+_LONG = 2**18  # cells that are worth two threads
+_DIED_AWAY = 18.0  # the logarithm of a fall after which nothing is left
 _TINY = 1e-290  # decaying tails stop here, before denormal numbers slow the processor down
 
 

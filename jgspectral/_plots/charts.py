@@ -157,7 +157,7 @@ def change_between(first: Chart, other: Chart, signed: bool) -> Chart:
     rows = {}
     for name in first.rows.keys() & other.rows.keys():
         before, after = (_interpolated(chart, name, x) for chart in (first, other))
-        rows[name] = after - before if signed else after / style.positive(before)
+        rows[name] = after - before if signed else after / style.gapped(before)
     return replace(first, x=x, rows=rows)
 
 

@@ -213,7 +213,7 @@ class Comparison:
                 if chart.x is None:
                     panel.axhline(values[0], **options)
                 else:
-                    values = style.positive(values) if variable == SPECTRUM else values
+                    values = style.gapped(values) if variable == SPECTRUM else values
                     panel.plot(chart.x, values, marker="o" * (chart.x.size == 1), **options)
                     if variable == SPECTRUM and each.spectra:
                         colour = options["color"]

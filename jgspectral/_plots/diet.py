@@ -72,7 +72,7 @@ def _by_prey_size(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
         getattr(diet_panel, f"set_{which}label")(label, parse_math=False)
     for cause in own["cause"].values:
         if (rate := own["mortality"].sel(cause=cause).values).any():
-            deaths_panel.plot(own["mass"], style.positive(rate), label=cause)
+            deaths_panel.plot(own["mass"], style.gapped(rate), label=cause)
     units.label_axes(deaths_panel, "mass", "mortality")
     limits = style.log_limits(own["mortality"].values, 4)
     deaths_panel.set(yscale="log", ylim=limits, title="Deaths")

@@ -31,7 +31,7 @@ def draw_fit(canvas: Canvas, dataset: xr.Dataset, masses: Array, curves: list[Ar
     fitted: dict[str, Any] = {"color": style.COLOURS[1]}
     panel.plot(
         masses,
-        style.positive(curves[0]),
+        style.gapped(curves[0]),
         label=f"fit, γ = {float(dataset['gamma']):.3f}",
         **fitted,
     )
@@ -39,7 +39,7 @@ def draw_fit(canvas: Canvas, dataset: xr.Dataset, masses: Array, curves: list[Ar
         f"{100 * stored_settings(dataset)['confidence']:g}% interval, {low:.3f} to {high:.3f}"
     )
     for curve, name in zip(curves[1:], (interval, None), strict=True):
-        panel.plot(masses, style.positive(curve), "--", linewidth=0.9, label=name, **fitted)
+        panel.plot(masses, style.gapped(curve), "--", linewidth=0.9, label=name, **fitted)
     style.plain_log_axis(panel, "x", masses[-1] / masses[0])
     panel.set(yscale="log", ylim=(floor, 1.5 * count.sum()))
     panel.set(xlabel="body mass, $w$ (unit of the data)", ylabel="individuals of mass $w$ or more")

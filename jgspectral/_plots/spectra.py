@@ -87,7 +87,7 @@ class Spectra:
 
     def values(self, name: str, spectrum: str) -> Array:
         """A spectrum in the unit of its axis."""
-        values = style.positive(self.u[name] * (self.mass if spectrum == "biomass" else 1))
+        values = style.gapped(self.u[name] * (self.mass if spectrum == "biomass" else 1))
         return Units.of(self.model).shown(f"{spectrum}_spectrum", values)
 
     def occupied(self, name: str, depth: float = _REMNANT, only_tail: bool = False) -> Array:

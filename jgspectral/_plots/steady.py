@@ -62,7 +62,7 @@ def _draw_biomasses(canvas: Canvas, panel: Axes, shown: Spectra, indicators: xr.
     rows = species_rows(panel, names, shown.notes)
     colours = [styles[name]["color"] for name in names]
     units, stocks = Units.of(shown.model), ("biomass", "spawning_biomass")
-    whole, mature = (style.positive(units.shown(k, indicators[k].values)) for k in stocks)
+    whole, mature = (style.gapped(units.shown(k, indicators[k].values)) for k in stocks)
     panel.scatter(whole, rows, color=colours, zorder=3)
     panel.scatter(mature, rows, color=colours, marker="|", s=70, zorder=3)
     panel.hlines(rows, mature, whole, colors=colours, linewidth=1)

@@ -29,12 +29,12 @@ def draw_simulation(canvas: Canvas, dataset: xr.Dataset) -> None:
     for index, run in enumerate(shown):
         label = None if index else f"{len(shown)} realisation{'s' * (len(shown) > 1)}"
         options: dict = {"color": colour, "alpha": max(0.25, len(shown) ** -0.5), "label": label}
-        amounts = style.positive(run[-1] * weight)
+        amounts = style.gapped(run[-1] * weight)
         spectrum.plot(mass, amounts, ".-", markersize=3, linewidth=0.8, **options)
         totals.plot(t, run[:, free].sum(axis=1), linewidth=0.8, **options)
     if "expected" in dataset:
         expected = dataset["expected"].values
-        amounts = style.positive(expected[-1] * weight)
+        amounts = style.gapped(expected[-1] * weight)
         spectrum.plot(mass, amounts, color="black", label="deterministic")
         totals.plot(t, expected[:, free].sum(axis=1), color="black", label="deterministic")
     mass_axis(spectrum, units, last.span, model.x_min)
@@ -82,7 +82,7 @@ def draw_fluctuations(canvas: Canvas, dataset: xr.Dataset, spectrum: xr.Dataset 
         shown = (shares * frequency > 0.005).any(axis=0)  # where the variance lies
         shown = frequency <= frequency[shown].max(initial=frequency[0])
         for name, share in zip(spectrum.data_vars, shares, strict=True):
-            second.plot(frequency[shown], style.positive(share[shown]), label=name)
+            second.plot(frequency[shown], style.gapped(share[shown]), label=name)
         second.set(xscale="log", yscale="log")
         second.set(xlabel=r"angular frequency, $\omega$ (per unit time)")
         second.set(ylabel="power over the variance (time)", title="Power spectra of the totals")

@@ -47,7 +47,7 @@ def ordered_colours(count: int) -> Array:
     return plt.get_cmap(SEQUENTIAL)(np.linspace(0.88, 0, count))
 
 
-def positive(values: Array) -> Array:
+def gapped(values: Array) -> Array:
     """The values with NaN for all that are not positive, which leaves gaps on a log axis."""
     return np.where(values > 0, values, np.nan)
 

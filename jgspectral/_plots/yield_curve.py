@@ -87,7 +87,7 @@ def _draw_stocks(
     is_present = (stocks > 0).any(axis=1)
     is_relative = has_subject and len(names) > 1 and (stocks[is_present, 0] > 0).all()
     if is_relative:
-        stocks = stocks / style.positive(stocks[:, :1])
+        stocks = stocks / style.gapped(stocks[:, :1])
     for name, stock in zip(names, stocks, strict=True):
         panel.plot(dataset["efforts"], stock, **styles[name])
     style.amount_axis(panel, "y", stocks, 2)

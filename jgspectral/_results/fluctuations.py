@@ -79,7 +79,7 @@ class Relaxation:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Moments(ArrayResult):
+class _GaussianNoise(ArrayResult):
     x: Array
     mean: Array
     covariance: Array
@@ -190,7 +190,7 @@ def _totals(values: Array, what: str, axes: dict, sizes: dict[str, float]) -> xr
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fluctuations(_Moments):
+class Fluctuations(_GaussianNoise):
     """The mean and the covariance of the counts along a run, from ``stochastic.fluctuations``.
 
     Attributes
@@ -214,7 +214,7 @@ class Fluctuations(_Moments):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class StationaryFluctuations(_Moments):
+class StationaryFluctuations(_GaussianNoise):
     """The fluctuations at a steady state, from ``stochastic.stationary_fluctuations``.
 
     Attributes

@@ -80,7 +80,7 @@ def poisson_slope(x: Array, length: Array, u: Array) -> Array:
     return np.where((u > 0).sum(axis=-1) >= 2, slope, np.nan)
 
 
-def warn_if_coarse(bin_width: float, widest: float) -> None:
+def warn_of_wide_bins(bin_width: float, widest: float) -> None:
     if bin_width > widest:
         warn(
             f"Indicators take each bin at its central mass, so with bin_width = {bin_width:g} "

@@ -16,7 +16,7 @@ from .._tools.errors import InputError
 from .._tools.types import Array, SettingsTable
 from .base import Result
 from .catches import annual_catch
-from .indicators import warn_if_coarse
+from .indicators import warn_of_wide_bins
 from .presentation import presentation
 from .statistics import Statistics
 from .waves import Waves, measure_waves
@@ -117,7 +117,7 @@ class Run(Result):
         """
         view = presentation(self.model)
         if self._is_binned:
-            warn_if_coarse(self.settings["bin_width"], view.widest_bin)
+            warn_of_wide_bins(self.settings["bin_width"], view.widest_bin)
         return view.indicators(self.to_xarray(), (lower, upper, large))
 
     def annual_catch(self) -> xr.Dataset:

@@ -11,7 +11,7 @@ from .._io import netcdf
 from .._model.model import Model
 from .._tools.types import Array, SettingsTable
 from .base import ArrayResult, Layout
-from .indicators import indicators, poisson_slope, warn_if_coarse
+from .indicators import indicators, poisson_slope, warn_of_wide_bins
 from .of_community import CommunityPresentation
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ class Simulation(ArrayResult):
         fishing: Any = None if self.effort is None else (self.selectivity, self.effort)
         u, width = self.to_xarray()["u"], self.settings["bin_width"]
         if self.settings["process"] == "individuals":
-            warn_if_coarse(width, CommunityPresentation.widest_bin)
+            warn_of_wide_bins(width, CommunityPresentation.widest_bin)
         return indicators(self.model, u, width, fishing, (lower, upper, large), poisson_slope)
 
     def _draw(self, canvas: Canvas) -> None:

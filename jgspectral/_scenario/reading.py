@@ -76,7 +76,7 @@ def scenario_in(text: str, source: PathLike, changes: Mapping[str, Any]) -> Scen
             web_changes[key] = value
         else:
             override(table, key, value)
-    is_web = webs.is_web(table)
+    is_web = webs.describes_web(table)
     model_keys = webs.web_keys(table) if is_web else _MODEL_KEYS
     check_keys(str(source), table, [*model_keys, *SETTING_KEYS])
     Settings(**_part(table, GRID_KEYS))

@@ -19,7 +19,7 @@ _FIELDS = [field.name for field in dataclasses.fields(FoodWeb)]
 _MIZER_KEYS = list(inspect.signature(read_mizer).parameters)
 
 
-def is_web(table: Mapping[str, Any]) -> bool:
+def describes_web(table: Mapping[str, Any]) -> bool:
     return any(key in table for key in _PARTS)
 
 
@@ -48,7 +48,7 @@ def web_keys(table: Mapping[str, Any]) -> list[str]:
 def needs_whole_web(table: Mapping[str, Any], path: str) -> bool:
     """Whether a change must wait until the web is built, since the file does not spell it out."""
     part, _, rest = path.partition(".")
-    if part not in (*_PARTS, "temperature") or not rest or not is_web(table):
+    if part not in (*_PARTS, "temperature") or not rest or not describes_web(table):
         return False
     is_filled_in = ".catchability." in path or (part == "resources" and ".interaction." in path)
     return not isinstance(table.get(part), dict) or is_filled_in or "*" in path.split(".")

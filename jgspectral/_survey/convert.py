@@ -17,7 +17,7 @@ _BASES = {"10": 10.0, "2": 2.0, "e": np.e}
 _TEXT_ROLES = ("unit", "length_code")  # the roles whose columns are not numbers
 
 
-class Bins(NamedTuple):
+class MassRanges(NamedTuple):
     """One entry for each row of the table. A row whose ``lower`` is 0 cannot be used."""
 
     lower: Array
@@ -27,7 +27,7 @@ class Bins(NamedTuple):
 
 def to_bins(
     table: Table, columns: dict[str, int], options: SurveyOptions, notes: list[str]
-) -> Bins:
+) -> MassRanges:
     """Turn each row into a range of masses and a count, and add each step to ``notes``."""
     values = _numbers(table, columns, options, notes)
     count = values.get("count", np.ones(len(table.rows))) * values.get("subfactor", 1)
@@ -60,7 +60,7 @@ def to_bins(
             point, below = ("middle", step / 2) if options.length_midpoints else ("lower edge", 0)
             notes.append(f"Each length is the {point} of a class of width {options.length_step}.")
             lower, upper = np.maximum(lower - below, 0), upper + step - below
-        return Bins(*_to_masses(lower * unit, upper * unit, values, options, notes), count)
+        return MassRanges(*_to_masses(lower * unit, upper * unit, values, options, notes), count)
     misreadings.check_size_name(table, size, is_named=role in options.names)
     if options.mass_step is not None:
         if role == "total_mass":
@@ -72,7 +72,7 @@ def to_bins(
         lower = upper = np.divide(lower, count, out=np.zeros(count.size), where=count > 0)
     elif role == "mass" and options.mass_step is None:
         misreadings.check_total_masses(table, size, lower, count, options.mass is not None)
-    return Bins(lower, upper, count)
+    return MassRanges(lower, upper, count)
 
 
 def _unit(

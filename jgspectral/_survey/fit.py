@@ -11,7 +11,7 @@ from .._results.fit import Fit
 from .._tools import checks
 from .._tools.errors import InputError, warn
 from .goodness_of_fit import best_cut, goodness
-from .likelihood import estimate, interval
+from .likelihood import estimate, profile_interval
 from .rounding import rounded_bins, warn_of_ties
 
 LowerCut: TypeAlias = float | Literal["auto"] | None
@@ -67,7 +67,7 @@ def fit_exponent(
         sample = MeasuredSpectrum(*bins, sample.count)
     is_automatic = isinstance(min_mass, str)
     best = estimate(sample, best_cut(sample, most) if is_automatic else least, most)
-    ends, quality = interval(best, confidence), goodness(best)
+    ends, quality = profile_interval(best, confidence), goodness(best)
     if (best.lower == best.upper).all():
         warn_of_ties(best.lower, best.count, from_lengths="length" in origin["columns"])
     if quality.is_poor:

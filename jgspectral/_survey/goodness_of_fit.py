@@ -10,7 +10,7 @@ from .._model.measured import MeasuredSpectrum
 from .._results.fit import log_weight
 from .._tools.errors import InputError
 from .._tools.types import Array
-from .likelihood import Estimate, estimate
+from .likelihood import BestExponent, estimate
 
 _ENOUGH = 20  # individuals, seen or expected, for their ratio to be more than chance
 _FEWEST, _FEWEST_SIZES = 50, 5  # individuals and different sizes that a cut must leave
@@ -31,7 +31,7 @@ def effective_size(count: Array) -> float:
     return max(total, 1 / float(np.sum((count / total) ** 2))) if total else 0.0
 
 
-def goodness(best: Estimate) -> Goodness:
+def goodness(best: BestExponent) -> Goodness:
     """Measure a fit. It is poor if it is off by more than chance, and by enough to matter."""
     seen, fitted = _shares_below(best)
     distance, size = float(abs(seen - fitted).max()), effective_size(best.count)
@@ -44,7 +44,7 @@ def goodness(best: Estimate) -> Goodness:
     return Goodness(distance, misfit, distance > max(0.05, 1.63 / math.sqrt(size)) or misfit > 5)
 
 
-def _shares_below(best: Estimate) -> tuple[Array, Array]:
+def _shares_below(best: BestExponent) -> tuple[Array, Array]:
     """The empirical and the fitted distribution function, just below and at each bin edge.
 
     Within its bin, a count is spread as the law is, so that wide bins are no evidence against it.

@@ -16,7 +16,7 @@ _STEEPEST = 1000.0  # |γ − 1| times the range of log mass
 
 
 @dataclass(frozen=True)
-class Estimate:
+class BestExponent:
     """The maximum-likelihood exponent, and the rows that were fitted, cut to ``bounds``.
 
     ``share`` is the part of each row's count that lies inside. The variance of ``gamma`` changes
@@ -37,7 +37,7 @@ class Estimate:
         return np.log(self.lower / bottom), np.log(self.upper / bottom), math.log(top / bottom)
 
 
-def estimate(sample: MeasuredSpectrum, least: float, most: float) -> Estimate:
+def estimate(sample: MeasuredSpectrum, least: float, most: float) -> BestExponent:
     """The exponent between two masses, which may be 0 and infinite.
 
     A bin that straddles one counts with the share that the fitted law itself puts inside.
@@ -94,10 +94,10 @@ def estimate(sample: MeasuredSpectrum, least: float, most: float) -> Estimate:
         if actual <= 0 or squares.sum() == 0:
             _refuse_unbounded(bottom, top)
         variance_factor = float(squares @ share / squares.sum() * (frozen / actual) ** 2)
-    return Estimate(gamma, (bottom, top), lower, upper, count * share, share, variance_factor)
+    return BestExponent(gamma, (bottom, top), lower, upper, count * share, share, variance_factor)
 
 
-def interval(best: Estimate, confidence: float) -> Array:
+def profile_interval(best: BestExponent, confidence: float) -> Array:
     """The profile-likelihood interval of the exponent."""
     low, high, span = best.ends()
 

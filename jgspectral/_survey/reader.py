@@ -8,7 +8,7 @@ from .._model.measured import MeasuredSpectrum
 from .._tools.errors import InputError, warn
 from . import names, rows, units
 from .columns import SIZES, choose_columns, column_named
-from .convert import Bins, to_bins
+from .convert import MassRanges, to_bins
 from .options import SurveyOptions
 from .source import wanted_table
 from .totals import refuse_totals
@@ -107,7 +107,7 @@ class Survey(NamedTuple):
     """The rows that are used, the bin of each, and how they were read."""
 
     table: Table
-    bins: Bins
+    bins: MassRanges
     columns: dict[str, str]
     notes: list[str]
 
@@ -148,7 +148,7 @@ def read_survey(path: Source, options: SurveyOptions, by: str | None = None) -> 
         )
         if bins.counts[unusable].any():
             warn(f"{table.source}: {notes[-1]}")
-        table, bins = table.select(~unusable), Bins(*(part[~unusable] for part in bins))
+        table, bins = table.select(~unusable), MassRanges(*(part[~unusable] for part in bins))
     return Survey(table, bins, {role: table.header[k] for role, k in columns.items()}, notes)
 
 

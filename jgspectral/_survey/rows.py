@@ -28,7 +28,7 @@ _TYPE = (
 _NO_VALUE = re.compile(r"[-−]9+(?:[.,]0*)?")  # the code of ICES and many others
 
 
-def matching(cells: pd.Series, test: Callable[[str], Any]) -> pd.Series:
+def cells_that(cells: pd.Series, test: Callable[[str], Any]) -> pd.Series:
     """A mask of the cells that pass the test, which is applied once to each distinct value."""
     return cells.isin([cell for cell in cells.unique() if test(cell)])
 
@@ -105,7 +105,7 @@ def select_where(table: Table, name: str, wanted: Any) -> Table:
                 f"It holds: {present}."
             )
         chosen += matches
-    return table.select(cells.isin(chosen) | matching(cells, is_missing))
+    return table.select(cells.isin(chosen) | cells_that(cells, is_missing))
 
 
 def _key(value: Any) -> Decimal | str:
@@ -135,7 +135,7 @@ def without_missing(
     for k in dict.fromkeys([*labels, *columns.values()]):
         cells = table.rows[k]
         can_be_negative = k in labels or names.logarithm(table.header[k]) is not None
-        absent = matching(cells, is_missing if can_be_negative else is_absent)
+        absent = cells_that(cells, is_missing if can_be_negative else is_absent)
         if absent.any() and not skip:
             value = cells[absent].iloc[0]
             problem = "{value} is not a number" if is_missing(value) else "{value} is negative"

@@ -7,7 +7,7 @@ import numpy as np
 from .._io.table import Table
 from .._tools.errors import warn
 from .._tools.types import Array
-from .rows import coerced_numbers, matching
+from .rows import cells_that, coerced_numbers
 
 _TOTAL = r"(?:(?:grand|sub)[ -]?)?total[se]?|sum|summe|gesamt"
 _STATISTIC = r"sum|summa|σ|totaa?l|overall|mean|avg\.?|average|median|mittelwert|st\.? ?dev\.?"
@@ -29,11 +29,11 @@ def refuse_totals(table: Table, columns: dict[str, int]) -> None:
     """
     has_begun = np.zeros(len(table.rows), dtype=bool)  # in a column further left
     for column, cells in table.rows.items():
-        has_word = matching(cells, _ANY_LABEL.search).to_numpy()
+        has_word = cells_that(cells, _ANY_LABEL.search).to_numpy()
         if has_word.any() and not has_word.all():
             is_lone = ~cells.duplicated(keep=False)
-            is_label = matching(cells, _TOTAL_LABEL.fullmatch)
-            is_label |= matching(cells, _LONE_LABEL.fullmatch) & is_lone
+            is_label = cells_that(cells, _TOTAL_LABEL.fullmatch)
+            is_label |= cells_that(cells, _LONE_LABEL.fullmatch) & is_lone
             stems = cells.str.replace(r"(?i) total:?$", "", regex=True)  # Excel's "cod Total"
             is_label |= (stems != cells) & stems.isin(cells)
             summaries = is_label.to_numpy() & (column in columns.values() or ~has_begun)

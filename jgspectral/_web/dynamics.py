@@ -20,7 +20,7 @@ from .external_food import CRUMBS, has_external_food, widest_mesh
 from .fishery import Fishery
 from .layout import Layout
 from .metabolism import Intake, Metabolism
-from .mortality import Feeding, FeedingChange, causes_of_death
+from .mortality import FeedingChange, FeedingState, causes_of_death
 from .recruitment import Recruiting
 from .resources import resource_on_cells
 from .standstill import Standstill
@@ -33,7 +33,7 @@ class WebDetail:
     """The steps by which a web's rates were reached."""
 
     encounter: Encounter
-    feeding: Feeding
+    feeding: FeedingState
     kill_tilts: Tilts
     standstill: Standstill
     eggs: Array
@@ -81,7 +81,7 @@ class WebDynamics(Dynamics):
         intake = Intake(self.metabolism.traits(t), encounter.food)
         kills, tilts = self.encounters.kills(cells, intake.clearance, encounter.prey)
         standstill = Standstill(intake, encounter, self.metabolism.asymptote_share)
-        feeding = Feeding(t, intake, partial(standstill.surplus, cells), kills)
+        feeding = FeedingState(t, intake, partial(standstill.surplus, cells), kills)
         loss = self._turnover + self.causes[0].rate(feeding)
         for cause in self.causes[1:]:
             loss += cause.rate(feeding)

@@ -14,7 +14,7 @@ from .._tools.types import Array
 from .layout import Layout
 
 
-class _Fishing(NamedTuple):
+class _Efforts(NamedTuple):
     t: float
     efforts: list[float]
     by_target: Array
@@ -47,7 +47,7 @@ class Fishery:
         self._rows, self._columns = starts, self._exposure.indices.astype(int)
         self._given = [(f"gears.{name}.effort", gear.effort) for name, gear in web.gears.items()]
         self._varies = any(callable(effort) for _, effort in self._given)
-        self._last: _Fishing | None = None
+        self._last: _Efforts | None = None
 
     def warn_of_idle_gears(self) -> None:
         for (gear, name), curve in zip(self._web._targets, self._curves, strict=True):
@@ -65,14 +65,14 @@ class Fishery:
         factor = self._web.effort_factor
         return [factor * value_at(path, effort, t) for path, effort in self._given]
 
-    def _at(self, t: float) -> _Fishing:
+    def _at(self, t: float) -> _Efforts:
         """It is kept for as long as the efforts stay the same."""
         last = self._last
         if last is None or (self._varies and last.t != t):
             efforts = self._efforts(t)
             if last is None or last.efforts != efforts:
                 by_gear = np.array(efforts)
-                last = _Fishing(t, efforts, by_gear[self.gear], self.death_rate_at(by_gear))
+                last = _Efforts(t, efforts, by_gear[self.gear], self.death_rate_at(by_gear))
             self._last = last = last._replace(t=t)
         return last
 

@@ -14,7 +14,7 @@ from .layout import Layout
 from .metabolism import Intake
 
 
-class Feeding(NamedTuple):
+class FeedingState(NamedTuple):
     """What death rates can depend on."""
 
     t: float
@@ -40,13 +40,13 @@ class Cause(Protocol):
     suffix: str
     """What is added to a label that an earlier cause has taken."""
 
-    def rate(self, feeding: Feeding) -> Array: ...
+    def rate(self, feeding: FeedingState) -> Array: ...
 
-    def change(self, feeding: Feeding, change: FeedingChange) -> Array | None:
+    def change(self, feeding: FeedingState, change: FeedingChange) -> Array | None:
         """The derivative of the rate, or None if it does not depend on the state."""
         return None
 
-    def parts(self, feeding: Feeding) -> Iterator[Array]:
+    def parts(self, feeding: FeedingState) -> Iterator[Array]:
         """The rate for each of the ``labels``."""
         yield self.rate(feeding)
 
@@ -56,7 +56,7 @@ def causes_of_death(
 ) -> list[Cause]:
     names = [name for each in web.species.values() for name in each._processes(CauseOfDeath)]
     added = [_Added(name, web, layout) for name in dict.fromkeys(names)]
-    return [_Predation(web, encounters), _Background(layout), *added, _Fishing(web, fishery)]
+    return [_Predation(web, encounters), _Background(layout), *added, _Catch(web, fishery)]
 
 
 class _Predation(Cause):
@@ -64,13 +64,13 @@ class _Predation(Cause):
         self.name, self.labels, self.suffix = "predation", list(web.species), ""
         self._encounters = encounters
 
-    def rate(self, feeding: Feeding) -> Array:
+    def rate(self, feeding: FeedingState) -> Array:
         return self._encounters.predation(feeding.kills)
 
-    def change(self, feeding: Feeding, change: FeedingChange) -> Array:
+    def change(self, feeding: FeedingState, change: FeedingChange) -> Array:
         return self._encounters.predation(change.kills)
 
-    def parts(self, feeding: Feeding) -> Iterator[Array]:
+    def parts(self, feeding: FeedingState) -> Iterator[Array]:
         for k in range(len(self.labels)):
             yield self._encounters.predation(feeding.kills, slice(k, k + 1))
 
@@ -81,22 +81,22 @@ class _Background(Cause):
         self._resources = np.zeros(layout.mass.size - layout.consumers)
         self._last = self._resources, self._resources  # the species' rates, and those of the row
 
-    def rate(self, feeding: Feeding) -> Array:
+    def rate(self, feeding: FeedingState) -> Array:
         own, last = feeding.intake.traits.mortality, self._last
         if last[0] is not own:
             last = self._last = own, np.concatenate((own, self._resources))
         return last[1]
 
 
-class _Fishing(Cause):
+class _Catch(Cause):
     def __init__(self, web: FoodWeb, fishery: Fishery) -> None:
         self.name, self.labels, self.suffix = "yield", list(web.gears), " (gear)"
         self._fishery = fishery
 
-    def rate(self, feeding: Feeding) -> Array:
+    def rate(self, feeding: FeedingState) -> Array:
         return self._fishery.death_rate(feeding.t)
 
-    def parts(self, feeding: Feeding) -> Iterator[Array]:
+    def parts(self, feeding: FeedingState) -> Iterator[Array]:
         return map(self._fishery.death_rate_at, np.diag(self._fishery.efforts(feeding.t)))
 
 
@@ -108,18 +108,18 @@ class _Added(Cause):
         owned = [each._processes(CauseOfDeath).get(name) for each in web.species.values()]
         self._processes = [(layout.cells_of(k), each) for k, each in enumerate(owned) if each]
 
-    def _conditions(self, feeding: Feeding) -> Iterator[tuple[slice, CauseOfDeath, Condition]]:
+    def _conditions(self, feeding: FeedingState) -> Iterator[tuple[slice, CauseOfDeath, Condition]]:
         surplus = feeding.surplus()
         for cells, process in self._processes:
             yield cells, process, Condition(self._mass[cells], surplus[cells], feeding.t)
 
-    def rate(self, feeding: Feeding) -> Array:
+    def rate(self, feeding: FeedingState) -> Array:
         rate = np.zeros(self._mass.size)
         for cells, process, condition in self._conditions(feeding):
             rate[cells] = process.rate(condition)
         return rate
 
-    def change(self, feeding: Feeding, change: FeedingChange) -> Array:
+    def change(self, feeding: FeedingState, change: FeedingChange) -> Array:
         rate, surplus = np.zeros(self._mass.size), change.surplus()
         for cells, process, condition in self._conditions(feeding):
             rate[cells] = surplus[cells] * process.slope(condition)

@@ -13,7 +13,7 @@ from .._tools.types import Array
 from .layout import Layout
 
 
-class Resource:
+class ResourceCells:
     """One resource on its ``cells`` of the row. It is held at its capacity, or regrows toward it.
 
     ``capacity`` is the density that it would have without grazing or bloom, and ``regrowth`` the
@@ -54,7 +54,7 @@ class Resource:
         return self
 
 
-class LogisticResource(Resource):
+class LogisticCells(ResourceCells):
     """It regrows as r u (1 − u / c). Where c is zero, it decays at the rate r."""
 
     _is_for_newton = False
@@ -85,11 +85,13 @@ class LogisticResource(Resource):
             changes.loss[own] *= r == 0
 
 
-def resource_on_cells(name: str, resource: Plankton, layout: Layout, spectrum: int) -> Resource:
-    return (LogisticResource if resource.logistic else Resource)(name, resource, layout, spectrum)
+def resource_on_cells(
+    name: str, resource: Plankton, layout: Layout, spectrum: int
+) -> ResourceCells:
+    return (LogisticCells if resource.logistic else ResourceCells)(name, resource, layout, spectrum)
 
 
-def capacities(resources: list[Resource], layout: Layout) -> Array:
+def capacities(resources: list[ResourceCells], layout: Layout) -> Array:
     """The row with no fish, and with every resource at its capacity."""
     cells = np.zeros(layout.mass.size)
     for resource in resources:

@@ -35,7 +35,7 @@ class EffortSegment(NamedTuple):
     effort_slope: float
 
 
-class Process(Protocol):
+class RandomProcess(Protocol):
     """What ``run_process`` needs of a stochastic process."""
 
     model: Model
@@ -93,7 +93,7 @@ def warn_if_empty(volume: float, consumers: float) -> None:
 
 
 def run_process(
-    process: Process,
+    process: RandomProcess,
     initial: Initial,
     start: float,
     times: Array,

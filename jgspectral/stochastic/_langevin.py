@@ -15,7 +15,7 @@ from .._tools.compile import compiled
 from .._tools.errors import InputError
 from .._tools.types import Array
 from ._driver import EffortSegment, Initial, random_stream, run_process, warn_if_empty
-from ._lattice import Lattice, LatticeProcess, Meals
+from ._lattice import Lattice, LatticeProcess, MealTable
 from ._resume import continued_counts, total_so_far
 
 _NOISY_COUNT = 100.0  # counts below this are mostly noise, and do not set the step
@@ -32,7 +32,7 @@ class _LangevinEquation(LatticeProcess):
         random: np.random.Generator,
     ) -> None:
         super().__init__(lattice, counts, random)
-        system, meals = lattice.system, Meals(lattice)
+        system, meals = lattice.system, MealTable(lattice)
         self._clipped = clipped
         self._steps = 1 + 10**7 // max(1, meals.constant.size)
         changes = meals.changes

@@ -15,7 +15,7 @@ from .._tools.types import Array
 _MOST_DIFFUSION = 1.5  # the lattice's over the true one
 
 
-def warn_if_coarse(equations: CommunityEquations) -> None:
+def warn_of_wide_cells(equations: CommunityEquations) -> None:
     """Warn if the cells blur the kernel, or its jumps on a level biomass spectrum."""
     feeding, dx, width = equations.feeding, equations.settings.dx, equations.kernel_width
     shifts, preference, gain = feeding.map.shifts, feeding.preference, feeding.gain
@@ -60,7 +60,7 @@ class Lattice:
                 f"At dx = {system.dx:g} rates are shared among cells, so the system has no list of "
                 "events. Use a larger dx, or discretize with rate_spacing=0."
             )
-        warn_if_coarse(equations)
+        warn_of_wide_cells(equations)
         feeding = equations.feeding
         self.system = system
         self.search = system.model.search_rate(system.x) * feeding.growing
@@ -81,7 +81,7 @@ class Lattice:
         return float(self.system.dx * self._consumers @ u)
 
 
-class Meals:
+class MealTable:
     """Every kind of meal that changes a free count, written out.
 
     Kind e happens at the rate constant[e] · n[predator[e]] · n[prey[e]] / Ω, and changes the free

@@ -27,7 +27,7 @@ from .._tools.progress import progress_bar
 from .._tools.threads import one_thread
 from .._tools.types import Array
 from ._driver import Initial
-from ._lattice import warn_if_coarse
+from ._lattice import warn_of_wide_cells
 
 _UNCHANGED = 1e-8  # a step is used again while the state is within this share of its envelope
 
@@ -72,7 +72,7 @@ def _checked_equations(system: System, matrices: int, remedy: str = "") -> Commu
     )
     if equations.operator.mesh.stride > 1:
         equations = equations.regridded(rate_spacing=0)
-    warn_if_coarse(equations)
+    warn_of_wide_cells(equations)
     return equations
 
 

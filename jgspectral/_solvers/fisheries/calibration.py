@@ -21,7 +21,7 @@ from ..._tools.types import Array, PathLike
 from ..._web.constraints import ConstrainedEquations, EggLimitedEquations
 from ..._web.equations import WebEquations
 from ..continuation import Steps
-from ..steady.continuation import Point, steady_states
+from ..steady.continuation import BranchPoint, steady_states
 from ..steady.extinction import Populations
 from ..steady.newton import newton_with_invaders
 from ..steady.search import converge
@@ -188,7 +188,7 @@ def _from_state(equations: ConstrainedEquations, state: Array | None) -> Array |
         return None
     start = equations.with_observed_species(state)
     family = functools.partial(equations.on_the_way, start)
-    first = Point(0.0, family(0), converge(family(0), start, _ON_THE_WAY)[0])
+    first = BranchPoint(0.0, family(0), converge(family(0), start, _ON_THE_WAY)[0])
     for point in steady_states(family, first, 1.0, _STEPS, _ON_THE_WAY, _has_yields):
         if point.value == 1:
             with np.errstate(all="ignore"):
@@ -197,7 +197,7 @@ def _from_state(equations: ConstrainedEquations, state: Array | None) -> Array |
     return None
 
 
-def _has_yields(point: Point[ConstrainedEquations]) -> bool:
+def _has_yields(point: BranchPoint[ConstrainedEquations]) -> bool:
     wanted = [bool(each.observed_yield) for each in point.equations.model.species.values()]
     return bool(point.equations.constraints(point.y).meets_yield[wanted].all())
 

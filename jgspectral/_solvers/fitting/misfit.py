@@ -19,7 +19,7 @@ _FIRST_CV = 0.2  # weighs the data against the priors until their own scatter is
 _GAIN, _MOVE = 1e-3, 1e-4
 
 
-class Point(NamedTuple):
+class Candidate(NamedTuple):
     """One set of parameters. Residuals are ln(observed / fitted), and ``slopes`` their Jacobian."""
 
     z: Array
@@ -76,18 +76,18 @@ class Misfit:
         weights = self._members / self.deviations**2
         return logs - self._members.T @ (weights / weights.sum(axis=1, keepdims=True) @ logs)
 
-    def _point(self, z: Array, trial: Trial) -> Point:
+    def _point(self, z: Array, trial: Trial) -> Candidate:
         with np.errstate(all="ignore"):
-            return Point(
+            return Candidate(
                 z.copy(), trial, self._without_factors(np.log(self.series.value / trial.predicted))
             )
 
-    def weighted(self, point: Point) -> Array:
+    def weighted(self, point: Candidate) -> Array:
         """The residuals of the data and then of the priors, each over its standard deviation."""
         priors = self.unknowns.precisions * (point.z - self.unknowns.centres)
         return np.concatenate([point.residuals / self.deviations, priors])
 
-    def weighted_slopes(self, point: Point) -> Array:
+    def weighted_slopes(self, point: Candidate) -> Array:
         assert point.slopes is not None
         return np.vstack(
             [point.slopes / self.deviations[:, None], np.diag(self.unknowns.precisions)]

@@ -38,7 +38,7 @@ _EVALUATES = (np.diff(EVALUATION, prepend=0) > 0).tolist()
 _BLOCK = 1024  # cells that stay in the cache while all stages are added to them
 
 
-class Point(Protocol):
+class Evaluated(Protocol):
     """The equations at one state."""
 
     change: Array
@@ -61,7 +61,7 @@ class Problem(Protocol):
     @property
     def threads(self) -> int | None: ...
 
-    def at(self, y: Array, t: float, floor: Array) -> Point: ...
+    def at(self, y: Array, t: float, floor: Array) -> Evaluated: ...
 
     def floor(self, scale: Array) -> Array:
         """For ``at``: the densities, far below this scale, under which the limiter is skipped."""
@@ -112,7 +112,7 @@ class Stepper:
         self._proposed_step: float | None = None
         self._pace = self._disturbance = 0.0
 
-    def step(self, stop: float, latest: float) -> Point:
+    def step(self, stop: float, latest: float) -> Evaluated:
         """Take one accepted step toward ``stop``. Returns the equations at its start.
 
         An input may jump at the stop. The equations are evaluated no later than ``latest``, so
@@ -153,7 +153,7 @@ class Stepper:
         self._accept(attempt := self._attempt(self._begin(end), end, latest))
         return attempt.error
 
-    def _begin(self, stop: float) -> Point:
+    def _begin(self, stop: float) -> Evaluated:
         """The equations at the present state."""
         self._envelope = self.problem.scale(self.y)
         self._floor = self.problem.floor(self._envelope)
@@ -169,7 +169,7 @@ class Stepper:
             self._disturbance = self._distance_from_balance(point, self._envelope, stop - self.t)
         return point
 
-    def _attempt(self, point: Point, end: float, latest: float) -> _Attempt:
+    def _attempt(self, point: Evaluated, end: float, latest: float) -> _Attempt:
         h, y = end - self.t, np.empty(self.y.size)
         flows = self._fill_stages(point, h, max(self.t, latest))
         given = (
@@ -207,7 +207,7 @@ class Stepper:
         path = min(1.0, max(self._disturbance, self.distance + change, _LEAST_PATH))
         return max(self.rtol * path, min(self.rtol, _LEAST_TOLERANCE))
 
-    def _distance_from_balance(self, point: Point, envelope: Array, duration: float) -> float:
+    def _distance_from_balance(self, point: Evaluated, envelope: Array, duration: float) -> float:
         """The relative change that the present rates would bring about in a very long time."""
         change = point.resolvent(1e-3 / duration, for_step=True)(point.change)
         squares = (change / (np.abs(self.y) + FLOOR * envelope)) ** 2
@@ -216,11 +216,11 @@ class Stepper:
             ** 0.5
         )
 
-    def _evaluate(self, t: float, y: Array) -> Point:
+    def _evaluate(self, t: float, y: Array) -> Evaluated:
         self.statistics.evaluations += 1
         return self.problem.at(y, t, self._floor)
 
-    def _fill_stages(self, point: Point, h: float, latest: float) -> list[Array]:
+    def _fill_stages(self, point: Evaluated, h: float, latest: float) -> list[Array]:
         """Solve for the stages of a step of length h. Returns the flows at each evaluation."""
         solve, stages = point.resolvent(1 / (GAMMA * h), for_step=True), self._stages
         size, threads = self.y.size, self.problem.threads

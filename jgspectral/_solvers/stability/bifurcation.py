@@ -63,7 +63,7 @@ def find_bifurcation(
         check_any_model(model).replace({parameter: end})
     spacing = np.geomspace if checks.spans_a_decade(lower, upper) else np.linspace
     scan = spacing(lower, upper, checks.whole("samples", samples, 2)).tolist()
-    branch = _Branch(model, parameter, {"dx": dx, "equation": equation, **grid})
+    branch = _BranchWithModes(model, parameter, {"dx": dx, "equation": equation, **grid})
     if (bracket := branch.first_change_of_sign(scan)) is None:
         if (collapse := _collapse(branch, scan)) is not None:
             return collapse
@@ -81,7 +81,7 @@ def find_bifurcation(
     return _result(branch, value, bracket, (lower, upper))
 
 
-class _Branch(Branch):
+class _BranchWithModes(Branch):
     """The steady states along the parameter with their leading modes, each computed once."""
 
     def __init__(self, model: AnyModel, parameter: str, grid: GridOptions) -> None:
@@ -112,7 +112,7 @@ class _Branch(Branch):
         return left, right
 
 
-def _collapse(branch: _Branch, scan: list[float]) -> Bifurcation | None:
+def _collapse(branch: _BranchWithModes, scan: list[float]) -> Bifurcation | None:
     """Where a species first dies out or comes in, if the state is stable up to there."""
     extinct = {value: set(branch.state(value).extinct) for value in scan}
     changes = [(a, b) for a, b in itertools.pairwise(scan) if extinct[a] != extinct[b]]
@@ -136,7 +136,7 @@ def _collapse(branch: _Branch, scan: list[float]) -> Bifurcation | None:
 
 
 def _result(
-    branch: _Branch,
+    branch: _BranchWithModes,
     value: float,
     bracket: tuple[float, float],
     ends: tuple[float, float],

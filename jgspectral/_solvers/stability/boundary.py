@@ -46,7 +46,7 @@ class _Sample(NamedTuple):
     modes: Leading
 
 
-class _Point(NamedTuple):
+class _CurvePoint(NamedTuple):
     """A point of the curve. Looking along the ``heading``, the unstable side is on the left."""
 
     value: float  # the length of the curve so far, negative if it is followed backward
@@ -98,7 +98,7 @@ def stability_boundary(
     plane = _Plane(model, axes, {"dx": dx, "equation": equation, **grid})
     if not 1e-3 <= (step := checks.positive("step", step)) <= 0.5:
         raise InputError(f"step is a share of the ranges from 0.001 to 0.5, got {step:g}.")
-    pieces, failures = list[list[_Point]](), []
+    pieces, failures = list[list[_CurvePoint]](), []
     with progress_bar(None, "boundary", progress) as bar:
         for stable, unstable in _crossings(plane, checks.whole("samples", samples, 2)):
             if not any(_crosses(piece, stable.place, unstable.place, step) for piece in pieces):
@@ -182,7 +182,7 @@ def _crossings(plane: _Plane, count: int) -> list[tuple[_Sample, _Sample]]:
     return pairs
 
 
-def _crosses(piece: list[_Point], start: Array, end: Array, step: float) -> bool:
+def _crosses(piece: list[_CurvePoint], start: Array, end: Array, step: float) -> bool:
     """Whether a curve passes between two places that share one coordinate."""
     places = np.array([point.sample.place for point in piece])
     along = int(start[0] == end[0])
@@ -208,7 +208,7 @@ def _root(
 
 def _piece(
     plane: _Plane, stable: _Sample, unstable: _Sample, step: float, done: Callable[[], Any]
-) -> list[_Point]:
+) -> list[_CurvePoint]:
     """The whole curve that passes between two samples."""
     across, known = unstable.place - stable.place, {0.0: stable, 1.0: unstable}
 
@@ -219,8 +219,8 @@ def _piece(
 
     seed = _root(between, known, _PRECISION)[1]
     slopes = _gradient(plane, seed)
-    start = _Point(0.0, seed, math.atan2(-slopes[0], slopes[1]), 0.0)
-    halves: list[list[_Point]] = [[], []]
+    start = _CurvePoint(0.0, seed, math.atan2(-slopes[0], slopes[1]), 0.0)
+    halves: list[list[_CurvePoint]] = [[], []]
     for half, sign in zip(halves, (1, -1), strict=True):
         for point in _followed(plane, start, sign, step):
             half.append(point)
@@ -240,7 +240,7 @@ def _gradient(plane: _Plane, sample: _Sample, length: float = 2e-3) -> Array:
     return (np.array(rates) - sample.modes.growth_rate) / steps
 
 
-def _followed(plane: _Plane, start: _Point, sign: int, step: float) -> Iterator[_Point]:
+def _followed(plane: _Plane, start: _CurvePoint, sign: int, step: float) -> Iterator[_CurvePoint]:
     """The points after the start, or with a negative sign before it, up to the square's edge."""
     point, ahead = start, start.sample.place + sign * 1e-9 * _unit(start.heading)
     if ((ahead < 0) | (ahead > 1)).any():
@@ -262,7 +262,7 @@ def _unit(angle: float) -> Array:
     return np.array([math.cos(angle), math.sin(angle)])
 
 
-def _next(plane: _Plane, last: _Point, value: float) -> _Point | None:
+def _next(plane: _Plane, last: _CurvePoint, value: float) -> _CurvePoint | None:
     """The point on a circle around the last, so that the curve may also turn a corner.
 
     Only the modes of the last point are followed there. If a search then finds that another has
@@ -290,7 +290,7 @@ def _next(plane: _Plane, last: _Point, value: float) -> _Point | None:
             near = plane.searched(sample)
             if abs(near.modes.growth_rate) < 0.05 * rise:
                 turn = float(np.clip(angle - last.heading, -0.3, 0.3)) * (last.value != 0)
-                return _Point(value, near, angle, turn / length)
+                return _CurvePoint(value, near, angle, turn / length)
     except SolverError:
         pass
     return None
@@ -306,7 +306,7 @@ def _error(plane: _Plane, sample: _Sample) -> float:
         return math.inf
 
 
-def _dataset(plane: _Plane, pieces: list[list[_Point]]) -> xr.Dataset:
+def _dataset(plane: _Plane, pieces: list[list[_CurvePoint]]) -> xr.Dataset:
     import xarray as xr
 
     samples = [point.sample for piece in pieces for point in piece]

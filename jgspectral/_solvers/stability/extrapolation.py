@@ -41,7 +41,7 @@ class Limit(NamedTuple):
 UNKNOWN = Limit([], 0)
 
 
-class Series(NamedTuple):
+class GridSeries(NamedTuple):
     """The ``limit`` of the leading eigenvalue, and the ``modes`` of the ``finest`` grid used.
 
     Where the limit is unknown, ``trouble`` says why. The ``seed`` is the coarsest grid with its

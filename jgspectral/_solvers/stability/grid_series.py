@@ -12,7 +12,7 @@ import numpy as np
 from ..._operator.settings import Settings
 from .dense import contenders
 from .eigenproblem import Eigenproblem, Mode, how_many
-from .extrapolation import UNKNOWN, Estimate, Series, extrapolated, limit_of, phase_error
+from .extrapolation import UNKNOWN, Estimate, GridSeries, extrapolated, limit_of, phase_error
 from .refinement import ROUGH_TOLERANCE, LostMode
 from .strategies import NO_STATE, Strategy
 
@@ -24,7 +24,7 @@ _USUAL_ERROR = 1e-3  # the share of |λ| that the default panels and rate mesh c
 _STEPS_TO_OWN_GRID = 4, 16, 128  # divisors of the seed's spacing, on the way to the user's grid
 
 
-def refined_series(problem: Eigenproblem, strategy: Strategy, count: int) -> Series:
+def refined_series(problem: Eigenproblem, strategy: Strategy, count: int) -> GridSeries:
     """Find ``count`` eigenvalues on the seed grid. Refine and extrapolate those that could lead."""
     spacings = _spacings(problem)
     grids = [problem.at_best(spacings[0])]
@@ -34,17 +34,17 @@ def refined_series(problem: Eigenproblem, strategy: Strategy, count: int) -> Ser
         modes = strategy.refine(modes, grids[-2], grids[-1], 1)
     finest, leading = grids[-1], modes
     if not (grids[-2].is_steady and finest.is_steady):
-        return Series(finest, modes, UNKNOWN, NO_STATE, (grids[0], seed))
+        return GridSeries(finest, modes, UNKNOWN, NO_STATE, (grids[0], seed))
     if finest.dx > 2 * spacings[0] / _DEEPEST and modes and _is_uneven(grids, modes[0], strategy):
         finer = problem.at_best(problem.aligned(finest.dx / 2))
         with suppress(LostMode):
             if finer.is_steady and (found := strategy.refine(modes, finest, finer, 1)):
                 grids, leading = [*grids, finer], found
     limit = limit_of(strategy.estimates(grids, seed, leading))
-    return Series(finest, modes, limit, seed=(grids[0], seed))
+    return GridSeries(finest, modes, limit, seed=(grids[0], seed))
 
 
-def two_grid_series(problem: Eigenproblem, strategy: Strategy) -> Series | None:
+def two_grid_series(problem: Eigenproblem, strategy: Strategy) -> GridSeries | None:
     """The leading modes from the seed and the problem's own grid alone, with a generous error.
 
     That error is the grid's if it were of first order, plus the most that the default panels and
@@ -65,11 +65,11 @@ def two_grid_series(problem: Eigenproblem, strategy: Strategy) -> Series | None:
         moved = abs(mode.value - mode.earlier[0]) / (seed_dx / problem.dx - 1)
         floor = (_USUAL_ERROR + problem.hidden_error()) * problem.magnitude(mode.value)
         estimates.append(Estimate(mode.value, moved + floor + phase_error(mode)))
-    return Series(problem, modes, limit_of(estimates))
+    return GridSeries(problem, modes, limit_of(estimates))
 
 
 def modes_on_own_grid(
-    problem: Eigenproblem, strategy: Strategy, series: Series, count: int
+    problem: Eigenproblem, strategy: Strategy, series: GridSeries, count: int
 ) -> list[Mode]:
     """The modes on the user's grid, refined from the finest grid or, for more, from a seed."""
     assert series.seed is not None

@@ -14,7 +14,7 @@ from ..._tools.threads import one_thread
 from ..._tools.types import Array
 from .dense import dense_modes
 from .eigenproblem import Eigenproblem, Mode, how_many
-from .extrapolation import Series
+from .extrapolation import GridSeries
 from .grid_series import modes_on_own_grid, refined_series, two_grid_series
 from .refinement import LostMode
 from .strategies import choose_strategy
@@ -91,7 +91,7 @@ def with_growth_error(
     return result, series.limit.growth_error(result.growth_rate)
 
 
-def _clear_series(problem: Eigenproblem) -> Series | None:
+def _clear_series(problem: Eigenproblem) -> GridSeries | None:
     """The series of two grids, if by that the leading eigenvalue is converged and far from zero."""
     with suppress(SolverError):
         if series := two_grid_series(problem, choose_strategy(problem)):
@@ -101,10 +101,12 @@ def _clear_series(problem: Eigenproblem) -> Series | None:
     return None
 
 
-def modes_and_series(problem: Eigenproblem, count: int, method: str) -> tuple[list[Mode], Series]:
+def modes_and_series(
+    problem: Eigenproblem, count: int, method: str
+) -> tuple[list[Mode], GridSeries]:
     """The modes on the problem's grid, and the series that gives the limit of the leading one."""
     strategy = choose_strategy(problem)
-    series: Series | None = None
+    series: GridSeries | None = None
     is_worthwhile = strategy.is_matrix_free or problem.seed_spacing >= 2 * problem.dx
     iterate = method == "iterative" or (
         method == "auto" and is_worthwhile and count <= _MOST_REFINED

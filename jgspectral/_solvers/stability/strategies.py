@@ -14,7 +14,7 @@ from . import extrapolation
 from .continuum_modes import with_continuum
 from .dense import NEGLIGIBLE, dense_modes
 from .eigenproblem import Eigenproblem, Mode
-from .extrapolation import UNKNOWN, Estimate, Series
+from .extrapolation import UNKNOWN, Estimate, GridSeries
 from .krylov import krylov_modes
 from .refinement import TOLERANCE, LostMode, Rules, refined
 
@@ -64,7 +64,7 @@ class Strategy(ABC):
         """The limits of all that could lead, from the ``modes`` refined through the ``grids``."""
 
     @abstractmethod
-    def unrefined_series(self, problem: Eigenproblem) -> Series:
+    def unrefined_series(self, problem: Eigenproblem) -> GridSeries:
         """What can be said from dense matrices alone, where refinement has failed."""
 
     def completed(self, modes: list[Mode], problem: Eigenproblem, count: int) -> list[Mode]:
@@ -104,7 +104,7 @@ class _Dense(Strategy):
     ) -> list[Estimate]:
         return [_limit(grids, mode, extrapolation.phase_error(mode)) for mode in modes]
 
-    def unrefined_series(self, problem: Eigenproblem) -> Series:
+    def unrefined_series(self, problem: Eigenproblem) -> GridSeries:
         """From the leading eigenvalues of three grids, whichever modes they belong to."""
         widest, narrowest = (problem.spacing(cells) for cells in _DENSE_CELLS)
         dx = float(np.clip(problem.dx, narrowest, widest))
@@ -112,22 +112,22 @@ class _Dense(Strategy):
         found = [dense_modes(grid) for grid in grids]
         values, modes, finest = [each.modes[0].value for each in found], found[-1].modes, grids[-1]
         if not all(grid.is_steady for grid in grids[1:]):
-            return Series(finest, modes, UNKNOWN, NO_STATE)
+            return GridSeries(finest, modes, UNKNOWN, NO_STATE)
         round_off = max(each.round_off for each in found)
         phase_error = extrapolation.phase_error(modes[0])
         verdict = extrapolation.verdict_alone(*((e.modes[0].value, e.perturbed) for e in found[1:]))
         if round_off > extrapolation.UNSETTLED * abs(values[-1]):
-            return Series(finest, modes, verdict, _ROUND_OFF)
+            return GridSeries(finest, modes, verdict, _ROUND_OFF)
         if extrapolation.recedes(values):
-            return Series(finest, modes, verdict, _RECEDING)
+            return GridSeries(finest, modes, verdict, _RECEDING)
         if extrapolation.drifts(values):
             # It may be only the grid that damps waves which are a few cells long.
             is_suspect = verdict.sign < 0 and phase_error
-            return Series(finest, modes, UNKNOWN if is_suspect else verdict, _DRIFT)
+            return GridSeries(finest, modes, UNKNOWN if is_suspect else verdict, _DRIFT)
         value, error = extrapolation.extrapolated([grid.dx for grid in grids], values)
         noise = round_off + finest.hidden_error() * abs(values[-1]) + NEGLIGIBLE * abs(value)
         estimate = Estimate(value, max(error, phase_error) + noise)
-        return Series(finest, modes, extrapolation.limit_of([estimate]))
+        return GridSeries(finest, modes, extrapolation.limit_of([estimate]))
 
 
 class _Krylov(Strategy):
@@ -180,8 +180,8 @@ class _Krylov(Strategy):
         limits = [_limit(grids, *pair, scatters=True) for pair in zip(modes, phase, strict=True)]
         return [*limits, Estimate(edge, error)]
 
-    def unrefined_series(self, problem: Eigenproblem) -> Series:
-        return Series(problem, dense_modes(problem, perturb=False).modes, UNKNOWN, _UNREFINED)
+    def unrefined_series(self, problem: Eigenproblem) -> GridSeries:
+        return GridSeries(problem, dense_modes(problem, perturb=False).modes, UNKNOWN, _UNREFINED)
 
     def completed(self, modes: list[Mode], problem: Eigenproblem, count: int) -> list[Mode]:
         return with_continuum(modes, problem, count)

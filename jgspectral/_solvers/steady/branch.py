@@ -12,7 +12,7 @@ from ..._operator.system import AnySystem
 from ..._results.steady import SteadyState
 from ..._tools.errors import SolverError, collecting_warnings
 from ..continuation import Steps
-from .continuation import Point, steady_states
+from .continuation import BranchPoint, steady_states
 from .steady_state import TOLERANCE, steady_state
 
 # Bisection stops at this share of its bracket, since states are slow to find near a collapse.
@@ -69,7 +69,9 @@ class Branch:
                 return (system if other == value else self.system(other))._equations
 
         known, distance = self.states[origin], abs(value - origin)
-        start: Point[Equations] = Point(origin, known.system._equations, known.u[known.system.free])
+        start: BranchPoint[Equations] = BranchPoint(
+            origin, known.system._equations, known.u[known.system.free]
+        )
         for point in steady_states(
             equations_at, start, value, Steps(distance, distance / 4), TOLERANCE
         ):

@@ -16,7 +16,7 @@ _TANGENT_ACCURACY = 0.02  # GMRES's tolerance for the predictor, whose own error
 _LEAP_ROUNDS, _LEAP_DAMPING = 60, 0.1
 
 
-class Point(NamedTuple, Generic[Family]):
+class BranchPoint(NamedTuple, Generic[Family]):
     """The steady state y of the equations at one value of the parameter."""
 
     value: float
@@ -26,12 +26,12 @@ class Point(NamedTuple, Generic[Family]):
 
 def steady_states(
     equations_at: Callable[[float], Family],
-    point: Point[Family],
+    point: BranchPoint[Family],
     stop: float,
     steps: Steps,
     tolerance: float,
-    accepts: Callable[[Point[Family]], bool] = lambda _: True,
-) -> Iterator[Point[Family]]:
+    accepts: Callable[[BranchPoint[Family]], bool] = lambda _: True,
+) -> Iterator[BranchPoint[Family]]:
     """The steady states after ``point`` on the way to ``stop``, as far as they can be followed.
 
     Each is predicted along the tangent, or in a leap by relaxation, and corrected by Newton's
@@ -39,7 +39,9 @@ def steady_states(
     invade counts as a failed step.
     """
 
-    def step(last: Point[Family], value: float, is_leap: bool = False) -> Point[Family] | None:
+    def step(
+        last: BranchPoint[Family], value: float, is_leap: bool = False
+    ) -> BranchPoint[Family] | None:
         equations = equations_at(value)
         with np.errstate(all="ignore"):  # a wild iterate shows in its residual
             if is_leap:
@@ -47,13 +49,13 @@ def steady_states(
             else:
                 guess = _predicted(last, equations)
             y, _, is_final = newton_with_invaders(equations, guess, tolerance)
-        found = Point(value, equations, y)
+        found = BranchPoint(value, equations, y)
         return found if is_final and equations.is_sound(y) and accepts(found) else None
 
     return continued(step, point, stop, steps, partial(step, is_leap=True))
 
 
-def _predicted(point: Point[Family], equations: Family) -> Array:
+def _predicted(point: BranchPoint[Family], equations: Family) -> Array:
     """The tangent predictor: a first-order estimate of the steady state of the new ``equations``.
 
     A parameter such as the greatest mass moves the cells. The state is then only interpolated.

@@ -7,7 +7,7 @@ import numpy as np
 from ..._operator.envelope import FLOOR
 from ..._tools.types import Array
 from ..continuation import Arc, Steps, along_arc
-from .continuation import Family, Point, steady_states
+from .continuation import BranchPoint, Family, steady_states
 from .extinction import breeding_parts
 from .newton import Residual
 from .steady_state import TOLERANCE
@@ -19,8 +19,8 @@ _MOST_FOLDS, _MOST_ON_ARC, _MOST_CORRECTIONS = 6, 60, 10
 
 
 def whole_branch(
-    equations_at: Callable[[float], Family], start: Point[Family], stop: float, step: float
-) -> Iterator[Point[Family]]:
+    equations_at: Callable[[float], Family], start: BranchPoint[Family], stop: float, step: float
+) -> Iterator[BranchPoint[Family]]:
     """The states after ``start``, which sets out toward ``stop``, until the parameter is 0 or 1.
 
     Steps in the parameter let species die out and invade. Where they fail, steps along the arc
@@ -28,7 +28,7 @@ def whole_branch(
     """
     points, steps, greatest = [start], Steps(step, step / 32, step), _biomasses(start)
 
-    def is_close(point: Point[Family]) -> bool:
+    def is_close(point: BranchPoint[Family]) -> bool:
         old, new = _biomasses(points[-1]), _biomasses(point)
         np.maximum(greatest, old, out=greatest)
         slack = _RARE * np.maximum(greatest, 0.1 * np.median(greatest))
@@ -49,25 +49,25 @@ def whole_branch(
         stop = float(points[-1].value > points[-2].value)
 
 
-def has_dwindled(points: list[Point[Family]]) -> bool:
+def has_dwindled(points: list[BranchPoint[Family]]) -> bool:
     """Whether a branch ends with a species about to vanish, and so meets the branch without it."""
     biomasses = np.array([_biomasses(point) for point in points])
     biomasses = biomasses[:, list(breeding_parts(points[0].equations))]
     return bool(((biomasses[-1] > 0) & (biomasses[-1] < _RARE * biomasses.max(axis=0))).any())
 
 
-def _biomasses(point: Point[Family]) -> Array:
+def _biomasses(point: BranchPoint[Family]) -> Array:
     biomass = point.y * np.exp(point.equations.positions)
     return np.array([biomass[part].sum() for part in point.equations.parts])
 
 
 def _around_fold(
     equations_at: Callable[[float], Family],
-    before: Point[Family],
-    last: Point[Family],
+    before: BranchPoint[Family],
+    last: BranchPoint[Family],
     step: float,
     rare: Array,
-) -> Iterator[Point[Family]]:
+) -> Iterator[BranchPoint[Family]]:
     """The next states, until the parameter changes briskly again or a spectrum becomes ``rare``."""
     if not np.array_equal(before.equations.positions, last.equations.positions):
         return
@@ -77,15 +77,15 @@ def _around_fold(
         return np.append(weight * np.log1p(y / floor), share)
 
     def correct(
-        guess: Array, normal: Array, _: Point[Family]
-    ) -> tuple[Array, Point[Family]] | None:
+        guess: Array, normal: Array, _: BranchPoint[Family]
+    ) -> tuple[Array, BranchPoint[Family]] | None:
         y, share = floor * np.expm1(np.maximum(guess[:-1], 0) / weight), float(guess[-1])
         for _count in range(_MOST_CORRECTIONS):
             if not 0 <= share <= 1 or not np.isfinite(y).all():
                 break
             residual = Residual(equations := equations_at(share), y)
             if residual.size <= TOLERANCE:
-                return place_of(y, share), Point(share, equations, y)
+                return place_of(y, share), BranchPoint(share, equations, y)
             nudge = _NUDGE if share < 0.5 else -_NUDGE
             pushed = residual.preconditioned(equations_at(share + nudge).for_newton().at(y).change)
             fixed, by_share = (

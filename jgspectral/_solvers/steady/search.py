@@ -8,7 +8,7 @@ import numpy as np
 from ..._operator.interfaces import Breeding, SteadyEquations
 from ..._tools.types import Array
 from ..continuation import Steps
-from .continuation import Point, steady_states
+from .continuation import BranchPoint, steady_states
 from .extinction import breeding_parts
 from .newton import Residual, newton, newton_with_invaders, relax
 
@@ -76,7 +76,7 @@ def _as_caps_are_lifted(equations: Breeding, level: float) -> Iterator[Array]:
     relaxed = relax(capped, equations.first_guess(), *_FIRST_TRIES[-1])[0]
     y, _, is_final = newton_with_invaders(capped, relaxed, _CAPPED_TOLERANCE)
     if is_final:
-        start = Point(level, capped, y)
+        start = BranchPoint(level, capped, y)
         later = steady_states(equations.capped, start, _LAST_CAP, _CAP_STEPS, _CAPPED_TOLERANCE)
         for point in itertools.chain([start], later):
             if Residual(equations, point.y).size < 0.01:

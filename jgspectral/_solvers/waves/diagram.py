@@ -30,7 +30,7 @@ from ..._tools.types import Array
 from ..continuation import Arc, Axis, Steps, along_arc
 from ..runs.rosenbrock import check_rtol
 from ..stability.tracking import Leading, leading
-from ..steady.continuation import Point
+from ..steady.continuation import BranchPoint
 from ..steady.folds import has_dwindled, whole_branch
 from ..steady.search import converge
 from ..steady.steady_state import TOLERANCE, as_result, steady_state
@@ -46,7 +46,7 @@ _MOST_WAVES = 10.0  # on one branch, times the step
 _VANISHING = 0.05  # a wave that has shrunk below this amplitude is at a Hopf bifurcation
 
 
-class _Entry(NamedTuple):
+class _DiagramPoint(NamedTuple):
     """One point of the diagram."""
 
     share: float
@@ -168,11 +168,11 @@ class _Tracer:
             "or rtol."
         )
 
-    def steady_branches(self, guess: SteadyState | None) -> list[list[_Entry]]:
+    def steady_branches(self, guess: SteadyState | None) -> list[list[_DiagramPoint]]:
         """The branch through the guess, or else those from the ends of the range."""
         if guess is not None:
             return [self._steady_branch(self._share_of(guess), guess)]
-        branches, failures = list[list[_Entry]](), []
+        branches, failures = list[list[_DiagramPoint]](), []
         for end in (0.0, 1.0):
             if not (branches and branches[0][-1].share == end):
                 try:
@@ -184,9 +184,11 @@ class _Tracer:
         self.gaps += [f"No branch starts at one end of the range. {each}" for each in failures]
         return branches
 
-    def _steady_branch(self, share: float, guess: SteadyState | None) -> list[_Entry]:
+    def _steady_branch(self, share: float, guess: SteadyState | None) -> list[_DiagramPoint]:
         system = self._system(share)
-        start = Point(share, system._equations, steady_state(system, guess=guess).u[system.free])
+        start = BranchPoint(
+            share, system._equations, steady_state(system, guess=guess).u[system.free]
+        )
         down, up = (
             list(whole_branch(self._equations, start, end, self._step)) for end in (0.0, 1.0)
         )
@@ -214,10 +216,10 @@ class _Tracer:
             )
         return entries
 
-    def _steady_entry(self, share: float, modes: Leading) -> _Entry:
+    def _steady_entry(self, share: float, modes: Leading) -> _DiagramPoint:
         self._done()
         state, rate = as_result(self._system(share), modes.y), modes.growth_rate
-        return _Entry(share, state, rate, math.nan, rate < 0)
+        return _DiagramPoint(share, state, rate, math.nan, rate < 0)
 
     def _birth(self, *ends: tuple[float, Leading]) -> tuple[float, Leading] | None:
         """The Hopf bifurcation between two steady states, if there is one."""
@@ -244,8 +246,8 @@ class _Tracer:
             return None
         return (share, known[share]) if math.isfinite(known[share].period) else None
 
-    def newborn_waves(self) -> list[list[_Entry]]:
-        branches: list[list[_Entry]] = []
+    def newborn_waves(self) -> list[list[_DiagramPoint]]:
+        branches: list[list[_DiagramPoint]] = []
         if self._births and not self._keeps_cells:
             self.gaps.append(f"{self._axis.path} moves the cells, so no waves were followed.")
         while self._births and self._keeps_cells:
@@ -259,7 +261,7 @@ class _Tracer:
             branches.append([first, *waves])
         return branches
 
-    def waves_through(self, guess: PeriodicState) -> list[_Entry]:
+    def waves_through(self, guess: PeriodicState) -> list[_DiagramPoint]:
         if not self._keeps_cells:
             raise InputError(f"{self._axis.path} moves the cells, so a wave cannot follow it.")
         system = self._system(share := self._share_of(guess))
@@ -279,7 +281,7 @@ class _Tracer:
 
     def _waves(
         self, periods: PeriodMap, place: Array, tangent: Array, first: Orbit | None
-    ) -> Iterator[_Entry]:
+    ) -> Iterator[_DiagramPoint]:
         """The waves along the arc from a place, until they leave the range or shrink to nothing."""
 
         def correct(guess: Array, normal: Array, last: Orbit | None) -> tuple[Array, Any] | None:
@@ -331,12 +333,12 @@ def _offset(orbit: Orbit) -> Array:
     return orbit.shot.place[:PERIOD] - orbit.shot.mean
 
 
-def _wave_entry(share: float, wave: PeriodicState) -> _Entry:
+def _wave_entry(share: float, wave: PeriodicState) -> _DiagramPoint:
     rate = math.log(max(abs(wave.transverse[0]), 1e-300)) / wave.period
-    return _Entry(share, wave, rate, wave.period, wave.stable)
+    return _DiagramPoint(share, wave, rate, wave.period, wave.stable)
 
 
-def _dataset(model: AnyModel, axis: Axis, branches: list[list[_Entry]]) -> xr.Dataset:
+def _dataset(model: AnyModel, axis: Axis, branches: list[list[_DiagramPoint]]) -> xr.Dataset:
     import xarray as xr
 
     entries, rows = [entry for branch in branches for entry in branch], []
