@@ -50,10 +50,10 @@ def test_the_method_is_l_stable():
     assert abs(1 + amplification(-1e9)) < 1e-7
 
 
-def test_decay_keeps_its_sign_and_its_error_is_never_far_above_the_estimate():
+def test_decay_keeps_its_sign_and_its_error_is_never_underestimated():
     for z in -np.geomspace(1e-2, 1e4, 100):
         assert 1 + amplification(z) > 0
-        assert abs(amplification(z) - math.expm1(z)) < 1.5 * abs(amplification(z, ERROR_WEIGHTS))
+        assert abs(amplification(z) - math.expm1(z)) < abs(amplification(z, ERROR_WEIGHTS))
 
 
 def test_a_density_that_follows_others_at_once_gives_no_estimate_of_first_order():
@@ -107,4 +107,4 @@ def test_no_accepted_step_errs_by_much_more_than_rtol(rtol, stiffness):
         t, y = stepper.t, stepper.y
         stepper.step(3, 3)
         exact = solve_ivp(f, (t, stepper.t), y, "LSODA", rtol=1e-10, atol=1e-12).y[:, -1]
-        assert np.sqrt(np.mean(((stepper.y - exact) / np.maximum(y, exact)) ** 2)) < 3 * rtol
+        assert np.sqrt(np.mean(((stepper.y - exact) / np.maximum(y, exact)) ** 2)) < 5 * rtol

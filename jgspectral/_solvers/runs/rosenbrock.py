@@ -22,7 +22,7 @@ from .tableau import ALPHA, COUPLING, ERROR_WEIGHTS, EVALUATION, GAMMA, WEIGHTS
 DEFAULT_RTOL = 1e-4
 # The tolerance is not tightened for smaller changes, which may be a steady state's residual.
 _LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10
-_SAFETY = 0.77  # the share of the step that would just meet the tolerance
+_SAFETY = 0.82  # the share of the step that would just meet the tolerance
 # Where the estimate is above this share of the step's change, the step is so long that the true
 # error overtakes it. It is then raised in proportion, by at most this factor.
 _LONG_STEP, _MOST_RAISED = 0.012, 5.0
