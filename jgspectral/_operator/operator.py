@@ -106,7 +106,8 @@ class Operator:
         those are the flows of the ``places`` themselves.
         """
         mesh, shifts = self.mesh, self.map.shifts
-        out = np.zeros(1 + terms[0][1].size + self.reach)
+        out = np.empty(1 + terms[0][1].size + self.reach)
+        out.fill(0)  # np.zeros leaves each page of memory to be mapped twice: to read, and to write
         for moves, u in terms if shifts.size else ():
             given = moves, mesh.basis, shifts, weight, u, out
             in_pieces(self._transport, self.size, mesh.threads, given, mesh.stride, 1 + self.reach)
