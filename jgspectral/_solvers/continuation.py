@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from .._operator.envelope import FLOOR
 from .._tools import checks
 from .._tools.types import Array
 
@@ -61,6 +62,26 @@ def continued(
             return
         yield (point := found)
         length = min(steps.growth * length, steps.longest)
+
+
+class LogCoordinates:
+    """The coordinates of states along an arc, in which a length is a mean relative change.
+
+    They are the logarithms of the densities plus a small share of this ``scale``.
+    """
+
+    def __init__(self, scale: Array) -> None:
+        self._floor, self._weight = FLOOR * scale, scale.size**-0.5
+
+    def of(self, y: Array) -> Array:
+        return self._weight * np.log1p(y / self._floor)
+
+    def state(self, coordinates: Array) -> Array:
+        return self._floor * np.expm1(coordinates / self._weight)
+
+    def direction(self, y: Array, change: Array) -> Array:
+        """The change of the coordinates as y changes."""
+        return self._weight * change / (y + self._floor)
 
 
 class Arc(NamedTuple, Generic[Found]):

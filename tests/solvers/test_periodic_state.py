@@ -66,9 +66,9 @@ def test_an_unstable_wave_is_found_from_a_guess_and_a_run_leaves_it():
     assert not guess.stable
     again = jg.periodic_state(system, guess.u * (1 + 0.002 * np.sin(guess.x)), rtol=3e-4, count=2)
     assert again.period == pytest.approx(guess.period, rel=1e-3)
-    run = jg.solve(system, guess.u * 1.001, guess.period * np.arange(9), rtol=3e-4)
+    run = jg.solve(system, guess.u * 1.001, guess.period * np.arange(7), rtol=1e-5)
     drift = np.abs(np.diff(run.u, axis=0)).sum(axis=1)
-    assert drift[-2:].sum() > 3 * drift[1:3].sum()
+    assert drift[-1] / drift[-2] == pytest.approx(abs(guess.transverse[0]), rel=0.15)
 
 
 def test_a_small_wave_just_beyond_the_bifurcation():

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 import numpy as np
-import scipy
 
 from ..._discretize import discretize
 from ..._io import netcdf
@@ -26,7 +25,7 @@ from ..continuation import Axis, Steps, continued
 from ..steady.newton import newton_with_invaders
 from ..steady.steady_state import as_result, constant, steady_state
 from .leading_modes import with_growth_error
-from .tracking import Leading, leading
+from .tracking import Leading, leading, neutral_point
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -44,6 +43,10 @@ class _Sample(NamedTuple):
     place: Array
     system: AnySystem
     modes: Leading
+
+    @property
+    def growth_rate(self) -> float:
+        return self.modes.growth_rate
 
 
 class _CurvePoint(NamedTuple):
@@ -170,10 +173,10 @@ def _crossings(plane: _Plane, count: int) -> list[tuple[_Sample, _Sample]]:
     pairs = [
         (first, second)
         for (a, first), (b, second) in itertools.permutations(found.items(), 2)
-        if math.dist(a, b) == 1 and first.modes.growth_rate < 0 <= second.modes.growth_rate
+        if math.dist(a, b) == 1 and first.growth_rate < 0 <= second.growth_rate
     ]
     if not pairs:
-        rates = [each.modes.growth_rate for each in found.values()]
+        rates = [each.growth_rate for each in found.values()]
         raise InputError(
             f"The steady state is {'stable' if rates[0] < 0 else 'unstable'} at all {len(rates)} "
             f"points tried (growth rates {min(rates):.3g} to {max(rates):.3g}). Widen the ranges, "
@@ -192,20 +195,6 @@ def _crosses(piece: list[_CurvePoint], start: Array, end: Array, step: float) ->
     return bool((is_at & (places[:, along] > low - step) & (places[:, along] < high + step)).any())
 
 
-def _root(
-    sample_at: Callable[[float], _Sample], known: dict[float, _Sample], precision: float
-) -> tuple[float, _Sample]:
-    """Where the growth rate is zero, between two known samples."""
-
-    def rate(where: float) -> float:
-        if where not in known:
-            known[where] = sample_at(where)
-        return known[where].modes.growth_rate
-
-    root = scipy.optimize.brentq(rate, min(known), max(known), xtol=precision)
-    return root, known[root]
-
-
 def _piece(
     plane: _Plane, stable: _Sample, unstable: _Sample, step: float, done: Callable[[], Any]
 ) -> list[_CurvePoint]:
@@ -217,7 +206,7 @@ def _piece(
         near = known[nearest] if abs(nearest - share) < 0.02 else None
         return plane.at(stable.place + share * across, near)
 
-    seed = _root(between, known, _PRECISION)[1]
+    seed = neutral_point(between, known, _PRECISION)[1]
     slopes = _gradient(plane, seed)
     start = _CurvePoint(0.0, seed, math.atan2(-slopes[0], slopes[1]), 0.0)
     halves: list[list[_CurvePoint]] = [[], []]
@@ -236,8 +225,8 @@ def _piece(
 def _gradient(plane: _Plane, sample: _Sample, length: float = 2e-3) -> Array:
     """The derivatives of the growth rate in the unit square."""
     steps = np.where(sample.place > 0.5, -length, length)
-    rates = [plane.at(sample.place + each, sample).modes.growth_rate for each in np.diag(steps)]
-    return (np.array(rates) - sample.modes.growth_rate) / steps
+    rates = [plane.at(sample.place + each, sample).growth_rate for each in np.diag(steps)]
+    return (np.array(rates) - sample.growth_rate) / steps
 
 
 def _followed(plane: _Plane, start: _CurvePoint, sign: int, step: float) -> Iterator[_CurvePoint]:
@@ -277,18 +266,18 @@ def _next(plane: _Plane, last: _CurvePoint, value: float) -> _CurvePoint | None:
     try:
         for _ in range(3):
             known = {expected: (near := on_circle(expected))}
-            is_unstable = near.modes.growth_rate >= 0
+            is_unstable = near.growth_rate >= 0
             for turn in _TURNS:
                 angle = expected + turn * (-1 if is_unstable == (length > 0) else 1)
                 known = {max(known, key=lambda a: abs(a - expected)): near, angle: on_circle(angle)}
-                if ((near := known[angle]).modes.growth_rate >= 0) != is_unstable:
+                if ((near := known[angle]).growth_rate >= 0) != is_unstable:
                     break
             else:
                 return None
-            rise = np.ptp([each.modes.growth_rate for each in known.values()])
-            angle, sample = _root(on_circle, known, _PRECISION / abs(length))
+            rise = np.ptp([each.growth_rate for each in known.values()])
+            angle, sample = neutral_point(on_circle, known, _PRECISION / abs(length))
             near = plane.searched(sample)
-            if abs(near.modes.growth_rate) < 0.05 * rise:
+            if abs(near.growth_rate) < 0.05 * rise:
                 turn = float(np.clip(angle - last.heading, -0.3, 0.3)) * (last.value != 0)
                 return _CurvePoint(value, near, angle, turn / length)
     except SolverError:

@@ -1,10 +1,12 @@
 """The leading modes on the user's grid alone, without errors, for following along a parameter."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
+import scipy
 
 from ..._operator.interfaces import ModeEquations
 from ..._tools.errors import SolverError
@@ -41,6 +43,28 @@ class Leading(NamedTuple):
         """The leading wave in the units of y, at the phase at which it is largest."""
         vector = self.modes[0].vector
         return self.problem.unscaled(vector * np.exp(-0.5j * np.angle(vector @ vector))).real
+
+
+class _Growing(Protocol):
+    @property
+    def growth_rate(self) -> float: ...
+
+
+Sample = TypeVar("Sample", bound=_Growing)
+
+
+def neutral_point(
+    sample_at: Callable[[float], Sample], known: dict[float, Sample], precision: float
+) -> tuple[float, Sample]:
+    """Where the growth rate is zero, between two ``known`` samples. New ones are added to them."""
+
+    def rate(where: float) -> float:
+        if where not in known:
+            known[where] = sample_at(where)
+        return known[where].growth_rate
+
+    root = scipy.optimize.brentq(rate, min(known), max(known), xtol=precision)
+    return root, known[root]
 
 
 def leading(equations: ModeEquations, y: Array, near: Leading | None = None) -> Leading:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._operator.envelope import FLOOR
 from ..._tools.types import Array
-from ..continuation import Arc, Steps, along_arc
+from ..continuation import Arc, LogCoordinates, Steps, along_arc
 from .continuation import BranchPoint, Family, steady_states
 from .extinction import breeding_parts
 from .newton import Residual
@@ -71,15 +71,15 @@ def _around_fold(
     """The next states, until the parameter changes briskly again or a spectrum becomes ``rare``."""
     if not np.array_equal(before.equations.positions, last.equations.positions):
         return
-    floor, weight = FLOOR * last.equations.scale(last.y), last.y.size**-0.5
+    logs = LogCoordinates(last.equations.scale(last.y))
 
     def place_of(y: Array, share: float) -> Array:
-        return np.append(weight * np.log1p(y / floor), share)
+        return np.append(logs.of(y), share)
 
     def correct(
         guess: Array, normal: Array, _: BranchPoint[Family]
     ) -> tuple[Array, BranchPoint[Family]] | None:
-        y, share = floor * np.expm1(np.maximum(guess[:-1], 0) / weight), float(guess[-1])
+        y, share = logs.state(np.maximum(guess[:-1], 0)), float(guess[-1])
         for _count in range(_MOST_CORRECTIONS):
             if not 0 <= share <= 1 or not np.isfinite(y).all():
                 break
@@ -92,7 +92,7 @@ def _around_fold(
                 residual.solved(each, 1e-7)
                 for each in (residual.change, (pushed - residual.change) / nudge)
             )
-            across = normal[:-1] * weight * (y + FLOOR * equations.scale(y)) / (y + floor)
+            across = normal[:-1] * logs.direction(y, y + FLOOR * equations.scale(y))
             miss = normal @ (guess - place_of(y, share))
             change = (miss - across @ fixed) / (across @ by_share + normal[-1])
             y, share = (

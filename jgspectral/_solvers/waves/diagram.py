@@ -9,7 +9,6 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 import numpy as np
-import scipy
 
 from ..._discretize import discretize
 from ..._io import netcdf
@@ -29,7 +28,7 @@ from ..._tools.threads import one_thread
 from ..._tools.types import Array
 from ..continuation import Arc, Axis, Steps, along_arc
 from ..runs.rosenbrock import check_rtol
-from ..stability.tracking import Leading, leading
+from ..stability.tracking import Leading, leading, neutral_point
 from ..steady.continuation import BranchPoint
 from ..steady.folds import has_dwindled, whole_branch
 from ..steady.search import converge
@@ -226,25 +225,24 @@ class _Tracer:
         stable, (origin, near) = sorted(ends, key=lambda end: end[1].growth_rate)
         if not stable[1].growth_rate < 0 <= near.growth_rate or math.isinf(near.period):
             return None
-        known = dict(ends)
 
-        def rate(share: float) -> float:
-            if share not in known:
-                equations = self._equations(share)
-                guess = equations.interpolated(near.y, self._equations(origin))
-                known[share] = leading(equations, converge(equations, guess, TOLERANCE)[0], near)
-            return known[share].growth_rate
+        def modes_at(share: float) -> Leading:
+            equations = self._equations(share)
+            guess = equations.interpolated(near.y, self._equations(origin))
+            y, residual = converge(equations, guess, TOLERANCE)
+            if not residual <= TOLERANCE:
+                raise SolverError(f"No steady state was found at {self._describe(share)}.")
+            return leading(equations, y, near)
 
-        precision = 1e-4 * abs(stable[0] - origin)
         try:
-            share = scipy.optimize.brentq(rate, stable[0], origin, xtol=precision)
+            share, modes = neutral_point(modes_at, dict(ends), 1e-4 * abs(stable[0] - origin))
         except SolverError as error:
             self.gaps.append(
                 f"The onset of waves near {self._describe(origin)} could not be located, so they "
                 f"were not followed. {error}"
             )
             return None
-        return (share, known[share]) if math.isfinite(known[share].period) else None
+        return (share, modes) if math.isfinite(modes.period) else None
 
     def newborn_waves(self) -> list[list[_DiagramPoint]]:
         branches: list[list[_DiagramPoint]] = []
@@ -253,7 +251,7 @@ class _Tracer:
         while self._births and self._keeps_cells:
             share, modes = self._births.pop(0)
             periods = PeriodMap(self._equations, share, modes.y, self._rtol, None)
-            tangent = np.append(periods.direction(modes.y, modes.shape), [0, 0])
+            tangent = np.append(periods.logs.direction(modes.y, modes.shape), [0, 0])
             place = periods.place(modes.y, modes.period, share)
             waves = list(self._waves(periods, place, tangent / np.linalg.norm(tangent), None))
             stable = bool(waves and waves[0].stable)

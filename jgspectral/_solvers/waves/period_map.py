@@ -1,7 +1,7 @@
 """The map that takes a state to the state one period later, and its derivative.
 
-A *place* is a vector of the state's logarithms, then that of the period, and then a parameter as a
-share of its range. Its length is the root-mean-square of the state's part.
+A *place* is a vector of the state's ``LogCoordinates``, then the logarithm of the period, and then
+a parameter as a share of its range.
 """
 
 import copy
@@ -14,9 +14,9 @@ import numpy as np
 import scipy.linalg
 
 from ..._model.forcing import Timetable
-from ..._operator.envelope import FLOOR
 from ..._operator.equations import Equations
 from ..._tools.types import Array
+from ..continuation import LogCoordinates
 from ..runs.rosenbrock import Stepper
 
 PERIOD, PARAMETER = -2, -1  # their indices in a place
@@ -61,20 +61,13 @@ class PeriodMap:
         self.equations_at = lru_cache(maxsize=3)(equations_at)
         self.rtol, self.is_forced, self.start = rtol, season is not None, season or 0.0
         self.rough_rtol = max(rtol, min(_ROUGHER * rtol, _ROUGHEST))
-        self._floor, self._weight = FLOOR * self.equations_at(share).scale(y), y.size**-0.5
+        self.logs = LogCoordinates(self.equations_at(share).scale(y))
 
     def place(self, y: Array, period: float, share: float) -> Array:
-        return np.append(self.logarithms(y), [math.log(period), share])
-
-    def logarithms(self, y: Array) -> Array:
-        return self._weight * np.log1p(y / self._floor)
+        return np.append(self.logs.of(y), [math.log(period), share])
 
     def state(self, place: Array) -> Array:
-        return self._floor * np.expm1(place[:PERIOD] / self._weight)
-
-    def direction(self, y: Array, change: Array) -> Array:
-        """The change of the state's part of a place as y changes."""
-        return self._weight * change / (y + self._floor)
+        return self.logs.state(place[:PERIOD])
 
     def _stepper(self, place: Array, rtol: float, longest: float | None = None) -> Stepper:
         equations = self.equations_at(place[PARAMETER])
@@ -111,7 +104,7 @@ class PeriodMap:
         """The ``end`` alone of a repeated shot."""
         for _ in self._repeating(place, stepper := self._stepper(place, self.rtol), steps):
             pass
-        return self.logarithms(stepper.y)
+        return self.logs.of(stepper.y)
 
     def _repeating(self, place: Array, stepper: Stepper, steps: Array) -> Iterator[bool]:
         period = math.exp(place[PERIOD])
@@ -124,14 +117,14 @@ class PeriodMap:
         period, first, snapshots = math.exp(place[PERIOD]), place[:PERIOD], [copy.copy(stepper)]
         mean, square, before, outputs = 0 * first, 0.0, self.start, []
         for is_output in steps:
-            offset, share = self.logarithms(stepper.y) - first, (stepper.t - before) / period
+            offset, share = self.logs.of(stepper.y) - first, (stepper.t - before) / period
             mean, square = mean + share * offset, square + share * offset @ offset
             before = stepper.t
             outputs.append(is_output)
             snapshots += [copy.copy(stepper)] if is_output else []
         taken = np.column_stack([(np.array(stepper.history) - self.start) / period, outputs])
         amplitude = math.sqrt(max(square - mean @ mean, 0))
-        return Shot(place, taken, self.logarithms(stepper.y), first + mean, amplitude, snapshots)
+        return Shot(place, taken, self.logs.of(stepper.y), first + mean, amplitude, snapshots)
 
 
 class Monodromy:

@@ -9,6 +9,7 @@ import numpy as np
 from ..._model.forcing import EffortTable
 from ..._model.parameters import AnyModel
 from ..._operator.envelope import FLOOR
+from ..._operator.equations import Equations
 from ..._operator.system import AnySystem, check_system
 from ..._results.periodic import PeriodicState
 from ..._results.run import Run
@@ -153,11 +154,15 @@ def _wave_starts(
     equations = system._equations
     if given is not None and period is not None:
         yield given, period
-    origin = _disturbed(system) if given is None else given
+    steady = None
+    with suppress(SolverError), collecting_warnings():
+        steady = steady_state(system).u[system.free]
+    origin = _disturbed(equations, steady) if given is None else given
     is_at_rest = yield from returns(equations, origin, given is not None and period is None)
+    if steady is None:
+        return
     try:
         with collecting_warnings():
-            steady = steady_state(system).u[system.free]
             modes = leading(equations, steady)
     except SolverError:  # it was only to give further guesses
         return
@@ -174,11 +179,9 @@ def _wave_starts(
             yield steady * np.exp(amplitude * shape / np.abs(shape).max()), modes.period
 
 
-def _disturbed(system: AnySystem) -> Array:
-    """The steady state with a large ripple, a few kernels long."""
-    equations, y = system._equations, system._equations.first_guess()
-    with suppress(SolverError), collecting_warnings():
-        y = steady_state(system).u[system.free]
+def _disturbed(equations: Equations, steady: Array | None) -> Array:
+    """The steady state, or else a first guess at it, with a large ripple a few kernels long."""
+    y = equations.first_guess() if steady is None else steady
     x = equations.positions - equations.positions.min()
     length = min(5 * equations.kernel_width + 1, x.max())
     return y * np.exp(_DISTURBANCE * np.sin(2 * np.pi * x / length))
