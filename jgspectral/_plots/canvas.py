@@ -224,7 +224,7 @@ class Canvas:
             if self.owns_figure:
                 plt.close(self._figure)
             with replacing(self._path) as scratch:
-                self._figure.savefig(scratch, dpi=200, format=self._type)
+                page.write(self._figure, scratch, self._type)
         return self._figure
 
     def _fit_page(self) -> None:

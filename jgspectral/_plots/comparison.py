@@ -140,6 +140,8 @@ class Comparison:
                 title += f": {with_note(names[0], self._notes)}"
             elif subjects := dict.fromkeys(each.subject for each in self._shown if each.subject):
                 title += f": {', '.join(subjects)}" * (names == [COMMUNITY])
+            if variable != SPECTRUM:
+                title += style.zero_note(panel, self._series_by_label(variable))
             if self._change and not self._canvas.owns_figure:
                 title += f",\nchange from {self._entries[0].label}"
             panel.set_title(title, parse_math=False)
@@ -159,6 +161,14 @@ class Comparison:
             handles.append(legend_entry(with_note(name, self._notes), **look))
         handles += [fished_entry()] * (self._is_fished and has_spectra)
         self._canvas.legend(panels[0], handles, shared=True)
+
+    def _series_by_label(self, variable: str) -> dict[str, Array]:
+        return {
+            name + f" in {each.label}" * (len(self._shown) > 1): chart.rows[name]
+            for each, chart in zip(self._shown, self._charts[variable], strict=True)
+            for name in self._names
+            if name in chart.rows
+        }
 
     def _draw_by_species(self, variables: list[str]) -> None:
         canvas, count = self._canvas, len(self._names)
@@ -214,7 +224,7 @@ class Comparison:
                     panel.axhline(values[0], **options)
                 else:
                     values = style.gapped(values) if variable == SPECTRUM else values
-                    panel.plot(chart.x, values, marker="o" * (chart.x.size == 1), **options)
+                    panel.plot(chart.x, values, **options, **style.lone_dots(values))
                     if variable == SPECTRUM and each.spectra:
                         colour = options["color"]
                         values = self._mark_fished(panel, each, chart.x, name, values, colour)

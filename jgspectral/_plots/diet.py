@@ -36,7 +36,7 @@ def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
         deaths = xr.concat([dataset["mortality"].drop_sel(cause=gears), fishing], "cause")
         dataset, gears = dataset.drop_dims("cause").assign(mortality=deaths), ["fishing"]
     for gear, hatch in zip(gears, _GEAR_HATCHES, strict=False):
-        styles[gear] = {"facecolor": "w", "edgecolor": "0.2", "hatch": hatch, "linewidth": 0}
+        styles[gear] = {"facecolor": "w", "edgecolor": "0.2", "hatch": hatch, "linewidth": 0.4}
 
     pairs = canvas.paired_panels(len(names))
     for name, (diet_panel, deaths_panel) in zip(names, pairs, strict=True):
@@ -51,9 +51,11 @@ def _by_species(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:
             units.label_axes(panel, "mass")
             canvas.row_label(panel, units.label(quantity))
     canvas.shared_labels(units.label("mass"))
-    labels = [*everyone, *resources, *others, *gears]
+    has_diets, has_deaths = (any(map(canvas.shows, row)) for row in zip(*pairs, strict=True))
+    labels = everyone + resources * has_diets + (others + gears) * has_deaths
     handles: list[Any] = [Patch(label=label, **styles[label]) for label in labels]
-    canvas.legend(pairs[0][0], [*handles, legend_entry("feeding level", color="k")], shared=True)
+    handles += [legend_entry("feeding level", color="k")] * has_diets
+    canvas.legend(pairs[0][0], handles, shared=True)
 
 
 def _by_prey_size(canvas: Canvas, dataset: xr.Dataset, units: Units) -> None:

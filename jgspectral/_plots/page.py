@@ -4,10 +4,13 @@ import re
 import textwrap
 from string import ascii_lowercase
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import LogFormatterSciNotation, NullLocator, ScalarFormatter
+
+from .._tools.types import PathLike
 
 WIDTH, HEIGHT = 7.2, 9.5  # inches
 TYPE, SMALL_TYPE = 8, 7  # points
@@ -58,6 +61,8 @@ def set_type(figure: Figure) -> None:
                     axis.set_major_formatter(_in_thousands)
             elif type(formatter) is LogFormatterSciNotation and _has_default_font(axis.label):
                 axis.set_major_formatter(_PlainPowers())
+                if type(axis.get_minor_formatter()) is LogFormatterSciNotation:
+                    axis.set_minor_formatter(_PlainPowers())  # a short axis labels these too
 
 
 class _PlainPowers(LogFormatterSciNotation):
@@ -65,12 +70,21 @@ class _PlainPowers(LogFormatterSciNotation):
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         label = super().__call__(x, pos)
-        power = re.fullmatch(r"\$\\mathdefault\{10\^\{(-?\d+)\}\}\$", label)
-        return "10" + power[1].translate(_SUPERSCRIPTS) if power else label
+        power = re.fullmatch(r"\$\\mathdefault\{(.*10)\^\{(-?\d+)\}\}\$", label)
+        if power is None:
+            return label
+        return power[1].replace(r"\times", "×") + power[2].translate(_SUPERSCRIPTS)
+
+
+def write(figure: Figure, path: PathLike, file_type: str) -> None:
+    """Save a figure. Publishers refuse the Type 3 fonts that Matplotlib puts into a PDF."""
+    is_true_type = _has_default_font(Text())
+    with rc_context({"pdf.fonttype": 42} if is_true_type else {}):
+        figure.savefig(path, dpi=200, format=file_type)
 
 
 def _has_default_font(text: Text) -> bool:
-    """Other fonts may lack the superscripts."""
+    """Other fonts may lack the superscripts, or not be TrueType."""
     return not text.get_usetex() and text.get_fontname() == "DejaVu Sans"
 
 

@@ -28,13 +28,17 @@ def draw_reference_points(canvas: Canvas, dataset: xr.Dataset) -> None:
     pairs = zip(names, doubts, shown["stable"].values, strict=True)
     labels = [name if is_stable else f"{name} ({doubt})" for name, doubt, is_stable in pairs]
     for panel, quantity in zip(panels, ("F", "spawning_biomass"), strict=True):
-        rows, series = species_rows(panel, labels if quantity == "F" else names, {}), []
+        is_first = quantity == "F" or not canvas.shows(panels[0])
+        rows, series = species_rows(panel, labels if is_first else names, {}), []
         for ending, (_, mark) in _MARKS.items():
             if quantity + ending in shown:
                 series.append(values := units.shown(quantity, shown[quantity + ending].values))
                 for row, name, value in zip(rows, names, values, strict=True):
                     panel.plot(value, row, color=styles[name]["color"], clip_on=False, **mark)
-        style.amount_axis(panel, "x", np.concatenate(series)[:, None])
+        if quantity == "F":  # a log axis would lose the species that are not fished
+            style.axis_from_zero(panel, "x", np.nan_to_num(series).max() or 1)
+        else:
+            style.amount_axis(panel, "x", np.concatenate(series)[:, None])
         units.label_axes(panel, x=quantity)
     panels[0].set_title("Fishing")
     panels[1].set_title("Spawning biomass")

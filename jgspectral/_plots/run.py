@@ -45,10 +45,13 @@ def _draw_web(canvas: Canvas, dataset: xr.Dataset, last: Spectra, names: list[st
     for panel, total in zip(histories, totals, strict=True):
         values = units.shown(total, dataset[total].sel(species=names).values)
         for name, series in zip(names, values.T, strict=True):
-            panel.plot(t, series, marker="o" * (t.size == 1), label=name, **styles[name])
+            panel.plot(t, series, label=name, **styles[name], **style.lone_dots(series))
         style.amount_axis(panel, "y", values.T)
         units.label_axes(panel, "time", total)
-        panel.set_title(total.capitalize() if values.any() else f"{total.capitalize()}: none")
+        zeros = style.zero_note(panel, dict(zip(names, values.T, strict=True)))
+        panel.set_title(
+            total.capitalize() + (zeros if values.any() else ": none"), parse_math=False
+        )
         panel.margins(x=0)
         panel.ticklabel_format(axis="x", useOffset=False)
 

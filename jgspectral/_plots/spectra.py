@@ -88,6 +88,8 @@ class Spectra:
     def values(self, name: str, spectrum: str) -> Array:
         """A spectrum in the unit of its axis."""
         values = style.gapped(self.u[name] * (self.mass if spectrum == "biomass" else 1))
+        if name in self.species:  # the cell below the egg has a share of the eggs: a false cliff
+            values[self.mass < (1 - 1e-9) * self.model.species[name].egg_mass] = np.nan
         return Units.of(self.model).shown(f"{spectrum}_spectrum", values)
 
     def occupied(self, name: str, depth: float = _REMNANT, only_tail: bool = False) -> Array:
@@ -189,8 +191,10 @@ def shade_sizes(panel: Axes, shown: Spectra) -> list[Artist]:
     return list(handles)
 
 
-def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) -> None:
-    """The spectra of these species and the resources, with the legend for all panels."""
+def draw_species(
+    canvas: Canvas, panel: Axes, shown: Spectra, names: list[str], shared: bool = True
+) -> None:
+    """The spectra of these species and the resources, with a legend that may serve all panels."""
     spectrum, styles = canvas.spectrum or "biomass", line_styles(shown.species, shown.resources)
     earlier, handles, is_fished = existing_limits(panel), [], False
     for name in [*names, *shown.resources]:
@@ -202,7 +206,7 @@ def draw_species(canvas: Canvas, panel: Axes, shown: Spectra, names: list[str]) 
     in_view = shown.values_in_view([*names, *shown.resources], spectrum)
     spectrum_axes(panel, shown, spectrum, in_view, earlier)
     own = handles[len(names) :] + [fished_entry()] * is_fished
-    canvas.legend(panel, handles[: len(names)], shared=True, own=own)
+    canvas.legend(panel, handles[: len(names)], shared=shared, own=own)
 
 
 def fished_entry() -> Artist:

@@ -32,7 +32,7 @@ def draw_steady(
         count, lines=len(names), ratios=(1.6, 1) if names and count == 2 else None
     )
     if is_web(dataset):
-        draw_species(canvas, panels[0], shown, names)
+        draw_species(canvas, panels[0], shown, names, shared=canvas.shows(panels[0]))
         _draw_biomasses(canvas, panels[1], shown, indicators.sel(species=names))
     else:
         _draw_community(canvas, panels[0], shown, indicators)

@@ -30,6 +30,7 @@ _PARAMETER_LABELS = {
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
+_MOST_NAMED = 3  # in a title
 _MAP_DOTS = 500  # about the height of a panel in dots; more patches would only take longer to draw
 
 
@@ -52,6 +53,23 @@ def gapped(values: Array) -> Array:
     return np.where(values > 0, values, np.nan)
 
 
+def lone_dots(values: Array) -> dict[str, Any]:
+    """Keywords of ``plot`` that mark the values between two gaps, which no line would show."""
+    if values.size == 1:
+        return {"marker": "o"}
+    is_drawn = np.pad(np.nan_to_num(values) != 0, 1)
+    is_lone = is_drawn[1:-1] & ~is_drawn[:-2] & ~is_drawn[2:]
+    return {"marker": "o", "markersize": 3, "markevery": is_lone.tolist()} if is_lone.any() else {}
+
+
+def zero_note(panel: Axes, series: Mapping[str, Array]) -> str:
+    """The end of a title, which names the series that a log axis hides because they are zero."""
+    hidden = [name for name, each in series.items() if 0 in each and not (each > 0).any()]
+    if not hidden or panel.get_yscale() != "log":
+        return ""
+    return f" (zero for {', '.join(hidden) if len(hidden) <= _MOST_NAMED else 'those not drawn'})"
+
+
 def log_axis(panel: Axes, which: str, limits: tuple[float, float]) -> None:
     """A log scale on which a zero leaves a gap. Matplotlib would draw a line down to the frame."""
     getattr(panel, f"set_{which}scale")("log", nonpositive="mask")
@@ -68,6 +86,11 @@ def plain_log_axis(panel: Axes, which: str, ratio: float) -> None:
         axis.set_minor_formatter("")
 
 
+def axis_from_zero(panel: Axes, which: str, peak: float) -> None:
+    """A linear scale, with a margin so that the frame does not hide a zero."""
+    panel.set(**{f"{which}lim": (-0.02 * peak, 1.06 * peak)})
+
+
 def amount_axis(panel: Axes, which: str, series: Any, decades: float = 4) -> None:
     """A scale for several series of amounts: from zero, or a log scale if their sizes differ much.
 
@@ -76,8 +99,7 @@ def amount_axis(panel: Axes, which: str, series: Any, decades: float = 4) -> Non
     series = [each[each > 0] for each in series if (each > 0).any()]
     peaks = [each.max() for each in series]
     if not peaks or max(peaks) < 20 * min(peaks):
-        ends = np.array([-0.02, 1.06])  # so that the frame does not hide a zero
-        panel.set(**{f"{which}lim": tuple(max(peaks, default=1) * ends)})
+        axis_from_zero(panel, which, max(peaks, default=1))
         return
     low = max(min(max(each.min(), each.max() / 10**decades) for each in series), 1e-12 * max(peaks))
     log_axis(panel, which, (low / 1.5, 1.5 * max(peaks)))

@@ -13,7 +13,7 @@ from .canvas import Canvas
 from .species import legend_entry, line_styles
 from .units import Units
 
-_BOLD: dict[str, Any] = {"linestyle": "-", "linewidth": 2.2, "zorder": 3}
+_BOLD: dict[str, Any] = {"linewidth": 2.2, "zorder": 3}
 
 
 def draw_yield_curve(canvas: Canvas, dataset: xr.Dataset) -> None:
@@ -32,7 +32,10 @@ def draw_yield_curve(canvas: Canvas, dataset: xr.Dataset) -> None:
 
     for name in [subject] if subject else names:
         yields = units.shown("yield", dataset["yields"].sel(species=name))
-        catches.plot(efforts, yields, marker="o" * bool(subject), markersize=3.5, **styles[name])
+        catches.plot(efforts, yields, **styles[name])
+        if subject:  # the first and last dots lie on the frame
+            dots = efforts[efforts <= reach], yields[efforts <= reach]
+            catches.scatter(*dots, s=14, color=styles[name]["color"], clip_on=False, zorder=4)
     title = f"Steady yield of {subject}" if subject and len(everyone) > 1 else "Steady yield"
     if is_maximised:
         title += _mark_maximum(catches, dataset, units, with_total=not subject)

@@ -31,7 +31,8 @@ def test_results_are_drawn_together(steady, overfished):
     assert "giant (extinct in $6$)" in legend(figure)
     first, second = curves(figure.axes[0])[0::6]
     for drawn, result in ((first, steady), (second, overfished)):
-        tonnes = result.u[0] * np.exp(result.x) / 1e6
+        mass, egg = np.exp(result.x), result.model.species["forage"].egg_mass
+        tonnes = result.u[0] * mass / 1e6 * (mass > 0.999 * egg)
         np.testing.assert_allclose(np.nan_to_num(drawn.get_ydata()), tonnes)
     assert first.get_color() == second.get_color()
     assert first.get_linestyle() != second.get_linestyle()

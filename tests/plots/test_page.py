@@ -15,6 +15,7 @@ from page_rules import check_picture
 
 import jgspectral as jg
 from jgspectral._io.netcdf import file_attributes
+from jgspectral._plots import page
 from jgspectral._plots.species import line_styles
 from jgspectral._plots.units import Units
 
@@ -81,6 +82,70 @@ def test_a_year_without_fishing_is_a_gap_on_a_log_axis(run):
     assert panel.get_yscale() == "log"
     heights = panel.transData.transform(panel.lines[0].get_xydata())[:, 1]
     assert np.isfinite(heights).tolist() == [True, False, True]
+
+
+def test_a_log_axis_loses_no_lone_year_and_no_unfished_species(run):
+    once = dataclasses.replace(run, effort=run.effort * np.array([[0], [1], [0]]) * [1e-3, 1])
+    (panel,) = once.plot(panel="c").axes
+    assert panel.lines[0].get_markevery() == [False, True, False]
+    closed = dataclasses.replace(run, effort=run.effort * (np.array([*run.model.gears]) == "trawl"))
+    chosen = {"species": ["forage", "giant"], "variable": "yield"}
+    tiny = dataclasses.replace(run, effort=run.effort * 1e-3)
+    (panel,) = jg.plot_comparison({"tiny": tiny, "closed": closed}, **chosen).axes
+    assert panel.get_title() == "Yield (zero for forage in closed)"
+
+
+def test_a_spectrum_starts_at_the_egg(steady):
+    lines = {line.get_label(): line for line in steady.plot(panel="a").axes[0].lines}
+    for name, species in steady.model.species.items():
+        mass, values = lines[name].get_data()
+        assert 0.999 < mass[np.isfinite(values)][0] / species.egg_mass < np.exp(0.1)
+
+
+def test_the_legend_of_one_panel_lists_only_what_it_shows(steady):
+    assert not steady.plot(panel="b").legends
+    for panel, shown, absent in (("a", "plankton", "trawl"), ("g", "trawl", "feeding level")):
+        (legend,) = jg.plot(FIXTURES / "web_diet.nc", panel=panel).legends
+        assert {shown, absent} & {text.get_text() for text in legend.texts} == {shown}
+
+
+def test_the_white_layer_of_fishing_has_an_outline():
+    (deaths,) = jg.plot(FIXTURES / "web_diet.nc", panel="g").axes
+    assert deaths.collections[-1].get_linewidth()[0] > 0
+
+
+def test_a_short_log_axis_has_one_kind_of_label():
+    panel = Figure().subplots(subplot_kw={"yscale": "log", "ylim": (700, 3500)})
+    page.set_type(panel.figure)
+    labels = {text.get_text() for text in panel.get_yticklabels(which="both")}
+    assert {"10³", "2×10³"} <= labels
+    assert not any("$" in label for label in labels)
+
+
+def test_a_pdf_has_no_type_3_fonts(steady, tmp_path):
+    steady.plot(path := tmp_path / "steady.pdf", panel="b")
+    assert b"/FontFile2" in path.read_bytes()
+    assert b"/Type3" not in path.read_bytes()
+
+
+def test_reference_points_show_an_unfished_species_and_a_doubt(shelf):
+    columns = {"F": [0, 0.01, 1, 1, 1], "F_MSY": [2.0] * 5, "spawning_biomass": [1e9] * 5}
+    columns |= {"decided": [True] * 5, "stable": [False] + [True] * 4}
+    table = xr.Dataset(
+        {name: ("species", values) for name, values in columns.items()},
+        {"species": list(shelf.species)},
+        file_attributes("reference_points", shelf, {"equation": "jump", "dx": 0.1}),
+    )
+    assert jg.plot(table).axes[0].get_xlim()[0] < 0
+    (stocks,) = jg.plot(table, panel="b").axes
+    assert stocks.get_yticklabels()[0].get_text().endswith("(unstable at MSY)")
+
+
+def test_a_species_keeps_its_dashes_in_its_yield_curve(monkeypatch):
+    monkeypatch.setattr("jgspectral._plots.species.DASHES", (":",))
+    own, others = jg.plot(FIXTURES / "yield_curve.nc").axes
+    assert {line.get_linestyle() for line in [own.lines[0], *others.lines[:5]]} == {":"}
+    assert not own.collections[0].get_clip_on()  # the frame would halve the first and last dots
 
 
 def test_branches_and_boundaries_keep_the_rules(shelf):

@@ -32,7 +32,8 @@ def test_a_webs_run_shows_spectra_biomass_and_yield(run, spectrum, power):
     totals = run.indicators().sel(species="hunter")
     mass, values = line(spectra, "hunter").get_data()
     np.testing.assert_allclose(mass, np.exp(run.x))
-    np.testing.assert_allclose(np.nan_to_num(values), run.u[-1, 3] * (mass / 1e6) ** power)
+    hatched = run.u[-1, 3] * (mass > 0.999 * run.model.species["hunter"].egg_mass)
+    np.testing.assert_allclose(np.nan_to_num(values), hatched * (mass / 1e6) ** power)
     np.testing.assert_allclose(line(biomass, "hunter").get_ydata(), totals["biomass"] / 1e6)
     np.testing.assert_allclose(line(caught, "hunter").get_ydata(), totals["yield"] / 1e6)
     assert (spectra.get_xlabel(), caught.get_ylabel()) == (
