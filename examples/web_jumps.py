@@ -27,8 +27,9 @@ def main(out: Path, quick: bool) -> float:
         print(f"{equation} against jump, in %:")
         table = 100 * share[["biomass", "spawning_biomass", "yield"]].to_dataframe()
         print(table.to_string(float_format="{:+.2f}".format))
+        bars = change.bar(rows + offset, table["yield"], 0.4, label=NAMES[equation])
         change.bar_label(
-            change.bar(rows + offset, table["yield"], 0.4, label=NAMES[equation]), fmt="%.2f"
+            bars, fmt=lambda value: f"{value:.2f}".replace("-", "−"), padding=2, size=6
         )
     change.axhline(0, color="0.4", linewidth=1)
     change.set_xticks(rows, list(WEB.species))

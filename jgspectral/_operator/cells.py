@@ -9,7 +9,7 @@ Cells = slice | Array
 
 
 def picked(row: Array, cells: Cells) -> Array:
-    """``row[cells]``, which is a view if they are a slice."""
+    """``row[cells]``, which is a view if they are a slice. They must lie within the row."""
     if isinstance(cells, slice) or not _is_plain(row):
         return row[cells]
     _pick(row, cells, values := np.empty(cells.size))

@@ -121,16 +121,19 @@ def find_places(
             for k in range(suspected):
                 panel = panels[np.uint64(suspects[k])]
                 below, above = min(cell + panel.lower, top), min(cell + panel.upper, top)
-                lower = density - LIMITER_RATIO * max(u[np.uint64(below)], 0.0), 0.0
-                upper = density - LIMITER_RATIO * max(u[np.uint64(above)], 0.0), 0.0
-                if lower[0] > 0 and panel.lower:
-                    lower = lower[0], own_weight * _at_lower(moves, panel, splines)
-                if upper[0] > 0:
-                    upper = upper[0], own_weight * _at_upper(moves, panel, splines)
+                lower_excess = density - LIMITER_RATIO * max(u[np.uint64(below)], 0.0)
+                upper_excess = density - LIMITER_RATIO * max(u[np.uint64(above)], 0.0)
+                lower_rate = upper_rate = 0.0
+                if lower_excess > 0 and panel.lower:
+                    lower_rate = own_weight * _at_lower(moves, panel, splines)
+                if upper_excess > 0:
+                    upper_rate = own_weight * _at_upper(moves, panel, splines)
                 # One second difference lifts both ends, so the larger need decides.
-                at_upper = upper[0] * upper[1] > lower[0] * lower[1]
-                excess, rate = upper if at_upper else lower
-                if excess * rate > 0:
+                at_upper = upper_rate * upper_excess > lower_rate * lower_excess
+                rate, excess = (
+                    (upper_rate, upper_excess) if at_upper else (lower_rate, lower_excess)
+                )
+                if rate * excess > 0:
                     place = places[np.uint64(count)]
                     place.source, place.target = cell, above if at_upper else below
                     place.panel, place.at_upper = suspects[k], at_upper

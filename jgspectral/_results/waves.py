@@ -82,7 +82,7 @@ def measure_waves(
     if sampled_path < 0.3 * path or t.size < _MIN_SNAPSHOTS_PER_PERIOD:
         raise too_sparse
     logs -= logs.mean(axis=0)
-    if np.count_nonzero(np.diff(logs @ logs[0] > 0)) < 2:  # it never turns back to how it began
+    if _is_plainly_no_wave(t, logs):
         raise _no_repeat(t)
     signal = scipy.interpolate.CubicSpline(t, logs)
     period = _period(signal, t)
@@ -103,14 +103,31 @@ def measure_waves(
     )
 
 
+def _decorrelation(early: Array, late: Array) -> float:
+    """1 less the correlation between two stretches of a signal [time, size]."""
+    early, late = early - early.mean(axis=0), late - late.mean(axis=0)
+    return 1 - (early * late).sum() / np.sqrt((early**2).sum() * (late**2).sum())
+
+
+def _is_plainly_no_wave(t: Array, logs: Array) -> bool:
+    """A lenient form of ``_period``'s test for a few even snapshots, which needs no splines.
+
+    Importing those would take a sixth of the time of a short command.
+    """
+    if t.size > 100 or np.ptp(np.diff(t)) > 1e-6 * np.diff(t).min():
+        return False
+    lags = range(1, int(0.55 * t.size) + 2)
+    values = np.array([_decorrelation(logs[:-lag], logs[lag:]) for lag in lags])
+    return not ((np.maximum.accumulate(values) > 0.8) & (values < 0.6)).any()
+
+
 def _period(signal: "scipy.interpolate.CubicSpline", t: Array) -> float:
     """The lag of the first high peak in the signal's autocorrelation."""
     samples = min(4 * t.size, 600)
 
     def decorrelation(lag: float) -> float:
         times = np.linspace(t[0], t[-1] - lag, samples)
-        early, late = (part - part.mean(axis=0) for part in (signal(times), signal(times + lag)))
-        return 1 - (early * late).sum() / np.sqrt((early**2).sum() * (late**2).sum())
+        return _decorrelation(signal(times), signal(times + lag))
 
     step = max(np.median(np.diff(t)), (t[-1] - t[0]) / 4000)
     before, here = 0.0, decorrelation(step)

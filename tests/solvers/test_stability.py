@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import numpy as np
@@ -116,6 +117,17 @@ def test_a_wave_sampled_once_a_period_does_not_pass_for_steady(settled, interval
     run = jg.solve(system, start, 15 + 1.2306 * interval * np.arange(6), rtol=1e-3)
     with pytest.raises(jg.InputError, match=r"too sparse.*not steady"):
         run.waves(after=15)
+
+
+@pytest.mark.parametrize(("periods", "growth", "drift"), [(6, 1, 0), (2.2, 0, 0.3), (3, -0.3, 0)])
+def test_a_sharp_wave_is_measured_beside_growth_or_a_drift(periods, growth, drift):
+    t = np.linspace(0, periods, 91)
+    run = jg.solve(jg.discretize(WAVES, 0.1), WAVES_START, t / 100, rtol=1e-2)
+    time = t[:, None]
+    crests = np.exp(growth * (time - periods / 2) + 3 * (np.cos(2 * np.pi * time - 2 * run.x) - 1))
+    u = np.exp(0.1 * (crests + drift * time) - run.x)
+    made_up = dataclasses.replace(run, t=t, u=u, distance=0.01 * t)
+    assert made_up.waves(after=0).period == pytest.approx(1, abs=0.01)
 
 
 def test_a_transient_is_neither_steady_nor_a_wave():

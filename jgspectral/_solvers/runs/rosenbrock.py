@@ -23,6 +23,8 @@ DEFAULT_RTOL = 1e-4
 # The tolerance is not tightened for smaller changes, which may be a steady state's residual.
 _LEAST_PATH, _LEAST_TOLERANCE = 1e-5, 1e-10
 _SAFETY = 0.82  # the share of the step that would just meet the tolerance
+_ROOT = 1 / 3  # the estimate of the error grows as the cube of the step
+_FOLLOWING = 0.85, 1.6  # the running mean of the pace keeps within these multiples of the last
 # Where the estimate is above this share of the step's change, the step is so long that the true
 # error overtakes it. It is then raised in proportion, by at most this factor.
 _LONG_STEP, _MOST_RAISED = 0.012, 5.0
@@ -137,7 +139,7 @@ class Stepper:
             self.statistics.rejected_steps += 1
             # An error that outlasts two cuts does not fall with the step as it should.
             is_regular = math.isfinite(worst) and failures < 2
-            cut = max(0.1, _SAFETY * worst ** (-1 / 3)) if is_regular else 0.1
+            cut = max(0.1, _SAFETY * worst**-_ROOT) if is_regular else 0.1
             self._proposed_step, growth = cut * h, 1.0
         raise SolverError(
             f"No time step from t = {self.t:.6g} meets rtol = {self.rtol:g}, down to a length of "
@@ -165,7 +167,7 @@ class Stepper:
             )
         if self._proposed_step is None:
             speed = max(np.abs(point.change / self._envelope).mean(), 1e-300)
-            self._proposed_step = min(0.1 * self.rtol ** (1 / 3) / speed, stop - self.t)
+            self._proposed_step = min(0.1 * self.rtol**_ROOT / speed, stop - self.t)
             self._disturbance = self._distance_from_balance(point, self._envelope, stop - self.t)
         return point
 
@@ -241,9 +243,9 @@ class Stepper:
         would be rejected after every lull.
         """
         assert self._proposed_step is not None
-        pace = error ** (1 / 3) / h  # 1 over the step that would just have met the tolerance
+        pace = error**_ROOT / h  # 1 over the step that would just have met the tolerance
         mean = (self._pace + pace) / 2 if self._pace else pace
-        self._pace = min(max(mean, 0.85 * pace), 1.6 * pace)
+        self._pace = min(max(mean, _FOLLOWING[0] * pace), _FOLLOWING[1] * pace)
         # A step that was cut short to land on a stop does not hold back the next one.
         self._proposed_step = min(_SAFETY / self._pace, growth * max(h, self._proposed_step))
 

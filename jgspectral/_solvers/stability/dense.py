@@ -72,10 +72,13 @@ def contenders(problem: Eigenproblem) -> list[Mode]:
     """
     matrix, ones = problem.matrix(), np.ones(problem.size)
     values = scipy.linalg.eigvals(matrix)
-    values = values[values.imag >= 0][np.argsort(-values.real[values.imag >= 0])]
+    values = np.sort(values[values.imag >= 0])[::-1]
+    # A finer grid may raise each mode by its margin. The leader is allowed twice that in falling.
     margins = SEED_ERROR * np.maximum(np.abs(values), problem.reference_rate)
     values, modes = values[values.real + margins >= values[0].real - 2 * margins[0]], list[Mode]()
-    for value in values if values.size <= _MOST_CONTENDERS else ():
+    if values.size > _MOST_CONTENDERS:
+        return []
+    for value in values:
         # One step of inverse iteration, from just beside the eigenvalue.
         factors = scipy.linalg.lu_factor(matrix - np.diag(ones * value * (1 + 1e-13)))
         right = scipy.linalg.lu_solve(factors, ones)
@@ -83,7 +86,7 @@ def contenders(problem: Eigenproblem) -> list[Mode]:
             left = scipy.linalg.lu_solve(factors, ones, trans=2)
             bound = _first_order_bound(problem, matrix, value, left, right)
             if not bound <= NEGLIGIBLE * abs(value):
-                break
+                return []
         modes.append(Mode(complex(value), right / right[np.abs(right).argmax()]))
     return modes
 
