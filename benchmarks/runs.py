@@ -64,12 +64,14 @@ def error_against_time(path: str) -> None:
     import matplotlib.pyplot as plt
     from matplotlib.ticker import LogLocator
 
-    figure, axes = plt.subplots(1, 2, figsize=(10, 3.9), layout="constrained")
+    plt.rc("font", size=8)
+    figure, axes = plt.subplots(1, 2, figsize=(7.2, 3.2), layout="constrained")
     cases: list[Any] = [
         ("The ocean to t = 5", ocean, ocean_error, (0.08, 0.04, 0.02, 0.01, 0.005), (1e-3, 1e-6)),
         ("Twelve species for 50 years", web, web_error, (0.16, 0.08, 0.04, 0.02), (0.005, 1e-5)),
     ]
-    for panel, (title, solved, error, spacings, finest) in zip(axes, cases, strict=True):
+    for panel, letter, case in zip(axes, "ab", cases, strict=True):
+        title, solved, error, spacings, finest = case
         exact = solved(*finest)
         for rtol, look in ((1e-3, "s-"), (1e-4, "^-")):
             # In turns, so that a busy moment does not fall on one grid alone.
@@ -79,14 +81,15 @@ def error_against_time(path: str) -> None:
             points = list(zip(times, errors, strict=True))
             panel.loglog(*zip(*points, strict=True), look, label=f"rtol = {rtol:g}")
         for dx, point in zip(spacings, points, strict=True):
-            panel.annotate(f"Δ = {dx:g}", point, xytext=(6, 3), textcoords="offset points", size=8)
+            panel.annotate(f"Δ = {dx:g}", point, xytext=(6, 3), textcoords="offset points")
         panel.set(title=title, xlabel="time to compute (s)", ylabel="relative error")
         panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         panel.xaxis.set_major_formatter("{x:g}")
         panel.xaxis.set_minor_formatter("")
-        panel.margins(x=0.25)
-        panel.legend(loc="lower left")
-    figure.savefig(path, dpi=130)
+        panel.margins(x=0.3, y=0.1)
+        panel.set_title(f"({letter})", loc="left", weight="bold")
+    figure.legend(handles=axes[0].lines, loc="outside lower center", ncols=2, frameon=False)
+    figure.savefig(path, dpi=200)
 
 
 if __name__ == "__main__":
