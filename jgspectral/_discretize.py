@@ -53,7 +53,7 @@ def discretize(  # type: ignore[misc]
         The spacing of the mesh on which rates are convolved. By default it is the widest that adds
         little to the error of the cells. With 0 they are convolved on the cells.
     threads : int, optional
-        The most threads to use on grids of over 130,000 cells; by default, one for each core of
+        The most threads to use on grids of over 65,000 cells; by default, one for each core of
         the process, up to 8. Results do not depend on it.
 
     Returns

@@ -9,6 +9,7 @@ from cases import stability_model
 import jgspectral as jg
 from benchmarks import stated_errors as sample
 from jgspectral._solvers.stability import extrapolation
+from jgspectral._solvers.stability.leading_modes import with_growth_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::jgspectral.AccuracyWarning")
 
@@ -122,3 +123,12 @@ def test_a_rival_that_may_lead_counts_in_the_error_but_not_in_the_verdict():
 )
 def test_a_verdict_alone_needs_rates_that_keep_away_from_zero(coarse, fine, sign):
     assert extrapolation.verdict_alone(coarse, fine).sign == sign
+
+
+@pytest.mark.parametrize(("ratio", "width"), [(2, 0.3), (3, 0.6), (8, 0.45), (10, 1.1)])
+def test_the_quick_error_of_a_sweep_point_covers_the_true_one(ratio, width):
+    model = stability_model(width).replace({"kernel.mass_ratio": ratio})
+    quick = with_growth_error(jg.steady_state(jg.discretize(model, 0.01)), 1, "auto", True)[0]
+    limit = jg.stability(jg.steady_state(jg.discretize(model, 0.00125, panel_width=0.008)), count=1)
+    assert abs(quick.eigenvalues[0] - limit.eigenvalues[0]) < quick.error
+    assert quick.decided and quick.stable == limit.stable
