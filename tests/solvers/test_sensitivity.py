@@ -106,7 +106,7 @@ def test_the_response_to_an_oscillation_is_that_of_a_forced_run(model, dx, path,
         model.replace({path: lambda t: mean * (1 + share * np.cos(omega * t))}), dx
     )
     times = period * (np.ceil(35 / period) + np.arange(16) / 16)
-    run = jg.solve(forced, state, [0, *times], rtol=1e-4, max_step=period / 16).indicators()
+    run = jg.solve(forced, state, [0, *times], rtol=1e-4, max_step=period / 32).indicators()
     for name in ("biomass", "yield"):
         relative = (run[name][1:] / state.indicators()[name] - 1).values
         expected = np.exp(-1j * omega * times) @ relative / (8 * share)
