@@ -14,6 +14,7 @@ from ..._tools.errors import Interrupted, SolverError
 from ..._tools.types import Array
 from ..binning import Bins
 from .outflow import OutflowWatch
+from .recording import Recorder
 from .rosenbrock import DEFAULT_RTOL, Stepper
 from .schedule import march
 from .start import Initial, starting_point
@@ -45,32 +46,12 @@ class Integration:
         self._outflow = OutflowWatch(system.model, "the")
 
     def __iter__(self) -> Iterator[Run]:
-        system, stepper, bins = self.system, self._stepper, self.bins
-        selectivity = system._equations.selectivity
-        if selectivity is not None:
-            selectivity = bins.average(selectivity)
-        no_catch = 0 * system._equations.catch_rates(
-            np.zeros(system._equations.cell_count), stepper.t
-        )
+        model, stepper = self.system.model, self._stepper
+        recorder = Recorder(self.system, self.bins, self._settings)
         for index in march(
-            system.model, stepper, self.times, self._progress, self._watch_outflow, self._continued
+            model, stepper, self.times, self._progress, self._watch_outflow, self._continued
         ):
-            u = system._equations.density(stepper.y, stepper.t)
-            effort = system.model._effort_at(stepper.t)
-            yield Run(
-                t=self.times[index : index + 1],
-                x=bins.x,
-                width=bins.width,
-                u=bins.average(u)[None],
-                model=system.model,
-                settings=self._settings,
-                statistics=dataclasses.replace(stepper.statistics),
-                distance=np.array([stepper.distance]),
-                selectivity=selectivity,
-                effort=None if effort is None else np.array([effort]),
-                caught=(no_catch + stepper.totals)[None] if no_catch.size else None,
-                unbinned=(system.x, u) if bins.size > 1 else None,
-            )
+            yield recorder.run(self.times[index : index + 1], [stepper])
 
     def on_cells(self, snapshot: Run) -> Run:
         """A snapshot as it was before binning."""

@@ -18,7 +18,9 @@ from ..._tools.errors import InputError, SolverError, collecting_warnings, warn
 from ..._tools.threads import one_thread
 from ..._tools.types import Array, Density
 from ..._tools.uneven import golden_fraction
+from ..binning import Bins
 from ..resuming import Earlier, guessed_state
+from ..runs.recording import Recorder
 from ..runs.rosenbrock import DEFAULT_RTOL, Stepper, check_rtol
 from ..stability.tracking import leading
 from ..steady.steady_state import steady_state
@@ -201,21 +203,9 @@ def as_periodic_state(
 
 
 def _cycle(system: AnySystem, snapshots: list[Stepper], rtol: float) -> Run:
-    equations, t = system._equations, [each.t for each in snapshots]
-    efforts, no_catch = [system.model._effort_at(each) for each in t], 0 * snapshots[-1].totals
-    return Run(
-        t=np.array(t),
-        x=system.x.copy(),
-        width=np.full(system.x.size, system.dx),
-        u=np.array([equations.density(np.maximum(each.y, 0), each.t) for each in snapshots]),
-        model=system.model,
-        settings=system.settings | {"rtol": rtol, "start_time": t[0]},
-        statistics=snapshots[-1].statistics,
-        distance=np.array([each.distance for each in snapshots]),
-        selectivity=equations.selectivity,
-        effort=None if efforts[0] is None else np.array(efforts),
-        caught=np.array([no_catch + e.totals for e in snapshots]) if np.size(no_catch) else None,
-    )
+    settings = system.settings | {"rtol": rtol, "start_time": snapshots[0].t}
+    times = np.array([each.t for each in snapshots])
+    return Recorder(system, Bins(system, None), settings).run(times, snapshots)
 
 
 def _checked(found: PeriodicState) -> PeriodicState:
