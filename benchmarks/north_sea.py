@@ -13,6 +13,7 @@ import numpy as np
 import jgspectral as jg
 
 from .fitting import time_fit
+from .runs import web_error
 from .timing import fft_time, timed
 
 
@@ -24,11 +25,9 @@ def fished_harder(web: jg.FoodWeb, years: int, dx: float, **grid: Any) -> Callab
 
 
 def report(name: str, run: Callable[..., jg.Run], rtol: float, exact: jg.Run) -> None:
-    """The error is the largest in the biomass of any species in any year."""
     tries = np.array([(timed(lambda: run(rtol))[0], fft_time()) for _ in range(9)])
     seconds, ratio = np.median(tries[:, 0]), np.median(tries[:, 0] / tries[:, 1])
-    found, true = (each.indicators()["biomass"] for each in (run(rtol), exact))
-    error = float(abs(found / true - 1).max())
+    error = web_error(run(rtol), exact)
     print(f"{name}: {ratio:.2g} FFTs ({seconds:.2g} s), error {error:.1e}")
 
 

@@ -14,6 +14,7 @@ from .._tools.types import Array
 _STILL = 1e-3  # a summed relative change below this counts as no motion
 _MIN_SNAPSHOTS_PER_PERIOD = 6
 _MOST_SIZES = 400
+_LONGEST_LAG = 0.55  # the longest period that is sought, as a share of the time measured
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ def _is_plainly_no_wave(t: Array, logs: Array) -> bool:
     """
     if t.size > 100 or np.ptp(np.diff(t)) > 1e-6 * np.diff(t).min():
         return False
-    lags = range(1, int(0.55 * t.size) + 2)
+    lags = range(1, int(_LONGEST_LAG * t.size) + 2)
     values = np.array([_decorrelation(logs[:-lag], logs[lag:]) for lag in lags])
     return not ((np.maximum.accumulate(values) > 0.8) & (values < 0.6)).any()
 
@@ -132,7 +133,7 @@ def _period(signal: "scipy.interpolate.CubicSpline", t: Array) -> float:
     step = max(np.median(np.diff(t)), (t[-1] - t[0]) / 4000)
     before, here = 0.0, decorrelation(step)
     has_decorrelated = False  # a repeat counts only once the correlation has been negative
-    for lag in np.arange(step, 0.55 * (t[-1] - t[0]), step):
+    for lag in np.arange(step, _LONGEST_LAG * (t[-1] - t[0]), step):
         following = decorrelation(lag + step)
         has_decorrelated |= here > 1
         if has_decorrelated and here < 0.3 and here <= min(before, following):

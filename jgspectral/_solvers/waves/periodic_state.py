@@ -156,11 +156,11 @@ def _wave_starts(
     equations = system._equations
     if given is not None and period is not None:
         yield given, period
-    steady = None
-    with suppress(SolverError), collecting_warnings():
-        steady = steady_state(system).u[system.free]
+    steady = _steady_if_found(system) if given is None else None
     origin = _disturbed(equations, steady) if given is None else given
     is_at_rest = yield from returns(equations, origin, given is not None and period is None)
+    if given is not None:  # the run from a guess needed none, and mostly ends the search
+        steady = _steady_if_found(system)
     if steady is None:
         return
     try:
@@ -179,6 +179,12 @@ def _wave_starts(
         shape = modes.shape / (steady + FLOOR * equations.scale(steady))
         for amplitude in _SMALL_WAVES:
             yield steady * np.exp(amplitude * shape / np.abs(shape).max()), modes.period
+
+
+def _steady_if_found(system: AnySystem) -> Array | None:
+    with suppress(SolverError), collecting_warnings():
+        return steady_state(system).u[system.free]
+    return None
 
 
 def _disturbed(equations: Equations, steady: Array | None) -> Array:
